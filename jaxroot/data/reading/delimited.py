@@ -1,0 +1,126 @@
+"""Delimited text to a grid: the encoding, the delimiter and the quotes."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from jaxroot.data.reading.messages import Notes, option
+from jaxroot.data.reading.numbers import is_number
+from jaxroot.data.reading.options import Options
+from jaxroot.data.reading.spellings import is_date
+from jaxroot.data.reading.table import Grid
+
+# The UTF-32 marks come first, as the little-endian one starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_LEGACY_ENCODING = "cp1252"
+_DELIMITERS = "\t;|, "  # in order of preference
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_SAMPLE_LINES = 300
+_SAMPLE_WIDTH = 200
+
+
+def split_text(content: bytes, options: Options, notes: Notes) -> Grid:
+    """Decode a text file and split it into cells."""
+    lines = _lines(content, options.encoding or _infer_encoding(content, notes))
+    head = list(islice(lines, _SAMPLE_LINES))
+    if any("\0" in line for line in head):
+        raise ValueError(
+            "not a text, Excel, Parquet or Stata file; "
+            f"if it is text, name its encoding with {option('encoding')}"
+        )
+    delimiter = options.delimiter
+    if head and (declared := _DECLARED_DELIMITER.fullmatch(head[0])):
+        delimiter, head[0] = delimiter or declared[1], "\n"
+    delimiter = delimiter or _infer_delimiter(head)
+    return Grid.from_rows(_checked_records(chain(head, lines), delimiter), delimiter)
+
+
+def _infer_encoding(content: bytes, notes: Notes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte that goes with each digit.
+    start = content[:1000]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > len(start) / 4 > 4 * start[1 - offset :: 2].count(0):
+            return encoding
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        notes.append(
+            f"not UTF-8, so read as Windows-1252; if names look wrong, set {option('encoding')}"
+        )
+        return _LEGACY_ENCODING
+    return "utf-8"
+
+
+def _lines(content: bytes, encoding: str) -> Iterator[str]:
+    """Yield decoded lines, whatever their line ends, without a byte-order mark."""
+    try:
+        stream = io.TextIOWrapper(io.BytesIO(content), encoding=encoding)
+        yield stream.readline().lstrip("\ufeff")
+        yield from stream
+    except LookupError:
+        raise ValueError(f"{option('encoding')} names no known encoding: {encoding!r}") from None
+    except UnicodeError:
+        raise ValueError(
+            f"not {encoding} text; name its encoding with {option('encoding')}"
+        ) from None
+
+
+def _infer_delimiter(lines: list[str]) -> str:
+    """Choose the delimiter that leaves the most text in cells that are numbers or dates."""
+    sample = [line.strip("\n")[:_SAMPLE_WIDTH] for line in lines if line.strip()]
+    if _is_one_column(sample):
+        return "\t"
+
+    def recognised(delimiter: str) -> int:
+        records = (next(_records([line], delimiter)) for line in sample if delimiter in line)
+        cells = (cell.strip() for record in records if len(record) > 1 for cell in record)
+        return sum(len(cell) for cell in cells if is_number(cell) or is_date(cell))
+
+    used = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
+    if len(used) == 1 and used != [" "]:
+        return used[0]
+    scores = {mark: recognised(mark) for mark in used}
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Tell lines like '1,5' under the name 'price' from the same under 'a,b'."""
+    first = next((row for row, line in enumerate(lines) if is_number(line)), 0)
+    if first == 0 or any(mark in lines[first - 1] for mark in _DELIMITERS.strip(" ")):
+        return False
+    body = lines[first:]
+    if " " in lines[first - 1] and all(" " in line.strip() for line in body):
+        return False
+    return 2 * sum(map(is_number, body)) > len(lines) - 1
+
+
+def _records(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        lines = map(str.strip, lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _checked_records(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    """Yield records, and refuse a quote that swallows the rest of the file."""
+    row, record = 0, []
+    try:
+        # The added empty line is an empty record, unless an open quote takes it in.
+        for record in _records(chain(lines, ["\n"]), delimiter):
+            row += 1
+            yield record
+    except csv.Error as error:
+        raise ValueError(f"row {row + 1} may open a quote that is never closed: {error}") from None
+    if record:
+        raise ValueError(f"row {row} opens a quote that is never closed")

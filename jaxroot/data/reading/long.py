@@ -1,0 +1,100 @@
+"""The long layout: a row for each series and date."""
+
+import numpy as np
+import pandas as pd
+
+from jaxroot.data.reading.columns import Columns
+from jaxroot.data.reading.limits import check_cells
+from jaxroot.data.reading.messages import NO_TIME, Notes, listing, option, quote
+from jaxroot.data.reading.table import Floats, Integers, Table
+from jaxroot.data.reading.timeline import Timeline
+from jaxroot.data.reading.units import Key, choose_keys, make_keys, name_units
+
+
+def read_long(
+    table: Table,
+    timeline: Timeline,
+    columns: Columns,
+    units: list[int],
+    chosen: list[int],
+    notes: Notes,
+) -> pd.DataFrame:
+    """Spread the `chosen` columns into a series for each of `units`; infer either if empty."""
+    numeric = [
+        column for column in columns.possible_values(dated=True, notes=[]) if column not in chosen
+    ]
+    if units:
+        keys = [key for column in units for key in make_keys(table, column)]
+    else:
+        codes = [c for c in numeric if columns.is_whole(c)]
+        keys = _infer_keys(table, timeline, [c for c in columns.text if c not in chosen], codes)
+    series, names = name_units(keys, len(table.rows))
+    _refuse_duplicates(table, timeline, series, names)
+    chosen = chosen or _infer_value(table, columns, numeric, series)
+    values = columns.values(chosen, notes)
+
+    check_cells(len(timeline.dates), len(names) * len(chosen))
+    wide = np.full((len(timeline.dates), len(names), len(chosen)), np.nan)
+    wide[timeline.codes, series] = values
+    labels = table.labels(chosen)
+    notes.append(
+        f"long layout: values from {listing(labels)}, "
+        f"one series for each {listing([key.name for key in keys])}"
+    )
+    if len(chosen) > 1:
+        names = [f"{name}/{label}" for name in names for label in labels]
+    return pd.DataFrame(wide.reshape(len(wide), -1), index=timeline.dates, columns=names)
+
+
+def _infer_keys(table: Table, timeline: Timeline, words: list[int], codes: list[int]) -> list[Key]:
+    """Look for the names of the series in text, and then in whole numbers too."""
+    keys: list[Key] = []
+    for candidates in (words, words + codes):
+        offered = [key for column in candidates for key in make_keys(table, column)]
+        trial = choose_keys(offered, timeline.codes)
+        series, names = name_units(trial, len(table.rows))
+        if not pd.Index(timeline.codes * len(names) + series).has_duplicates:
+            return trial
+        keys = keys or trial
+    return keys
+
+
+def _refuse_duplicates(
+    table: Table, timeline: Timeline, series: Integers, names: list[str]
+) -> None:
+    slots = timeline.codes * len(names) + series
+    repeats = np.flatnonzero(pd.Index(slots).duplicated())
+    if not repeats.size:
+        return
+    second = repeats[0]
+    first = np.argmax(slots == slots[second])
+    dates = timeline.dates[pd.unique(timeline.codes[repeats])].astype(str).tolist()
+    owner = f" for {quote(names[series[second]])}" if len(names) > 1 else ""
+    raise ValueError(
+        f"duplicate dates {listing(dates, 3)}, first{owner} in rows {table.rows[first]} and "
+        f"{table.rows[second]}; remove them, name the columns that tell series apart with "
+        f"{option('unit')}, or keep the rows in file order with {NO_TIME}"
+    )
+
+
+def _infer_value(table: Table, columns: Columns, numeric: list[int], series: Integers) -> list[int]:
+    """Return the one column of numbers that moves over time; the others describe the series."""
+
+    def moves(values: Floats) -> bool:
+        present = ~np.isnan(values)
+        last = np.empty(series.max() + 1)
+        last[series[present]] = values[present]
+        return bool((values[present] != last[series[present]]).any())
+
+    moving = [
+        column
+        for column in numeric
+        if columns.parsed[column].unread.any() or moves(columns.parsed[column].values)
+    ]
+    candidates = moving or numeric
+    if len(candidates) > 1:
+        raise ValueError(
+            f"long layout, where {listing(table.labels(candidates), 10)} could each hold the "
+            f"values; choose with {option('value')}"
+        )
+    return candidates

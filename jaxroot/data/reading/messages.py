@@ -1,0 +1,40 @@
+"""Wording shared by the reader's notes and errors."""
+
+from collections.abc import Collection
+from itertools import islice
+from typing import TypeAlias
+
+Notes: TypeAlias = list[str]
+"""What was inferred or skipped, one short line each."""
+
+NO_TIME = "time=False (--no-time)"
+_LONGEST_QUOTE = 60
+
+
+def option(keyword: str) -> str:
+    """Name a keyword of `read` together with its flag.
+
+    >>> option("na_values")
+    'na_values= (--na-values)'
+    """
+    return f"{keyword}= (--{keyword.replace('_', '-')})"
+
+
+def quote(text: str) -> str:
+    """Show text from a file on one line, shortened if it is long."""
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+
+
+def listing(items: Collection[str], most: int = 5) -> str:
+    """Quote the first few items and count the rest.
+
+    >>> listing(["a", "b", "c"], most=2)
+    "'a', 'b' and 1 more"
+    """
+    shown = ", ".join(map(quote, islice(items, most)))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def count(number: int, noun: str) -> str:
+    """Put a number before a noun, in the plural where it needs one."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,36 @@
+"""What the caller has settled about a file."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from jaxroot.data.reading.messages import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `read`, checked. `None` or an empty tuple leaves a choice to inference."""
+
+    time: str | Literal[False] | None
+    unit: tuple[str, ...]
+    value: tuple[str, ...]
+    dayfirst: bool | None
+    decimal: str | None
+    na_values: tuple[str, ...]
+    delimiter: str | None
+    encoding: str | None
+    sheet: str | None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f"{option('decimal')} must be '.' or ',', not {self.decimal!r}")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise ValueError(
+                f"{option('delimiter')} must be one character other than a quote or a line end, "
+                f"not {self.delimiter!r}"
+            )
+        roles = [self.time, *self.unit, *self.value]
+        if len(set(roles)) < len(roles):
+            raise ValueError(
+                f"a column is named twice among {option('time')}, {option('unit')} "
+                f"and {option('value')}"
+            )

@@ -1,0 +1,104 @@
+"""Cells before they are understood: a grid with titles and notes, and a table with names."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from jaxroot.data.reading.limits import check_cells
+from jaxroot.data.reading.messages import listing, option, quote
+
+Cell: TypeAlias = str | float
+"""Text as it stands in the file, or a number from a format that stores numbers."""
+
+Cells: TypeAlias = NDArray[np.object_]
+Integers: TypeAlias = NDArray[np.intp]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+def text(cell: Cell) -> str:
+    """Spell a cell without padding; a stored whole number loses its '.0'."""
+    if isinstance(cell, str):
+        return cell.strip()
+    return "" if math.isnan(cell) else repr(cell).removesuffix(".0")
+
+
+def factorize(cells: Cells) -> tuple[Integers, list[str]]:
+    """Return a code for each cell, and the distinct texts in order of appearance."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    merged, texts = pd.factorize(np.array([text(cell) for cell in distinct], dtype=object))
+    return merged[codes], texts.tolist()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every row of a text file or a sheet that is not empty."""
+
+    cells: Cells
+    """Rows by columns, short rows padded with empty text."""
+    rows: Integers
+    """The number of each row in the file, from 1."""
+    widths: Integers
+    """How many cells each row had before padding."""
+    delimiter: str | None = None
+
+    @classmethod
+    def from_rows(cls, records: Iterable[Sequence[Cell]], delimiter: str | None = None) -> Self:
+        """Gather rows of any length."""
+        flat: list[Cell] = []
+        rows, widths, widest = [], [], 0
+        for number, record in enumerate(records, start=1):
+            if any(map(text, record)):
+                rows.append(number)
+                widths.append(len(record))
+                widest = max(widest, len(record))
+                check_cells(len(rows), widest)
+                flat.extend(record)
+        if not rows:
+            raise ValueError("the file is empty")
+        lengths = np.array(widths)
+        cells = np.full((len(rows), widest), "", dtype=object)
+        cells[np.arange(widest) < lengths[:, None]] = np.array(flat, dtype=object)
+        return cls(cells, np.array(rows), lengths, delimiter)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of data under one name for each column; a name may be empty."""
+
+    names: list[str]
+    cells: Cells
+    rows: Integers
+    """The number of each row in the file, for messages."""
+    delimiter: str | None = None
+
+    def label(self, column: int) -> str:
+        """Return the name of a column, or one made from its position."""
+        return self.names[column] or f"column{column + 1}"
+
+    def labels(self, columns: Iterable[int]) -> list[str]:
+        """Return the labels of several columns."""
+        return [self.label(column) for column in columns]
+
+    def find(self, name: str, keyword: str) -> int:
+        """Return the position of the column that the caller named with `keyword`."""
+        labels = self.labels(range(len(self.names)))
+        for candidates, wanted in (labels, name), ([*map(str.casefold, labels)], name.casefold()):
+            if wanted in candidates:
+                return candidates.index(wanted)
+        raise ValueError(
+            f"{option(keyword)} names {quote(name)}, but the columns are {listing(labels, 10)}"
+        )
+
+    def where(self, row: int, column: int) -> str:
+        """Point at a cell, for a message."""
+        return f"row {self.rows[row]}, column {quote(self.label(column))}"
+
+    def take(self, rows: Mask) -> Self:
+        """Keep some of the rows."""
+        return replace(self, cells=self.cells[rows], rows=self.rows[rows])
