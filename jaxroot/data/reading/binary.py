@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -110,12 +111,17 @@ def _choose_sheet(book: pd.ExcelFile, names: list[str], notes: Notes) -> str:
     return candidates[0]
 
 
-def _sheet_rows(book: pd.ExcelFile, name: str, most: int | None = None) -> Iterator[list[Cell]]:
+def _sheet_rows(book: pd.ExcelFile, name: str, most: int | None = None) -> list[list[Cell]]:
     with _library("Excel"):
-        frame = pd.read_excel(book, name, header=None, dtype=object, na_filter=False, nrows=most)
-    # pandas gives empty text for an empty cell, and NaN for an error such as #DIV/0!.
-    for row in frame.to_numpy():
-        yield ["#ERROR!" if pd.isna(value) else _cell(value) for value in row]
+        if hasattr(book.book, "worksheets"):  # openpyxl
+            # pandas would fill the rectangle out to the farthest cell before its size is known.
+            sheet = book.book[name]
+            sheet.reset_dimensions()
+            rows = sheet.iter_rows(values_only=True)
+        else:
+            frame = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
+            rows = frame.where(frame.notna(), "#ERROR!").to_numpy()
+        return [[_cell(value) for value in row] for row in islice(rows, most)]
 
 
 def _parquet(content: bytes) -> pd.DataFrame:
@@ -151,4 +157,4 @@ def _cell(value: object) -> Cell:
         value = value.start_time
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
-    return str(value)
+    return "" if value is None else str(value)

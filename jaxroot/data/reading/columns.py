@@ -12,16 +12,22 @@ from jaxroot.data.reading.options import Options
 from jaxroot.data.reading.spellings import calendar_part, is_counter_name
 from jaxroot.data.reading.table import Floats, Table, text
 
+# Cells lie in memory row by row, so neighbouring columns are quicker to parse together.
+_BAND = 64
+
 
 class Columns:
     """Some columns of a table, each parsed as numbers once."""
 
     def __init__(self, table: Table, columns: Sequence[int], options: Options) -> None:
         self._table = table
-        cells = [table.cells[:, column] for column in columns]
+        cells = (table.cells[:, column] for column in columns)
         decimal = options.decimal or infer_decimal(cells, table.delimiter)
         self._parser = NumberParser(decimal, options.na_values)
-        self.parsed = dict(zip(columns, map(self._parser.parse, cells), strict=True))
+        self.parsed: dict[int, Numbers] = {}
+        for start in range(0, len(columns), _BAND):
+            band = columns[start : start + _BAND]
+            self.parsed.update(zip(band, self._parser.parse(table.cells[:, band]), strict=True))
         self.text = [column for column in columns if self._is_text(column)]
         """Columns of words. A few words among numbers do not make one."""
         words = set(self.text)
@@ -30,13 +36,15 @@ class Columns:
 
     def values(self, columns: Sequence[int], notes: Notes) -> Floats:
         """Return rows by columns of numbers, or refuse the first cell that is not one."""
-        if not columns:
+        if not columns and self.text:
+            last = self.text[-1]
+            cell = text(self._table.cells[self.parsed[last].unread.argmax(), last])
             raise ValueError(
-                f"found no column of numbers among {listing(self._table.labels(self.parsed))}; "
-                f"check {option('delimiter')} and {option('decimal')}"
-                if self.parsed
-                else f"found dates but no values; check {option('delimiter')}"
+                f"found no column of numbers among {listing(self._table.labels(self.text))}, only "
+                f"text such as {quote(cell)}; correct it or check {option('delimiter')}"
             )
+        if not columns:
+            raise ValueError(f"found no column of values; check {option('delimiter')}")
         for column in columns:
             if self.parsed[column].unread.any():
                 self._refuse(column, self.parsed[column])

@@ -40,7 +40,7 @@ def parse_dates(texts: Sequence[str], dayfirst: bool | None, notes: Notes) -> pd
                 f"{option('time')}, or keep the rows in file order with {NO_TIME}",
             )
         dates.append(date)
-    dates = _settle_numbered(_settle_decimals(_settle_centuries(dates, notes)))
+    dates = _settle_numbered(_settle_decimals(_settle_centuries(dates, notes)), notes)
     kind = dates[0].kind
     for position, date in enumerate(dates):
         if date.kind != kind:
@@ -87,7 +87,7 @@ def _settle_decimals(dates: list[Written]) -> list[Written]:
     return [Written("numbered", date.year, int(date.fraction.ljust(width, "0"))) for date in dates]
 
 
-def _settle_numbered(dates: list[Written]) -> list[Written]:
+def _settle_numbered(dates: list[Written], notes: Notes) -> list[Written]:
     """Read 2019:4 as a quarter or a month, and 2019/20 as the year in which it starts."""
     numbered = [date for date in dates if date.kind == "numbered"]
     if not numbered:
@@ -96,8 +96,10 @@ def _settle_numbered(dates: list[Written]) -> list[Written]:
     kind: Kind = "month"
     if all(date.part in (date.year + 1, (date.year + 1) % 100) for date in numbered):
         kind = "year"
+        notes.append("read dates that span two years as the year in which they start")
     elif len(years) > 1 and max(parts) == 4 and len(parts) > 2:
         kind = "quarter"
+        notes.append("read the numbers 1 to 4 after the years as quarters")
     return [date._replace(kind=kind) if date.kind == "numbered" else date for date in dates]
 
 

@@ -57,7 +57,8 @@ def find_table(grid: Grid, options: Options, notes: Notes) -> Table:
         )
     if header is None:
         notes.append("found no header, so columns are named by position")
-    _check_widths(grid, header, body, notes)
+    if grid.delimiter is not None:
+        _check_widths(grid, header, body, notes)
     table = Table(names, cells[body], grid.rows[body], grid.delimiter)
     return table if down or across is not None else _account_for_empty_rows(table, notes)
 

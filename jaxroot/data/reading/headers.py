@@ -7,7 +7,7 @@ import numpy as np
 
 from jaxroot.data.reading.numbers import is_number
 from jaxroot.data.reading.spellings import is_date, is_time_name
-from jaxroot.data.reading.table import Cells, Grid, text
+from jaxroot.data.reading.table import Cells, Grid, name_text, text
 
 _SAMPLE = 50
 
@@ -34,16 +34,16 @@ def choose_header(
             bool(time_name) and str(time_name).casefold() in map(str.casefold, record),
             2 * len(names) > len(used),
             is_time_name(corner) and bool(words),
-            not record[0].startswith("#") and not record[0].endswith(":"),
+            not record[0].startswith(("#", "```")) and not record[0].endswith(":"),
             len(set(words)),
             len(names),
             grid.rows[start] - grid.rows[row] == start - row,  # no empty row comes between
-            row if len(record) == 1 else -row,
+            -row,
         )
 
     header = max(range(start), key=merit)
     named = sum(bool(text(grid.cells[header, column])) for column in used)
-    is_title = grid.widths[header] == 1 < grid.widths[start]
+    is_title = grid.delimiter is not None and grid.widths[header] == 1 < grid.widths[start]
     return header if named and not is_title else None
 
 
@@ -68,7 +68,7 @@ def column_names(cells: Cells, header: int | None, start: int) -> tuple[list[str
 
 
 def _names(record: Cells) -> list[str]:
-    return [" ".join(text(cell).split()) for cell in record]
+    return [name_text(cell) for cell in record]
 
 
 def _unmerge(left: str, name: str) -> str:

@@ -19,12 +19,19 @@ _MISSING = re.compile(
     r"|#(?:n/a(?: n/a)?|nv|[a-z/0]+[!?])",
     re.IGNORECASE,
 )
+_INFINITE = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE)
 _CURRENCY = "[$€£¥₹]"
 _DRESSED = re.compile(
-    rf"(?P<open>\()?(?P<currency>{_CURRENCY} ?)?(?P<sign>[-+])?(?P<inner>{_CURRENCY} ?)?"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?\.?)(?P<exponent>[eE][-+]?\d+)?(?P<minus>-)?"
-    rf"(?P<unit> ?(?:%|{_CURRENCY}))?(?(open)\))"
-    rf"(?P<flag> {_FLAG}| ?\*{{1,3}}| ?[(\[][a-zA-Z][)\]])?"
+    rf"""
+    (?P<open>\()?
+    (?P<currency>{_CURRENCY}\ ?)?  (?(open)|(?P<sign>[-+])?)  (?P<inner>{_CURRENCY}\ ?)?
+    (?P<digits>[.,]?\d(?:[\d.,'\ ]*\d)?\.?)  (?P<exponent>[eE][-+]?\d+)?
+    (?(open)|(?(sign)|(?P<minus>-)?))  # one sign at most
+    (?P<unit>\ ?(?:%|{_CURRENCY}))?
+    (?(open)\))
+    (?P<flag>\ {_FLAG} | \ ?\*{{1,3}} | \ ?[(\[][a-zA-Z][)\]])?
+    """,
+    re.VERBOSE,
 )
 _DIGITS = {
     decimal: re.compile(
@@ -62,8 +69,9 @@ def is_number(cell: Cell) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
     if not isinstance(cell, str):
         return not math.isnan(cell)
-    match = _DRESSED.fullmatch(_normalise(cell))
-    return match is not None and bool(_possible_marks(match["digits"]))
+    if match := _DRESSED.fullmatch(_normalise(cell)):
+        return bool(_possible_marks(match["digits"]))
+    return bool(_INFINITE.fullmatch(cell.strip()))
 
 
 def is_missing(text: str) -> bool:
@@ -112,15 +120,19 @@ class NumberParser:
         codes = (self._number(mark, Spelling()) for mark in self._marks)
         self._codes = [code for code in codes if code is not None]
 
-    def parse(self, cells: Cells) -> Numbers:
-        """Parse a vector of cells."""
+    def parse(self, cells: Cells) -> list[Numbers]:
+        """Parse each column of a block of cells."""
         try:
-            numbers = Numbers(self._plain(cells), np.zeros(len(cells), dtype=bool))
+            values = self._plain(cells.ravel()).reshape(cells.shape)
+            parsed = [Numbers(column, np.zeros(len(column), dtype=bool)) for column in values.T]
         except ValueError:
-            numbers = self._dressed(cells)
+            if cells.shape[1] > 1:
+                return [each for column in cells.T for each in self.parse(column[:, None])]
+            parsed = [self._dressed(cells[:, 0])]
         for code in self._codes:
-            numbers.values[numbers.values == code] = np.nan
-        return numbers
+            for numbers in parsed:
+                numbers.values[numbers.values == code] = np.nan
+        return parsed
 
     def report(self, parsed: Iterable[Numbers], notes: Notes) -> None:
         """Say how the numbers that were kept were spelled."""
@@ -137,12 +149,12 @@ class NumberParser:
     def _plain(self, cells: Cells) -> Floats:
         """Take the quick way, or raise ValueError if any cell is more than digits or empty."""
         items = cells.tolist()
-        written = "".join([cell for cell in items if isinstance(cell, str)])
-        if "_" in written or (self._decimal == "," and "." in written):
-            raise ValueError("float() would misread these cells")
         if self._decimal == ",":
-            items = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in items]
-        return np.array([math.nan if cell == "" else float(cell) for cell in items])
+            items = [_with_point(cell) if isinstance(cell, str) else cell for cell in items]
+        values = np.array([math.nan if cell == "" else float(cell) for cell in items])
+        if "_" in "".join([cell for cell in items if isinstance(cell, str)]):
+            raise ValueError("only Python reads 1_0 as ten")
+        return values
 
     def _dressed(self, cells: Cells) -> Numbers:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
@@ -164,14 +176,11 @@ class NumberParser:
         return number
 
     def _number(self, text: str, spelling: Spelling) -> float | None:
-        if text.lower().lstrip("+-") in ("inf", "infinity"):
-            return -math.inf if text.startswith("-") else math.inf
+        if _INFINITE.fullmatch(text):
+            return float(text)
         match = _DRESSED.fullmatch(_normalise(text))
         digits = match and _DIGITS[self._decimal].fullmatch(match["digits"])
         if not match or not digits:
-            return None
-        signs = [sign for sign in match.group("open", "sign", "minus") if sign]
-        if len(signs) > 1:
             return None
         for form, present in (
             ("dropped thousands separators", digits["group"]),
@@ -183,7 +192,8 @@ class NumberParser:
                 spelling.forms.setdefault(form, text)
         plain = digits[0].replace(digits["group"] or " ", "").replace(",", ".")
         magnitude = float(plain + (match["exponent"] or ""))
-        return magnitude if signs in ([], ["+"]) else -magnitude
+        negative = match["open"] or match["minus"] or match["sign"] == "-"
+        return -magnitude if negative else magnitude
 
 
 def _normalise(text: str) -> str:
@@ -193,6 +203,11 @@ def _normalise(text: str) -> str:
         text = "".join("*" if unicodedata.category(char) == "No" else char for char in text)
         text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
     return text.strip()
+
+
+def _with_point(text: str) -> str:
+    """Turn a decimal comma into a point, and a point into something that float() refuses."""
+    return text.replace(".", "!").replace(",", ".")
 
 
 def _possible_marks(digits: str) -> list[str]:

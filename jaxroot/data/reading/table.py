@@ -1,8 +1,10 @@
 """Cells before they are understood: a grid with titles and notes, and a table with names."""
 
 import math
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -20,6 +22,8 @@ Integers: TypeAlias = NDArray[np.intp]
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
+_BATCH = 256  # rows between checks of the size
+
 
 def text(cell: Cell) -> str:
     """Spell a cell without padding; a stored whole number loses its '.0'."""
@@ -28,10 +32,15 @@ def text(cell: Cell) -> str:
     return "" if math.isnan(cell) else repr(cell).removesuffix(".0")
 
 
-def factorize(cells: Cells) -> tuple[Integers, list[str]]:
+def name_text(cell: Cell) -> str:
+    """Spell a name on one line, so that names which look alike are alike."""
+    return unicodedata.normalize("NFC", " ".join(text(cell).split())).replace("\u2019", "'")
+
+
+def factorize(cells: Cells, spell: Callable[[Cell], str] = text) -> tuple[Integers, list[str]]:
     """Return a code for each cell, and the distinct texts in order of appearance."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    merged, texts = pd.factorize(np.array([text(cell) for cell in distinct], dtype=object))
+    merged, texts = pd.factorize(np.array([spell(cell) for cell in distinct], dtype=object))
     return merged[codes], texts.tolist()
 
 
@@ -46,25 +55,27 @@ class Grid:
     widths: Integers
     """How many cells each row had before padding."""
     delimiter: str | None = None
+    """None for a sheet."""
 
     @classmethod
     def from_rows(cls, records: Iterable[Sequence[Cell]], delimiter: str | None = None) -> Self:
         """Gather rows of any length."""
         flat: list[Cell] = []
-        rows, widths, widest = [], [], 0
-        for number, record in enumerate(records, start=1):
-            if any(map(text, record)):
-                rows.append(number)
-                widths.append(len(record))
-                widest = max(widest, len(record))
-                check_cells(len(rows), widest)
-                flat.extend(record)
-        if not rows:
+        lengths: list[int] = []  # 0 for an empty row
+        filled, widest, stream = 0, 0, iter(records)
+        while batch := [row if any(map(text, row)) else () for row in islice(stream, _BATCH)]:
+            filled += sum(map(bool, batch))
+            widest = max(widest, *map(len, batch))
+            check_cells(filled, widest)
+            lengths.extend(map(len, batch))
+            flat.extend(chain.from_iterable(batch))
+        if not filled:
             raise ValueError("the file is empty")
-        lengths = np.array(widths)
-        cells = np.full((len(rows), widest), "", dtype=object)
-        cells[np.arange(widest) < lengths[:, None]] = np.array(flat, dtype=object)
-        return cls(cells, np.array(rows), lengths, delimiter)
+        rows = np.flatnonzero(lengths)
+        widths = np.array(lengths)[rows]
+        cells = np.full((filled, widest), "", dtype=object)
+        cells[np.arange(widest) < widths[:, None]] = np.fromiter(flat, object, len(flat))
+        return cls(cells, rows + 1, widths, delimiter)
 
 
 @dataclass(frozen=True)
@@ -87,7 +98,7 @@ class Table:
 
     def find(self, name: str, keyword: str) -> int:
         """Return the position of the column that the caller named with `keyword`."""
-        labels = self.labels(range(len(self.names)))
+        labels, name = self.labels(range(len(self.names))), name_text(name)
         for candidates, wanted in (labels, name), ([*map(str.casefold, labels)], name.casefold()):
             if wanted in candidates:
                 return candidates.index(wanted)

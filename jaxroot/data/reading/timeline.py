@@ -22,10 +22,13 @@ from jaxroot.data.reading.spellings import (
 )
 from jaxroot.data.reading.table import Cells, Integers, Table, factorize, text
 
-_SAMPLE = 100
+_SAMPLE = 100  # distinct cells, which a long table may take many rows to reach
+_SAMPLE_ROWS = 100_000
 _EDGE = 12  # an unnamed column of dates is looked for this near the left edge, and at the right
 _MOST_LABELS = 60
 _WHOLE_NUMBER = re.compile(r"-?\d{1,18}(?:\.0+)?")
+_LEADING_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_STEPS = (0.01, 0.08, 0.25, 1, 5, 10)  # months as 2019.02 or 2019.08, quarters, years
 _SERIAL_DAYS = range(10_000, 80_000)  # 1927 to 2119
 _SERIAL_ORIGIN = np.datetime64("1899-12-30", "us")
 
@@ -52,7 +55,7 @@ def holds_dates(cells: Cells, named: bool) -> bool:
     Numbers such as 1999 count only if the column is `named` like dates, or if they advance
     like dates.
     """
-    sample = [entry for entry in map(text, pd.unique(cells)[:_SAMPLE]) if entry]
+    sample = [entry for entry in map(text, pd.unique(cells[:_SAMPLE_ROWS])[:_SAMPLE]) if entry]
     dates = [entry for entry in sample if is_date(entry)]
     if not all(map(is_number, dates)):
         return 2 * sum(not is_number(entry) for entry in dates) >= len(sample)
@@ -96,10 +99,10 @@ def find_time_column(table: Table, options: Options) -> int | None:
     width = len(table.names)
     columns = [c for c in range(width) if (c in named or is_near_edge(c, width)) and c not in taken]
 
-    def merit(column: int) -> tuple[bool, int, bool]:
+    def merit(column: int) -> tuple[int, ...]:
         distinct = pd.unique(table.cells[:, column])
-        certain = column in named or not is_number(distinct[0])
-        return certain and len(distinct) > 1, len(distinct), column in named
+        signs = (column in named) + (not is_number(distinct[0]))
+        return signs > 0 and len(distinct) > 1, len(distinct), signs
 
     if dated := [c for c in columns if holds_dates(table.cells[:, c], c in named)]:
         return max(dated, key=merit) if len(dated) > 1 else dated[0]
@@ -121,6 +124,9 @@ def read_timeline(table: Table, column: int, options: Options, notes: Notes) -> 
     columns = [column]
     while addition := _completion(table, columns, texts[0]):
         other, joint = addition
+        if "" in texts:  # a year written only beside its first quarter or month
+            written = np.where(codes == texts.index(""), 0, np.arange(len(codes)))
+            codes = codes[np.maximum.accumulate(written)]
         other_codes, other_texts = factorize(table.cells[:, other])
         codes, pairs = pd.factorize(codes * len(other_texts) + other_codes)
         texts = [
@@ -143,15 +149,13 @@ def _advance_like_dates(numbers: Sequence[str]) -> bool:
     """Tell years, or dates like 20190131, from values that happen to look the same."""
     if len(numbers) > 2 and all(len(number) > 5 and number.isdigit() for number in numbers):
         return True
-    try:
-        values = [float(number.replace(",", ".")) for number in numbers]
-    except ValueError:
-        return False
+    leads = filter(None, map(_LEADING_NUMBER.match, numbers))
+    values = [float(lead[0].replace(",", ".")) for lead in leads]
     steps = Counter(round(after - before, 2) for before, after in pairwise(values))
     if not steps:
         return False
     [(step, times)] = steps.most_common(1)
-    return abs(step) in (0.08, 0.25, 1, 5, 10) and times > 0.6 * steps.total()
+    return abs(step) in _STEPS and times > 0.6 * steps.total()
 
 
 def _completion(table: Table, used: list[int], example: str) -> tuple[int, str] | None:
@@ -182,7 +186,7 @@ def _join(start: str, joint: str, rest: str) -> str:
 def _index(texts: list[str], name: str, options: Options, notes: Notes) -> pd.Index:
     """Parse dates, or whole numbers that count periods or a spreadsheet's days."""
     numbers = _whole_numbers(texts)
-    if numbers is None or (is_date(texts[0]) and numbers.min() > _SERIAL_DAYS.stop):
+    if numbers is None or (is_date(texts[0]) and numbers.max() > _SERIAL_DAYS.stop):
         return parse_dates(texts, options.dayfirst, notes)
     if is_time_name(name) and all(number in _SERIAL_DAYS for number in numbers.tolist()):
         index = pd.DatetimeIndex(_SERIAL_ORIGIN + numbers.astype("timedelta64[D]"))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.table import Integers, Table, factorize
+from jaxroot.data.reading.table import Integers, Table, factorize, name_text
 
 _LEAST_GAIN = 1.2
 
@@ -21,7 +21,7 @@ class Key(NamedTuple):
 
 def make_keys(table: Table, column: int) -> list[Key]:
     """Return the key in a column, or the several that a name like 'unit,geo' packs into it."""
-    codes, labels = factorize(table.cells[:, column])
+    codes, labels = factorize(table.cells[:, column], name_text)
     names = table.label(column).split(",")
     pieces = [label.split(",") for label in labels]
     if any(len(piece) != len(names) for piece in pieces):
@@ -39,7 +39,7 @@ def refine(groups: Integers, key: Key) -> Integers:
 
 
 def choose_keys(candidates: Sequence[Key], dates: Integers | None) -> list[Key]:
-    """Choose few keys that tell apart rows of the same date, preferring those on the left.
+    """Choose few keys that tell apart rows of the same date, preferring full ones on the left.
 
     `dates` holds the date of each row of a long table. There a key has to split many dates
     and leave series of some length, so that a flag cannot excuse a duplicate. It is None
@@ -58,7 +58,7 @@ def choose_keys(candidates: Sequence[Key], dates: Integers | None) -> list[Key]:
             for position, key in enumerate(candidates)
             if len(key.labels) > 1 and (dates is None or 2 * (refine(units, key).max() + 1) <= rows)
         }
-        best = max(sizes, key=sizes.__getitem__, default=None)
+        best = max(sizes, key=lambda at: (sizes[at], all(candidates[at].labels)), default=None)
         if best is None or sizes[best] < enough:
             break
         chosen.append(best)

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.reading.columns import Columns
-from jaxroot.data.reading.messages import Notes, listing, quote
+from jaxroot.data.reading.messages import Notes, listing, option, quote
 from jaxroot.data.reading.spellings import month_number
-from jaxroot.data.reading.table import Table
+from jaxroot.data.reading.table import Cells, Table, factorize
 from jaxroot.data.reading.timeline import Timeline
 
 
@@ -18,6 +18,12 @@ def read_wide(
     values, names = columns.values(series, notes), table.labels(series)
     if columns.text:
         notes.append(f"skipped columns that are not numbers: {listing(table.labels(columns.text))}")
+    for column in columns.text:
+        if _comes_in_blocks(table.cells[:, column]):
+            notes.append(
+                f"read straight through the blocks of {quote(table.label(column))}; if they are "
+                f"separate series, set {option('unit')}"
+            )
     if timeline is None:
         notes.append("read no dates, so the rows stay in file order")
         return pd.DataFrame(values, columns=names)
@@ -26,6 +32,12 @@ def read_wide(
         values = values[np.argsort(timeline.codes)]
     frame = pd.DataFrame(values, index=timeline.dates, columns=names)
     return frame if chosen else _unfold_years(frame, notes)
+
+
+def _comes_in_blocks(cells: Cells) -> bool:
+    """Tell whether labels run like those of series stacked one below another."""
+    codes, labels = factorize(cells)
+    return all(labels) and 1 < len(labels) <= len(codes) / 2 and bool((np.diff(codes) >= 0).all())
 
 
 def _unfold_years(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:

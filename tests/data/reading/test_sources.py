@@ -1,0 +1,168 @@
+"""Paths, streams and binary formats, the limits on size, and the command line's flags."""
+
+import argparse
+import gzip
+import inspect
+import io
+import sys
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from jaxroot.cli.file_options import add_file_options, file_keywords
+from jaxroot.data.reading import limits, read
+
+FRAME = pd.DataFrame(
+    {"a": [1.234, np.nan, 0.125], "b": [1.0, 2.0, 3.0]},
+    index=pd.date_range("2020-01-01", periods=3, freq="MS", name="date"),
+)
+WRITERS = ["to_csv", "to_excel", "to_parquet", "to_stata"]
+
+
+def saved(frame, writer, **keywords):
+    file = io.BytesIO()
+    getattr(frame, writer)(file, **keywords)
+    return file.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return saved(book, "save")
+
+
+def assert_same(frame, expected):
+    assert list(frame.index) == list(expected.index)
+    pd.testing.assert_frame_equal(frame.set_axis(expected.index), expected, check_exact=True)
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_formats_are_told_by_content(tmp_path, monkeypatch, writer):
+    path = tmp_path / "data.bin"
+    path.write_bytes(saved(FRAME, writer))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
+    for source in (path, str(path), "-"):
+        assert_same(read(source), FRAME)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.period_range("2020Q1", periods=3, freq="Q"),
+        pd.Index([2001, 2002, 2003]),
+        pd.RangeIndex(3),
+    ],
+)
+def test_parquet_keeps_its_index(parse, index):
+    assert_same(parse(saved(FRAME.set_axis(index), "to_parquet")), FRAME.set_axis(index))
+
+
+def test_a_stata_panel_with_quarters_and_labels(parse):
+    panel = pd.DataFrame(
+        {
+            "id": pd.Categorical(["x", "x", "y", "y"]),
+            "qdate": pd.to_datetime(["2020-01-01", "2020-04-01"] * 2),
+            "v": np.float32([1, 2, 3, 4.5]),
+        }
+    )
+    frame = parse(saved(panel, "to_stata", convert_dates={"qdate": "tq"}, version=118))
+    assert frame.loc["2020-04-01"].to_dict() == {"x": 2, "y": 4.5}
+
+
+def test_sheets(parse, refusal, notes):
+    data = [["Title"], [], ["year", "x"], [2001, 1.234], [2002, "#DIV/0!"], [2003, "2,5"]]
+    frame = parse(workbook(About=[["Some prose"]], Data=data))
+    np.testing.assert_array_equal(frame["x"], [1.234, np.nan, 2.5])
+    said = notes()
+    assert "'Data'" in said
+    assert "#DIV/0!" in said
+
+    two = workbook(One=data, Two=[["year", "y"], [2001, 1], [2002, 2], [2003, 3]])
+    assert "sheet= (--sheet)" in refusal(two)
+    assert "the sheets are 'One', 'Two'" in refusal(two, sheet="Three")
+    assert list(parse(two, sheet="Two")) == ["y"]
+
+
+@pytest.mark.parametrize(
+    ("writer", "module", "extra"),
+    [("to_excel", "openpyxl", "excel"), ("to_parquet", "pyarrow", "parquet")],
+)
+def test_a_missing_library_names_its_extra(parse, monkeypatch, writer, module, extra):
+    content = saved(FRAME, writer)
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=rf"jaxroot\[{extra}\]"):
+        parse(content)
+
+
+@pytest.mark.parametrize("writer", WRITERS[1:])
+def test_damaged_files(refusal, writer):
+    assert "not a readable" in refusal(saved(FRAME, writer)[:150])
+
+
+def test_an_archive_is_not_taken_for_a_workbook(refusal):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("data.csv", "x\n1\n")
+    assert "zip archive of 'data.csv'" in refusal(file.getvalue())
+
+
+def test_sources_that_cannot_be_read(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
+        read(tmp_path / "absent.csv")
+    with pytest.raises(TypeError, match="binary mode"):
+        read(io.StringIO("x\n1\n"))
+
+
+def test_the_limit_on_bytes(tmp_path, monkeypatch, refusal):
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
+    content = b"1\n" * 5001
+    for each in (content, gzip.compress(content), saved(FRAME, "to_excel")):
+        assert "limit of 10,000 bytes" in refusal(each)
+    (tmp_path / "big.csv").write_bytes(content)
+    with pytest.raises(ValueError, match=r"big\.csv: larger than"):
+        read(tmp_path / "big.csv")
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_the_limit_on_cells(monkeypatch, refusal, writer):
+    monkeypatch.setattr(limits, "MAX_CELLS", 8)
+    assert "limit of 8 cells" in refusal(saved(FRAME, writer))
+
+
+def test_the_limit_covers_the_spread_of_a_long_table(monkeypatch, refusal):
+    monkeypatch.setattr(limits, "MAX_CELLS", 100)
+    rows = "".join(f"u{row},{2000 + row},1\n" for row in range(20))
+    assert "20 rows by 20 columns" in refusal("u,year,x\n" + rows, unit="u")
+
+
+def keywords(*flags):
+    parser = argparse.ArgumentParser()
+    add_file_options(parser)
+    return file_keywords(parser.parse_args(flags))
+
+
+def test_every_keyword_has_a_flag_with_the_same_default():
+    _, *parameters = inspect.signature(read).parameters.values()
+    assert keywords() == {parameter.name: parameter.default for parameter in parameters}
+
+
+@pytest.mark.parametrize(
+    ("flags", "keyword", "expected"),
+    [
+        (["--no-time"], "time", False),
+        (["--dayfirst"], "dayfirst", True),
+        (["--monthfirst"], "dayfirst", False),
+        (["--unit", "a,b", "--unit", "c"], "unit", ["a,b", "c"]),
+        (["--na-values", "-999"], "na_values", ["-999"]),
+        (["--delimiter", "tab"], "delimiter", "\t"),
+    ],
+)
+def test_flags(flags, keyword, expected):
+    assert keywords(*flags)[keyword] == expected
