@@ -1,0 +1,9 @@
+"""Unit root, stationarity and cointegration tests for thousands of series at once.
+
+Names load on first use, so importing the package is quick and changes no JAX setting.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Benchmarks, replications of papers, and the generator of the shipped tables."""

@@ -1,0 +1,1 @@
+"""What users call: one module for each family of tests, and the path that they all share."""

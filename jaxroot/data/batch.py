@@ -1,0 +1,169 @@
+"""Series with their missing values dealt with, ready to be cut into padded blocks."""
+
+import enum
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import jax.numpy as jnp
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot.data.columns import Columns, Selection
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.layout import aligned_zeros
+from jaxroot.kernels.blocks.tracing import check_choice
+
+Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
+Mask = NDArray[np.bool_]
+
+_POINTS_AT_A_TIME = 2**20
+
+
+class Status(enum.IntEnum):
+    """Why a series has no answer."""
+
+    OK = 0
+    CONSTANT = 1
+    TOO_SHORT = 2
+    GAP = 3
+    NON_FINITE = 4
+    PERFECT_FIT = 5
+
+    @property
+    def label(self) -> str:
+        """The word in a result."""
+        return "non-finite" if self is Status.NON_FINITE else self.name.lower().replace("_", " ")
+
+
+def _present(values: NDArray[Any]) -> Mask:
+    """The dates at which nothing is missing: (series, dates)."""
+    return ~np.isnan(values).reshape(*values.shape[:2], -1).any(axis=2)
+
+
+def _as_selection(index: Indices) -> Selection:
+    """A slice where possible, since that reads without a copy."""
+    is_run = index[-1] - index[0] == len(index) - 1 and (np.diff(index) == 1).all()
+    return slice(int(index[0]), int(index[-1]) + 1) if is_run else index
+
+
+def _pieces(index: Indices, columns: Columns) -> Iterator[Indices]:
+    step = max(1, _POINTS_AT_A_TIME // (columns.size * int(np.prod(columns.width))))
+    return (index[i : i + step] for i in range(0, len(index), step))
+
+
+def _longest_run(present: Mask) -> tuple[Indices, Indices]:
+    """The start and length of each row's longest stretch; the latest on a tie."""
+    dates = np.arange(present.shape[1])
+    run = dates - np.maximum.accumulate(np.where(present, -1, dates), axis=1)
+    length = run.max(axis=1)
+    return present.shape[1] - run[:, ::-1].argmax(axis=1) - length, length
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The stretch of each series that a test uses."""
+
+    columns: Columns
+    missing: Missing
+    start: Indices
+    length: Indices
+    gapped: Mask
+    """Whether values are missing inside that stretch."""
+
+    @classmethod
+    def scan(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
+        """Find the stretches, in one pass of bounded memory."""
+        check_choice("missing", missing, get_args(Missing))
+        start, length = np.zeros(columns.count, np.intp), np.full(columns.count, columns.size)
+        batch = cls(columns, missing, start, length, np.zeros(columns.count, bool))
+        suspects = np.arange(columns.count)
+        if columns.resident is not None:
+            suspects = np.flatnonzero(jnp.isnan(columns.resident).any(axis=1))
+        for index in _pieces(suspects, columns):
+            values = columns.read(_as_selection(index))
+            with np.errstate(invalid="ignore", over="ignore"):
+                holed = np.isnan(values.sum(axis=tuple(range(1, values.ndim))))
+            if holed.any():
+                batch._mark(index[holed], _present(values[holed]))
+        return batch
+
+    def _mark(self, index: Indices, present: Mask) -> None:
+        if self.missing == "raise" and not present.all():
+            row, date = np.argwhere(~present)[0]
+            raise ValueError(
+                f"Series {self.columns.name(index[row])!r} has a missing value at "
+                f"{self.columns.date(date)}; fill it in, or choose another missing= option."
+            )
+        if self.missing == "longest":
+            self.start[index], self.length[index] = _longest_run(present)
+            return
+        first, count = present.argmax(axis=1), present.sum(axis=1)
+        span = np.where(count > 0, present.shape[1] - present[:, ::-1].argmax(axis=1) - first, 0)
+        self.start[index], self.gapped[index] = first, count < span
+        self.length[index] = count if self.missing == "drop" else span
+
+    @property
+    def unusable(self) -> Mask:
+        """The series with a gap that the ``missing`` option does not close."""
+        return self.gapped & (self.missing == "trim")
+
+    def positions(self, row: int) -> Indices:
+        """Where the points of one series stand among the dates."""
+        if self.gapped[row] and self.missing == "drop":
+            return np.flatnonzero(_present(self.columns.read(slice(row, row + 1)))[0])
+        return self.start[row] + np.arange(self.length[row])
+
+    def stays_resident(self, index: Indices) -> bool:
+        """Whether ``take`` leaves these series on their accelerator."""
+        whole = (self.length[index] == self.columns.size) & ~self.gapped[index]
+        return self.columns.resident is not None and bool(whole.all())
+
+    def take(self, index: Indices, size: int) -> Any:
+        """Some series, each moved to the start and followed by zeros: (series, size, *width)."""
+        columns = self.columns
+        if columns.resident is not None and self.stays_resident(index):
+            return jnp.pad(columns.resident[index] * 1.0, ((0, 0), (0, size - columns.size)))
+        out = aligned_zeros((len(index), size, *columns.width))
+        done = 0
+        for piece in _pieces(index, columns):
+            self._fill(out[done : done + len(piece)], piece)
+            done += len(piece)
+        return out
+
+    def _fill(self, out: NDArray[np.float64], index: Indices) -> None:
+        values = self.columns.read(_as_selection(index))
+        start, length = self.start[index], self.length[index]
+        if (start == start[0]).all() and (length == length[0]).all():
+            out[:, : length[0]] = values[:, start[0] : start[0] + length[0]]
+        else:
+            for i, (first, count) in enumerate(zip(start, length, strict=True)):
+                out[i, :count] = values[i, first : first + count]
+        for i in np.flatnonzero(self.gapped[index]).tolist():
+            if self.missing == "drop":
+                out[i, : length[i]] = values[i, _present(values[i : i + 1])[0]]
+            elif self.missing == "interpolate":
+                for column in out[i, : length[i]].reshape(length[i], -1).T:
+                    gaps, dates = np.isnan(column), np.arange(len(column))
+                    column[gaps] = np.interp(dates[gaps], dates[~gaps], column[~gaps])
+
+    def diagnose(self, index: Indices) -> NDArray[np.int8]:
+        """The status of series that gave no statistic: what is not plainly wrong fits exactly."""
+        status = np.full(len(index), Status.PERFECT_FIT, np.int8)
+        done = 0
+        for piece in _pieces(index, self.columns):
+            values = np.asarray(self.take(piece, self.columns.size), float)
+            for row, series in zip(piece, values, strict=True):
+                points = series[: self.length[row]]
+                if not np.isfinite(points).all():
+                    status[done] = Status.NON_FINITE
+                elif is_constant(points).any():
+                    status[done] = Status.CONSTANT
+                done += 1
+        return status
+
+
+def is_constant(points: NDArray[np.float64]) -> Mask:
+    """Whether each column varies by no more than its rounding."""
+    top, bottom = np.nanmax(points, axis=0), np.nanmin(points, axis=0)
+    return top / 2 - bottom / 2 <= 32 * np.finfo(float).eps * np.maximum(top, -bottom)

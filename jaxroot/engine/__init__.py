@@ -1,0 +1,1 @@
+"""Map a pure function over many inputs or keys. Knows no statistics."""

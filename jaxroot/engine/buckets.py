@@ -1,0 +1,43 @@
+"""Group series of unequal length under a few padded sizes, so that they share compiled code."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.intp]
+
+_SMALLEST = 32
+_POINTS_PER_COMPILE = 20_000_000
+"""About as many points as a kernel gets through in the time it takes to compile."""
+
+
+def padded_size(length: int) -> int:
+    """The smallest of 32, 64, 128, 192, 256, 384, 512, 768, ... that holds ``length``."""
+    power = max(_SMALLEST, 1 << (length - 1).bit_length())
+    return power * 3 // 4 if power > 128 and length <= power * 3 // 4 else power
+
+
+def groups(values: NDArray[np.integer]) -> Iterator[tuple[int, Indices]]:
+    """Each distinct value, ascending, with the positions that hold it."""
+    order = np.argsort(values, kind="stable")
+    for positions in np.split(order, np.flatnonzero(np.diff(values[order])) + 1):
+        if positions.size:
+            yield int(values[positions[0]]), positions
+
+
+def buckets(lengths: NDArray[np.integer], repeats: int = 1) -> list[tuple[int, Indices]]:
+    """Padded sizes, each with the positions of its series.
+
+    Shorter series join a larger size while padding them, ``repeats`` times each, is cheaper than
+    compiling once more.
+    """
+    distinct, inverse = np.unique(lengths, return_inverse=True)
+    sizes = np.array([padded_size(int(length)) for length in distinct], int)[inverse]
+    merged: list[tuple[int, Indices]] = []
+    for size, positions in reversed(list(groups(sizes))):
+        if merged and (merged[-1][0] - size) * len(positions) * repeats < _POINTS_PER_COMPILE:
+            merged[-1] = (merged[-1][0], np.sort(np.concatenate([merged[-1][1], positions])))
+        else:
+            merged.append((size, positions))
+    return merged

@@ -1,0 +1,92 @@
+"""How many items go into one block, and how many blocks into one call, on each kind of device."""
+
+import math
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Device = Any
+
+_CACHE_POINTS = 2**13
+"""Input points per block on a CPU: the block and its scratch then stay in a core's cache."""
+_CALL_POINTS = 2**18
+"""Input points per call on a CPU: enough to hide the dispatch, few enough to stop promptly."""
+_SCRATCH_BYTES_PER_POINT = 512
+_ASSUMED_MEMORY = 8 * 2**30
+
+
+class Layout(NamedTuple):
+    """A call holds up to ``steps`` blocks of ``block`` items for each device."""
+
+    devices: tuple[Device, ...]
+    block: int
+    steps: int
+
+    @property
+    def stride(self) -> int:
+        """The items that all devices take in one step."""
+        return self.block * len(self.devices)
+
+    @property
+    def capacity(self) -> int:
+        """The most items in one call."""
+        return self.stride * self.steps
+
+    @property
+    def spans_hosts(self) -> bool:
+        """Whether other processes own some of the devices."""
+        return len({device.process_index for device in self.devices}) > 1
+
+    @property
+    def threads(self) -> int:
+        """One for each core if a single CPU device stands for all of them, else 1."""
+        return 1 if len(self.devices) > 1 or is_accelerator(self.devices[0]) else usable_cores()
+
+    def halved(self) -> "Layout | None":
+        """A layout that needs half the memory, if there is one."""
+        if self.block > 1:
+            return self._replace(block=self.block // 2)
+        return self._replace(steps=self.steps // 2) if self.steps > 1 else None
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def is_accelerator(device: Device) -> bool:
+    """Whether the device wants large blocks and has memory of its own."""
+    return device.platform != "cpu"
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:
+    """Zeros on a 64-byte boundary, which a CPU device can use without a copy."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def _power_below(value: int) -> int:
+    return 1 << max(1, value).bit_length() - 1
+
+
+def cache_block(points: int) -> int:
+    """How many items of ``points`` numbers each to vectorise over on a CPU."""
+    return min(64, _power_below(_CACHE_POINTS // points))
+
+
+def choose_layout(devices: tuple[Device, ...], points: int, count: int) -> Layout:
+    """The layout for ``count`` items that each work through about ``points`` numbers."""
+    if not is_accelerator(devices[0]):
+        block = cache_block(points)
+        return Layout(devices, block, _power_below(_CALL_POINTS // (points * block)))
+    local = next(d for d in devices if d.process_index == d.client.process_index())
+    memory = (local.memory_stats() or {}).get("bytes_limit", _ASSUMED_MEMORY)
+    # Two calls are in flight at a time, and half the memory is left to the user.
+    fits = _power_below(memory // 4 // (points * _SCRATCH_BYTES_PER_POINT))
+    share = -(-count // len(devices))
+    return Layout(devices, min(fits, _power_below(2 * share - 1)), 1)

@@ -1,0 +1,152 @@
+"""Feed items to a compiled job, call by call, and gather what comes back."""
+
+import collections
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from numpy.typing import DTypeLike
+
+from jaxroot.engine.layout import Device, Layout, aligned_zeros, choose_layout, is_accelerator
+from jaxroot.engine.precision import FLOAT64, precision_scope, resolve_dtype
+from jaxroot.engine.program import Job, Tree, compiled
+from jaxroot.engine.progress import Advance, progress_bar
+
+Load = Callable[[int, int], Tree]
+"""Gives the items ``start..stop``, stacked along the first axis of each array."""
+
+
+def numbers(start: int, stop: int) -> Tree:
+    """The ``Load`` whose items are their own numbers."""
+    return np.arange(start, stop, dtype=np.uint32)
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where and how work runs. The results depend on ``dtype`` alone."""
+
+    dtype: np.dtype[Any]
+    devices: tuple[Device, ...]
+    progress: bool | None = None
+
+    @classmethod
+    def create(cls, dtype: DTypeLike | None = None, progress: bool | None = None) -> "Runner":
+        """A runner on all devices of all hosts."""
+        return cls(resolve_dtype(dtype), tuple(jax.devices()), progress)
+
+    @property
+    def capacity(self) -> int:
+        """Roughly how many CPUs' worth of work the devices should be given at a time."""
+        return sum(32 if is_accelerator(device) else 1 for device in self.devices)
+
+    def careful(self) -> "Runner":
+        """A runner in float64 on this host's CPU."""
+        return replace(self, dtype=FLOAT64, devices=(jax.local_devices(backend="cpu")[0],))
+
+    def bar(self, total: float, label: str) -> contextlib.AbstractContextManager[Advance]:
+        """A progress bar, if one is wanted; only the first host draws it."""
+        return progress_bar(self.progress if jax.process_index() == 0 else False, total, label)
+
+    def map(
+        self,
+        job: Job,
+        count: int,
+        load: Load,
+        *,
+        points: int,
+        shared: Tree = (),
+        advance: Advance | None = None,
+    ) -> Tree:
+        """Apply ``job`` to ``count`` >= 1 items, and stack its results as NumPy arrays.
+
+        ``points`` is roughly how many numbers one item works through, and sizes the blocks. Items
+        are loaded only as they are needed, so memory does not grow with ``count`` beyond the
+        results. If a device runs out of memory, the blocks are halved and the work goes on.
+        """
+        layout = choose_layout(self.devices, max(1, points), count)
+        shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
+        results, done = None, 0
+        while done < count:
+            try:
+                for size, part in self._calls(job, layout, range(done, count), load, shared):
+                    if results is None:
+                        results = jax.tree.map(
+                            lambda x: np.empty((count, *x.shape[1:]), x.dtype), part
+                        )
+                    for whole, piece in zip(*map(jax.tree.leaves, (results, part)), strict=True):
+                        whole[done : done + size] = piece[:size]
+                    done += size
+                    if advance is not None:
+                        advance(size)
+            except jax.errors.JaxRuntimeError as error:
+                smaller = layout.halved()
+                # Hosts must stay in step, so one of them cannot change the layout by itself.
+                if "RESOURCE_EXHAUSTED" not in str(error) or not smaller or layout.spans_hosts:
+                    raise
+                layout = smaller
+        return results
+
+    def _cast(self, x: Any) -> Any:
+        if jnp.issubdtype(x.dtype, jnp.floating):
+            return x.astype(self.dtype, copy=False)
+        return x.astype(np.int32, copy=False) if x.dtype == np.int64 else x
+
+    def _stack(self, x: Any, layout: Layout) -> Any:
+        """Items as (steps, stride, ...), the last repeated to fill its block."""
+        x, shape = self._cast(x), (layout.steps, layout.stride, *x.shape[1:])
+        if len(x) == layout.capacity:
+            return x.reshape(shape)
+        if isinstance(x, jax.Array):
+            return x[np.minimum(np.arange(layout.capacity), len(x) - 1)].reshape(shape)
+        full = aligned_zeros((layout.capacity, *x.shape[1:]), x.dtype)
+        full[: len(x)] = x
+        full[len(x) : len(x) + -len(x) % layout.stride] = x[-1]
+        return full.reshape(shape)
+
+    def _calls(
+        self, job: Job, layout: Layout, span: range, load: Load, shared: Tree
+    ) -> Iterator[tuple[int, Tree]]:
+        """The results of each call in order, while the next calls are already under way."""
+        threads = layout.threads
+        per_thread = -(-len(span) // (threads * layout.stride)) * layout.stride
+        size = min(layout.capacity, per_thread)
+        parts = (span[i : i + size] for i in range(0, len(span), size))
+
+        def prepare(part: range) -> tuple[Tree, Tree, Any]:
+            with precision_scope(self.dtype):
+                items = jax.tree.map(lambda x: self._stack(x, layout), load(part.start, part.stop))
+            return items, shared, np.asarray(-(-len(part) // layout.stride), np.int32)
+
+        def fetch(out: Tree) -> Tree:
+            return jax.tree.map(lambda x: np.asarray(x).reshape(-1, *x.shape[2:]), out)
+
+        first = prepare(span[:size])
+        program = compiled(job, layout, self.dtype, first)
+
+        def launch(part: range) -> Tree:
+            return program.launch(first if part.start == span.start else prepare(part))
+
+        pending: collections.deque[tuple[int, Callable[[], Tree]]] = collections.deque()
+        pool = ThreadPoolExecutor(threads) if threads > 1 and size < len(span) else None
+        try:
+            for part in parts:
+                wait: Callable[[], Tree]
+                if pool is None:
+                    wait = functools.partial(fetch, launch(part))
+                else:
+                    wait = pool.submit(lambda part: fetch(launch(part)), part).result
+                pending.append((len(part), wait))
+                if len(pending) >= 2 * threads:
+                    taken, wait = pending.popleft()
+                    yield taken, wait()
+            for taken, wait in pending:
+                yield taken, wait()
+        finally:
+            if pool is not None:
+                pool.shutdown(cancel_futures=True)

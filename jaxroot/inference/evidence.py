@@ -1,0 +1,163 @@
+"""P-values and critical values, always read off one distribution.
+
+Values are *oriented* here: their sign is turned so that the small ones reject.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri, ndtri_exp
+
+from jaxroot.engine.buckets import Indices, groups
+from jaxroot.inference.pivot import Floats, Outputs
+from jaxroot.inference.procedure import Side, Test
+
+CRITICAL_LEVELS = (0.01, 0.05, 0.10)
+LEVELS: Floats = np.union1d(ndtr(np.linspace(-3.5, 3.5, 57)), CRITICAL_LEVELS)
+"""The tail probabilities at which every null distribution is kept."""
+SCORES: Floats = ndtri(LEVELS)
+
+_TAIL_BASE = 8
+"""The slope of a tail is measured over this many of the outermost levels."""
+
+
+def orient(values: Floats, side: Side) -> Floats:
+    """Turn statistics so that small values reject."""
+    values = np.asarray(values, float)
+    return values if side == "left" else -values if side == "right" else -np.abs(values)
+
+
+def probability(score: Floats) -> Floats:
+    """The normal cdf, bent below 1e-197 so that it never underflows and still falls."""
+    beyond = np.maximum(-30 - np.maximum(score, -1e300), 0)
+    return ndtr(np.maximum(score, -30) - 7 * beyond / (7 + beyond))
+
+
+class Reading(NamedTuple):
+    """Some rows, read against one null distribution."""
+
+    pvalue: Floats
+    score: Floats
+    """The normal quantile of the p-value. It stays finite, so both tails have a logarithm."""
+    quantiles: Floats
+    """Oriented, at ``LEVELS``: (candidates, levels)."""
+    choice: NDArray[np.intp] | int = 0
+    offset: Floats | float = 0.0
+    """The oriented statistic less the value that was compared."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The outcome of inference on a batch; rows without a statistic hold NaN."""
+
+    pvalue: Floats
+    score: Floats
+    source: str
+    smallest: float
+    """The smallest p-value that the draws can give."""
+    side: Side
+    curves: Floats
+    curve: NDArray[np.intp]
+    offset: Floats
+
+    @classmethod
+    def gather(
+        cls,
+        parts: Iterable[tuple[Indices | slice, Reading]],
+        count: int,
+        side: Side,
+        source: str,
+        smallest: float = 0.0,
+    ) -> "Evidence":
+        """Put readings of disjoint rows together."""
+        pvalue, score, offset = np.full((3, count), np.nan)
+        curve, curves = np.zeros(count, np.intp), [np.full(len(LEVELS), np.nan)]
+        for index, reading in parts:
+            pvalue[index], score[index] = reading.pvalue, reading.score
+            offset[index], curve[index] = reading.offset, len(curves) + reading.choice
+            curves.extend(reading.quantiles)
+        curve[np.isnan(pvalue)] = 0
+        return cls(pvalue, score, source, smallest, side, np.array(curves), curve, offset)
+
+    def spread(self, index: Indices, count: int) -> "Evidence":
+        """This evidence as the rows ``index`` of a batch of ``count``."""
+        reading = Reading(self.pvalue, self.score, self.curves, self.curve, self.offset)
+        return self.gather([(index, reading)], count, self.side, self.source, self.smallest)
+
+    def critical_values(self, level: float) -> Floats:
+        """For one of ``LEVELS``. A two-sided value applies to the absolute statistic."""
+        (column,) = np.flatnonzero(level == LEVELS)
+        return (1 if self.side == "left" else -1) * (self.curves[self.curve, column] + self.offset)
+
+    def null_quantiles(self, row: int) -> Floats:
+        """One row's critical values at all ``LEVELS``."""
+        return (1 if self.side == "left" else -1) * (
+            self.curves[self.curve[row]] + self.offset[row]
+        )
+
+
+class Summary(NamedTuple):
+    """A simulated null distribution, reduced to what inference needs."""
+
+    constants: Floats
+    quantiles: Floats
+
+
+def summarise(test: Test, draws: Outputs) -> Summary:
+    """The quantiles of null draws at ``LEVELS``."""
+    constants = test.pivot.constants(draws)
+    values = orient(test.pivot.candidates(draws, constants), test.side)
+    return Summary(constants, np.nanquantile(values, LEVELS, axis=1, method="median_unbiased").T)
+
+
+def _compared(test: Test, outputs: Outputs, constants: Floats) -> tuple[Floats, Indices, Floats]:
+    pivot = test.pivot
+    choice = pivot.choice(outputs)
+    candidates = orient(pivot.candidates(outputs, constants), test.side)
+    values = candidates[choice, np.arange(len(choice))]
+    return values, choice, orient(outputs["statistic"], test.side) - values
+
+
+def _tail_score(values: Floats, quantiles: Floats) -> Floats:
+    """Below the lowest quantile, the logarithm of the p-value goes on as a straight line."""
+    spacing = max(quantiles[_TAIL_BASE] - quantiles[0], 1e-12)
+    slope = np.log(ndtr(SCORES[_TAIL_BASE]) / LEVELS[0]) / spacing
+    return ndtri_exp(np.log(LEVELS[0]) + slope * (values - quantiles[0]))
+
+
+def read_curve(test: Test, outputs: Outputs, summary: Summary) -> Reading:
+    """Interpolate between quantiles on the normal scale, with exponential tails beyond them."""
+    values, choice, offset = _compared(test, outputs, summary.constants)
+    score = np.empty(len(values))
+    for candidate, index in groups(choice):
+        x, quantiles = values[index], summary.quantiles[candidate]
+        z = np.interp(x, quantiles, SCORES)
+        low, high = x < quantiles[0], x > quantiles[-1]
+        z[low] = _tail_score(x[low], quantiles)
+        z[high] = -_tail_score(-x[high], -quantiles[::-1])
+        score[index] = z
+    return Reading(probability(score), score, summary.quantiles, choice, offset)
+
+
+def read_draws(test: Test, outputs: Outputs, draws: Outputs) -> Reading:
+    """Count the draws that are at least as extreme. Draws without a statistic are left out."""
+    constants = test.pivot.constants(draws)
+    values, choice, offset = _compared(test, outputs, constants)
+    pvalue, score = np.full((2, len(values)), np.nan)
+    curves = []
+    slack = 1000 * np.finfo(draws["statistic"].dtype).eps
+    for candidate, drawn in enumerate(orient(test.pivot.candidates(draws, constants), test.side)):
+        # A draw that equals the statistic but for rounding must count, as on a lattice.
+        drawn = np.sort(drawn[~np.isnan(drawn)])
+        drawn *= 1 - np.sign(drawn) * min(slack, 1e-6)
+        index = (choice == candidate) & ~np.isnan(values)
+        count = np.searchsorted(drawn, values[index], side="right")
+        pvalue[index] = (1 + count) / (1 + len(drawn))
+        score[index] = ndtri((1 + count) / (2 + len(drawn)))
+        # The p-value is at most a level exactly when the value lies below this order statistic.
+        rank = np.floor(LEVELS * (1 + len(drawn)) + 1e-9).astype(int)
+        curves.append(np.concatenate([[np.nan], drawn])[rank])
+    return Reading(pvalue, score, np.array(curves), choice, offset)

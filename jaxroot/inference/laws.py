@@ -1,0 +1,74 @@
+"""Null distributions that need no draws from the data."""
+
+import abc
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_ndtr, ndtri_exp
+
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading, probability
+from jaxroot.inference.pivot import Floats, Outputs
+from jaxroot.inference.procedure import Side, Test
+
+Lengths = NDArray[np.integer]
+
+
+class Reference(abc.ABC):
+    """Anything that a statistic can be read against."""
+
+    @abc.abstractmethod
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        """Read the kernel's outputs for series of these lengths."""
+
+
+class Law(Reference):
+    """A distribution with a formula. Subclasses are hashable; a two-sided one is symmetric."""
+
+    @property
+    @abc.abstractmethod
+    def source(self) -> str:
+        """How a result names it."""
+
+    @abc.abstractmethod
+    def score(self, x: Floats) -> Floats:
+        """The normal quantile of the cdf at ``x``: increasing, and NaN only for NaN."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        """See `Reference.evidence`."""
+        x, side = np.asarray(outputs["statistic"], float), test.side
+        if side == "both":
+            score = ndtri_exp(np.minimum(np.log(2) + log_ndtr(self.score(-np.abs(x))), -1e-300))
+        else:
+            score = self.score(x) if side == "left" else -self.score(x)
+        reading = Reading(probability(score), score, oriented_quantiles(self, side)[None])
+        return Evidence.gather([(slice(None), reading)], len(x), side, self.source)
+
+
+@functools.lru_cache(maxsize=128)
+def oriented_quantiles(law: Law, side: Side) -> Floats:
+    """The law's critical values at ``LEVELS``, by bisection."""
+    targets = {"left": SCORES, "right": -SCORES, "both": ndtri_exp(np.log(LEVELS / 2))}[side]
+    low, high = np.full_like(targets, -1.0), np.full_like(targets, 1.0)
+    while (outside := (law.score(low) > targets) | (law.score(high) < targets)).any():
+        low[outside] *= 2
+        high[outside] *= 2
+    for _ in range(60):
+        middle = (low + high) / 2
+        below = law.score(middle) < targets
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return -high if side == "right" else high
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    """The standard normal distribution."""
+
+    @property
+    def source(self) -> str:
+        return "asymptotic, standard normal"
+
+    def score(self, x: Floats) -> Floats:
+        return x

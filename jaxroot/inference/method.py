@@ -1,0 +1,38 @@
+"""From the ``inference=`` keyword to the method that it stands for in one test."""
+
+from jaxroot.inference.bootstrap import resolve_scheme
+from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.laws import Reference
+from jaxroot.inference.options import Bootstrap, Inference, Simulation
+from jaxroot.inference.procedure import Test
+from jaxroot.inference.simulation import Simulated
+
+
+def resolve_method(test: Test, inference: Inference | Reference) -> Reference | Bootstrap:
+    """Check the keyword and resolve it. Only a bootstrap needs the data again."""
+    auto, limit = test.procedure.auto, test.procedure.limit
+    if isinstance(inference, Reference):
+        return inference
+    if inference == "bootstrap":
+        inference = auto if isinstance(auto, Bootstrap) else Bootstrap()
+    elif inference == "simulation":
+        inference = Simulation()
+
+    if isinstance(inference, Bootstrap):
+        resolve_scheme(test, inference)
+        return inference
+    if isinstance(inference, Simulation):
+        return Simulated(inference)
+    if inference == "auto":
+        return auto if isinstance(auto, Bootstrap) else (auto and auto(test)) or Calibrated()
+    if inference != "asymptotic":
+        raise ValueError(
+            f"inference={inference!r} is not available; use 'auto', 'asymptotic', 'simulation', "
+            "'bootstrap', Simulation(...) or Bootstrap(...)."
+        )
+    if limit is None:
+        raise ValueError(
+            f"{test.procedure.name} has no limit law; use inference='auto', 'simulation' or "
+            "'bootstrap'."
+        )
+    return limit(test)

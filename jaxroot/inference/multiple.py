@@ -1,0 +1,24 @@
+"""P-values adjusted for testing many series."""
+
+import numpy as np
+
+from jaxroot.inference.pivot import Floats
+from jaxroot.kernels.blocks.tracing import check_choice
+
+ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
+
+
+def adjust_pvalues(pvalues: Floats, method: str) -> Floats:
+    """Adjust over the p-values that are not NaN."""
+    check_choice("method", method, ADJUSTMENTS)
+    count = np.count_nonzero(~np.isnan(pvalues))
+    order = np.argsort(pvalues)[:count]
+    ascending, rank = pvalues[order], np.arange(1, count + 1)
+    if method == "holm":
+        stepped = np.maximum.accumulate(ascending * rank[::-1])
+    else:
+        dependence = np.sum(1 / rank) if method == "by" else 1
+        stepped = np.minimum.accumulate((ascending * count * dependence / rank)[::-1])[::-1]
+    adjusted = np.full(len(pvalues), np.nan)
+    adjusted[order] = np.minimum(stepped, 1)
+    return adjusted

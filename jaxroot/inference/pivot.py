@@ -1,0 +1,39 @@
+"""What is compared with the null draws."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Outputs = Mapping[str, NDArray[Any]]
+"""A kernel's outputs by name, each with one row for each series or draw."""
+
+
+def rows(outputs: Outputs, index: Any) -> Outputs:
+    """Some rows of every output."""
+    return {name: values[index] for name, values in outputs.items()}
+
+
+class Pivot:
+    """Compares the statistic itself.
+
+    A subclass may weigh several outputs by constants that come from the null draws, and may offer
+    several candidates, of which each series uses one.
+    """
+
+    fields: tuple[str, ...] = ("statistic",)
+    """The outputs that the methods below read."""
+
+    def constants(self, draws: Outputs) -> Floats:
+        """A vector of constants, estimated from the null draws."""
+        return np.empty(0)
+
+    def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
+        """The values to compare, on the scale of the statistic: (candidates, rows)."""
+        return outputs["statistic"][None]
+
+    def choice(self, outputs: Outputs) -> NDArray[np.intp]:
+        """The candidate that each row uses."""
+        return np.zeros(len(outputs["statistic"]), np.intp)

@@ -1,0 +1,239 @@
+"""The declaration of a test, and a test with its options filled in."""
+
+import bisect
+import functools
+import inspect
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import Pivot
+from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, precise
+from jaxroot.kernels.blocks.trends import trend_terms
+from jaxroot.processes.base import Process
+from jaxroot.processes.resampling import Scheme
+
+if TYPE_CHECKING:
+    from jaxroot.inference.laws import Reference
+
+Options = Mapping[str, Any]
+Side = Literal["left", "right", "both"]
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """What a test tests, in words, and how often its null data are integrated."""
+
+    null: str
+    alternative: str
+    order: int
+    caveat: str = ""
+    """A sentence that every report of the test repeats."""
+
+
+UNIT_ROOT = Hypothesis("unit root", "stationarity", 1)
+STATIONARITY = Hypothesis("stationarity", "unit root", 0)
+
+_NAMED_NULLS = {"unit root": UNIT_ROOT, "stationarity": STATIONARITY}
+_INVARIANCES = ("scale", "sign", "level", "slope", "trend")
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    """The declaration of a test. P-values, the bootstrap and studies need nothing else.
+
+    Pass one to `jaxroot.run`, `jaxroot.compare` or `jaxroot.monte_carlo`.
+
+    Attributes
+    ----------
+    kernel
+        A pure JAX function of one series. It returns a scalar, or a NamedTuple with a
+        ``statistic`` field, and its options are hashable keywords. If it takes ``length=``, it
+        is given series padded at the end; otherwise it is compiled once for each length.
+    name
+        For reports. Default: the kernel's name.
+    null
+        ``"unit root"`` or ``"stationarity"``.
+    side
+        Small values reject (``"left"``), large ones (``"right"``) or large absolute ones
+        (``"both"``).
+    invariant
+        What leaves the statistic unchanged: a positive ``"scale"``, the ``"sign"``, adding a
+        ``"level"`` or a ``"slope"``, or adding the terms that its ``"trend"`` option names.
+    min_length
+        The shortest usable series, or a function from the options to that.
+    process
+        The process to simulate the null from. Default: Gaussian noise or a Gaussian random walk.
+    scheme
+        The default bootstrap scheme.
+
+    The remaining attributes serve the tests inside the package and are not public.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> def von_neumann(y):
+    ...     return len(y) * jnp.mean(jnp.diff(y) ** 2) / jnp.var(y)
+    >>> test = jaxroot.Procedure(von_neumann, null="unit root", side="right")
+    >>> jaxroot.run(test, np.random.default_rng(0).normal(size=50)).reject(0.05)
+    True
+    """
+
+    kernel: Callable[..., Any]
+    _: KW_ONLY
+    name: str = ""
+    null: Literal["unit root", "stationarity"] | Hypothesis = "unit root"
+    side: Side | Callable[[Options], Side] = "left"
+    invariant: Collection[str] = ()
+    min_length: int | Callable[[Options], int] = 3
+    process: Process | None = None
+    scheme: str | Scheme = "sieve-wild"
+
+    ndim: int = field(default=1, repr=False)
+    """2 if the kernel takes a panel or a system of series, (T, N)."""
+    limit: "Callable[[Test], Reference] | None" = field(default=None, repr=False)
+    """The source of asymptotic p-values."""
+    auto: "Bootstrap | Callable[[Test], Reference | None] | None" = field(default=None, repr=False)
+    """What ``inference="auto"`` means, if not the null simulated at the length in hand."""
+    tabulated: Sequence[Options] = field(default=(), repr=False)
+    """The departures from the default options whose null distributions are shipped."""
+    schemes: Collection[Scheme] = field(default=(), repr=False)
+    """Bootstrap schemes of this test alone."""
+    pivot: Callable[["Test"], Pivot] = field(default=lambda test: Pivot(), repr=False)
+    """What is compared with the null draws, if not the statistic itself."""
+    workload: Callable[["Test", int], int] = field(default=lambda test, size: 1, repr=False)
+    """The kernel's scratch memory at a padded size, as a multiple of the usual."""
+
+    def __post_init__(self) -> None:
+        if not callable(self.kernel):
+            raise TypeError(f"A Procedure needs a JAX function as its kernel, not {self.kernel!r}.")
+        if not isinstance(self.null, Hypothesis):
+            check_choice("null", self.null, _NAMED_NULLS)
+        if not callable(self.side):
+            check_choice("side", self.side, ("left", "right", "both"))
+        for invariance in self.invariant:
+            check_choice("invariant", invariance, _INVARIANCES)
+        object.__setattr__(self, "name", self.name or self.key)
+
+    @property
+    def key(self) -> str:
+        """The name in code and in records."""
+        return getattr(getattr(self.kernel, "func", self.kernel), "__name__", "statistic")
+
+    @functools.cached_property
+    def _keywords(self) -> Mapping[str, inspect.Parameter]:
+        return dict(list(inspect.signature(self.kernel).parameters.items())[1:])
+
+    def bind(self, **options: Any) -> "Test":
+        """Fill in the options, taking the kernel's defaults for the rest."""
+        own = {n: p for n, p in self._keywords.items() if n not in ("length", "solver")}
+        for name, value in options.items():
+            if name not in own:
+                known = ", ".join(own) or "none"
+                raise TypeError(f"{self.name} has no option {name!r}; its options are: {known}.")
+            if isinstance(value, list | dict | set | np.ndarray):
+                raise ValueError(f"{name} takes one value for all series, not {value!r}.")
+        merged = {n: p.default for n, p in own.items() if p.default is not p.empty} | options
+        plain = {n: v.item() if isinstance(v, np.generic) else v for n, v in merged.items()}
+        if plain.get("max_lags") is not None:
+            check_count("max_lags", plain["max_lags"])
+        return Test(self, tuple(plain.items()))
+
+
+@dataclass(frozen=True)
+class Test:
+    """A procedure with its options. Equal tests share compiled code and null distributions."""
+
+    __test__ = False  # for pytest, which would otherwise collect it
+
+    procedure: Procedure
+    settings: tuple[tuple[str, Any], ...]
+    width: tuple[int, ...] = ()
+    """The shape of one date's data: () for a series, (N,) for a panel or a system."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The kernel's keywords."""
+        return dict(self.settings)
+
+    @property
+    def hypothesis(self) -> Hypothesis:
+        """The null and the alternative."""
+        null = self.procedure.null
+        return null if isinstance(null, Hypothesis) else _NAMED_NULLS[null]
+
+    @property
+    def side(self) -> Side:
+        """The tail that rejects."""
+        side = self.procedure.side
+        return side(self.options) if callable(side) else side
+
+    @property
+    def min_length(self) -> int:
+        """The shortest usable series. Asking also checks the options that it depends on."""
+        shortest = self.procedure.min_length
+        return shortest(self.options) if callable(shortest) else shortest
+
+    @property
+    def pivot(self) -> Pivot:
+        """What is compared with the null draws."""
+        return self.procedure.pivot(self)
+
+    @property
+    def ignored_terms(self) -> int:
+        """How many of (1, t, t^2) can be added to the data without effect."""
+        invariant = self.procedure.invariant
+        named = trend_terms(self.options.get("trend", "c")) if "trend" in invariant else 0
+        return max(named, 2 if "slope" in invariant else int("level" in invariant))
+
+    def takes(self, keyword: str) -> bool:
+        """Whether the kernel has this keyword."""
+        return keyword in self.procedure._keywords
+
+    def having(self, **options: Any) -> "Test":
+        """This test with some options changed."""
+        return replace(self, settings=tuple((self.options | options).items()))
+
+    def points(self, size: int) -> int:
+        """Roughly how many numbers the kernel works through at a padded size."""
+        return size * int(np.prod(self.width)) * self.procedure.workload(self, size)
+
+    def most_lags(self, length: int) -> int:
+        """The largest fixed lag order that this length allows, or -1."""
+        orders = range(length + 1)
+        return bisect.bisect(orders, length, key=lambda k: self.having(lags=k).min_length) - 1
+
+    def check_max_lags(self, length: int) -> None:
+        """Raise if a lag search was told to go further than this length allows."""
+        wanted = self.options.get("max_lags")
+        if wanted is None or not isinstance(self.options.get("lags"), str):
+            return
+        if length >= self.min_length and wanted > (most := self.most_lags(length)):
+            raise ValueError(
+                f"max_lags={wanted} is too large for {length} observations; "
+                f"the largest usable value is {most}."
+            )
+
+    @precise
+    def apply(self, y: Array, length: Count | None = None) -> dict[str, Array]:
+        """Run the kernel, and return its outputs by name."""
+        padding = {"length": length} if length is not None and self.takes("length") else {}
+        out = self.procedure.kernel(y, **self.options, **padding)
+        outputs = out._asdict() if hasattr(out, "_asdict") else {"statistic": out}
+        statistic = outputs.get("statistic")
+        if statistic is None or isinstance(statistic, tuple) or jnp.ndim(statistic) != 0:
+            raise TypeError(
+                f"The kernel of {self.procedure.name} must return a scalar, or a NamedTuple "
+                "with a scalar field named 'statistic'."
+            )
+        return outputs | {"statistic": jnp.asarray(statistic, y.dtype)}
+
+    def compared(self, y: Array, length: Count | None = None) -> dict[str, Array]:
+        """Only the outputs that inference needs; the others are then never computed."""
+        outputs = self.apply(y, length)
+        return {name: outputs[name] for name in self.pivot.fields}

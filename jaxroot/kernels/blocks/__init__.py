@@ -1,0 +1,1 @@
+"""The parts from which the kernels are built. Private to the package."""

@@ -1,0 +1,105 @@
+"""The Bartlett long-run variance and the rules for its bandwidth."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from typing import Literal
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwert_short, window
+from jaxroot.kernels.blocks.sums import lag_products, running_sum
+from jaxroot.kernels.blocks.tracing import Count
+
+_BARTLETT_RATE = 1.1447
+
+
+@dataclass(frozen=True)
+class Andrews:
+    """Andrews' (1991) bandwidth for AR(1) errors with a given coefficient ``phi``.
+
+    The bandwidth is ``floor(1.1447 (a T)^(1/3))`` with ``a = 4 phi^2 / (1 - phi^2)^2``, and at
+    most ``T / 4``.
+    """
+
+    phi: float
+
+    def __post_init__(self) -> None:
+        if not -1 < self.phi < 1:
+            raise ValueError(f"Andrews(phi) needs a coefficient in (-1, 1), not {self.phi!r}.")
+
+    def __call__(self, length: int) -> int:
+        """The bandwidth for a series of this length."""
+        persistence = (2 * self.phi / (1 - self.phi**2)) ** 2
+        return min(math.floor(_BARTLETT_RATE * (persistence * length) ** (1 / 3)), length // 4)
+
+
+Bandwidth = float | Literal["auto", "long", "short"] | Andrews
+
+_RULES = {"long": schwert_long, "short": schwert_short}
+
+
+def length_for_bandwidth(bandwidth: Bandwidth) -> int:
+    """The fewest residuals that the option allows. A rule adapts to any number."""
+    if isinstance(bandwidth, Andrews) or bandwidth in ("auto", *_RULES):
+        return 1
+    is_number = isinstance(bandwidth, numbers.Real) and not isinstance(bandwidth, bool)
+    if not (is_number and 0 <= float(bandwidth) < math.inf):
+        raise ValueError(
+            f"bandwidth={bandwidth!r} is not available; use a number of at least 0, "
+            "'auto', 'long', 'short' or Andrews(phi)."
+        )
+    return math.floor(float(bandwidth)) + 1
+
+
+def choose_bandwidth(bandwidth: Bandwidth, series: Series, residuals: Series) -> float | Array:
+    """Resolve the option: a number as given, a rule at the length of ``series``."""
+    length_for_bandwidth(bandwidth)
+    chosen: Count
+    if isinstance(bandwidth, Andrews):
+        chosen = following(bandwidth, series)
+    elif not isinstance(bandwidth, str):
+        return int(bandwidth) if bandwidth == int(bandwidth) else float(bandwidth)
+    elif bandwidth == "auto":
+        chosen = _from_data(residuals)
+    else:
+        chosen = following(_RULES[bandwidth], series)
+    return jnp.minimum(chosen, residuals.length - 1).astype(jnp.int32)
+
+
+def _pilot_lags(length: int) -> int:
+    return int(length ** (2 / 9))
+
+
+def _from_data(residuals: Series) -> Array:
+    """The rule of Newey and West (1994), with the pilot of Hobijn, Franses and Ooms (2004)."""
+    u, cap = lax.stop_gradient(residuals.values), _pilot_lags(residuals.size)
+    j = jnp.arange(cap + 1, dtype=u.dtype)
+    covariances = jnp.where(
+        j <= following(_pilot_lags, residuals), lag_products(u[None], u, cap), 0
+    )
+    ratio = 2 * jnp.sum(j * covariances) / (2 * jnp.sum(covariances) - covariances[0, 0])
+    width = _BARTLETT_RATE * jnp.cbrt(ratio**2 * residuals.n)
+    return jnp.fmin(width, residuals.n).astype(jnp.int32)
+
+
+def long_run_variance(residuals: Series, bandwidth: float | Array) -> Array:
+    """The Bartlett estimate with weights ``1 - j / (bandwidth + 1)``, not centred.
+
+    It is the mean square of all moving sums of ``bandwidth + 1`` residuals, so it costs O(T) at
+    any bandwidth and is never negative. A traced bandwidth must be whole and below the length.
+    """
+    sums = running_sum(residuals.values)
+
+    def energy(width: Count) -> Array:
+        inside = sums - window(sums, -width, residuals.size)
+        past_the_end = jnp.where(residuals.dates >= residuals.size - width, sums[-1] - sums, 0)
+        return jnp.sum(inside**2 + past_the_end**2)
+
+    if isinstance(bandwidth, float):
+        whole, part = int(bandwidth), bandwidth % 1
+        total = (1 - part) * energy(whole + 1) + part * energy(whole + 2)
+    else:
+        total = energy(bandwidth + 1)
+    return total / (residuals.n * (bandwidth + 1))

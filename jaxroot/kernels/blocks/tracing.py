@@ -1,0 +1,75 @@
+"""What every kernel does before its arithmetic: compile, fix the precision, check its options."""
+
+import functools
+import inspect
+import numbers
+from collections.abc import Callable, Collection
+from typing import Any, ParamSpec, TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+Count = int | Array
+"""A whole number that may be traced."""
+
+
+def precise(function: Callable[P, R]) -> Callable[P, R]:
+    """Ask for full precision in every matrix product; accelerators round by default."""
+
+    @functools.wraps(function)
+    def wrapped(*args: P.args, **kwargs: P.kwargs) -> R:
+        with jax.default_matmul_precision("highest"):
+            return function(*args, **kwargs)
+
+    return wrapped
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a function a kernel: jitted, precise, and static in every keyword but ``length``."""
+    static = [
+        name
+        for name, parameter in inspect.signature(function).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY and name != "length"
+    ]
+    return jax.jit(precise(function), static_argnames=static)
+
+
+def as_float(y: ArrayLike, ndim: int = 1) -> Array:
+    """Return ``y`` as a float array of one series (``ndim=1``) or one panel (``ndim=2``)."""
+    y = jnp.asarray(y)
+    if y.ndim != ndim:
+        expected = "one series of shape (T,)" if ndim == 1 else "one panel of shape (T, N)"
+        raise ValueError(f"This kernel takes {expected}, not {y.shape}; use jax.vmap for a batch.")
+    if jnp.issubdtype(y.dtype, jnp.complexfloating):
+        raise TypeError("A kernel takes real numbers; pass the real part or the modulus.")
+    if not jnp.issubdtype(y.dtype, jnp.floating):
+        return y.astype(float)
+    return y.astype(jnp.promote_types(y.dtype, jnp.float32))
+
+
+def check_choice(name: str, value: Any, allowed: Collection[Any]) -> None:
+    """Raise unless the option ``name`` has one of the allowed values."""
+    if value not in tuple(allowed):
+        choices = ", ".join(map(repr, allowed))
+        raise ValueError(f"{name}={value!r} is not available here; use one of {choices}.")
+
+
+def check_count(name: str, value: Any, least: int = 0) -> int:
+    """Return the option ``name`` as an int, or raise unless it is a whole number >= ``least``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)
+
+
+def check_size(size: int, needed: int) -> None:
+    """Raise if an array of ``size`` dates is too short for the options in hand."""
+    if size < needed:
+        raise ValueError(
+            f"These options need at least {needed} observations and the series has {size}; "
+            "use fewer lags, a smaller bandwidth or a longer series."
+        )

@@ -1,0 +1,72 @@
+"""Triangular factors of small least-squares problems.
+
+These are plain array operations rather than LAPACK calls, for two reasons. They step over a column
+that depends on earlier ones, leaving zeros, where LAPACK would spoil the whole factor. And jaxlib
+0.10 can deadlock when two large batched LAPACK calls overlap.
+"""
+
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+_IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
+
+
+def _inverse_root(pivot: Array, floor: Array) -> Array:
+    keep = pivot > floor
+    return jnp.where(keep, lax.rsqrt(jnp.where(keep, pivot, 1)), 0)
+
+
+def _row(matrix: Array, index: Array) -> Array:
+    return matrix.at[index].get(**_IN_BOUNDS)
+
+
+def cholesky(gram: Array, floors: Array) -> Array:
+    """The lower factor of ``gram``; column j is zero if its pivot is not above ``floors[j]``."""
+
+    def add_column(lower: Array, step: tuple[Array, Array, Array]) -> tuple[Array, None]:
+        j, column, floor = step
+        column -= lower @ _row(lower, j)
+        column *= _inverse_root(_row(column, j), floor)
+        return lower.at[:, j].set(column, **_IN_BOUNDS), None
+
+    steps = (jnp.arange(len(gram), dtype=jnp.int32), gram, floors)
+    return jnp.tril(lax.scan(add_column, jnp.zeros_like(gram), steps)[0])
+
+
+def orthogonalize(columns: Array, floors: Array) -> Array:
+    """``cholesky(columns @ columns.T, floors)`` by modified Gram-Schmidt, which is a QR."""
+
+    def remove(rest: Array, step: tuple[Array, Array]) -> tuple[Array, Array]:
+        j, floor = step
+        column = _row(rest, j)
+        unit = column * _inverse_root(column @ column, floor)
+        loadings = rest @ unit
+        return rest - jnp.outer(loadings, unit), loadings
+
+    steps = (jnp.arange(len(columns), dtype=jnp.int32), floors)
+    return jnp.tril(lax.scan(remove, columns, steps)[1].T)
+
+
+def solve_lower(lower: Array, right: Array) -> Array:
+    """Solve ``lower @ x = right`` for a vector or matrix; ``x`` is zero at skipped columns."""
+    diagonal = jnp.diagonal(lower)
+    inverse = jnp.where(diagonal > 0, 1 / jnp.where(diagonal > 0, diagonal, 1), 0)
+
+    def add_row(x: Array, step: tuple[Array, Array, Array, Array]) -> tuple[Array, None]:
+        j, row, value, scale = step
+        return x.at[j].set((value - row @ x) * scale, **_IN_BOUNDS), None
+
+    steps = (jnp.arange(len(lower), dtype=jnp.int32), lower, right, inverse)
+    return lax.scan(add_row, jnp.zeros_like(right), steps)[0]
+
+
+def coefficients(lower: Array) -> Array:
+    """The least-squares coefficients, from the factor of (regressors, response)."""
+    return solve_lower(lower[:-1, :-1].T[::-1, ::-1], lower[-1, :-1][::-1])[::-1]
+
+
+def nested_ssr(lower: Array) -> Array:
+    """``out[j]``: the residual sum of squares of the response on the first j regressors."""
+    return lower[-1] ** 2 @ jnp.tri(len(lower), dtype=lower.dtype)

@@ -1,0 +1,114 @@
+"""The augmented Dickey-Fuller statistic, on raw and on GLS-detrended data."""
+
+from typing import NamedTuple
+
+from jax import Array
+from jax.typing import ArrayLike
+
+from jaxroot.kernels.blocks.design import Design
+from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
+from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
+from jaxroot.kernels.blocks.series import Series, standardize
+from jaxroot.kernels.blocks.tracing import Count, kernel
+from jaxroot.kernels.blocks.trends import (
+    GLS_CBAR,
+    Trend,
+    detrend,
+    gls_detrend,
+    trend_basis,
+    trend_terms,
+)
+
+
+class LagStatistic(NamedTuple):
+    """A statistic that comes from a regression with lags."""
+
+    statistic: Array
+    lags: Array
+    nobs: Array
+    conditioning: Array
+
+    @classmethod
+    def of(cls, statistic: Array, fit: Fit) -> "LagStatistic":
+        """A statistic together with the facts of its regression."""
+        return cls(statistic, fit.lags, fit.nobs, fit.conditioning)
+
+
+def base_length(trend: str) -> int:
+    """The shortest series that leaves a Dickey-Fuller regression without lags a residual."""
+    return 3 + trend_terms(trend)
+
+
+def dickey_fuller_design(series: Series, trend: str = "n") -> Design:
+    """Differences on the deterministic terms and the lagged level."""
+    level = series.lagged()
+    return Design(series.diff(), [*trend_basis(level, trend), level.values])
+
+
+def choose_on_detrended(series: Series, trend: str, order: LagOrder, solver: Solver) -> Choice:
+    """Choose the lags with no deterministic terms in the regression.
+
+    The trend is removed first, by GLS for ``"maic-gls"`` (Ng and Perron 2001) and otherwise by OLS
+    (Perron and Qu 2007).
+    """
+    if order.rule is None:
+        return Choice(order.limit, 1.0)
+    by_gls = order.rule == "maic-gls" and trend != "n"
+    if by_gls and trend not in GLS_CBAR:
+        raise ValueError(f"lags='maic-gls' is not defined for trend={trend!r}; use lags='maic'.")
+    design = dickey_fuller_design((gls_detrend if by_gls else detrend)(series, trend))
+    return LaggedRegression(design, order=order, solver=solver).choose()
+
+
+def adf_fit(series: Series, trend: str, order: LagOrder, solver: Solver) -> Fit:
+    """The augmented Dickey-Fuller regression at the order that its rule chooses."""
+    # Detrending first leaves the t ratio as it is and keeps the columns far from collinear.
+    design = dickey_fuller_design(detrend(series, trend), trend)
+    regression = LaggedRegression(design, order=order, solver=solver)
+    if order.rule in ("maic", "maic-gls"):
+        return regression.fit(choose_on_detrended(series, trend, order, solver))
+    return regression.fit()
+
+
+def detrended_fit(
+    detrended: Series, series: Series, trend: str, order: LagOrder, solver: Solver
+) -> Fit:
+    """The regression of ``detrended`` with no deterministic terms, lags chosen on ``series``."""
+    # The t rule on detrended data follows arch, which does not correct for degrees of freedom.
+    search = order._replace(rule="tstat-ml") if order.rule == "tstat" else order
+    regression = LaggedRegression(dickey_fuller_design(detrended), order=order, solver=solver)
+    return regression.fit(choose_on_detrended(series, trend, search, solver))
+
+
+@kernel
+def adf(
+    y: ArrayLike,
+    *,
+    trend: Trend = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    solver: Solver = "gram",
+    length: Count | None = None,
+) -> LagStatistic:
+    """The augmented Dickey-Fuller t ratio of one series. See `jaxroot.adf`."""
+    series = standardize(y, length)
+    fit = adf_fit(series, trend, lag_order(series, lags, max_lags, base_length(trend)), solver)
+    return LagStatistic.of(fit.t_ratio, fit)
+
+
+@kernel
+def dfgls(
+    y: ArrayLike,
+    *,
+    trend: Trend = "c",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    solver: Solver = "gram",
+    length: Count | None = None,
+) -> LagStatistic:
+    """The DF-GLS t ratio of one series. See `jaxroot.dfgls`."""
+    series = standardize(y, length)
+    detrended = gls_detrend(series, trend)
+    order = lag_order(series, lags, max_lags, base_length(trend))
+    fit = detrended_fit(detrended, series, trend, order, solver)
+    return LagStatistic.of(fit.t_ratio, fit)

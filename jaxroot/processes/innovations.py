@@ -1,0 +1,78 @@
+"""Independent shocks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, random
+
+from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.processes.base import SeededProcess, known, set_floats
+
+Shape = tuple[int, ...]
+
+
+def _student(key: Array, shape: Shape, df: Any) -> Array:
+    """Bailey's (1994) transform, which needs no rejection loop."""
+    radius, angle = random.split(key)
+    squared = df * jnp.expm1(2 * random.exponential(radius, shape) / df)
+    return jnp.sqrt(squared) * jnp.cos(2 * jnp.pi * random.uniform(angle, shape))
+
+
+def _skew_normal(key: Array, shape: Shape, skew: Any) -> Array:
+    folded, free = (random.normal(k, shape) for k in random.split(key))
+    delta = skew / jnp.sqrt(1 + skew**2)
+    mean = delta * (2 / jnp.pi) ** 0.5
+    return (delta * jnp.abs(folded) + jnp.sqrt(1 - delta**2) * free - mean) / jnp.sqrt(1 - mean**2)
+
+
+def _local_cauchy(key: Array, shape: Shape) -> Array:
+    body, tail = random.split(key)
+    return random.normal(body, shape) + random.cauchy(tail, shape) / shape[0] ** 0.5
+
+
+_LAWS: dict[str, Callable[["ShockDriven", Array, Shape], Array]] = {
+    "normal": lambda p, key, shape: random.normal(key, shape),
+    "t": lambda p, key, shape: _student(key, shape, p.df),
+    "cauchy": lambda p, key, shape: random.cauchy(key, shape),
+    "laplace": lambda p, key, shape: random.laplace(key, shape) / 2**0.5,
+    "skew-normal": lambda p, key, shape: _skew_normal(key, shape, p.skew),
+    "local-cauchy": lambda p, key, shape: _local_cauchy(key, shape),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShockDriven(SeededProcess):
+    """A process that is driven by independent shocks.
+
+    Attributes
+    ----------
+    innovations
+        ``"normal"``, ``"laplace"`` or ``"skew-normal"``, each with mean 0 and variance 1; the
+        standard ``"t"`` or ``"cauchy"``; ``"local-cauchy"``, a normal plus a Cauchy over the root
+        of the length; or a pure function ``(key, shape) -> array``.
+    df
+        The degrees of freedom of ``"t"``.
+    skew
+        The shape parameter of ``"skew-normal"``.
+    scale
+        Multiplies the shocks.
+    """
+
+    innovations: str | Callable[[Array, Shape], Array] = "normal"
+    df: float = 5.0
+    skew: float = -10.0
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not callable(self.innovations):
+            check_choice("innovations", self.innovations, _LAWS)
+        set_floats(self, "df", "skew", "scale")
+        if known(self.df, self.scale) and min(self.df, self.scale) <= 0:
+            raise ValueError(f"df and scale must be positive, not {self.df} and {self.scale}.")
+
+    def _shocks(self, key: Array, shape: Shape) -> Array:
+        if callable(self.innovations):
+            return self.scale * jnp.asarray(self.innovations(key, shape), float)
+        return self.scale * _LAWS[self.innovations](self, key, shape)

@@ -1,0 +1,34 @@
+"""The autoregressive sieve: an autoregression that stands in for unknown serial correlation."""
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxroot.kernels.blocks.lags import LagOrder, best_order
+from jaxroot.kernels.blocks.series import Series, rounding_floor
+from jaxroot.kernels.blocks.sums import lag_products
+from jaxroot.kernels.blocks.triangular import cholesky, coefficients
+
+
+def yule_walker(errors: Series, order: LagOrder) -> Array:
+    """The ``order.cap`` coefficients of an autoregression, zero past the order chosen.
+
+    Unlike a least-squares fit, this one is always stable.
+    """
+    x, cap = errors.values, order.cap
+    if cap == 0:
+        return x[:0]
+    lags = jnp.roll(jnp.arange(cap + 1, dtype=jnp.int32), -1)  # 1..cap, then the response
+    gram = lag_products(x[None], x, cap)[0, jnp.abs(lags[:, None] - lags)]
+    floor = rounding_floor(errors.length, x.dtype)
+    lower = cholesky(gram, jnp.where(lags <= order.limit, floor, jnp.inf))
+    chosen = order.limit
+    if order.rule is not None:
+        chosen = best_order(lower, 0, errors.n, jnp.arange(cap + 1) <= order.limit, order.rule)
+    return coefficients(jnp.where(lags <= chosen, lower, 0))
+
+
+def damp(weights: Array, bound: Array) -> Array:
+    """Shrink all roots by a common factor until the coefficients sum to at most ``bound``."""
+    factors = 1 - jnp.linspace(0, 1, 129, dtype=weights.dtype) ** 2
+    damped = weights * factors[:, None] ** jnp.arange(1, len(weights) + 1, dtype=weights.dtype)
+    return damped[jnp.argmax(damped.sum(axis=1) <= bound)]

@@ -1,0 +1,91 @@
+"""Figures. Each draws on the axes it is given, or on new ones, and returns them."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jaxroot.inference.evidence import LEVELS, Evidence
+from jaxroot.inference.pivot import Floats
+from jaxroot.report.table import number_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+REJECT_COLOUR = "C3"
+
+
+def axes(ax: "Axes | None") -> "Axes":
+    """The given axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("Plots need matplotlib: pip install 'jaxroot[plot]'.") from None
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def literal(label: Any) -> str:
+    """A label that matplotlib will not read as mathematics."""
+    return str(label).replace("$", r"\$")
+
+
+def null_distribution(
+    evidence: Evidence, row: int, statistic: float, title: str, ax: "Axes | None"
+) -> "Axes":
+    """A histogram whose bins are the null's quantiles, with the 5% rejection region shaded."""
+    ax = axes(ax)
+    (five,) = np.flatnonzero(LEVELS == 0.05)
+    picked = np.arange(five % 2, len(LEVELS), 2)
+    edges, levels = evidence.null_quantiles(row)[picked], LEVELS[picked]
+    distinct = ~np.isnan(edges) & (np.diff(edges, append=np.inf) != 0)
+    edges, levels = edges[distinct], levels[distinct]
+    if len(edges) < 2:
+        raise ValueError("There are too few draws to show a distribution; use more of them.")
+    density = np.diff(levels) / np.abs(np.diff(edges))
+    ax.stairs(density, edges, fill=True, color="0.8", label="null distribution")
+    if rejecting := np.count_nonzero(levels[1:] <= 0.05):
+        tail = (density[:rejecting], edges[: rejecting + 1])
+        ax.stairs(*tail, fill=True, color=REJECT_COLOUR, alpha=0.6, label="rejects at 5%")
+    two_sided = evidence.side == "both"
+    observed = f"observed (p = {number_text(evidence.pvalue[row], is_pvalue=True)})"
+    ax.axvline(abs(statistic) if two_sided else statistic, color="C0", label=observed)
+    xlabel = "absolute statistic" if two_sided else "statistic"
+    ax.set(title=literal(title), xlabel=xlabel, ylabel="density")
+    ax.legend(frameon=False)
+    return ax
+
+
+def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: "Axes | None") -> "Axes":
+    """Twenty bins, so that the first holds the rejections at 5%."""
+    ax, known = axes(ax), pvalues[~np.isnan(pvalues)]
+    counts = np.bincount(np.clip(np.ceil(known * 20) - 1, 0, 19).astype(int), minlength=20)
+    bars = ax.bar(np.arange(20) / 20, counts, 0.05, align="edge", color="0.7", edgecolor="white")
+    bars[0].set(facecolor=REJECT_COLOUR, label=f"rejected at 5%: {counts[0]:,}")
+    line = ax.axhline(len(known) / 20, color="black", linestyle="--", linewidth=1)
+    line.set_label(f"expected under the null ({null})")
+    title = literal(f"{name}: {len(known):,} series")
+    ax.set(title=title, xlabel="p-value", ylabel="series", xlim=(0, 1))
+    ax.legend(handles=[bars[0], line], frameon=False)
+    return ax
+
+
+def power_curves(
+    curves: Mapping[str, pd.DataFrame], x: str, alpha: float, ax: "Axes | None"
+) -> "Axes":
+    """Rejection rates against ``x``, each in a band of two standard errors."""
+    ax = axes(ax)
+    for label, curve in curves.items():
+        numeric = curve[x].dtype.kind in "fiu"
+        curve = curve.sort_values(x) if numeric else curve.astype({x: str})
+        rate, error = curve["rejection_rate"], 2 * curve["std_error"]
+        (line,) = ax.plot(curve[x], rate, marker="o", markersize=3, label=literal(label))
+        ax.fill_between(
+            curve[x], rate - error, rate + error, color=line.get_color(), alpha=0.2, lw=0
+        )
+    ax.axhline(alpha, color="black", linestyle="--", linewidth=1)
+    ax.set(xlabel=x, ylabel=f"rejection rate at {alpha * 100:g}%", ylim=(0, 1.02))
+    ax.legend(frameon=False)
+    return ax

@@ -1,0 +1,88 @@
+"""What every result can be written as."""
+
+import abc
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxroot.data.labels import date_text
+from jaxroot.report.table import Table
+
+Destination = str | os.PathLike[str] | None
+
+_ROWS_ON_SCREEN = 30
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def _deliver(text: str, path: Destination) -> str:
+    if path is not None:
+        Path(path).write_text(text.removesuffix("\n") + "\n", encoding="utf-8")
+    return text
+
+
+def _never_a_formula(value: Any) -> Any:
+    """A leading apostrophe makes a spreadsheet show text that it would otherwise run."""
+    is_risky = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{value}" if is_risky else value
+
+
+def _json_value(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.number | np.bool_) else value
+    if value is pd.NA or value is pd.NaT or (isinstance(value, float) and not np.isfinite(value)):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else date_text(value)
+
+
+class Report(abc.ABC):
+    """Each ``to_`` method returns its text, and also writes it if it is given a path."""
+
+    @abc.abstractmethod
+    def _table(self) -> Table:
+        """The result as people read it."""
+
+    @abc.abstractmethod
+    def _records(self) -> pd.DataFrame:
+        """The result as programs read it: unrounded, and with a ``note`` column."""
+
+    def __repr__(self) -> str:
+        return self._table().text(_ROWS_ON_SCREEN)
+
+    def _repr_html_(self) -> str:
+        return self._table().html(_ROWS_ON_SCREEN)
+
+    def to_text(self, path: Destination = None) -> str:
+        """All rows as plain text."""
+        return _deliver(self._table().text(), path)
+
+    def to_html(self, path: Destination = None) -> str:
+        """All rows as an HTML fragment."""
+        return _deliver(self._table().html(), path)
+
+    def to_markdown(self, path: Destination = None) -> str:
+        """All rows as a Markdown table."""
+        return _deliver(self._table().markdown(), path)
+
+    def to_latex(self, path: Destination = None) -> str:
+        """All rows as a LaTeX table; load the booktabs package."""
+        return _deliver(self._table().latex(), path)
+
+    def to_csv(self, path: Destination = None) -> str:
+        """Unrounded records. Text that a spreadsheet would run gets a leading apostrophe."""
+        records = self._records().rename(columns=_never_a_formula)
+        for name, column in records.items():
+            if column.dtype.kind == "O":
+                records[name] = column.map(_never_a_formula)
+        return _deliver(records.to_csv(index=False, lineterminator="\n"), path)
+
+    def to_json(self, path: Destination = None) -> str:
+        """A list of unrounded records, with ``null`` where there is no number."""
+        records = self._records()
+        lines = (
+            json.dumps(dict(zip(map(str, records), map(_json_value, row), strict=True)))
+            for row in records.itertuples(index=False)
+        )
+        return _deliver("[\n" + ",\n".join(lines) + "\n]", path)

@@ -1,0 +1,270 @@
+"""The result of one test on one series or on a batch."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Status
+from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
+from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
+from jaxroot.inference.procedure import Hypothesis
+from jaxroot.report import plots
+from jaxroot.report.report import Report
+from jaxroot.report.table import Table, number_text
+from jaxroot.report.wording import describe_options, describe_sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_STATUS_LABELS = np.array([status.label for status in Status], object)
+
+
+def check_level(alpha: float, smallest: float = 0.0) -> None:
+    """Raise unless p-values that are never below ``smallest`` can reject at ``alpha``."""
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
+    if alpha < smallest:
+        raise ValueError(
+            f"With {round(1 / smallest) - 1:,} draws no p-value can be as small as {alpha:g}; "
+            f"use reps={int(np.ceil(1 / alpha - 1e-9)) - 1:,} or more."
+        )
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a result is made of: plain arrays with one row for each series, and words."""
+
+    key: str
+    name: str
+    hypothesis: Hypothesis
+    options: Mapping[str, Any]
+    outputs: Mapping[str, NDArray[Any]]
+    evidence: Evidence
+    status: NDArray[np.int8]
+    length: NDArray[np.intp]
+    single: bool
+    names: pd.Index | None
+    period: str | None
+    adjustment: str | None = None
+    notes: Sequence[str] = field(default=())
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Report):
+    """The outcome of a test. It is immutable.
+
+    Values are scalars for one series, arrays for an array, and Series for a frame. A series that
+    has no answer holds NaN, and its ``status`` says why.
+    """
+
+    _findings: Findings
+
+    _shown: ClassVar[tuple[str, ...]] = ("lags", "bandwidth", "nobs")
+    """The outputs that follow the p-value in a table, where the kernel has them."""
+
+    def _shaped(self, values: NDArray[Any], name: str) -> Any:
+        """One value for each series, in the form in which the data came."""
+        found = self._findings
+        if found.single:
+            return values[0].item() if values.dtype.kind in "fiub" else values[0]
+        if found.names is not None:
+            return pd.Series(values, found.names, name=name, copy=True)
+        view = values.view()
+        view.flags.writeable = False
+        return view
+
+    def _output(self, name: str) -> Any:
+        if name not in self._findings.outputs:
+            raise AttributeError(f"A result of {self.test} has no {name}.")
+        return self._shaped(self._findings.outputs[name], name)
+
+    @property
+    def _index(self) -> pd.Index:
+        found = self._findings
+        return pd.RangeIndex(len(found.status)) if found.names is None else found.names
+
+    @property
+    def test(self) -> str:
+        """The name of the test."""
+        return self._findings.name
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The test's options, defaults included."""
+        return dict(self._findings.options)
+
+    @property
+    def null(self) -> str:
+        """The null hypothesis."""
+        return self._findings.hypothesis.null
+
+    @property
+    def source(self) -> str:
+        """Where the p-values and critical values come from."""
+        found = self._findings
+        adjusted = f", adjusted by {ADJUSTMENTS[found.adjustment]}" if found.adjustment else ""
+        return found.evidence.source + adjusted
+
+    @property
+    def statistic(self) -> Any:
+        """The test statistic."""
+        return self._output("statistic")
+
+    @property
+    def pvalue(self) -> Any:
+        """The p-value, never clipped to the range of a table."""
+        return self._shaped(self._findings.evidence.pvalue, "pvalue")
+
+    @property
+    def lags(self) -> Any:
+        """The number of lagged differences, for a test that has them."""
+        return self._output("lags")
+
+    @property
+    def bandwidth(self) -> Any:
+        """The bandwidth of the long-run variance, for a test that has one."""
+        return self._output("bandwidth")
+
+    @property
+    def nobs(self) -> Any:
+        """The rows of the final regression."""
+        return self._output("nobs")
+
+    @property
+    def length(self) -> Any:
+        """The points of the series, after missing values were dealt with."""
+        return self._shaped(self._findings.length, "length")
+
+    @property
+    def status(self) -> Any:
+        """``"ok"``, or one of constant, too short, gap, non-finite and perfect fit."""
+        return self._shaped(_STATUS_LABELS[self._findings.status], "status")
+
+    @property
+    def critical_values(self) -> Any:
+        """By level (0.01, 0.05, 0.10): a dict for one series, else a frame with a column each.
+
+        They come from the same distribution as the p-value. A two-sided value applies to the
+        absolute statistic. One is NaN if there are too few draws for its level.
+        """
+        found = self._findings
+        values = {level: found.evidence.critical_values(level) for level in CRITICAL_LEVELS}
+        if found.single:
+            return {level: float(column[0]) for level, column in values.items()}
+        return pd.DataFrame(values, self._index)
+
+    def reject(self, alpha: float = 0.05) -> Any:
+        """Whether the p-value is at most ``alpha``; False for a series without an answer."""
+        check_level(alpha, self._findings.evidence.smallest)
+        return self._shaped(self._findings.evidence.pvalue <= alpha, "reject")
+
+    def adjust(self, method: str = "bh") -> Self:
+        """This result with its p-values adjusted for testing the whole batch.
+
+        ``"bh"`` (Benjamini-Hochberg) bounds the false discovery rate for independent or positively
+        dependent series, and ``"by"`` (Benjamini-Yekutieli) under any dependence. ``"holm"`` bounds
+        the chance of any false rejection. No one critical value then applies, so they are NaN.
+        """
+        found = self._findings
+        if found.adjustment:
+            raise ValueError("These p-values are already adjusted; adjust the original result.")
+        pvalue = adjust_pvalues(found.evidence.pvalue, method)
+        evidence = replace(found.evidence, pvalue=pvalue, curves=found.evidence.curves * np.nan)
+        return replace(self, _findings=replace(found, evidence=evidence, adjustment=method))
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each series: statistic, pvalue, lags or bandwidth, nobs and status."""
+        found = self._findings
+        columns = {"statistic": found.outputs["statistic"], "pvalue": found.evidence.pvalue}
+        columns |= {name: found.outputs[name] for name in self._shown if name in found.outputs}
+        return pd.DataFrame(columns | {"status": _STATUS_LABELS[found.status]}, self._index)
+
+    def plot(self, series: Any = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the statistic against its null or bootstrap distribution.
+
+        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
+        """
+        found, row = self._findings, self._row(series)
+        if found.adjustment:
+            raise ValueError("An adjusted result has no null distribution; plot the original.")
+        title = self.test if found.names is None else f"{self.test}: {found.names[row]}"
+        return plots.null_distribution(
+            found.evidence, row, found.outputs["statistic"][row], title, ax
+        )
+
+    def plot_pvalues(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the histogram of the batch's p-values, which is flat where the null holds."""
+        return plots.pvalue_histogram(self._findings.evidence.pvalue, self.test, self.null, ax)
+
+    def _row(self, series: Any) -> int:
+        """The position of one series that has an answer."""
+        if series is None and len(self._index) > 1:
+            raise ValueError(f"Name one series of the batch, such as series={self._index[0]!r}.")
+        matches = [0] if series is None else self._index.get_indexer_for(pd.Index([series]))
+        if matches[0] < 0:
+            raise KeyError(f"There is no series {series!r} in this result.")
+        if status := Status(self._findings.status[matches[0]]):
+            raise ValueError(f"Series {series!r} has no answer ({status.label}); choose another.")
+        return int(matches[0])
+
+    def _verdicts(self) -> NDArray[Any]:
+        found = self._findings
+        words = np.array([f"{self.null} not rejected", f"{self.null} rejected"], object)
+        verdicts = words[(found.evidence.pvalue <= 0.05).astype(int)]
+        if found.evidence.smallest > 0.05:
+            verdicts[:] = "too few draws"
+        return np.where(found.status, _STATUS_LABELS[found.status], verdicts)
+
+    def _method_note(self) -> str:
+        found = self._findings
+        options = describe_options(found.options)
+        sentences = [
+            f"Null: {self.null}. Alternative: {found.hypothesis.alternative}.",
+            f"Options: {options}." if options else "",
+            f"P-values: {self.source}.",
+            found.hypothesis.caveat,
+            *found.notes,
+        ]
+        return " ".join(filter(None, sentences))
+
+    def _sample_note(self) -> str:
+        found = self._findings
+        used = found.length if found.status.all() else found.length[found.status == Status.OK]
+        return describe_sample(used, found.period)
+
+    def _table(self) -> Table:
+        found = self._findings
+        frame = self.to_frame().drop(columns="status").rename(columns={"pvalue": "p-value"})
+        frame["verdict at 5%"] = self._verdicts()
+        if found.names is not None or not found.single:
+            frame.insert(0, "series", self._index.to_flat_index().astype(object))
+        if found.single:
+            values = ", ".join(
+                f"{number_text(value)} ({level:.0%})"
+                for level, value in self.critical_values.items()
+                if not np.isnan(value)
+            )
+            summary = f"Critical values: {values}." if values else ""
+        else:
+            failed = np.count_nonzero(found.status)
+            summary = (
+                f"{self.null.capitalize()} rejected at 5% for "
+                f"{np.count_nonzero(found.evidence.pvalue <= 0.05):,} of {len(frame):,} series"
+                + (f"; {failed:,} without an answer." if failed else ".")
+            )
+        notes = [summary, self._method_note(), self._sample_note()]
+        return Table(f"{self.test} test", frame, list(filter(None, notes)))
+
+    def _records(self) -> pd.DataFrame:
+        frame = self.to_frame().reset_index(drop=True)
+        if "lags" not in frame:  # one layout for all tests: the bandwidth counts lags too
+            frame.insert(2, "lags", frame.pop("bandwidth") if "bandwidth" in frame else np.nan)
+        for name in ("lags", "nobs"):
+            frame[name] = frame[name].convert_dtypes()
+        frame.insert(0, "series", self._index.to_flat_index())
+        frame.insert(1, "test", self._findings.key)
+        return frame.assign(note=f"{self._method_note()} {self._sample_note()}")

@@ -1,0 +1,29 @@
+import os
+
+import jax
+import numpy as np
+import pytest
+
+from jaxroot.engine.precision import precision_scope
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture
+def x64():
+    """Kernels follow their input, so a test of float64 kernels opens the scope itself."""
+    with precision_scope("float64"):
+        yield
+
+
+@pytest.fixture
+def w():
+    """A random walk whose ADF statistic is -1.66962."""
+    return np.random.default_rng(0).normal(size=200).cumsum()
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _release_compiled_code():
+    """One process compiles thousands of functions here, and each holds memory maps."""
+    yield
+    jax.clear_caches()

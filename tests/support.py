@@ -1,0 +1,59 @@
+"""Small things that many tests need."""
+
+import json
+import re
+from pathlib import Path
+
+import jax
+import numpy as np
+from jax import export
+
+from jaxroot.engine.program import cpu_options
+
+FIGURES = Path(__file__).parent / "figures"
+
+
+def figures(name):
+    """Values from an independent implementation."""
+    return json.loads((FIGURES / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def walks(length, count, seed=0, order=1):
+    """Gaussian series in columns, integrated ``order`` times."""
+    series = np.random.default_rng(seed).normal(size=(length, count))
+    for _ in range(order):
+        series = series.cumsum(axis=0)
+    return series
+
+
+def quick_jit(function):
+    """``jax.jit`` with the engine's options, which compile in half the time."""
+    return jax.jit(function, compiler_options=cpu_options())
+
+
+def assert_rate(rate, expected, reps, errors=4.0, other_reps=np.inf):
+    """A simulated rate lies within some Monte Carlo standard errors of what is expected.
+
+    ``other_reps`` is the number of draws behind the expected rate or the critical value.
+    """
+    error = np.sqrt(expected * (1 - expected) * (1 / reps + 1 / other_reps))
+    gap = np.max(np.abs(np.asarray(rate) - expected) / error)
+    assert gap <= errors, f"{rate} is {gap:.1f} standard errors from {expected}"
+
+
+def assert_portable(jitted, *arguments):
+    """A float32 program lowers for every accelerator, with nothing that they do badly."""
+    text = export.export(jitted, platforms=["cuda", "rocm", "tpu"])(*arguments).mlir_module()
+    code = [line for line in text.splitlines() if not line.startswith("#loc")]
+    # Only the types of values count: attributes such as axis numbers are always 64-bit.
+    # And JAX numbers its random draws with unsigned 64-bit counters, which it splits at once.
+    counter = re.compile(
+        r"\.(constant|iota|broadcast_in_dim|multiply|add|shift_right_logical|convert)\b"
+    )
+    for line in code:
+        types = line.rpartition(" : ")[2] if "stablehlo." in line else ""
+        assert not re.search(r"[<x][fi]64>", types), line
+        assert "ui64>" not in types or counter.search(line), line
+    assert not [line for line in code if re.search(r"custom_call @\w*callback", line)]
+    products = [line for line in code if re.search(r"stablehlo.(dot|convolution)", line)]
+    assert all("HIGHEST" in line for line in products)
