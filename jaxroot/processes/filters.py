@@ -3,20 +3,10 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.moving import moving_average as moving_average
 from jaxroot.kernels.blocks.sums import lag_matrix, running_sum
 
 _TILE = 32
-
-
-def moving_average(weights: Array, x: Array) -> Array:
-    """``x[t] + weights[0] x[t-1] + weights[1] x[t-2] + ...``"""
-    order, size = len(weights), len(x)
-    past = jnp.pad(x, (order, 0))
-
-    def add(j: Array, total: Array) -> Array:
-        return total + weights[j] * lax.dynamic_slice_in_dim(past, order - 1 - j, size)
-
-    return lax.fori_loop(0, order, add, x) if order else x
 
 
 def autoregress(weights: Array, shocks: Array) -> Array:

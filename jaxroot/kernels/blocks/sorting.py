@@ -1,0 +1,67 @@
+"""An exact argsort, in the form that suits each platform."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+V = TypeVar("V")
+
+
+def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
+    """``change(value)`` if needed. Unlike ``lax.cond``, a vmap skips it when no item needs it."""
+    return lax.while_loop(
+        lambda state: state[0], lambda state: (state[0] & False, change(state[1])), (needed, value)
+    )[1]
+
+
+def take(values: Array, index: Array) -> Array:
+    """``values[index]`` without the cost of checking the index."""
+    return values.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def ordered_bits(x: Array) -> Array:
+    """Integers of the same width that sort as the floats do; both zeros become 0."""
+    bits = jnp.finfo(x.dtype).bits
+    return _fold(lax.bitcast_convert_type(x, jnp.dtype(f"int{bits}")))
+
+
+def from_ordered_bits(keys: Array) -> Array:
+    """The inverse of ``ordered_bits``."""
+    return lax.bitcast_convert_type(_fold(keys), jnp.dtype(f"float{jnp.iinfo(keys.dtype).bits}"))
+
+
+def _fold(bits: Array) -> Array:
+    return jnp.where(bits < 0, jnp.iinfo(bits.dtype).min - bits, bits)
+
+
+def _reorder(x: Array, order: Array) -> Array:
+    return lax.sort((ordered_bits(take(x, order)), order), num_keys=2, is_stable=False)[1]
+
+
+def native_argsort(x: Array) -> Array:
+    """XLA's own sort of values and positions together."""
+    return _reorder(x, jnp.arange(len(x), dtype=jnp.int32))
+
+
+def packed_argsort(x: Array) -> Array:
+    """Write each position over the last bits of its value, and sort those integers alone.
+
+    A CPU does that several times faster. It can misplace values that differ only in the bits that
+    were overwritten, so the outcome is checked, and sorted again in full if it is wrong.
+    """
+    mask = (1 << (len(x) - 1).bit_length()) - 1
+    keys = ordered_bits(x)
+    packed = keys & ~mask | jnp.arange(len(x), dtype=keys.dtype)
+    order = (lax.sort(packed, is_stable=False) & mask).astype(jnp.int32)
+    rising = take(x, order)
+    return only_if(jnp.any(rising[1:] < rising[:-1]), lambda order: _reorder(x, order), order)
+
+
+def argsort(x: Array) -> Array:
+    """The positions of ``x`` from its smallest value to its largest, as int32."""
+    x = lax.stop_gradient(x)
+    if x.dtype != jnp.float64:  # a float32 has no bits to spare
+        return native_argsort(x)
+    return lax.platform_dependent(x, cpu=packed_argsort, default=native_argsort)

@@ -1,0 +1,89 @@
+"""The bootstrap of the Gini test: random walks whose steps come from a pool of residuals."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from jax import Array
+
+from jaxroot.kernels.blocks.lags import LagOrder, lag_order
+from jaxroot.kernels.blocks.moving import moving_average
+from jaxroot.kernels.blocks.series import Series, padded, standardize, window
+from jaxroot.kernels.blocks.sorting import take
+from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.blocks.trends import detrend
+from jaxroot.kernels.dickey_fuller import adf_fit
+from jaxroot.kernels.gini_regression import GINI_LENGTH, gini_slope
+from jaxroot.processes.filters import autoregress, integrate
+from jaxroot.processes.resampling import uniform_indices
+from jaxroot.processes.sieve import yule_walker
+
+BURN_IN = 50
+"""The steps that a sieve runs from zeros before its resample begins."""
+
+
+class WalkModel(NamedTuple):
+    """A random walk whose steps are an autoregression in draws from a centred pool."""
+
+    pool: Series
+    weights: Array
+    burn_in: int
+
+    def path(self, picks: Array) -> Array:
+        """The walk for these positions in the pool; it has ``burn_in`` points fewer."""
+        steps = autoregress(self.weights, take(self.pool.values, picks))
+        return integrate(steps[self.burn_in :], 1)
+
+
+def residual_model(series: Series, zero_start: bool = False) -> WalkModel:
+    """Independent steps from the residuals of the Gini autoregression."""
+    phi = 1 + gini_slope(series.lagged(), series.diff().values)
+    residuals = moving_average(-phi[None], series.values)
+    pool = series.holding(residuals) if zero_start else padded(residuals[1:], series.length - 1)
+    return WalkModel(detrend(pool, "c"), residuals[:0], 0)
+
+
+def sieve_model(series: Series, cap: int, lags: Count) -> WalkModel:
+    """Steps from the Yule-Walker autoregression of the differences, with ``lags <= cap`` lags."""
+    steps = detrend(series.diff(), "c")
+    weights = yule_walker(steps, LagOrder(None, cap, lags))
+    residuals = window(moving_average(-weights, steps.values), lags, steps.size)
+    return WalkModel(detrend(padded(residuals, steps.length - lags), "c"), weights, BURN_IN)
+
+
+@dataclass(frozen=True)
+class GiniResampling:
+    """Shelef's (2016) bootstrap for ``lags=0``, and otherwise a sieve of the test's own order."""
+
+    name: str
+    zero_start: bool = False
+    """Count the first value as a residual, as if the series had started from zero. No sieve."""
+    warning: str = ""
+
+    def model(self, y: Array, length: Count | None, options: Mapping[str, Any]) -> WalkModel:
+        """Fit to ``y``, in standard units: the test ignores level and scale."""
+        series = standardize(y, length)
+        if self.zero_start or options["lags"] == 0:
+            return residual_model(series, self.zero_start)
+        order = lag_order(series, options["lags"], options["max_lags"], GINI_LENGTH)
+        lags = adf_fit(series, "c", order, "gram").lags if order.rule else order.limit
+        return sieve_model(series, order.cap, lags)
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Array]:
+        """See `Scheme.sampler`."""
+        model = self.model(y, length, options)
+        return lambda key: model.path(uniform_indices(key, len(y) + model.burn_in, model.pool.n))
+
+
+GINI_RESIDUAL = GiniResampling("Gini residual")
+ZERO_START = GiniResampling(
+    "zero_start",
+    zero_start=True,
+    warning=(
+        "The zero_start bootstrap is not a valid test: it rejects a true unit root too often "
+        "unless the series starts at zero. Use it only to replicate Shelef (2016); for real data, "
+        "leave the scheme out."
+    ),
+)
