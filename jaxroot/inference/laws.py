@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import chdtr, chdtrc, log_ndtr, ndtri, ndtri_exp, stdtr
 
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading, probability
@@ -72,3 +72,36 @@ class Normal(Law):
 
     def score(self, x: Floats) -> Floats:
         return x
+
+
+@dataclass(frozen=True)
+class ChiSquare(Law):
+    """The chi-square distribution."""
+
+    freedom: int
+
+    @property
+    def source(self) -> str:
+        return f"asymptotic, chi-square({self.freedom})"
+
+    def score(self, x: Floats) -> Floats:
+        x, df = np.maximum(x, 1e-300), self.freedom
+        score = np.where(x < df, ndtri(chdtr(df, x)), -ndtri(chdtrc(df, x)))
+        # Where a tail underflows, the signed root of the deviance takes over.
+        deviance = np.abs(x - df - df * np.log(x / df))
+        return np.where(np.isinf(score), np.sign(x - df) * np.sqrt(deviance), score)
+
+
+@dataclass(frozen=True)
+class Student(Law):
+    """Student's t distribution."""
+
+    freedom: int
+
+    @property
+    def source(self) -> str:
+        return f"asymptotic, Student's t({self.freedom})"
+
+    def score(self, x: Floats) -> Floats:
+        size, df = -ndtri(stdtr(self.freedom, -np.abs(x))), self.freedom
+        return np.sign(x) * np.where(np.isinf(size), np.sqrt(df * np.log1p(x**2 / df)), size)

@@ -1,0 +1,1 @@
+"""The panel tests, which users reach through `jaxroot.panel`."""

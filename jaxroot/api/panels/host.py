@@ -1,0 +1,196 @@
+"""The path that every panel test takes: data, checks, statistic, p-value, result."""
+
+import functools
+import inspect
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from jaxroot.api.declaration import F, Shared, declared
+from jaxroot.api.evaluation import Found, evaluate, load_series
+from jaxroot.api.host import observed_series
+from jaxroot.api.panels.checks import PanelError, check_layout, check_values, no_statistic
+from jaxroot.data.batch import Missing
+from jaxroot.data.columns import Data
+from jaxroot.data.panels import Panel, read_panel
+from jaxroot.engine.keys import Stream, root_key
+from jaxroot.engine.precision import FLOAT32
+from jaxroot.engine.program import Job
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.bootstrap import Subjects, bootstrap, resolve_scheme
+from jaxroot.inference.evidence import Evidence
+from jaxroot.inference.laws import Reference
+from jaxroot.inference.method import resolve_method
+from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.panels import PanelNull, PanelProcedure, WholePanels, combined, unit_test
+from jaxroot.inference.procedure import Options, Test
+from jaxroot.inference.simulation import Simulated
+from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+from jaxroot.report.panel import PanelResult
+from jaxroot.report.result import Findings
+
+R = TypeVar("R", bound=PanelResult)
+
+
+class PanelShared(Shared, total=False):
+    """The keywords that every panel test takes."""
+
+    unit: Hashable | None
+    time: Hashable | None
+    value: Hashable | None
+
+
+_DOCS = {
+    "panel": """\
+data
+    A frame or array with a unit in each column, a Series with a (unit, time) MultiIndex, or a
+    long frame.""",
+    "panel_shared": """\
+inference
+    ``"auto"``, ``"asymptotic"``, ``"simulation"``, ``"bootstrap"``, `Simulation` or `Bootstrap`.
+unit, time, value
+    The columns of a long frame.
+missing
+    ``"trim"`` (default: cut each unit's missing ends), ``"drop"`` (drop the dates that any unit
+    lacks), ``"longest"``, ``"interpolate"`` or ``"raise"``.
+axis, dtype, progress
+    As for `jaxroot.adf`.""",
+}
+
+
+def about_panels(function: F) -> F:
+    """Fill the lines ``{panel}`` and ``{panel_shared}`` of a docstring."""
+    doc = inspect.cleandoc(function.__doc__ or "")
+    for name, text in _DOCS.items():
+        doc = doc.replace(f"{{{name}}}", text)
+    function.__doc__ = doc
+    return function
+
+
+def panel_test(procedure: PanelProcedure) -> Callable[[F], F]:
+    """`declared`, for a panel test."""
+    return lambda function: declared(procedure)(about_panels(function))
+
+
+def _by_units(test: Test, unit: Test, panel: Panel, runner: Runner) -> tuple[Found, Found]:
+    """Run the units as a batch of series: on all cores, and with one program for any N."""
+    found, status = evaluate(unit, panel.units, runner)
+    if status.any():
+        raise no_statistic(test, panel, np.flatnonzero(status))
+    statistic = combined(test, found["terms"].mean(axis=0))
+    return {"statistic": np.array([statistic]), "nobs": found["nobs"].sum(keepdims=True)}, found
+
+
+def _whole(test: Test, panel: Panel, runner: Runner) -> tuple[Found, Found]:
+    check_values(test, panel)
+    batch = panel.whole()
+    found, status = evaluate(test, batch, runner)
+    if status.any():  # which blanks the outputs, so the units' own are computed again
+        exact = runner.careful()
+        load = functools.partial(load_series, test, batch, np.arange(1), panel.size, exact)
+        ratios = exact.map(Job(_unit_statistics, (test,)), 1, lambda *_: load(), points=panel.size)
+        raise no_statistic(test, panel, np.flatnonzero(np.isnan(ratios[0])))
+    units = {name: found.pop(name)[0] for name in ("unit_statistics", "lags") if name in found}
+    return found, units | {"statistic": units["unit_statistics"]}
+
+
+def _unit_statistics(test: Test, item: Any, shared: Any) -> Any:
+    return test.apply(*item)["unit_statistics"]
+
+
+def _check_scheme(test: Test, spec: Bootstrap, panel: Panel) -> None:
+    name, scheme = test.procedure.name, resolve_scheme(test, spec)
+    if panel.units.unusable.any():
+        raise PanelError(
+            f"{name} cannot resample across gaps; pass another missing= option.", "gap"
+        )
+    if not panel.balanced and not isinstance(scheme, UnitByUnit):
+        raise PanelError(
+            f"The {scheme.name} bootstrap moves dates about, so it needs a balanced panel; use "
+            f"one of the schemes {', '.join(map(repr, MULTIPLIER_SCHEMES))}.",
+            "unbalanced",
+        )
+
+
+def _infer(
+    test: Test, method: Reference | Bootstrap, panel: Panel, outputs: Found, runner: Runner
+) -> Evidence:
+    if isinstance(method, Simulated) and not panel.balanced:
+        method = WholePanels(spec=method.spec)
+    if isinstance(method, PanelNull):
+        method = method.observed(panel.present)
+    if isinstance(method, Reference):
+        return method.evidence(test, outputs, np.full(1, panel.size), runner)
+    load = functools.partial(load_series, test, panel.whole(), size=panel.size, runner=runner)
+    root = root_key(method.seed, Stream.BOOTSTRAP)
+    subjects = Subjects(Job(observed_series), load, root, panel.size, np.arange(1))
+    with runner.bar(1, f"{test.procedure.name} bootstrap") as advance:
+        return bootstrap(test, outputs, [subjects], method, runner, advance)
+
+
+def run_panel(
+    procedure: PanelProcedure,
+    data: Data,
+    result: type[R],
+    options: Options,
+    inference: Inference,
+    check: Callable[[Test, Panel], None] | None = None,
+    finish: Callable[[Findings, Found, Panel], Findings] | None = None,
+    /,
+    *,
+    unit: Hashable | None = None,
+    time: Hashable | None = None,
+    value: Hashable | None = None,
+    missing: Missing = "trim",
+    axis: int = 0,
+    dtype: DTypeLike | None = None,
+    progress: bool | None = None,
+    **unknown: Any,
+) -> R:
+    """Run a test on one panel.
+
+    ``check`` may refuse the panel before anything is compiled, and ``finish`` may add to the
+    findings, given the units' outputs.
+    """
+    test, runner = procedure.bind(**options, **unknown), Runner.create(dtype, progress)
+    panel = read_panel(data, unit=unit, time=time, value=value, missing=missing, axis=axis)
+    test, lengths = replace(test, width=(len(panel.names),)), panel.units.length
+    method = resolve_method(test, inference)
+    check_layout(test, procedure, panel)
+    if check is not None:
+        check(test, panel)
+    if isinstance(method, Bootstrap):
+        _check_scheme(test, method, panel)
+    if panel.balanced:
+        test.check_max_lags(panel.size)
+    one = unit_test(test)
+    if (
+        runner.dtype == FLOAT32
+        and not panel.balanced
+        and (not one or isinstance(method, Bootstrap))
+    ):
+        runner = runner.careful()  # only a balanced panel can be narrowed as a whole
+
+    outputs, units = _by_units(test, one, panel, runner) if one else _whole(test, panel, runner)
+    findings = Findings(
+        key=procedure.key,
+        name=procedure.name,
+        hypothesis=test.hypothesis,
+        options=test.options,
+        outputs=outputs,
+        evidence=_infer(test, method, panel, outputs, runner),
+        status=np.zeros(1, np.int8),
+        length=np.full(1, panel.size),
+        single=True,
+        names=None,
+        period=panel.period,
+    )
+    findings = finish(findings, units, panel) if finish else findings
+    table = {procedure.unit_name: units["statistic"]}
+    table |= {
+        name: units[name] for name in ("pvalue", "lags", "bandwidth", "nobs") if name in units
+    }
+    return result(findings, panel.names, table | {"length": lengths})

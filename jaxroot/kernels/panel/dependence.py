@@ -1,0 +1,63 @@
+"""Pesaran's statistic of cross-sectional dependence."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from jaxroot.kernels.blocks.series import binary_magnitude, rounding_floor
+from jaxroot.kernels.blocks.tracing import check_size, kernel
+from jaxroot.kernels.panel.units import by_unit, detrend_rows
+
+CD_SHORTEST = 3
+
+_UNITS_AT_A_TIME = 256
+
+
+class DependenceStatistic(NamedTuple):
+    """The CD statistic. A unit's own statistic is its mean correlation with the others."""
+
+    statistic: Array
+    nobs: Array
+    unit_statistics: Array
+
+
+def _centre(values: Array, present: Array) -> Array:
+    """A unit in standard units, less its mean; NaN if it does not vary."""
+    values = jnp.where(present, values, 0)
+    values = detrend_rows(values / binary_magnitude(values), present, "c")
+    floor = rounding_floor(jnp.sum(present, dtype=jnp.int32), values.dtype)
+    return jnp.where(jnp.sum(values**2) > floor, values, jnp.nan)
+
+
+@kernel
+def cd(y: ArrayLike) -> DependenceStatistic:
+    """The CD statistic of one panel, with NaN anywhere. See `jaxroot.panel.cd`."""
+    units = by_unit(y)
+    check_size(units.shape[1], CD_SHORTEST)
+    if len(units) < 2:
+        raise ValueError("CD needs at least 2 units; pass a panel with a column for each.")
+    present = ~jnp.isnan(units)
+    x, mask = jax.vmap(_centre)(units, present), present.astype(units.dtype)
+    numbers = jnp.arange(len(x), dtype=jnp.int32)
+    tolerance = float(jnp.finfo(x.dtype).eps) ** (2 / 3)
+
+    def with_the_others(unit: tuple[Array, Array, Array]) -> Array:
+        number, own, seen = unit
+        shared = mask @ seen
+        n = jnp.maximum(shared, 1)
+        sums, squares = (mask @ own, x @ seen), (mask @ own**2, x**2 @ seen)
+        mine, theirs = (square - total**2 / n for total, square in zip(sums, squares, strict=True))
+        paired = (numbers != number) & (shared > 1)
+        paired &= (mine > tolerance * squares[0]) & (theirs > tolerance * squares[1])
+        scale = jnp.where(paired, lax.rsqrt(jnp.where(paired, mine * theirs, 1)), 0)
+        correlation = (x @ own - sums[0] * sums[1] / n) * scale
+        return jnp.stack([jnp.sqrt(n) * correlation, correlation, paired]).sum(axis=1)
+
+    weighted, plain, pairs = lax.map(
+        with_the_others, (numbers, x, mask), batch_size=min(len(x), _UNITS_AT_A_TIME)
+    ).T
+    statistic = weighted.sum() / jnp.sqrt(2 * pairs.sum())
+    return DependenceStatistic(statistic, jnp.sum(present, dtype=jnp.int32), plain / pairs)

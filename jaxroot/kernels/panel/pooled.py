@@ -1,0 +1,158 @@
+"""Panel statistics that pool the units into one regression: Levin-Lin-Chu and Breitung."""
+
+import functools
+from typing import Any, Literal, get_args
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+from jax.typing import ArrayLike
+
+from jaxroot.kernels.blocks.bandwidth import long_run_variance
+from jaxroot.kernels.blocks.design import Design
+from jaxroot.kernels.blocks.lags import Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
+from jaxroot.kernels.blocks.series import Series, following, standardize
+from jaxroot.kernels.blocks.sums import running_sum
+from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
+from jaxroot.kernels.blocks.trends import TRENDS, detrend, trend_basis, trend_terms
+from jaxroot.kernels.dickey_fuller import adf_fit, base_length
+from jaxroot.kernels.panel.moments import llc_adjustments
+from jaxroot.kernels.panel.units import (
+    PanelStatistic,
+    Terms,
+    UnitTerms,
+    by_unit,
+    lagged_sum,
+    studentized_sum,
+)
+
+Convention = Literal["sized", "plm"]
+
+_LLC_SHORTEST = 8
+"""In a shorter unit the bandwidth would exceed the number of differences."""
+
+
+def pooled_length(trend: str, lags: Lags) -> int:
+    """The shortest usable unit."""
+    trend_terms(trend, ("n", "c", "ct"))
+    return max(_LLC_SHORTEST, length_for_lags(lags, base_length(trend)))
+
+
+def _llc_bandwidth(length: int) -> int:
+    return round(3.21 * length ** (1 / 3))
+
+
+def _partialled(fit: Fit) -> tuple[Array, Array, Array]:
+    """The sums v v, v e and e e of the level v and the difference e, net of the other columns."""
+    level, cross = fit.lower[-2, -2], fit.lower[-1, -2]
+    return level**2, level * cross, cross**2 + fit.ssr
+
+
+@kernel
+def llc_terms(
+    y: ArrayLike,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    convention: Convention = "sized",
+    solver: Solver = "gram",
+    length: Count | None = None,
+) -> UnitTerms:
+    """What the Levin-Lin-Chu test needs of one unit. `llc_statistic` names the terms."""
+    check_choice("convention", convention, get_args(Convention))
+    series = standardize(y, length)
+    check_size(series.size, pooled_length(trend, lags))
+    fit = adf_fit(series, trend, lag_order(series, lags, max_lags, base_length(trend)), solver)
+    rows = fit.nobs.astype(fit.ssr.dtype)
+    variance = fit.ssr / rows
+    # Differencing has already taken one order out of the trend. plm takes it out once more.
+    removed = trend if convention == "plm" else TRENDS[max(0, trend_terms(trend) - 1)]
+    width = jnp.asarray(following(_llc_bandwidth, series), jnp.int32)
+    ratio = jnp.sqrt(long_run_variance(detrend(series.diff(), removed), width) / variance)
+    sums = [total / variance for total in _partialled(fit)]
+    terms = jnp.stack([*sums, rows, ratio, *llc_adjustments(trend, series.n)])
+    return UnitTerms(fit.t_ratio, fit.lags, fit.nobs, fit.conditioning, terms)
+
+
+def llc_statistic(means: Terms, count: int) -> Any:
+    """The adjusted t ratio, from the means of `llc_terms`."""
+    vv, ve, ee, rows, ratio, mean, deviation = means
+    variance = (ee - ve**2 / vv) / rows
+    return (ve - rows * ratio * mean) * (count / (vv * variance)) ** 0.5 / deviation
+
+
+@kernel
+def llc(
+    y: ArrayLike,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    convention: Convention = "sized",
+    solver: Solver = "gram",
+) -> PanelStatistic:
+    """The Levin-Lin-Chu statistic of one balanced panel. See `jaxroot.panel.llc`."""
+    unit = functools.partial(
+        llc_terms, trend=trend, lags=lags, max_lags=max_lags, convention=convention, solver=solver
+    )
+    return PanelStatistic.of(jax.vmap(unit)(by_unit(y)), llc_statistic)
+
+
+def _forward_sums(steps: Series, fit: Fit) -> tuple[Array, Array, Array]:
+    """As `_partialled`, for the forward orthogonal deviations e of residuals that sum to zero."""
+    weights, constant = fit.coefficients[:-1], fit.coefficients[-1]
+    later = (steps.length - 1 - steps.dates).astype(constant.dtype)
+    u = steps.values - lagged_sum(weights, steps.values) - constant
+    u = jnp.where((steps.dates >= fit.lags) & (later >= 0), u, 0)
+    sums, counted, later = running_sum(u), later > 0, jnp.maximum(later, 1)
+    v = jnp.where(counted, sums - u, 0)
+    e = jnp.sqrt(later / (later + 1)) * (u + sums / later)
+    return jnp.sum(v * v), jnp.sum(v * e), fit.ssr
+
+
+@kernel
+def breitung_terms(
+    y: ArrayLike,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    solver: Solver = "gram",
+    length: Count | None = None,
+) -> UnitTerms:
+    """What Breitung's test needs of one unit: the sums v e and v v over its variance."""
+    series = standardize(y, length)
+    check_size(series.size, pooled_length(trend, lags))
+    order = lag_order(series, lags, max_lags, base_length(trend))
+    choice = Choice(order.limit, 1.0)
+    if order.rule is not None:
+        search = adf_fit(series, trend, order, solver)
+        choice = Choice(search.lags, search.conditioning)
+    if trend == "ct":
+        steps = detrend(series.diff(), "c")
+        design = Design(steps, trend_basis(steps, "c"))
+    else:
+        origin = series.values[choice.lags] if trend == "c" else 0
+        design = Design(series.diff(), [series.holding(series.values - origin).lagged().values])
+    fit = LaggedRegression(design, order=order, solver=solver).fit(choice)
+    vv, ve, ee = _forward_sums(design.response, fit) if trend == "ct" else _partialled(fit)
+    terms = jnp.stack([ve, vv]) * (fit.nobs - 1).astype(ee.dtype) / ee
+    return UnitTerms(studentized_sum(terms, 1), fit.lags, fit.nobs, fit.conditioning, terms)
+
+
+@kernel
+def breitung(
+    y: ArrayLike,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    solver: Solver = "gram",
+) -> PanelStatistic:
+    """Breitung's statistic of one balanced panel. See `jaxroot.panel.breitung`."""
+    unit = functools.partial(
+        breitung_terms, trend=trend, lags=lags, max_lags=max_lags, solver=solver
+    )
+    return PanelStatistic.of(jax.vmap(unit)(by_unit(y)), studentized_sum)

@@ -1,0 +1,109 @@
+"""Generalized least squares for Dickey-Fuller equations that share one coefficient.
+
+The normal equations need only the products of the units' columns, weighted by the inverse of the
+covariance between units, so the stacked system is never formed. Lags that a search has dropped
+cost nothing: the columns in use are packed together and eliminated a block at a time.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
+from jaxroot.kernels.panel.units import detrend_rows
+
+_BLOCK = 16
+
+
+class System(NamedTuple):
+    """Columns as rows of arrays, net of the deterministic terms and zero off the sample."""
+
+    response: Array
+    level: Array
+    lagged: Array
+    """The lagged differences in use, unit by unit, and then zeros."""
+    owner: Array
+    """(lagged, units): 1 where the column belongs to the unit."""
+    count: Count
+    """The lagged differences in use."""
+    nobs: Array
+
+    @classmethod
+    def of(cls, x: Array, lags: Array, cap: int, total: int | None, trend: str) -> "System":
+        """The equations of the series in the rows of ``x``. ``total`` is a known sum of lags."""
+        steps, size = jnp.diff(x), x.shape[1] - 1
+        rows = jnp.arange(size, dtype=jnp.int32) >= lags.max()
+        most = cap * len(x) if total is None else total
+        places = jnp.arange(-(-most // _BLOCK) * _BLOCK, dtype=jnp.int32)[:, None]
+        ends = jnp.cumsum(lags, dtype=jnp.int32)
+        owner = (places >= ends - lags) & (places < ends)
+        unit, lag = (
+            jnp.sum(jnp.where(owner, index, 0), axis=1, dtype=jnp.int32)
+            for index in (jnp.arange(len(x), dtype=jnp.int32), ends - places)
+        )
+        past = jnp.pad(steps, ((0, 0), (cap, 0)))
+        lagged = jax.vmap(lambda i, j: lax.dynamic_slice(past, (i, cap - j), (1, size))[0])
+        columns = (steps, x[:, :-1], jnp.where(lag[:, None] > 0, lagged(unit, lag), 0))
+        response, level, packed = (detrend_rows(column, rows, trend) for column in columns)
+        count = ends[-1] if total is None else total
+        return cls(response, level, packed, owner.astype(x.dtype), count, size - lags.max())
+
+
+class Estimate(NamedTuple):
+    """The shared coefficient after one step of GLS."""
+
+    slope: Array
+    std_error: Array
+    residuals: Array
+    conditioning: Array
+    """The smallest share of a unit's residual variance that the earlier units leave unexplained."""
+
+
+def _tolerance(x: Array) -> float:
+    return float(jnp.finfo(x.dtype).eps) ** (2 / 3)
+
+
+def _eliminate(system: System, precision: Array, sides: Array) -> Array:
+    """The rows of the upper Cholesky factor of the normal equations that belong to the lags.
+
+    ``sides`` are the weighted level and response, which make its last two columns.
+    """
+    lagged, owner = system.lagged, system.owner
+
+    def add_block(number: Array, upper: Array) -> Array:
+        first = number * _BLOCK
+        columns, owners = (lax.dynamic_slice_in_dim(x, first, _BLOCK) for x in (lagged, owner))
+        weights = owners @ precision
+        with_sides = jnp.sum(columns * (owners @ sides), axis=-1).T
+        block = jnp.concatenate([(columns @ lagged.T) * (weights @ owner.T), with_sides], axis=1)
+        block -= lax.dynamic_slice_in_dim(upper, first, _BLOCK, axis=1).T @ upper
+        sizes = jnp.sum(columns**2, axis=1) * jnp.sum(weights * owners, axis=1)
+        corner = lax.dynamic_slice_in_dim(block, first, _BLOCK, axis=1)
+        rows = solve_lower(cholesky(corner, _tolerance(sizes) * sizes), block)
+        return lax.dynamic_update_slice_in_dim(upper, rows, first, axis=0)
+
+    upper = jnp.zeros((len(lagged), len(lagged) + 2), lagged.dtype)
+    return lax.fori_loop(0, -(-system.count // _BLOCK), add_block, upper) if len(lagged) else upper
+
+
+def gls_step(system: System, residuals: Array) -> Estimate:
+    """Weigh the equations by the covariance of earlier ``residuals``; NaN if that is singular."""
+    covariance = residuals @ residuals.T / system.nobs.astype(residuals.dtype)
+    variances = jnp.diagonal(covariance)
+    lower = cholesky(covariance, _tolerance(variances) * variances)
+    conditioning = jnp.min(jnp.diagonal(lower) ** 2 / variances)
+    whiten = solve_lower(lower, jnp.eye(len(lower), dtype=lower.dtype))
+    precision = whiten.T @ whiten
+    sides = precision @ jnp.stack([system.level, system.response])
+    upper = _eliminate(system, precision, sides)
+    own, cross = jnp.sum(sides * system.level, axis=(1, 2)) - upper[:, -2] @ upper[:, -2:]
+    slope = jnp.where(conditioning > 0, cross / own, jnp.nan)
+    residuals = system.response - slope * system.level
+    if len(upper):
+        flipped = jnp.triu(upper[:, :-2])[::-1, ::-1]
+        weights = solve_lower(flipped, (upper[:, -1] - slope * upper[:, -2])[::-1])[::-1]
+        residuals -= (system.owner.T * weights) @ system.lagged
+    return Estimate(slope, lax.rsqrt(own), residuals, conditioning)
