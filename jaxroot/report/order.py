@@ -1,0 +1,142 @@
+"""The order of integration of each series, and the steps that found it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Data, as_columns
+from jaxroot.data.labels import listing
+from jaxroot.report.report import Report
+from jaxroot.report.result import Result
+from jaxroot.report.table import Table
+
+_RULES = {
+    "dickey-pantula": (
+        "Dickey-Pantula sequence at {level}: order 2 unless ADF rejects a unit root in the "
+        "differences, then 1 unless it rejects one in the levels."
+    ),
+    "kpss": (
+        "KPSS sequence at {level}: order 0 unless stationarity of the levels is rejected, then 1 "
+        "unless that of the differences is."
+    ),
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class IntegrationOrder(Report):
+    """The outcome of `integration_order`. It is immutable, and its values are shaped as a `Result`'s."""
+
+    _steps: Mapping[str, Result]
+    _order: NDArray[np.intp]
+    _status: NDArray[np.int8]
+    _axis: int
+    method: str
+    alpha: float
+
+    @property
+    def _levels(self) -> Result:
+        return self._steps["levels"]
+
+    @property
+    def _orders(self) -> NDArray[Any]:
+        return np.where(self._status, np.nan, self._order) if self._status.any() else self._order
+
+    @property
+    def _labels(self) -> NDArray[Any]:
+        return np.array([status.label for status in Status], object)[self._status]
+
+    @property
+    def order(self) -> Any:
+        """0, 1 or 2; NaN for a series without an answer."""
+        return self._levels._shaped(self._orders, "order")
+
+    @property
+    def status(self) -> Any:
+        """``"ok"``, or why there is no answer."""
+        return self._levels._shaped(self._labels, "status")
+
+    @property
+    def steps(self) -> dict[str, Result]:
+        """The tests of the ``"levels"`` and the ``"differences"`` of all series, first step first."""
+        return dict(self._steps)
+
+    def difference(self, data: Data) -> Any:
+        """Difference each series of ``data`` as often as its order says.
+
+        ``data`` holds the series that were tested, over any dates. The result has its shape, with
+        NaN where a difference does not exist and throughout a series that has no order.
+        """
+        columns, names = as_columns(data, self._axis), self._levels._findings.names
+        orders = self._orders
+        if names is not None and columns.names is not None and not columns.single:
+            if unknown := [repr(name) for name in columns.names if name not in names]:
+                raise ValueError(f"No order was found for {listing(unknown)}; test them first.")
+            if not names.equals(columns.names):
+                orders = pd.Series(orders, names).loc[columns.names].to_numpy()
+        if len(orders) != columns.count:
+            raise ValueError(
+                f"There are orders for {len(orders):,} series, not {columns.count:,}; "
+                "pass the series that were tested."
+            )
+        values = np.where(np.isnan(orders)[:, None], np.nan, columns.read(slice(None)))
+        for times in (1, 2):
+            values[orders >= times] = np.diff(values[orders >= times], prepend=np.nan)
+        if columns.single:
+            name = getattr(data, "name", None)
+            return (
+                values[0]
+                if columns.names is None
+                else pd.Series(values[0], columns.dates, name=name)
+            )
+        out = (
+            values.T
+            if columns.names is None
+            else pd.DataFrame(values.T, columns.dates, columns.names)
+        )
+        return out.T if self._axis % 2 else out
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each series: the order, each step (NaN if not reached) and the status."""
+        index, stop = self._levels._index, 0 if self.method == "kpss" else 2
+        columns: dict[str, Any] = {"order": self._orders}
+        reached = self._status == Status.OK
+        for name, step in self._steps.items():
+            for quantity, values in step.to_frame().drop(columns=["nobs", "status"]).items():
+                columns[f"{name}_{quantity}"] = np.where(reached, values, np.nan)
+            reached &= self._order != stop
+        return pd.DataFrame(columns | {"status": self._labels}, index)
+
+    def _notes(self) -> list[str]:
+        rule = _RULES[self.method].format(level=f"{self.alpha * 100:g}%")
+        methods = {name: step._method_note() for name, step in self._steps.items()}
+        steps = [f"{name.capitalize()}. {note}" for name, note in methods.items()]
+        if len(set(methods.values())) == 1:
+            steps = [f"Both steps. {methods['levels']}"]
+        return [rule, *steps, self._levels._sample_note()]
+
+    def _table(self) -> Table:
+        frame = self.to_frame()
+        frame.columns = pd.Index(
+            name.removesuffix("_statistic").rpartition("_")[2].replace("pvalue", "p-value")
+            for name in frame
+        )
+        if not self._status.any():
+            frame = frame.drop(columns="status")
+        found = self._levels._findings
+        if found.names is not None or not found.single:
+            frame.insert(0, "series", frame.index.to_flat_index().astype(object))
+        counts = np.bincount(self._order[self._status == Status.OK], minlength=3)
+        summary = "Series of order 0, 1 and 2: {:,}, {:,} and {:,}.".format(*counts)
+        return Table("Order of integration", frame, [summary] * (not found.single) + self._notes())
+
+    def _records(self) -> pd.DataFrame:
+        frame = self.to_frame().reset_index(drop=True)
+        for name in frame.filter(regex="^order$|_lags$|_bandwidth$"):
+            frame[name] = frame[name].convert_dtypes()
+        frame.insert(0, "series", self._levels._index.to_flat_index())
+        return frame.assign(note=" ".join(self._notes()))
