@@ -1,4 +1,7 @@
-"""MacKinnon's (1994) surfaces for the limits of Dickey-Fuller and Engle-Granger t ratios."""
+"""MacKinnon's surfaces for Dickey-Fuller and Engle-Granger t ratios.
+
+Those of 1994 give the limit laws, and those of 2010 give critical values in finite samples.
+"""
 
 import functools
 import json
@@ -19,8 +22,8 @@ _FAR_SLOPE = 0.5
 
 
 @functools.cache
-def _surfaces() -> dict[str, list[dict[str, Any]]]:
-    path = resources.files("jaxroot.inference") / "tables" / "mackinnon_1994.json"
+def _surfaces(year: int) -> dict[str, list[Any]]:
+    path = resources.files("jaxroot.inference") / "tables" / f"mackinnon_{year}.json"
     return json.loads(path.read_text(encoding="utf-8"))["surfaces"]
 
 
@@ -41,10 +44,21 @@ class MacKinnon(Law):
         return "asymptotic, MacKinnon (1994)"
 
     def score(self, x: Floats) -> Floats:
-        surface = _surfaces()[self.trend][self.series - 1]
+        surface = _surfaces(1994)[self.trend][self.series - 1]
         small, large = Polynomial(surface["small"]), Polynomial(surface["large"])
         switch, turns = surface["switch"], _turning_points(large)
         inside = np.clip(x, _turning_points(small)[0], min(turns[turns > switch], default=np.inf))
         # The two pieces do not quite meet; the second is not allowed to start below the first.
         score = np.where(inside <= switch, small(inside), np.maximum(large(inside), small(switch)))
         return score + _FAR_SLOPE * (x - inside)
+
+
+def critical_values_2010(trend: str, series: int, nobs: Floats) -> Floats | None:
+    """At 1%, 5% and 10% for each number of rows, (3, len(nobs)); None if none are published.
+
+    They assume a fixed lag order, and so they can disagree with any p-value.
+    """
+    surfaces = _surfaces(2010)[trend]
+    if series > len(surfaces):
+        return None
+    return np.array([Polynomial(row)(1 / nobs) for row in surfaces[series - 1]])

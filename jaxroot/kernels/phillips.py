@@ -32,26 +32,29 @@ def phillips_perron_length(trend: str, bandwidth: Bandwidth) -> int:
     return max(base_length(trend), length_for_bandwidth(bandwidth) + 1)
 
 
-def phillips_statistic(
-    series: Series, trend: str, kind: str, bandwidth: Bandwidth
-) -> BandwidthStatistic:
-    """Z-tau or Z-rho of a series in standard units."""
-    check_choice("kind", kind, ("tau", "rho"))
+class PhillipsRegression(NamedTuple):
+    """The Dickey-Fuller regression without lags, and what corrects it for serial correlation."""
+
+    slope: Array
+    """The root less one; NaN if the regression is singular or fits exactly."""
+    bias: Array
+    level_ss: Array
+    long_run: Array
+    bandwidth: Array
+    nobs: Array
+    conditioning: Array
+
+
+def phillips_regression(series: Series, trend: str, bandwidth: Bandwidth) -> PhillipsRegression:
+    """Fit a series in standard units."""
     check_size(series.size, phillips_perron_length(trend, bandwidth))
     level, change = detrend(series.lagged(), trend), detrend(series.diff(), trend)
     n, level_ss = change.n, jnp.sum(level.values**2)
     slope = jnp.sum(level.values * change.values) / level_ss
     residuals = Series(change.values - slope * level.values, change.length)
     ssr = jnp.sum(residuals.values**2)
-
     width = choose_bandwidth(bandwidth, series, residuals)
     long_run = long_run_variance(residuals, width)
-    bias = (n * long_run - ssr) / (2 * level_ss)
-    if kind == "rho":
-        statistic = n * (slope - bias)
-    else:
-        freedom = n - 1 - trend_terms(trend)
-        statistic = (slope * jnp.sqrt(freedom / n) - bias) * jnp.sqrt(level_ss / long_run)
 
     # The residuals are formed directly, so the error goes with the root of their share.
     conditioning = jnp.sqrt(ssr / jnp.sum(change.values**2))
@@ -60,10 +63,30 @@ def phillips_statistic(
         & (conditioning > jnp.finfo(n.dtype).eps ** (5 / 8))
         & (series.length >= phillips_perron_length(trend, bandwidth))
     )
-    nobs = jnp.asarray(change.length, jnp.int32)
-    return BandwidthStatistic(
-        jnp.where(sound, statistic, jnp.nan), jnp.asarray(width), nobs, conditioning
+    return PhillipsRegression(
+        slope=jnp.where(sound, slope, jnp.nan),
+        bias=(n * long_run - ssr) / (2 * level_ss),
+        level_ss=level_ss,
+        long_run=long_run,
+        bandwidth=jnp.asarray(width),
+        nobs=jnp.asarray(change.length, jnp.int32),
+        conditioning=conditioning,
     )
+
+
+def phillips_statistic(
+    series: Series, trend: str, kind: str, bandwidth: Bandwidth
+) -> BandwidthStatistic:
+    """Z-tau or Z-rho of a series in standard units."""
+    check_choice("kind", kind, ("tau", "rho"))
+    fit, n = phillips_regression(series, trend, bandwidth), series.n - 1
+    if kind == "rho":
+        statistic = n * (fit.slope - fit.bias)
+    else:
+        freedom = n - 1 - trend_terms(trend)
+        corrected = fit.slope * jnp.sqrt(freedom / n) - fit.bias
+        statistic = corrected * jnp.sqrt(fit.level_ss / fit.long_run)
+    return BandwidthStatistic(statistic, fit.bandwidth, fit.nobs, fit.conditioning)
 
 
 @kernel

@@ -1,0 +1,2 @@
+from . import arch as arch
+from . import statsmodels as statsmodels

@@ -1,0 +1,132 @@
+"""What the classes of `jaxroot.compat.arch` have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from jaxroot.compat import _adapting as adapt
+from jaxroot.data.columns import Columns, Data
+from jaxroot.report.result import Result
+
+
+class InfeasibleTestException(ValueError, RuntimeError):
+    """The test cannot be computed on this series with these options."""
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """A test's table, under the method names of arch's summary."""
+
+    _result: Result
+
+    def __repr__(self) -> str:
+        return repr(self._result)
+
+    def _repr_html_(self) -> str:
+        return self._result._repr_html_()
+
+    def as_text(self) -> str:
+        """Plain text."""
+        return self._result.to_text()
+
+    def as_html(self) -> str:
+        """An HTML fragment."""
+        return self._result.to_html()
+
+    def as_latex(self) -> str:
+        """A LaTeX table."""
+        return self._result.to_latex()
+
+    def as_csv(self) -> str:
+        """Unrounded records."""
+        return self._result.to_csv()
+
+
+class UnitRootTest:
+    """A test, computed on construction. For many series each value is an array or a Series."""
+
+    _trends: ClassVar[tuple[str, ...]]
+    _null: ClassVar[str] = "The process contains a unit root."
+    _alternative: ClassVar[str] = "The process is weakly stationary."
+
+    def __init__(self, y: Data, trend: str) -> None:
+        self._trend = adapt.option("trend", trend, self._trends)
+        self._columns = adapt.series_of(y)
+
+    def _compute(self, run: Callable[[Columns], Result]) -> None:
+        try:
+            self._result = run(self._columns)
+        except ValueError as error:
+            raise InfeasibleTestException(str(error)) from None
+        values = self._columns.read(slice(None)).T
+        self._y = values[:, 0] if self._columns.single else values
+        del self._columns  # it holds a closure, which would stop the test from being pickled
+
+    def __repr__(self) -> str:
+        return repr(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def summary(self) -> Summary:
+        """The test as a table, with the critical values of the distribution behind ``pvalue``."""
+        return Summary(self._result)
+
+    @property
+    def stat(self) -> Any:
+        """The test statistic."""
+        return self._result.statistic
+
+    @property
+    def pvalue(self) -> Any:
+        """The asymptotic p-value."""
+        return self._result.pvalue
+
+    @property
+    def critical_values(self) -> dict[str, Any]:
+        """By level: ``"1%"``, ``"5%"`` and ``"10%"``."""
+        return adapt.critical_values(self._result)
+
+    @property
+    def lags(self) -> Any:
+        """The number of lagged differences, or of lags in the long-run variance."""
+        result = self._result
+        return result.lags if "lags" in result.options else result.bandwidth
+
+    @property
+    def nobs(self) -> Any:
+        """The number of observations that the test used."""
+        return self._result.nobs
+
+    @property
+    def y(self) -> Any:
+        """The data, as an array."""
+        return self._y
+
+    @property
+    def trend(self) -> str:
+        """The deterministic terms."""
+        return self._trend
+
+    @property
+    def valid_trends(self) -> list[str]:
+        """The values that ``trend`` may take."""
+        return list(self._trends)
+
+    @property
+    def null_hypothesis(self) -> str:
+        """In words."""
+        return self._null
+
+    @property
+    def alternative_hypothesis(self) -> str:
+        """In words."""
+        return self._alternative
+
+    @property
+    def regression(self) -> Any:
+        """Not available: no regression object is ever built."""
+        raise AttributeError(
+            "jaxroot builds no regression objects; to inspect one, fit it by OLS with the "
+            "number of lags in .lags."
+        )

@@ -1,0 +1,245 @@
+"""The test classes of ``arch.unitroot``, with its arguments, statistics and lags.
+
+Each also takes a series in every column of an array or a frame. P-values are asymptotic and do not
+come from arch's own tables. ``low_memory`` is accepted and not needed.
+"""
+
+import functools
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from jaxroot.api import classic
+from jaxroot.api.failures import warn
+from jaxroot.api.random_walk import VARIANCE_RATIO
+from jaxroot.compat import _adapting as adapt
+from jaxroot.compat import _procedures as procedures
+from jaxroot.compat._arch_base import InfeasibleTestException, UnitRootTest
+from jaxroot.data.columns import Data
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.procedure import Test
+from jaxroot.kernels.blocks.trends import TRENDS
+from jaxroot.report.ratios import RatioResult
+from jaxroot.report.result import Result
+
+__all__ = [
+    "ADF",
+    "DFGLS",
+    "KPSS",
+    "InfeasibleTestException",
+    "PhillipsPerron",
+    "VarianceRatio",
+    "ZivotAndrews",
+]
+
+_METHODS = {"aic": "aic", "bic": "bic", "maic": "maic"} | dict.fromkeys(
+    ("t-stat", "tstat", "t"), "tstat"
+)
+
+
+def _lag_options(lags: Any, max_lags: Any, method: str) -> dict[str, Any]:
+    lags, rule = adapt.whole("lags", lags), _METHODS[adapt.option("method", method, _METHODS)]
+    return {"lags": rule if lags is None else lags, "max_lags": adapt.whole("max_lags", max_lags)}
+
+
+def _simulated_critical_values(result: Result, plain: Test) -> dict[str, Any]:
+    """Those of a test without corrections on as many rows, which is what arch tabulates."""
+    outputs = result._findings.outputs
+    index = np.flatnonzero(~np.isnan(outputs["statistic"]))
+    if index.size == 0:
+        return adapt.critical_values(result)
+    lengths = np.maximum(outputs["nobs"][index].astype(int) + 1, plain.min_length)
+    statistics = {"statistic": outputs["statistic"][index]}
+    evidence = Calibrated().evidence(plain, statistics, lengths, Runner.create())
+    return adapt.critical_values(result, evidence.spread(index, len(outputs["statistic"])))
+
+
+class _LagSearch(UnitRootTest):
+    @property
+    def max_lags(self) -> int | None:
+        """The limit of the lag search, if one was given."""
+        return self._result.options["max_lags"]
+
+
+class ADF(_LagSearch):
+    """The augmented Dickey-Fuller test; see `jaxroot.adf`.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> test = ADF(jaxroot.datasets.load("macro")["unemp"])
+    >>> round(test.stat, 3), test.lags
+    (-2.536, 9)
+    """
+
+    _trends = TRENDS
+
+    def __init__(
+        self,
+        y: Data,
+        lags: int | None = None,
+        trend: str = "c",
+        max_lags: int | None = None,
+        method: str = "aic",
+        low_memory: bool | None = None,
+    ) -> None:
+        super().__init__(y, trend)
+        options = _lag_options(lags, max_lags, method)
+        test = procedures.ADF.bind(trend=self.trend, peer="arch", **options)
+        self._compute(functools.partial(adapt.run_like, test, classic.ADF.bind(trend=self.trend)))
+
+    @property
+    def critical_values(self) -> dict[str, Any]:
+        """By level, from MacKinnon (2010)."""
+        return adapt.dickey_fuller_critical_values(self._result)
+
+
+class DFGLS(_LagSearch):
+    """The DF-GLS test; see `jaxroot.dfgls`."""
+
+    _trends = ("c", "ct")
+
+    def __init__(
+        self,
+        y: Data,
+        lags: int | None = None,
+        trend: str = "c",
+        max_lags: int | None = None,
+        method: str = "aic",
+        low_memory: bool | None = None,
+    ) -> None:
+        super().__init__(y, trend)
+        test = procedures.DFGLS.bind(trend=self.trend, **_lag_options(lags, max_lags, method))
+        self._plain = {"trend": self.trend, "lags": 0}
+        self._compute(functools.partial(adapt.run_like, test, classic.DFGLS.bind(**self._plain)))
+
+    @property
+    def critical_values(self) -> dict[str, Any]:
+        """By level, simulated for this number of rows when first asked for."""
+        return _simulated_critical_values(self._result, classic.DFGLS.bind(**self._plain))
+
+
+class PhillipsPerron(UnitRootTest):
+    """The Phillips-Perron test; see `jaxroot.phillips_perron`."""
+
+    _trends = ("n", "c", "ct")
+
+    def __init__(
+        self, y: Data, lags: int | None = None, trend: str = "c", test_type: str = "tau"
+    ) -> None:
+        super().__init__(y, trend)
+        test = classic.PHILLIPS_PERRON.bind(
+            trend=self.trend,
+            kind=adapt.option("test_type", test_type, ("tau", "rho")),
+            bandwidth="long" if lags is None else adapt.whole("lags", lags),
+        )
+        self._compute(functools.partial(adapt.run_like, test, test))
+
+    @property
+    def test_type(self) -> str:
+        """``"tau"`` or ``"rho"``."""
+        return self._result.options["kind"]
+
+    @property
+    def critical_values(self) -> dict[str, Any]:
+        """By level: from MacKinnon (2010) for ``"tau"``, and simulated for ``"rho"``."""
+        if self.test_type == "tau":
+            return adapt.dickey_fuller_critical_values(self._result)
+        plain = classic.PHILLIPS_PERRON.bind(trend=self.trend, kind="rho", bandwidth=0)
+        return _simulated_critical_values(self._result, plain)
+
+
+class KPSS(UnitRootTest):
+    """The KPSS test; see `jaxroot.kpss`. ``lags=-1`` stands for Schwert's rule."""
+
+    _trends = ("c", "ct")
+    _null, _alternative = UnitRootTest._alternative, UnitRootTest._null
+
+    def __init__(self, y: Data, lags: int | None = None, trend: str = "c") -> None:
+        super().__init__(y, trend)
+        lags = adapt.whole("lags", lags, -1)
+        bandwidth = "auto" if lags is None else "long" if lags == -1 else lags
+        test = classic.KPSS.bind(trend=self.trend, bandwidth=bandwidth)
+        self._compute(functools.partial(adapt.run_like, test, test))
+
+
+class ZivotAndrews(UnitRootTest):
+    """The Zivot-Andrews test; see `jaxroot.zivot_andrews`. ``trend`` says what breaks."""
+
+    _trends = ("c", "t", "ct")
+    _null = "The process contains a unit root and no break."
+    _alternative = "The process is stationary around a trend with one break."
+
+    def __init__(
+        self,
+        y: Data,
+        lags: int | None = None,
+        trend: str = "c",
+        trim: float = 0.15,
+        max_lags: int | None = None,
+        method: str = "aic",
+    ) -> None:
+        super().__init__(y, trend)
+        options = {"breaks": adapt.BREAKS[self.trend], **_lag_options(lags, max_lags, method)}
+        test = procedures.ZIVOT_ANDREWS.bind(trim=trim, peer="arch", **options)
+        self._compute(functools.partial(adapt.run_break_search, test))
+
+
+class VarianceRatio(UnitRootTest):
+    """The variance ratio test; see `jaxroot.variance_ratio`. ``lags`` is the horizon."""
+
+    _trends = ("n", "c")
+    _null, _alternative = "The process is a random walk.", "The process is not a random walk."
+
+    def __init__(
+        self,
+        y: Data,
+        lags: int = 2,
+        trend: str = "c",
+        debiased: bool = True,
+        robust: bool = True,
+        overlap: bool = True,
+    ) -> None:
+        super().__init__(y, trend)
+        flags = {"debiased": debiased, "robust": robust, "overlap": overlap}
+        test = VARIANCE_RATIO.bind(horizon=adapt.whole("lags", lags, 2), trend=self.trend, **flags)
+        self._compute(lambda columns: RatioResult(adapt.run_like(test, test, columns)._findings))
+        if np.any(self.nobs < self._result.length):
+            warn(f"The last points do not fill a block of {lags}, and were left out.")
+
+    @property
+    def vr(self) -> Any:
+        """The variance ratio."""
+        return self._result._output("ratio")
+
+    @property
+    def lags(self) -> int:
+        """The horizon."""
+        return self._result.options["horizon"]
+
+    @property
+    def nobs(self) -> Any:
+        """The number of points that the test used."""
+        return self._result.nobs + 1
+
+    @property
+    def critical_values(self) -> dict[str, Any]:
+        """Quantiles of the standard normal, from ``"1%"`` to ``"99%"``."""
+        return {f"{percent}%": float(ndtri(percent / 100)) for percent in (1, 5, 10, 90, 95, 99)}
+
+    @property
+    def debiased(self) -> bool:
+        """Whether the variances are corrected for bias."""
+        return self._result.options["debiased"]
+
+    @property
+    def robust(self) -> bool:
+        """Whether the statistic allows for a changing variance."""
+        return self._result.options["robust"]
+
+    @property
+    def overlap(self) -> bool:
+        """Whether the long changes overlap."""
+        return self._result.options["overlap"]

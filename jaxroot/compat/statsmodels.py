@@ -1,0 +1,232 @@
+"""The unit root tests of ``statsmodels.tsa.stattools``, with its arguments and return values.
+
+Each also takes a series in every column of an array or a frame. Every number in what it returns is
+then an array or a Series.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jaxroot.api import classic, cointegration
+from jaxroot.api.host import examine
+from jaxroot.compat import _adapting as adapt
+from jaxroot.compat import _procedures as procedures
+from jaxroot.data.batch import Batch
+from jaxroot.data.columns import Data, as_columns
+from jaxroot.data.systems import with_regressors
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010
+from jaxroot.kernels.blocks.trends import TRENDS
+from jaxroot.report.result import Result
+
+__all__ = [
+    "ADFullerResult",
+    "CointResult",
+    "KPSSResult",
+    "adfuller",
+    "coint",
+    "kpss",
+    "zivot_andrews",
+]
+
+_LAG_RULES = {"aic": "aic", "bic": "bic", "t-stat": "tstat"}
+_KPSS_CRITICAL_VALUES = {  # Kwiatkowski, Phillips, Schmidt and Shin (1992), as statsmodels has them
+    "c": {"10%": 0.347, "5%": 0.463, "2.5%": 0.574, "1%": 0.739},
+    "ct": {"10%": 0.119, "5%": 0.146, "2.5%": 0.176, "1%": 0.216},
+}
+
+
+@dataclass(frozen=True)
+class _UnpacksAsTwo:
+    statistic: Any
+    pvalue: Any
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.statistic, self.pvalue))
+
+    def __getitem__(self, item: int | slice) -> Any:
+        return (self.statistic, self.pvalue)[item]
+
+    def __len__(self) -> int:
+        return 2
+
+
+@dataclass(frozen=True)
+class ADFullerResult(_UnpacksAsTwo):
+    """What `adfuller` returns for ``result_object=True``. It unpacks as (statistic, pvalue)."""
+
+    lags: Any
+    nobs: Any
+    critical_values: dict[str, Any]
+    icbest: Any
+    resstore: SimpleNamespace | None
+
+
+@dataclass(frozen=True)
+class KPSSResult(_UnpacksAsTwo):
+    """What `kpss` returns for ``result_object=True``. It unpacks as (statistic, pvalue)."""
+
+    lags: Any
+    critical_values: dict[str, float]
+    resstore: SimpleNamespace | None
+
+
+class CointResult(NamedTuple):
+    """What `coint` returns. The critical values are those at 1%, 5% and 10%."""
+
+    coint_t: Any
+    pvalue: Any
+    critical_values: Any
+
+
+def _lag_options(maxlag: Any, autolag: str | None, otherwise: str) -> dict[str, Any]:
+    """With no rule, ``maxlag`` is the order itself, and ``otherwise`` stands in for None."""
+    maxlag = adapt.whole("maxlag", maxlag)
+    if autolag is None:
+        return {"lags": otherwise if maxlag is None else maxlag, "max_lags": None}
+    return {"lags": _LAG_RULES[adapt.option("autolag", autolag, _LAG_RULES)], "max_lags": maxlag}
+
+
+def _optional(result: Result, name: str) -> Any:
+    """An output that is absent when no series of a batch could be run."""
+    return result._output(name if name in result._findings.outputs else "statistic")
+
+
+def adfuller(
+    x: Data,
+    maxlag: int | None = None,
+    regression: str = "c",
+    autolag: str | None = "AIC",
+    store: bool = False,
+    regresults: bool = False,
+    *,
+    result_object: bool | None = None,
+) -> Any:
+    """The augmented Dickey-Fuller test; see `jaxroot.adf`.
+
+    Returns ``(statistic, pvalue, usedlag, nobs, critical_values, icbest)``, without ``icbest`` if
+    ``autolag`` is None. With ``store`` or ``regresults`` it returns ``(statistic, pvalue,
+    critical_values, resstore)``; the store holds no regression objects.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> statistic, pvalue, usedlag, *_ = adfuller(jaxroot.datasets.load("macro")["unemp"])
+    >>> round(statistic, 3), round(pvalue, 3), usedlag
+    (-2.536, 0.107, 9)
+    """
+    trend = adapt.option("regression", regression, TRENDS)
+    options = _lag_options(maxlag, autolag, "ceiling")
+    test = procedures.ADF.bind(trend=trend, peer="statsmodels", **options)
+    result = adapt.run_like(test, classic.ADF.bind(trend=trend), adapt.series_of(x))
+    statistic, pvalue, lags, nobs = result.statistic, result.pvalue, result.lags, result.nobs
+    critical = adapt.dickey_fuller_critical_values(result)
+    icbest = None if autolag is None else _optional(result, "icbest")
+    resstore = None
+    if store or regresults:
+        resstore = SimpleNamespace(
+            adfstat=statistic,
+            usedlag=lags,
+            maxlag=_optional(result, "max_lags"),
+            nobs=nobs,
+            critvalues=critical,
+            icbest=icbest,
+            H0="The series has a unit root",
+            HA="The series is stationary",
+        )
+    if result_object:
+        return ADFullerResult(statistic, pvalue, lags, nobs, critical, icbest, resstore)
+    if resstore is not None:
+        return statistic, pvalue, critical, resstore
+    return statistic, pvalue, lags, nobs, critical, *([] if autolag is None else [icbest])
+
+
+def kpss(
+    x: Data,
+    regression: str = "c",
+    nlags: str | int = "auto",
+    store: bool = False,
+    *,
+    result_object: bool | None = None,
+) -> Any:
+    """The KPSS test; see `jaxroot.kpss`. The p-value is not clipped to [0.01, 0.10].
+
+    Returns ``(statistic, pvalue, lags, critical_values)``, or with ``store``
+    ``(statistic, pvalue, critical_values, resstore)``.
+    """
+    trend, rules = adapt.option("regression", regression, ("c", "ct")), ("auto", "legacy")
+    if nlags is None or isinstance(nlags, str):
+        bandwidth: Any = "auto" if adapt.option("nlags", nlags, rules) == "auto" else "long"
+    else:
+        bandwidth = adapt.whole("nlags", nlags)
+    test = classic.KPSS.bind(trend=trend, bandwidth=bandwidth)
+    result = adapt.run_like(test, test, adapt.series_of(x))
+    statistic, pvalue, lags = result.statistic, result.pvalue, result.bandwidth
+    critical, resstore = dict(_KPSS_CRITICAL_VALUES[trend]), None
+    if store:
+        null = f"{'level' if trend == 'c' else 'trend'} stationary"
+        hypotheses = {"H0": f"The series is {null}", "HA": f"The series is not {null}"}
+        resstore = SimpleNamespace(lags=lags, nobs=result.nobs, **hypotheses)
+    if result_object:
+        return KPSSResult(statistic, pvalue, lags, critical, resstore)
+    if store:
+        return statistic, pvalue, critical, resstore
+    return statistic, pvalue, lags, critical
+
+
+def zivot_andrews(
+    x: Data,
+    trim: float = 0.15,
+    maxlag: int | None = None,
+    regression: str = "c",
+    autolag: str | None = "AIC",
+) -> tuple[Any, Any, dict[str, Any], Any, Any]:
+    """The Zivot-Andrews test; see `jaxroot.zivot_andrews`.
+
+    Returns ``(statistic, pvalue, critical_values, baselag, bpidx)``. Two habits of statsmodels are
+    kept: with ``autolag=None``, ``maxlag=0`` means Schwert's rule and not zero lags; and for
+    ``regression="t"``, ``bpidx`` is one later than the last point of the old regime.
+    """
+    breaks = adapt.BREAKS[adapt.option("regression", regression, adapt.BREAKS)]
+    options = _lag_options(None if autolag is None and maxlag == 0 else maxlag, autolag, "floor")
+    test = procedures.ZIVOT_ANDREWS.bind(breaks=breaks, trim=trim, peer="statsmodels", **options)
+    result = adapt.run_break_search(test, adapt.series_of(x))
+    position = result.break_index + int(breaks == "trend")
+    return result.statistic, result.pvalue, adapt.critical_values(result), result.lags, position
+
+
+def coint(
+    y0: Data,
+    y1: Data,
+    trend: str = "c",
+    method: str = "aeg",
+    maxlag: int | None = None,
+    autolag: str | None = "aic",
+    return_results: bool | None = None,
+) -> CointResult:
+    """The Engle-Granger test of ``y0`` on the columns of ``y1``; see `jaxroot.engle_granger`.
+
+    Returns ``(coint_t, pvalue, critical_values)``. As in statsmodels, ``return_results`` has no
+    effect. Two pandas objects are aligned on their index. Beyond five regressors, where the
+    published surface ends, the p-value is simulated.
+    """
+    adapt.option("method", method, ("aeg",))
+    trend = adapt.option("trend", trend, TRENDS)
+    test = procedures.ENGLE_GRANGER.bind(trend=trend, **_lag_options(maxlag, autolag, "ceiling"))
+    systems = with_regressors(adapt.series_of(y0), as_columns(y1))
+    if sum(systems.width) <= MOST_SERIES:
+        result = adapt.run_like(test, cointegration.ENGLE_GRANGER.bind(trend=trend), systems)
+    else:
+        result = Result(examine(test, Batch.scan(systems), "auto", Runner.create()))
+    found = result._findings
+    rows = np.where(found.status, np.nan, found.length - 1)
+    published = critical_values_2010(trend, sum(systems.width), rows)
+    if published is None:
+        critical = adapt.critical_values(result)
+    else:
+        critical = adapt.by_percent(result, published)
+    return CointResult(result.statistic, result.pvalue, adapt.as_table(critical, result.statistic))
