@@ -3,6 +3,7 @@
 from typing import Literal, Unpack
 
 from jaxroot import kernels
+from jaxroot.api.bandwidths import with_bandwidth_checked
 from jaxroot.api.declaration import Shared, declared
 from jaxroot.api.host import run
 from jaxroot.data.columns import Data
@@ -71,7 +72,7 @@ KPSS = Procedure(
     invariant=AFFINE,
     min_length=lambda options: kpss_length(options["trend"], options["bandwidth"]),
     limit=lambda test: CramerVonMises(test.options["trend"]),
-    tabulated=BOTH_TRENDS,
+    tabulated=[*BOTH_TRENDS, {"trend": "ct", "bandwidth": "short"}],  # the last serves rank_kpss
 )
 
 
@@ -192,6 +193,7 @@ def kpss(
     The statistic is the sum of squared partial sums of the detrended series, over T squared times
     its long-run variance (Kwiatkowski, Phillips, Schmidt and Shin 1992). It and the automatic
     bandwidth are those of statsmodels, but the p-value is not clipped to [0.01, 0.10].
+    A bandwidth above a third of the length draws a warning; `bandwidth_path` shows them all.
 
     Parameters
     ----------
@@ -201,4 +203,5 @@ def kpss(
     {bandwidth}
     {shared}
     """
-    return run(KPSS, data, trend=trend, bandwidth=bandwidth, inference=inference, **shared)
+    result = run(KPSS, data, trend=trend, bandwidth=bandwidth, inference=inference, **shared)
+    return with_bandwidth_checked(result)

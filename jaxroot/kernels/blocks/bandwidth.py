@@ -2,9 +2,11 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -35,9 +37,15 @@ class Andrews:
         return min(math.floor(_BARTLETT_RATE * (persistence * length) ** (1 / 3)), length // 4)
 
 
-Bandwidth = float | Literal["auto", "long", "short"] | Andrews
+Bandwidth = float | Literal["auto", "long", "short", "ndiffs"] | Andrews
 
-_RULES = {"long": schwert_long, "short": schwert_short}
+
+def _ndiffs(length: int) -> int:
+    """The rule of ``ndiffs`` in the R package forecast, ``floor(3 sqrt(T) / 13)``."""
+    return math.isqrt(9 * length) // 13
+
+
+_RULES = {"long": schwert_long, "short": schwert_short, "ndiffs": _ndiffs}
 
 
 def length_for_bandwidth(bandwidth: Bandwidth) -> int:
@@ -48,7 +56,7 @@ def length_for_bandwidth(bandwidth: Bandwidth) -> int:
     if not (is_number and 0 <= float(bandwidth) < math.inf):
         raise ValueError(
             f"bandwidth={bandwidth!r} is not available; use a number of at least 0, "
-            "'auto', 'long', 'short' or Andrews(phi)."
+            "'auto', 'long', 'short', 'ndiffs' or Andrews(phi)."
         )
     return math.floor(float(bandwidth)) + 1
 
@@ -93,13 +101,44 @@ def long_run_variance(residuals: Series, bandwidth: float | Array) -> Array:
     sums = running_sum(residuals.values)
 
     def energy(width: Count) -> Array:
-        inside = sums - window(sums, -width, residuals.size)
-        past_the_end = jnp.where(residuals.dates >= residuals.size - width, sums[-1] - sums, 0)
+        inside, past_the_end = _moving_sums(sums, width)
         return jnp.sum(inside**2 + past_the_end**2)
 
+    return _bartlett(energy, bandwidth, residuals.n)
+
+
+def long_run_covariance(columns: Array, n: Array, bandwidth: float | Array) -> Array:
+    """``long_run_variance`` as a matrix, for the zero-padded rows of ``columns``, each n long."""
+    sums = jax.vmap(running_sum)(columns)
+
+    def energy(width: Count) -> Array:
+        inside, past_the_end = jax.vmap(lambda row: _moving_sums(row, width))(sums)
+        return inside @ inside.T + past_the_end @ past_the_end.T
+
+    return _bartlett(energy, bandwidth, n)
+
+
+def long_run_variances(residuals: Series) -> Array:
+    """``long_run_variance`` at the bandwidths 0, 1, 2, ... all at once, in O(T log T)."""
+    size = residuals.size
+    spectrum = jnp.fft.rfft(residuals.values, 2 * size)
+    products = jnp.fft.irfft(spectrum.real**2 + spectrum.imag**2)[:size]
+    # Widening the moving sums by one adds the unweighted sum of the products at lags -j..j.
+    energies = running_sum(2 * running_sum(products) - products[0])
+    return energies / (residuals.n * (residuals.dates + 1).astype(energies.dtype))
+
+
+def _moving_sums(sums: Array, width: Count) -> tuple[Array, Array]:
+    """From running sums, those of ``width`` terms that end inside the array, and after it."""
+    size = len(sums)
+    ends_late = jnp.arange(size, dtype=jnp.int32) >= size - width
+    return sums - window(sums, -width, size), jnp.where(ends_late, sums[-1] - sums, 0)
+
+
+def _bartlett(energy: Callable[[Count], Array], bandwidth: float | Array, n: Array) -> Array:
     if isinstance(bandwidth, float):
         whole, part = int(bandwidth), bandwidth % 1
         total = (1 - part) * energy(whole + 1) + part * energy(whole + 2)
     else:
         total = energy(bandwidth + 1)
-    return total / (residuals.n * (bandwidth + 1))
+    return total / (n * (bandwidth + 1))

@@ -1,12 +1,18 @@
 """Mid-ranks of a padded series, with ties that survive rounding."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.scipy.special import ndtri
 
 from jaxroot.kernels.blocks.series import Series
-from jaxroot.kernels.blocks.sorting import argsort, only_if, take
+from jaxroot.kernels.blocks.sorting import argsort, only_if, put, take
+from jaxroot.kernels.blocks.tracing import check_choice
+
+Scores = Literal["wilcoxon", "sign", "normal"]
+
+SCORES = ("wilcoxon", "sign", "normal")
 
 _EPSILONS = {64: 16, 32: 2}
 """Generous in float64; in float32 a wide margin would tie values that really differ."""
@@ -30,12 +36,7 @@ class Ranking(NamedTuple):
 
     def by_date(self, values: Array) -> Series:
         """From the order of places back to the order of dates."""
-        dated = jnp.zeros_like(values).at[self.order]
-        return self.centred.holding(
-            dated.set(
-                values, mode="promise_in_bounds", unique_indices=True, wrap_negative_indices=False
-            )
-        )
+        return self.centred.holding(put(values, self.order))
 
 
 def rounding_slack(magnitude: Array) -> Array:
@@ -76,3 +77,16 @@ def centred_ranks(series: Series, slack: Array | None = None) -> Series:
     """``2 midrank - (n + 1)`` at each date: whole numbers that sum to zero. See ``rank``."""
     ranking = rank(series, slack)
     return ranking.by_date(ranking.centred.values)
+
+
+def score(centred: Series, scores: str) -> Array:
+    """Centred ranks as scores, each an odd function of ``u - 1/2`` for ``u = midrank / (n + 1)``.
+
+    They are ``2 u - 1`` (``"wilcoxon"``), its sign, or the normal quantile of ``u``.
+    """
+    check_choice("scores", scores, SCORES)
+    ranks, span = centred.values, centred.n + 1
+    if scores == "wilcoxon":
+        return ranks / span
+    size = -ndtri((span - jnp.abs(ranks)) / (2 * span)) if scores == "normal" else 1
+    return jnp.sign(ranks) * size

@@ -1,12 +1,16 @@
 """An exact argsort, in the form that suits each platform."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax.numpy as jnp
 from jax import Array, lax
+from jax.custom_batching import custom_vmap
 
 V = TypeVar("V")
+
+_NETWORK_ROWS, _NETWORK_SIZE = 64, 256
+_IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
 def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
@@ -18,7 +22,12 @@ def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
 
 def take(values: Array, index: Array) -> Array:
     """``values[index]`` without the cost of checking the index."""
-    return values.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    return values.at[index].get(**_IN_BOUNDS)
+
+
+def put(values: Array, index: Array) -> Array:
+    """The array whose ``take`` at the permutation ``index`` is ``values``."""
+    return jnp.zeros_like(values).at[index].set(values, unique_indices=True, **_IN_BOUNDS)
 
 
 def ordered_bits(x: Array) -> Array:
@@ -45,6 +54,38 @@ def native_argsort(x: Array) -> Array:
     return _reorder(x, jnp.arange(len(x), dtype=jnp.int32))
 
 
+def sorting_network(keys: Array) -> Array:
+    """Sort each column by Batcher's (1968) bitonic network, which has no branch to mispredict."""
+    size = len(keys)
+    places = jnp.arange(size, dtype=jnp.int32)
+    # Each merge compares a run with its mirror image, then places at halving distances.
+    masks = [
+        mask
+        for bits in range((size - 1).bit_length())
+        for mask in (2 ** (bits + 1) - 1, *(2**bit for bit in reversed(range(bits))))
+    ]
+
+    def exchange(keys: Array, mask: Array) -> tuple[Array, None]:
+        partners = jnp.where(places ^ mask < size, places ^ mask, places)
+        other, first = take(keys, partners), (places < partners)[:, None]
+        return jnp.where(first, jnp.minimum(keys, other), jnp.maximum(keys, other)), None
+
+    return lax.scan(exchange, keys, jnp.array(masks, jnp.int32), unroll=2)[0]
+
+
+@custom_vmap
+def _sort_rows(keys: Array) -> Array:
+    """It sees a whole vmapped batch, since the network pays only across many short rows."""
+    if len(keys) >= _NETWORK_ROWS and keys.shape[1] <= _NETWORK_SIZE:
+        return sorting_network(keys.T).T
+    return lax.sort(keys, is_stable=False)
+
+
+@_sort_rows.def_vmap
+def _sort_batch(count: int, batched: Any, keys: Array) -> tuple[Array, bool]:
+    return _sort_rows(keys.reshape(-1, keys.shape[-1])).reshape(keys.shape), True
+
+
 def packed_argsort(x: Array) -> Array:
     """Write each position over the last bits of its value, and sort those integers alone.
 
@@ -54,7 +95,7 @@ def packed_argsort(x: Array) -> Array:
     mask = (1 << (len(x) - 1).bit_length()) - 1
     keys = ordered_bits(x)
     packed = keys & ~mask | jnp.arange(len(x), dtype=keys.dtype)
-    order = (lax.sort(packed, is_stable=False) & mask).astype(jnp.int32)
+    order = (_sort_rows(packed[None])[0] & mask).astype(jnp.int32)
     rising = take(x, order)
     return only_if(jnp.any(rising[1:] < rising[:-1]), lambda order: _reorder(x, order), order)
 

@@ -1,0 +1,111 @@
+"""Statistics of the KPSS family along all bandwidths: their table and their plot."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from jaxroot.kernels.blocks.bandwidth import Andrews
+from jaxroot.kernels.blocks.tracing import check_count
+from jaxroot.report.plots import REJECT_COLOUR, axes, literal
+from jaxroot.report.report import Report
+from jaxroot.report.result import Result
+from jaxroot.report.table import Table, number_text
+from jaxroot.report.wording import describe_options
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PERSISTENT = Andrews(0.9)
+_LABELS = {"raw": "KPSS"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BandwidthPaths(Report):
+    """The outcome of `bandwidth_path`. It is immutable."""
+
+    _results: Mapping[str, Result]
+    """By scores. Each has the whole path among its outputs."""
+    critical_value: float
+    """The 5% point of the limit law, which all scores share."""
+
+    @property
+    def _first(self) -> Result:
+        return next(iter(self._results.values()))
+
+    def _paths(self) -> Any:
+        """(bandwidths, series, scores)"""
+        found = [result._findings for result in self._results.values()]
+        paths = np.full((found[0].length.max(), len(found[0].length), len(found)), np.nan)
+        for k, own in enumerate(found):
+            if "path" in own.outputs:
+                path = own.outputs["path"].T[: len(paths)]
+                paths[: len(path), :, k] = path
+        return paths
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each bandwidth, and a column for each of the scores (of each series)."""
+        paths, columns = self._paths(), pd.Index(list(self._results), name="scores")
+        if not self._first._findings.single:
+            series = self._first._index.to_flat_index()
+            columns = pd.MultiIndex.from_product([series, columns], names=["series", "scores"])
+        index = pd.RangeIndex(len(paths), name="bandwidth")
+        return pd.DataFrame(paths.reshape(len(paths), -1), index, columns)
+
+    def plot(
+        self, series: Any = None, *, max_bandwidth: int | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Draw one series' paths; stationarity is rejected where a path is above the dashed line.
+
+        The dotted line is the bandwidth that suits AR(1) noise with a coefficient of 0.9. By
+        default the plot ends at twice that. In a batch, ``series`` is the label of the one to draw.
+        """
+        found, row = self._first._findings, self._first._row(series)
+        length = int(found.length[row])
+        suited = _PERSISTENT(length)
+        last = 2 * suited if max_bandwidth is None else check_count("max_bandwidth", max_bandwidth)
+        ax = axes(ax)
+        for scores, result in self._results.items():
+            path = result._findings.outputs["path"][row, : min(last + 1, length)]
+            ax.plot(path, label=_LABELS.get(scores, f"rank KPSS, {scores} scores"))
+        ax.axhline(
+            self.critical_value,
+            color=REJECT_COLOUR,
+            linestyle="--",
+            lw=1,
+            label="5% critical value",
+        )
+        if suited <= last:
+            ax.axvline(suited, color="black", linestyle=":", lw=1, label="Andrews(0.9)")
+        title = "KPSS by bandwidth" + ("" if found.names is None else f": {found.names[row]}")
+        ax.set(title=literal(title), xlabel="bandwidth", ylabel="statistic", yscale="log")
+        ax.legend(frameon=False)
+        return ax
+
+    def _note(self) -> str:
+        trend = describe_options({"trend": self._first.options["trend"]})
+        return (
+            f"Null: stationarity. Options: {trend}. Values above {number_text(self.critical_value)} "
+            "reject at 5% by the limit law, which holds for bandwidths far below the length. "
+            f"{self._first._sample_note()}"
+        )
+
+    def _long(self) -> pd.DataFrame:
+        """A row for each series and bandwidth that has a statistic."""
+        paths, names = self._paths().swapaxes(0, 1), self._first._index.to_flat_index()
+        row, bandwidth = np.nonzero(~np.isnan(paths).all(axis=2))
+        values = dict(zip(self._results, paths[row, bandwidth].T, strict=True))
+        return pd.DataFrame({"series": names[row], "bandwidth": bandwidth, **values})
+
+    def _table(self) -> Table:
+        frame = self._long()
+        frame = frame[frame["bandwidth"] & (frame["bandwidth"] - 1) == 0]  # 0, 1, 2, 4, 8, ...
+        if self._first._findings.single:
+            frame = frame.drop(columns="series")
+        notes = [self._note(), "to_frame() has every bandwidth."]
+        return Table("KPSS statistics by bandwidth and scores", frame, notes)
+
+    def _records(self) -> pd.DataFrame:
+        return self._long().assign(note=self._note())
