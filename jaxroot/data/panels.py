@@ -101,14 +101,14 @@ def read_panel(
 
 def _complete_dates(columns: Columns) -> Columns:
     values = columns.read(slice(None))
-    kept = ~np.isnan(values).any(axis=0)
-    if not kept.any():
+    kept = np.flatnonzero(~np.isnan(values).any(axis=0))
+    if not kept.size:
         raise ValueError(
             "missing='drop' leaves nothing, as no date has a value for every unit; "
             "leave out the shortest units, or use another missing= option."
         )
     values, dates = values[:, kept], None if columns.dates is None else columns.dates[kept]
-    return replace(columns, read=lambda rows: values[rows], size=int(kept.sum()), dates=dates)
+    return replace(columns, read=lambda rows: values[rows], size=kept.size, dates=dates)
 
 
 def _long_columns(
@@ -119,7 +119,7 @@ def _long_columns(
         data = data.to_frame()
     if not hasattr(data, "columns") and not isinstance(data, dict):
         raise TypeError("unit=, time= and value= name columns, so they need a DataFrame.")
-    names = list(getattr(data, "columns", data))
+    names = list(data if isinstance(data, dict) else data.columns)
     levels = list(data.index.names) if isinstance(data, pd.DataFrame) else []
 
     def labels(role: str, name: Hashable | None) -> Any:
@@ -147,7 +147,7 @@ def _are_dates(labels: pd.Index) -> bool:
 def _widen(units: pd.Index, times: pd.Index, values: pd.Series) -> pd.DataFrame:
     """A column for each unit, in the order in which they first appear."""
     if units.hasnans or times.hasnans:
-        rows = listing(np.flatnonzero(units.isna() | times.isna()))
+        rows = listing(np.flatnonzero(np.logical_or(units.isna(), times.isna())))
         raise ValueError(f"These rows have no unit or no date: {rows}. Drop them, or fill them in.")
     (column, names), (row, dates) = units.factorize(), times.factorize()
     dates = pd.Index(np.asarray(dates) if dates.dtype == "category" else dates, name="time")
@@ -158,7 +158,7 @@ def _widen(units: pd.Index, times: pd.Index, values: pd.Series) -> pd.DataFrame:
         )
     repeated = np.flatnonzero(pd.Index(row * len(names) + column).duplicated())
     if repeated.size:
-        pairs = listing(f"{units[i]} at {date_text(times[i])}" for i in repeated)
+        pairs = listing(f"{units[i]} at {date_text(times[i])}" for i in repeated.tolist())
         raise ValueError(f"These occur more than once: {pairs}. Keep one row for each.")
     wide = np.full((len(dates), len(names)), np.nan)
     wide[row, column] = as_columns(values.reset_index(drop=True)).read(slice(None))[0]

@@ -72,8 +72,9 @@ def _with_unit_pvalues(findings: Findings, units: Found, panel: Panel) -> Findin
 
 def _of_units(kernel: Any, unit: Any, **declaration: Any) -> PanelProcedure:
     """Declare a test whose statistic depends only on means over its units."""
-    usual = {"invariant": AFFINE, "limit": lambda test: Normal(), "auto": lambda test: Recombined()}
-    return PanelProcedure(kernel, unit=unit, **usual | declaration)
+    declaration |= {"invariant": AFFINE, "auto": lambda test: Recombined()}
+    declaration.setdefault("limit", lambda test: Normal())
+    return PanelProcedure(kernel, unit=unit, **declaration)
 
 
 _ADF_UNIT = Procedure(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)

@@ -169,9 +169,9 @@ def dfgls_sur(
     >>> rates = jaxroot.datasets.load("exchange_rates").loc[1973:, ["CAN", "DEU", "GBR", "JPN"]]
     >>> result = jaxroot.panel.dfgls_sur(rates, lags=1)
     >>> result.reject(0.05), round(result.root, 2), round(result.half_life, 1)
-    (True, 0.0, 0.0)
+    (True, 0.9, 6.8)
     """
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    options: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     options |= {"first_step": first_step, "steps": steps}
     return _run_system(DFGLS_SUR, data, options, inference, shared)
 
@@ -193,7 +193,7 @@ def adf_sur(
     This is `dfgls_sur` with each unit's trend terms in its regression, instead of removed by GLS
     beforehand. It has the same options and the same bootstrap, and usually less power.
     """
-    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    options: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     options |= {"first_step": first_step, "steps": steps}
     return _run_system(ADF_SUR, data, options, inference, shared)
 

@@ -125,7 +125,7 @@ def summary(
     {panel_shared}
     """
     trend_terms(trend, ("n", "c", "ct"))
-    chosen = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    chosen: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     given = {name: option for name, option in chosen.items() if option is not None}
     probe = ADF.bind(**given)  # a bad option is the caller's error, and not a row
     _, method = probe.min_length, resolve_method(probe, inference)

@@ -55,9 +55,9 @@ def _factor(gram: Array, rows: Array, used: Array) -> tuple[Array, Array]:
     return lower, jnp.min(jnp.where(used, shares, 1))
 
 
-def _orders(cap: int) -> np.ndarray:
+def _orders(cap: int) -> Array:
     """The smallest lag order that uses each column of `_moments`."""
-    return np.array([0, 0, 0, *np.repeat(range(1, cap + 1), 2), 0], np.int32)
+    return jnp.array([0, 0, 0, *(j // 2 for j in range(2, 2 * cap + 2)), 0], jnp.int32)
 
 
 def _choose(units: Array, trend: str, rule: str, max_lags: int | None) -> tuple[int, Array]:
@@ -85,7 +85,7 @@ def cadf(units: Array, trend: str, lags: CipsLags, max_lags: int | None) -> LagS
     cap, order = _choose(units, trend, lags, max_lags) if isinstance(lags, str) else (lags, lags)
     grams, rows = _moments(units, trend, cap, order)
     level_last = np.array([0, 1, *range(3, 2 * cap + 3), 2, 2 * cap + 3], np.int32)
-    used = jnp.asarray(_orders(cap)[level_last]) <= order
+    used = _orders(cap)[level_last] <= order
     grams = grams[:, level_last][:, :, level_last]
     lower, conditioning = jax.vmap(_factor, (0, 0, None))(grams, rows, used)
     freedom = (rows - 2 * order - 3 - trend_terms(trend)).astype(units.dtype)

@@ -27,8 +27,8 @@ class System(NamedTuple):
     """The lagged differences in use, unit by unit, and then zeros."""
     owner: Array
     """(lagged, units): 1 where the column belongs to the unit."""
-    count: Count
-    """The lagged differences in use."""
+    used: Count
+    """The number of lagged differences in use."""
     nobs: Array
 
     @classmethod
@@ -45,9 +45,12 @@ class System(NamedTuple):
             for index in (jnp.arange(len(x), dtype=jnp.int32), ends - places)
         )
         past = jnp.pad(steps, ((0, 0), (cap, 0)))
-        lagged = jax.vmap(lambda i, j: lax.dynamic_slice(past, (i, cap - j), (1, size))[0])
-        columns = (steps, x[:, :-1], jnp.where(lag[:, None] > 0, lagged(unit, lag), 0))
-        response, level, packed = (detrend_rows(column, rows, trend) for column in columns)
+
+        def column(unit: Array, lag: Array) -> Array:
+            return jnp.where(lag > 0, lax.dynamic_slice(past, (unit, cap - lag), (1, size))[0], 0)
+
+        columns = (steps, x[:, :-1], jax.vmap(column)(unit, lag))
+        response, level, packed = (detrend_rows(part, rows, trend) for part in columns)
         count = ends[-1] if total is None else total
         return cls(response, level, packed, owner.astype(x.dtype), count, size - lags.max())
 
@@ -86,7 +89,7 @@ def _eliminate(system: System, precision: Array, sides: Array) -> Array:
         return lax.dynamic_update_slice_in_dim(upper, rows, first, axis=0)
 
     upper = jnp.zeros((len(lagged), len(lagged) + 2), lagged.dtype)
-    return lax.fori_loop(0, -(-system.count // _BLOCK), add_block, upper) if len(lagged) else upper
+    return lax.fori_loop(0, -(-system.used // _BLOCK), add_block, upper) if len(lagged) else upper
 
 
 def gls_step(system: System, residuals: Array) -> Estimate:
