@@ -1,5 +1,6 @@
 """``jaxroot info``: versions, devices and precision."""
 
+import argparse
 import collections
 import platform
 from importlib import metadata
@@ -26,3 +27,10 @@ def describe_environment() -> dict[str, str]:
         "CPU cores": str(usable_cores()),
         "precision": resolve_dtype(None).name,
     }
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the command."""
+    for name, value in describe_environment().items():
+        print(f"{name:<11}{value}")
+    return 0

@@ -1,0 +1,49 @@
+"""The frame that a command works on."""
+
+import argparse
+
+import numpy as np
+import pandas as pd
+
+import jaxroot
+from jaxroot.cli.file_options import file_keywords
+from jaxroot.cli.messages import say
+from jaxroot.cli.selection import unknown
+from jaxroot.data.labels import listing
+
+
+def load_frame(args: argparse.Namespace) -> pd.DataFrame:
+    """The file or the example, as it stands."""
+    if args.example:
+        return jaxroot.datasets.load(args.example)
+    return jaxroot.read(args.file, **file_keywords(args))
+
+
+def pick_columns(frame: pd.DataFrame, flags: list[str]) -> list[str]:
+    """The names in some flags; a flag that is itself a name may contain commas."""
+    names = [n for flag in flags for n in ([flag] if flag in frame else flag.split(","))]
+    names = [name if name in frame else name.strip() for name in names]
+    if absent := [name for name in names if name not in frame]:
+        raise unknown("series", absent[0], list(frame.columns))
+    return list(dict.fromkeys(names))
+
+
+def transformed(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
+    """Apply ``--log`` and ``--diff``. A value without a logarithm makes its series non-finite."""
+    invalid = frame <= 0 if args.log else np.isinf(frame)
+    if args.log:
+        if invalid.any(axis=None):
+            names = listing(frame.columns[invalid.any()], 10)
+            say("warning", f"--log needs positive values, so these are marked non-finite: {names}.")
+        frame = frame.mask(invalid, 1.0).transform(np.log)
+    for _ in range(args.diff):
+        if args.missing == "interpolate":
+            frame = frame.interpolate(limit_area="inside")
+        # With dropped dates, the change over a holiday is one difference rather than two lost.
+        frame = frame - (frame.ffill() if args.missing == "drop" else frame).shift()
+    frame = frame.mask(invalid, np.inf)
+    if args.diff and len(frame) > args.diff:
+        lost = invalid.iloc[: args.diff].any()
+        frame = frame.iloc[args.diff :].copy()
+        frame.iloc[0] = frame.iloc[0].mask(lost, np.inf)
+    return frame

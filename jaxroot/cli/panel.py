@@ -1,0 +1,22 @@
+"""``jaxroot panel``: the series of a file together."""
+
+import argparse
+
+import jaxroot
+from jaxroot.cli.cache import use_compile_cache
+from jaxroot.cli.loading import load_frame, pick_columns, transformed
+from jaxroot.cli.output import check_destination, emit
+from jaxroot.cli.selection import choose_tests, flag_keywords
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the command."""
+    check_destination(args.output, args.file)
+    test, *others = choose_tests(args.test or "summary", flag_keywords(args), jaxroot.panel)
+    if others:
+        raise ValueError("Name one panel test, or leave --test out for the whole battery.")
+    frame = load_frame(args)
+    frame = transformed(frame[pick_columns(frame, args.columns)] if args.columns else frame, args)
+    use_compile_cache()
+    emit(test(frame), args)
+    return 0

@@ -1,0 +1,182 @@
+"""The commands and their flags."""
+
+import argparse
+from typing import Any, NoReturn
+
+from jaxroot import __version__, datasets
+from jaxroot.cli.file_options import add_file_options
+
+FORMATS = {
+    "table": ".txt",
+    "csv": ".csv",
+    "json": ".json",
+    "markdown": ".md",
+    "latex": ".tex",
+    "html": ".html",
+}
+
+TEST_FLAGS = {
+    "trend": "n, c, ct or ctt, as the test allows (default: c)",
+    "lags": "a number, or aic, bic, hqic, maic, maic-gls or tstat",
+    "max_lags": "the limit of the lag search",
+    "bandwidth": "a number, or auto, long, short or andrews(PHI)",
+    "kind": "the variant of phillips_perron, ng_perron, union or double_root",
+    "scores": "wilcoxon, sign or normal, for the rank tests",
+    "breaks": "level, trend or both, for zivot_andrews",
+}
+
+_TESTS = """
+tests:
+  unit root       adf, dfgls, phillips_perron, ers, ng_perron, df_max, elliott_muller,
+                  kss, union, gini, rank_unit_root, rank_partial_sum, zivot_andrews,
+                  variance_ratio, double_root
+  stationarity    kpss, rank_kpss
+  cointegration   engle_granger, phillips_ouliaris, gini_cointegration (with --regressors)
+  one at a time   integration_order, cointegrated_pairs, nyblom_harvey
+An option for one test alone follows its name: --test adf:lags=4,elliott_muller:k=1
+
+examples:
+  jaxroot test --example macro
+  jaxroot test prices.csv --log --missing drop --test gini,rank_kpss
+  jaxroot test gdp.xlsx --log --trend ct --test adf,dfgls,kpss --output table.tex
+  jaxroot test --example macro --log --test engle_granger --columns realcons --regressors realdpi
+"""
+_PANEL = """
+tests: llc, ips, fisher, hadri, breitung, cips, cd, dfgls_sur, adf_sur
+
+examples:
+  jaxroot panel --example exchange_rates
+  jaxroot panel long.csv --unit country --time year --value gdp --log --trend ct
+  jaxroot panel --example exchange_rates --test dfgls_sur --max-lags 2
+"""
+_POWER = """
+examples:
+  jaxroot power --test adf,dfgls --length 50,100 --grid phi=1,0.95,0.9
+  jaxroot power --test adf,gini --lags 0 --set innovations=cauchy --grid phi=1,0.95 --warp-speed
+  jaxroot power --test adf --set ma=-0.5 --reps 1000000 --checkpoint study.npz
+"""
+_MAIN = """
+examples:
+  jaxroot test --example macro
+  jaxroot panel --example exchange_rates
+  jaxroot power --test adf,dfgls --grid phi=1,0.95,0.9
+Each command has its own --help.
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation would stop working as soon as a later release added a similar flag.
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(formatter_class=formatter, allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"error: {message}; see '{self.prog} --help'\n")
+
+
+def _add_data(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, Parquet or Stata; - for stdin"
+    )
+    source.add_argument("--example", choices=datasets.NAMES, help="shipped data instead of a file")
+    group = parser.add_argument_group("preparing the series")
+    group.add_argument("--columns", action="append", metavar="A,B", help="only these series")
+    group.add_argument("--log", action="store_true", help="take logarithms")
+    group.add_argument(
+        "--diff", action="count", default=0, help="take differences, after --log; may be repeated"
+    )
+    group.add_argument(
+        "--missing",
+        choices=("trim", "drop", "longest", "interpolate", "raise"),
+        help="what to do about gaps (default: trim the ends, and report a gap inside)",
+    )
+
+
+def _add_tests(parser: argparse.ArgumentParser, default: str | None, reps_flag: str) -> Any:
+    group = parser.add_argument_group("the tests")
+    shown = default or "the whole battery"
+    group.add_argument("--test", default=default, metavar="A,B", help=f"default: {shown}")
+    for name, text in TEST_FLAGS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="VALUE", help=text)
+    group.add_argument(
+        "--inference",
+        choices=("auto", "asymptotic", "simulation", "bootstrap"),
+        help="the source of the p-values (default: auto)",
+    )
+    group.add_argument(
+        "--scheme", help="of the bootstrap, such as sieve-wild, sieve, wild or block"
+    )
+    group.add_argument(
+        reps_flag, dest="draws", type=int, metavar="N", help="draws of the simulation or bootstrap"
+    )
+    group.add_argument("--seed", type=int, metavar="N", help="default: 0")
+    group.add_argument("--dtype", choices=("float64", "float32"), help="the precision")
+    return group
+
+
+def _add_output(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("output")
+    group.add_argument("--format", choices=FORMATS, help="default: by --output's ending, or table")
+    group.add_argument("--output", metavar="FILE", help="instead of standard output")
+    group.add_argument(
+        "--progress", action=argparse.BooleanOptionalAction, help="default: on long work"
+    )
+    return group
+
+
+def _add_power(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the study")
+    group.add_argument("--process", default="AR1", help="from jaxroot.processes (default: AR1)")
+    fields = {
+        "--set": ("FIELD=VALUE", "a field of the process; a list, as in ar=0.5,0.2, is one value"),
+        "--grid": ("FIELD=A,B", "a field to vary"),
+    }
+    for flag, (metavar, text) in fields.items():
+        group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    group.add_argument("--length", default="100", metavar="A,B", help="default: 100")
+    group.add_argument("--reps", type=int, default=10_000, metavar="N", help="default: 10000")
+    group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")
+    group.add_argument("--size-adjusted", action="store_true", help="use the process's own null")
+    group.add_argument("--warp-speed", action="store_true", help="one resample in each replication")
+    group.add_argument(
+        "--checkpoint", metavar="FILE", help="keep progress here, and resume from it"
+    )
+    _add_tests(parser, "adf", "--inference-reps")
+    _add_output(parser).add_argument("--plot", metavar="FILE", help="also draw the power curves")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of the whole command line."""
+    parser = _Parser(
+        prog="jaxroot", description="Unit root tests for thousands of series at once.", epilog=_MAIN
+    )
+    parser.add_argument("--version", action="version", version=f"jaxroot {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        usage = f"jaxroot {name}" + " (FILE | --example NAME)" * (name in ("test", "panel"))
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=epilog,
+            usage=f"{usage} [options]",
+            prog=f"jaxroot {name}",
+        )
+
+    test = command("test", "Test each series of a file.", _TESTS)
+    _add_data(test)
+    tests = _add_tests(test, "adf,kpss", "--reps")
+    tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")
+    tests.add_argument("--alpha", type=float, help="the level of the verdict (default: 0.05)")
+    tests.add_argument("--adjust", choices=("bh", "by", "holm"), help="for testing many series")
+    panel = command("panel", "Test the series of a file together, as a panel.", _PANEL)
+    _add_data(panel)
+    _add_tests(panel, None, "--reps")
+    for with_file in (test, panel):
+        _add_output(with_file)
+        add_file_options(with_file)
+    _add_power(command("power", "Measure size and power by Monte Carlo.", _POWER))
+    command("info", "Show versions, devices and precision.")
+    return parser

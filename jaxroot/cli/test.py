@@ -1,0 +1,67 @@
+"""``jaxroot test``: each series of a file on its own."""
+
+import argparse
+import inspect
+
+import pandas as pd
+
+import jaxroot
+from jaxroot.api.declaration import labelled_calls
+from jaxroot.cli.cache import use_compile_cache
+from jaxroot.cli.loading import load_frame, pick_columns, transformed
+from jaxroot.cli.output import check_destination, emit
+from jaxroot.cli.selection import Chosen, choose_tests, flag_keywords
+from jaxroot.report.comparison import Comparison
+from jaxroot.report.result import Result, check_level
+
+
+def _takes_regressors(test: Chosen) -> bool:
+    return "x" in inspect.signature(test.func).parameters
+
+
+def _stands_alone(test: Chosen) -> bool:
+    """Whether its report is something other than one result for each series."""
+    procedure = getattr(test.func, "_procedure", None)
+    return procedure is None or (procedure.ndim == 2 and not _takes_regressors(test))
+
+
+def _series_and_regressors(args: argparse.Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
+    frame = load_frame(args)
+    regressors = pick_columns(frame, args.regressors or [])
+    others = [name for name in frame.columns if name not in regressors]
+    names = pick_columns(frame, args.columns) if args.columns else others
+    frame = transformed(frame[list(dict.fromkeys(names + regressors))], args)
+    return frame[names], frame[regressors]
+
+
+def run(args: argparse.Namespace) -> int:
+    """Run the command."""
+    check_destination(args.output, args.file)
+    tests = choose_tests(args.test, flag_keywords(args), jaxroot)
+    if any(map(_takes_regressors, tests)) != bool(args.regressors):
+        raise ValueError("A cointegration test and --regressors go together; give both or neither.")
+    alone = [test for test in tests if _stands_alone(test)]
+    if alone and (len(tests) > 1 or args.adjust or args.alpha is not None):
+        name = alone[0].func.__name__
+        raise ValueError(
+            f"{name} has a table of its own; run it without other tests, --adjust or --alpha."
+        )
+    alpha = 0.05 if args.alpha is None else args.alpha
+    check_level(alpha)
+    series, regressors = _series_and_regressors(args)
+    use_compile_cache()
+    if alone:
+        emit(alone[0](series), args)
+        return 0
+
+    results: dict[str, Result] = {}
+    for label, test in zip(labelled_calls(tests), tests, strict=True):
+        result = test(series, regressors) if _takes_regressors(test) else test(series)
+        results[label] = result.adjust(args.adjust) if args.adjust else result
+    in_full = len(results) == 1 and args.alpha is None
+    emit(next(iter(results.values())) if in_full else Comparison(results, alpha), args)
+    if not any((result.status == "ok").any() for result in results.values()):
+        raise ValueError(
+            "No series has an answer; the warning above gives the cause and the remedy."
+        )
+    return 0

@@ -1,0 +1,184 @@
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+
+import jax
+import numpy as np
+import pandas as pd
+import pytest
+
+import jaxroot
+from bench.catalogue import every_test
+from jaxroot.cli import cache, main, parser
+from jaxroot.cli.selection import choose_tests
+from tests.support import walks
+
+MACRO = jaxroot.datasets.load("macro")
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    """Run a command line; give its status, standard output and standard error."""
+    monkeypatch.setattr(jax.config, "update", lambda *setting: None)  # no cache for this process
+
+    def run(line, *more):
+        try:
+            status = main([*line.split(), *map(str, more)])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _own_cache_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def prices(tmp_path):
+    frame = pd.DataFrame(np.exp(walks(60, 3) / 50), columns=["Korea, Rep.", "b", "c"])
+    frame.index = pd.bdate_range("2024-01-01", periods=60, name="date")
+    frame.iloc[0, 1], frame.iloc[9, 2] = -1, np.nan
+    frame.to_csv(tmp_path / "prices.csv")
+    return tmp_path / "prices.csv", frame
+
+
+def test_the_main_job(command):
+    status, out, err = command("test --example macro")
+    assert (status, err) == (0, "")
+    assert re.search(r"realgdp +1\.750 .* 2\.069\*\*\* .* unit root", out)
+    assert re.search(r"realint .* stationary", out)
+
+
+def test_records_are_those_of_the_library(command, tmp_path):
+    _, out, _ = command("test --example macro --format csv")
+    table = pd.read_csv(io.StringIO(out), dtype=str)
+    assert list(table)[:7] == ["series", "test", "statistic", "pvalue", "lags", "nobs", "status"]
+    np.testing.assert_array_equal(table["pvalue"][1::2].map(float), jaxroot.kpss(MACRO).pvalue)
+    assert command("test --example macro --output", tmp_path / "t.json") == (0, "", "")
+    assert len(json.loads((tmp_path / "t.json").read_text())) == 24
+
+
+def test_log_marks_a_series_and_goes_on(command, prices):
+    path, frame = prices
+    status, out, err = command("test --test kpss --log --diff --missing drop --format json", path)
+    records = json.loads(out)
+    assert (status, [record["status"] for record in records]) == (0, ["ok", "non-finite", "ok"])
+    assert "--log needs positive values, so these are marked non-finite: b." in err
+    returns = np.log(frame["c"].dropna()).diff()
+    assert records[2]["statistic"] == pytest.approx(jaxroot.kpss(returns).statistic)
+
+
+def test_a_gap_names_the_flag(command, prices):
+    status, _, err = command("test --test kpss --columns c", prices[0])
+    assert status == 1
+    assert "gap at 2024-01-12; fill it in, or pass --missing drop" in err
+
+
+def test_a_name_with_a_comma_and_options_for_one_test(command, prices):
+    line = (
+        "test --test kpss:bandwidth=2,kpss --inference bootstrap --reps 19 --format json --columns"
+    )
+    records = json.loads(command(line, "Korea, Rep.", prices[0])[1])
+    assert [record["series"] for record in records] == ["Korea, Rep."] * 2
+    assert records[0]["lags"] == 2
+    assert "19 resamples" in records[0]["note"]
+
+
+def test_cointegration(command):
+    line = "test --example macro --log --test engle_granger --columns realcons --regressors realdpi"
+    (record,) = json.loads(command(line + " --format json")[1])
+    expected = jaxroot.engle_granger(np.log(MACRO["realcons"]), np.log(MACRO["realdpi"]))
+    assert record["statistic"] == pytest.approx(expected.statistic)
+
+
+def test_a_report_of_its_own(command):
+    status, out, _ = command("test --example macro --test integration_order --format csv")
+    assert status == 0
+    assert "order" in out.splitlines()[0]
+
+
+def test_panel(command):
+    line = "panel --example exchange_rates --test ips --lags 1 --inference asymptotic --format json"
+    rates = jaxroot.datasets.load("exchange_rates")
+    expected = jaxroot.panel.ips(rates, lags=1, inference="asymptotic")
+    assert json.loads(command(line)[1])[0]["statistic"] == pytest.approx(expected.statistic)
+
+
+def test_power(command, tmp_path):
+    pytest.importorskip("matplotlib")
+    line = "power --test kpss --length 20 --grid phi=0,1 --set ma=0.2,0.1 --reps 500 --format csv"
+    status, out, err = command(line + " --progress --plot", tmp_path / "power.png")
+    process, grid = jaxroot.processes.AR1(ma=(0.2, 0.1)), {"phi": [0, 1]}
+    expected = jaxroot.monte_carlo(jaxroot.kpss, process, length=20, grid=grid, reps=500).to_frame()
+    assert list(pd.read_csv(io.StringIO(out))["rejection_rate"]) == list(expected["rejection_rate"])
+    assert (status, "Monte Carlo" in err, (tmp_path / "power.png").exists()) == (0, True, True)
+
+
+def test_info(command):
+    assert re.search(r"devices +1 x cpu.*precision +float64", command("info")[1], re.DOTALL)
+
+
+def test_every_test_can_be_reached_and_is_in_the_help():
+    for name, function in every_test().items():
+        assert choose_tests(name, {}, jaxroot, jaxroot.panel)[0].func is function
+        assert re.search(rf"\b{name}\b", parser._TESTS + parser._PANEL)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("test", "FILE --example is required"),
+        ("test absent.csv", "absent.csv"),
+        ("test --example macro --test adff", "did you mean adf"),
+        ("test --example macro --test llc", "jaxroot panel"),
+        ("test --example macro --columns gdp", "did you mean realgdp"),
+        ("test --example macro --test kpss --lags 2", "--lags does not apply"),
+        ("test --example macro --max-lags 150", "--max-lags 150 is too large"),
+        ("test --example macro --reps 99", "needs --inference"),
+        ("test --example macro --test engle_granger", "--regressors"),
+        ("test --example macro --test adf,integration_order", "table of its own"),
+        ("test --example macro --output absent/t.csv", "folder that exists"),
+        ("power --grid phi", "NAME=VALUE"),
+        ("power --set rho=1", "no field of AR1 called 'rho'"),
+        ("power --process garch", "no process 'garch'"),
+    ],
+)
+def test_an_error_is_one_line_and_a_failure(command, line, message):
+    status, out, err = command(line)
+    assert (bool(status), out, len(err.splitlines())) == (True, "", 1)
+    assert message in err
+
+
+def test_the_data_are_never_overwritten(command, prices):
+    assert "would overwrite" in command("test --output", prices[0], prices[0])[2]
+
+
+def test_help_has_examples_and_imports_no_jax():
+    command = [sys.executable, "-X", "importtime", "-m", "jaxroot", "test", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "examples:" in done.stdout
+    assert not re.search(r"\| +(jax|pandas|numpy)$", done.stderr, re.MULTILINE)
+
+
+def test_standard_input_and_the_compile_cache(prices, tmp_path):
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("JAX_COMPILATION")}
+    command = [sys.executable, "-m", "jaxroot", "test", "-", "--test", "kpss", "--columns", "b"]
+    done = subprocess.run(
+        command, input=prices[0].read_bytes(), capture_output=True, env=environment, check=True
+    )
+    assert b"KPSS test" in done.stdout
+    assert sys.platform != "linux" or any((tmp_path / "cache/jaxroot/compiled").iterdir())
+
+
+def test_the_cache_loses_its_oldest_files(tmp_path):
+    for age in range(5):
+        (tmp_path / str(age)).write_bytes(b"x" * 10)
+        os.utime(tmp_path / str(age), (1000 - age, 1000 - age))
+    cache.prune(tmp_path, 25)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["0", "1"]
