@@ -25,7 +25,8 @@ def plan(procedure: Procedure) -> dict[Test, Lengths]:
         tests.append(replace(procedure.bind(**own), width=options.get("width", ())))
     limits = [(test, procedure.limit(test)) for test in tests if procedure.limit]
     stand_ins = [limit.stand_in(t) for t, limit in limits if isinstance(limit, SimulatedLimit)]
-    lengths = {test: shipped.KNOTS[test.min_length <= shipped.KNOTS] for test in tests}
+    knots, longest = shipped.KNOTS, procedure.longest_tabulated
+    lengths = {t: knots[(t.min_length <= knots) & (knots <= longest(t))] for t in tests}
     return lengths | {t: np.union1d(lengths.get(t, LONGEST), LONGEST) for t in stand_ins}
 
 

@@ -1,13 +1,35 @@
+from . import compat as compat
 from . import datasets as datasets
 from . import kernels as kernels
+from . import panel as panel
 from . import processes as processes
+from .api.bandwidths import bandwidth_path as bandwidth_path
+from .api.breaks import zivot_andrews as zivot_andrews
 from .api.classic import adf as adf
 from .api.classic import dfgls as dfgls
 from .api.classic import kpss as kpss
 from .api.classic import phillips_perron as phillips_perron
+from .api.cointegration import engle_granger as engle_granger
+from .api.cointegration import gini_cointegration as gini_cointegration
+from .api.cointegration import phillips_ouliaris as phillips_ouliaris
 from .api.comparing import compare as compare
+from .api.efficient import df_max as df_max
+from .api.efficient import elliott_muller as elliott_muller
+from .api.efficient import ers as ers
+from .api.efficient import ng_perron as ng_perron
 from .api.failures import SeriesWarning as SeriesWarning
+from .api.gini_test import gini as gini
 from .api.host import run as run
+from .api.nonlinear import kss as kss
+from .api.nonlinear import union as union
+from .api.order import double_root as double_root
+from .api.order import integration_order as integration_order
+from .api.pairs import cointegrated_pairs as cointegrated_pairs
+from .api.random_walk import variance_ratio as variance_ratio
+from .api.ranks import nyblom_harvey as nyblom_harvey
+from .api.ranks import rank_kpss as rank_kpss
+from .api.ranks import rank_partial_sum as rank_partial_sum
+from .api.ranks import rank_unit_root as rank_unit_root
 from .api.studies.driver import monte_carlo as monte_carlo
 from .data.reading import read as read
 from .inference.options import Bootstrap as Bootstrap
@@ -15,7 +37,9 @@ from .inference.options import Simulation as Simulation
 from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
 from .report.comparison import Comparison as Comparison
+from .report.order import IntegrationOrder as IntegrationOrder
 from .report.result import Result as Result
 from .report.study import Study as Study
+from .report.union import UnionResult as UnionResult
 
 __version__: str

@@ -53,7 +53,8 @@ max_lags
     "bandwidth": """\
 bandwidth
     Of the Bartlett long-run variance: a number, ``"auto"`` (from the data), ``"long"``
-    (``ceil(12 (T/100)^(1/4))``), ``"short"`` (``floor(4 (T/100)^(1/4))``) or `Andrews`.""",
+    (``ceil(12 (T/100)^(1/4))``), ``"short"`` (``floor(4 (T/100)^(1/4))``), ``"ndiffs"``
+    (``floor(3 sqrt(T) / 13)``) or `Andrews`.""",
     "shared": SHARED_DOC,
 }
 

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.labels import listing
+from jaxroot.inference.bootstrap import resolve_scheme
+from jaxroot.inference.laws import Reference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
 
 _PACKAGE = str(Path(__file__).parents[1]) + os.sep
@@ -29,10 +32,23 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def report_method(test: Test, method: Reference | Bootstrap) -> None:
+    """Pass on the warning that a bootstrap scheme may carry."""
+    scheme = resolve_scheme(test, method) if isinstance(method, Bootstrap) else None
+    if message := getattr(scheme, "warning", ""):
+        warn(message)
+
+
 def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
     """The cause and the remedy, to follow the name of the series."""
+    where = " (itself, or a series tested with it)" if test.width else ""
     if status is Status.CONSTANT:
-        return "is constant, so there is nothing to test; leave it out"
+        return f"is constant{where}, so there is nothing to test; leave it out"
+    if status is Status.PERFECT_FIT and test.width:
+        return (
+            "is a perfect fit: one of the series tested together is an exact combination of "
+            "the others and the trend, or leaves no noise; drop the redundant one"
+        )
     if status is Status.PERFECT_FIT:
         return (
             "is a perfect fit: the test's regression is singular or leaves no noise, as on a "
@@ -50,9 +66,10 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
     )
     if status is Status.GAP:
         return (
-            f"has a gap at {date}; fill it in, or pass missing='drop', 'longest' or 'interpolate'"
+            f"has a gap at {date}{where}; fill it in, or pass missing='drop', "
+            "missing='longest' or missing='interpolate'"
         )
-    return f"has a non-finite value at {date}; correct it, or replace it by NaN"
+    return f"has a non-finite value at {date}{where}; correct it, or replace it by NaN"
 
 
 def report_failures(test: Test, batch: Batch, status: NDArray[np.int8]) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from jaxroot.api.declaration import documented
 from jaxroot.api.evaluation import evaluate, load_series
-from jaxroot.api.failures import report_failures
+from jaxroot.api.failures import report_failures, report_method
 from jaxroot.data.batch import Batch, Missing, Status
 from jaxroot.data.columns import Data, as_columns
 from jaxroot.data.labels import calendar
@@ -34,7 +34,7 @@ def observed_series(item: tuple[Array, Array], root: Array) -> tuple[Array, Arra
     return *item, derive_key(root)
 
 
-def _infer(
+def infer(
     test: Test,
     method: Reference | Bootstrap,
     batch: Batch,
@@ -79,17 +79,24 @@ def _period(batch: Batch, index: Indices) -> str | None:
     return f"{columns.date(batch.start[index].min())} to {columns.date(last)}"
 
 
-def examine(test: Test, batch: Batch, inference: Inference | Reference, runner: Runner) -> Findings:
-    """Run a test on checked data. Its options are checked before anything is compiled."""
+def examine(
+    test: Test, batch: Batch, inference: Inference | Reference, runner: Runner, quiet: bool = False
+) -> Findings:
+    """Run a test on checked data. Its options are checked before anything is compiled.
+
+    With ``quiet``, reporting the series that have no answer is left to the caller.
+    """
     columns = batch.columns
     test = replace(test, width=columns.width)
     needed, method = test.min_length, resolve_method(test, inference)
+    report_method(test, method)
     usable = batch.length[(batch.length >= needed) & ~batch.unusable]
     if usable.size and usable.min() == usable.max():  # a ragged batch is capped series by series
         test.check_max_lags(int(usable[0]))
 
     outputs, status = evaluate(test, batch, runner)
-    report_failures(test, batch, status)
+    if not quiet:
+        report_failures(test, batch, status)
     index = np.flatnonzero(status == Status.OK)
     return Findings(
         key=test.procedure.key,
@@ -97,7 +104,7 @@ def examine(test: Test, batch: Batch, inference: Inference | Reference, runner: 
         hypothesis=test.hypothesis,
         options=test.options,
         outputs=outputs,
-        evidence=_infer(test, method, batch, outputs, index, runner),
+        evidence=infer(test, method, batch, outputs, index, runner),
         status=status,
         length=batch.length,
         single=columns.single,

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.layout import aligned_zeros
+from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
 from jaxroot.kernels.blocks.tracing import check_choice
 
 Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
@@ -72,11 +73,16 @@ class Batch:
     """Whether values are missing inside that stretch."""
 
     @classmethod
-    def scan(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
-        """Find the stretches, in one pass of bounded memory."""
+    def whole(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
+        """Every date of series that are known to lack none."""
         check_choice("missing", missing, get_args(Missing))
         start, length = np.zeros(columns.count, np.intp), np.full(columns.count, columns.size)
-        batch = cls(columns, missing, start, length, np.zeros(columns.count, bool))
+        return cls(columns, missing, start, length, np.zeros(columns.count, bool))
+
+    @classmethod
+    def scan(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
+        """Find the stretches, in one pass of bounded memory."""
+        batch = cls.whole(columns, missing)
         suspects = np.arange(columns.count)
         if columns.resident is not None:
             suspects = np.flatnonzero(jnp.isnan(columns.resident).any(axis=1))
@@ -123,7 +129,10 @@ class Batch:
         """Some series, each moved to the start and followed by zeros: (series, size, *width)."""
         columns = self.columns
         if columns.resident is not None and self.stays_resident(index):
-            return jnp.pad(columns.resident[index] * 1.0, ((0, 0), (0, size - columns.size)))
+            dtype = FLOAT32 if columns.resident.dtype == FLOAT32 else FLOAT64
+            with precision_scope(dtype):
+                padding = ((0, 0), (0, size - columns.size))
+                return jnp.pad(columns.resident[index].astype(dtype), padding)
         out = aligned_zeros((len(index), size, *columns.width))
         done = 0
         for piece in _pieces(index, columns):

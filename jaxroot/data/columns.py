@@ -1,7 +1,7 @@
 """Whatever the user passed, as labelled series that can be read a few at a time."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jax
@@ -35,6 +35,8 @@ class Columns:
     """The shape of one date's data, where each item is a system of series or a panel."""
     resident: jax.Array | None = None
     """The same values on an accelerator, where they should stay."""
+    reordered: bool = False
+    """Whether the rows came in another order than that of their dates."""
 
     def name(self, row: int) -> Any:
         """The label of a series, or its position."""
@@ -55,6 +57,7 @@ def as_columns(data: Data, axis: int = 0) -> Columns:
         data = pd.DataFrame({name: pd.Series(values) for name, values in data.items()})
     if isinstance(data, pd.Series):
         columns = _from_frame(data.to_frame(), single=True)
+        columns = replace(columns, names=None) if data.name is None else columns
     elif isinstance(data, pd.DataFrame):
         columns = _from_frame(data.T if axis % 2 else data, single=False)
     else:
@@ -139,4 +142,5 @@ def _from_frame(frame: pd.DataFrame, single: bool) -> Columns:
             part = part.astype(object).where(part.notna(), np.nan)
         return part.to_numpy(float).T[:, order]
 
-    return Columns(read, *frame.shape[::-1], single, frame.columns, frame.index[order])
+    dates, reordered = frame.index[order], not isinstance(order, slice)
+    return Columns(read, *frame.shape[::-1], single, frame.columns, dates, reordered=reordered)

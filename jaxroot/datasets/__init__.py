@@ -46,7 +46,7 @@ def load(name: str) -> "pd.DataFrame":
     if name not in NAMES:
         raise ValueError(f"There is no data set {name!r}; choose from {', '.join(NAMES)}.")
     with (resources.files(__name__) / f"{name}.csv").open("rb") as file:
-        frame = pd.read_csv(file, index_col=0, float_precision="round_trip")
+        frame = pd.read_csv(file, index_col=0)
     if frame.index.name == "date":
         frame.index = pd.to_datetime(frame.index)
     frame.attrs["credit"] = _CREDITS[name]

@@ -6,7 +6,7 @@ from typing import Literal
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.processes.resampling import SCHEMES
 
-_SCHEMES_OF_ONE_TEST = ("zero_start",)
+_SCHEMES_OF_ONE_TEST = ("zero_start", "gaussian")
 
 
 def _store_counts(spec: "Simulation | Bootstrap") -> None:

@@ -102,12 +102,16 @@ class Procedure:
     """What ``inference="auto"`` means, if not the null simulated at the length in hand."""
     tabulated: Sequence[Options] = field(default=(), repr=False)
     """The departures from the default options whose null distributions are shipped."""
+    longest_tabulated: Callable[["Test"], float] = field(default=lambda test: np.inf, repr=False)
+    """The length at which a table stops, where longer series cost too much to simulate."""
     schemes: Collection[Scheme] = field(default=(), repr=False)
     """Bootstrap schemes of this test alone."""
     pivot: Callable[["Test"], Pivot] = field(default=lambda test: Pivot(), repr=False)
     """What is compared with the null draws, if not the statistic itself."""
     workload: Callable[["Test", int], int] = field(default=lambda test, size: 1, repr=False)
     """The kernel's scratch memory at a padded size, as a multiple of the usual."""
+    dates_per_column: int = field(default=0, repr=False)
+    """How many dates each column of a system adds to ``min_length``."""
 
     def __post_init__(self) -> None:
         if not callable(self.kernel):
@@ -177,7 +181,8 @@ class Test:
     def min_length(self) -> int:
         """The shortest usable series. Asking also checks the options that it depends on."""
         shortest = self.procedure.min_length
-        return shortest(self.options) if callable(shortest) else shortest
+        own = shortest(self.options) if callable(shortest) else shortest
+        return own + self.procedure.dates_per_column * sum(self.width)
 
     @property
     def pivot(self) -> Pivot:

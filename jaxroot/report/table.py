@@ -26,7 +26,7 @@ Row = list[str]
 
 def number_text(value: float, is_pvalue: bool = False) -> str:
     """Three decimals, and an exponent where those would hide the size."""
-    tiny = 0 < abs(value) < 0.001
+    tiny = 0 < abs(value) < (0.001 if is_pvalue else 0.01)
     return f"{value:.1e}" if tiny and is_pvalue else f"{value:.3g}" if tiny else f"{value:.3f}"
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from jaxroot.api.declaration import Tests, labelled_calls
+from jaxroot.api.failures import report_method
 from jaxroot.api.studies.design import (
     Entry,
     Grid,
@@ -111,6 +112,7 @@ def monte_carlo(
             for p in points
         ]
     for entry in parts[0].entries.values():
+        report_method(*entry)
         if nested and isinstance(entry.method, Bootstrap):
             check_level(alpha, 1 / (1 + entry.method.reps))
     null_parts = _add_null_parts(parts, size_adjusted) if size_adjusted else {}
