@@ -12,7 +12,9 @@ from jaxroot.kernels.blocks.triangular import cholesky, coefficients
 def yule_walker(errors: Series, order: LagOrder) -> Array:
     """The ``order.cap`` coefficients of an autoregression, zero past the order chosen.
 
-    Unlike a least-squares fit, this one is always stable.
+    Unlike a least-squares fit, this one is always stable. A rule's order is doubled, up to the
+    limit: a criterion is content with a good forecast and cuts off the small far lags of a moving
+    average, but their sum is what sets the long-run variance, and so the size of a test.
     """
     x, cap = errors.values, order.cap
     if cap == 0:
@@ -23,7 +25,8 @@ def yule_walker(errors: Series, order: LagOrder) -> Array:
     lower = cholesky(gram, jnp.where(lags <= order.limit, floor, jnp.inf))
     chosen = order.limit
     if order.rule is not None:
-        chosen = best_order(lower, 0, errors.n, jnp.arange(cap + 1) <= order.limit, order.rule)
+        best = best_order(lower, 0, errors.n, jnp.arange(cap + 1) <= order.limit, order.rule)
+        chosen = jnp.minimum(2 * best, order.limit)
     return coefficients(jnp.where(lags <= chosen, lower, 0))
 
 
