@@ -27,3 +27,13 @@ def _release_compiled_code():
     """One process compiles thousands of functions here, and each holds memory maps."""
     yield
     jax.clear_caches()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep tests that share compiled code on one worker: a file, or one test's whole contract."""
+    for item in items:
+        if not item.get_closest_marker("manual"):
+            parameters = item.callspec.params if hasattr(item, "callspec") else {}
+            subject = parameters["function"] if item.path.stem == "test_contract" else ""
+            item.add_marker(pytest.mark.xdist_group(f"{item.path.stem}{subject}"))

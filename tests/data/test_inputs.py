@@ -1,0 +1,156 @@
+"""Every kind of container gives the same numbers, and keeps its labels."""
+
+import decimal
+import functools
+
+import jax.numpy as jnp
+import numpy as np
+import pandas as pd
+import pytest
+
+import jaxroot
+from jaxroot.data import columns
+from tests.support import walks
+
+kpss = functools.partial(jaxroot.kpss, inference="asymptotic")
+VALUES = walks(60, 3).astype("float32").astype(float)
+FRAME = pd.DataFrame(VALUES, pd.date_range("2000-01-01", periods=60, freq="QS"), list("abc"))
+SHUFFLE = np.random.default_rng(0).permutation(60)
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return kpss(VALUES).statistic
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        VALUES.tolist(),
+        np.asfortranarray(VALUES),
+        np.ma.masked_invalid(np.vstack([VALUES, np.full(3, np.inf)])),
+        [*VALUES.tolist(), [None] * 3],
+        jnp.asarray(VALUES),
+    ],
+)
+def test_unlabelled_batches_give_arrays(data, expected):
+    statistic = kpss(data).statistic
+    assert type(statistic) is np.ndarray
+    np.testing.assert_array_equal(statistic, expected)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FRAME,
+        FRAME.iloc[SHUFFLE],
+        FRAME.to_period("Q").iloc[::-1],
+        FRAME.set_axis(FRAME.index.strftime("%Y-%m-%d")).iloc[SHUFFLE],
+        FRAME.set_axis(FRAME.index.to_period("Q").astype(str)).iloc[SHUFFLE],
+        FRAME.set_axis(FRAME.index.date).iloc[SHUFFLE],
+        FRAME.set_axis(range(1950, 2010)).iloc[SHUFFLE],
+        FRAME.set_axis(SHUFFLE),  # row numbers left over from sorting are not dates
+        FRAME.iloc[SHUFFLE].reset_index(),
+        FRAME.reindex(FRAME.index.insert(0, pd.Timestamp("1999"))).astype("Float64"),
+        FRAME.map(decimal.Decimal),
+        FRAME.to_dict("list"),
+    ],
+)
+def test_labelled_batches_give_series(data, expected):
+    pd.testing.assert_series_equal(
+        kpss(data).statistic, pd.Series(expected, FRAME.columns, name="statistic"), check_exact=True
+    )
+
+
+def test_polars(expected):
+    polars = pytest.importorskip("polars")
+    shuffled = FRAME.iloc[SHUFFLE]
+    frame = polars.DataFrame({"date": list(shuffled.index.date), **shuffled.to_dict("list")})
+    assert kpss(frame).statistic.to_dict() == dict(zip("abc", expected, strict=True))
+    assert kpss(polars.Series("a", [None, *VALUES[:, 0]])).statistic == expected[0]
+
+
+def test_one_series_gives_scalars(expected):
+    for data in (VALUES[:, 0], list(VALUES[:, 0]), FRAME["a"]):
+        result = kpss(data)
+        assert (result.statistic, result.nobs, result.status) == (expected[0], 60, "ok")
+        assert (type(result.pvalue), type(result.bandwidth)) == (float, int)
+
+
+def test_axis(expected):
+    np.testing.assert_array_equal(kpss(VALUES.T, axis=1).statistic, expected)
+    np.testing.assert_array_equal(kpss(FRAME.T, axis=-1).statistic, expected)
+
+
+def test_a_memory_map_is_read_in_pieces(tmp_path, expected):
+    np.save(tmp_path / "big.npy", np.tile(VALUES.T.astype("float32"), (20_000, 1)))
+    source = columns.as_columns(np.load(tmp_path / "big.npy", mmap_mode="r"), axis=1)
+    sizes = []
+
+    def read(selection):
+        sizes.append(len(values := source.read(selection)))
+        return values
+
+    watched = columns.Columns(read, source.count, source.size)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("jaxroot.api.host.as_columns", lambda data, axis: watched)
+        np.testing.assert_array_equal(kpss(None).statistic, np.tile(expected, 20_000))
+    assert max(sizes) < source.count / 3
+
+
+def test_an_array_on_an_accelerator_is_not_copied_back(monkeypatch, expected):
+    monkeypatch.setattr(columns, "is_accelerator", lambda device: True)
+    source = columns.as_columns(jnp.asarray(VALUES))
+    unreadable = columns.Columns(pytest.fail, source.count, source.size, resident=source.resident)
+    with monkeypatch.context() as patch:
+        patch.setattr("jaxroot.api.host.as_columns", lambda data, axis: unreadable)
+        np.testing.assert_array_equal(kpss(None).statistic, expected)
+        np.testing.assert_allclose(kpss(None, dtype="float32").statistic, expected, rtol=1e-4)
+    ragged = kpss(jnp.asarray(VALUES).at[0, 1].set(jnp.nan))
+    assert list(ragged.length) == [60, 59, 60]
+
+
+def test_missing_options():
+    y = VALUES[:, 0].copy()
+    y[[0, 20, 21]] = np.nan
+    filled = pd.Series(y).interpolate().dropna().to_numpy()
+    for missing, clean in {
+        "drop": y[~np.isnan(y)],
+        "longest": y[22:],
+        "interpolate": filled,
+    }.items():
+        result = kpss(np.column_stack([y, VALUES[:, 1]]), missing=missing)
+        assert result.statistic[0] == pytest.approx(kpss(clean).statistic, rel=1e-12)
+        assert list(result.length) == [len(clean), 60]
+    with pytest.raises(ValueError, match="missing value at position 0"):
+        kpss(y, missing="raise")
+    assert np.isnan(y).sum() == 3
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (FRAME.iloc[[0, 1, 1, *range(2, 60)]], "more than once: 2000-04-01"),
+        (FRAME.assign(country="DE", code="1"), "not numeric: 'country', 'code'"),
+        (FRAME.set_axis(FRAME.index.where(np.arange(60) != 5)), "no date: 5"),
+        (FRAME.stack(), "unstack"),
+        (VALUES * 1j, "real numbers"),
+        (["1", "2"], "real numbers"),
+        ([[1, 2], [3]], "different lengths"),
+        (np.zeros((5, 5, 5)), "reshape"),
+        ([], "empty"),
+        (np.full(30, np.nan), "too short: it has 0"),
+    ],
+)
+def test_bad_data_are_named(data, message):
+    with pytest.raises(ValueError, match=message):
+        kpss(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"), [("macro", (203, 12)), ("gdp", (68, 182)), ("exchange_rates", (68, 19))]
+)
+def test_datasets(name, shape):
+    frame = jaxroot.datasets.load(name)
+    assert frame.shape == shape
+    assert ("Public domain" if name == "macro" else "CC BY 4.0") in frame.attrs["credit"]

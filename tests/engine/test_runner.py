@@ -1,0 +1,114 @@
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import jax
+import numpy as np
+import pytest
+
+import jaxroot
+from jaxroot.engine import layout, program
+from jaxroot.engine.buckets import buckets
+from jaxroot.engine.program import Job
+from jaxroot.engine.runner import Runner, numbers
+from tests.support import walks
+
+KPSS = partial(jaxroot.kpss, bandwidth=2, inference=jaxroot.Bootstrap(19, "wild"))
+
+
+def thirds(number, offset):
+    return {"value": number.astype(float) / 3 + offset}
+
+
+def run(count, **options):
+    return Runner.create().map(Job(thirds), count, numbers, points=512, shared=1.0, **options)[
+        "value"
+    ]
+
+
+@pytest.mark.parametrize("count", [1, 17, 512, 5003])
+def test_any_count_comes_back_in_order_and_in_float64(count):
+    done = []
+    np.testing.assert_allclose(
+        run(count, advance=done.append), np.arange(count) / 3 + 1, rtol=1e-15
+    )
+    assert sum(done) == count
+
+
+def test_running_out_of_memory_halves_the_block_and_goes_on(monkeypatch):
+    launch, blocks = program.Program.launch, []
+
+    def cramped(self, arguments):
+        blocks.append(self.layout.block)
+        if self.layout.block > 4 and len(blocks) > 5:
+            raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: out of memory")
+        return launch(self, arguments)
+
+    monkeypatch.setattr(program.Program, "launch", cramped)
+    np.testing.assert_allclose(run(9000), np.arange(9000) / 3 + 1, rtol=1e-15)
+    assert sorted(set(blocks)) == [4, 8, 16]
+
+
+def test_other_errors_are_not_retried(monkeypatch):
+    def broken(self, arguments):
+        raise jax.errors.JaxRuntimeError("INTERNAL: broken")
+
+    monkeypatch.setattr(program.Program, "launch", broken)
+    with pytest.raises(jax.errors.JaxRuntimeError, match="broken"):
+        run(9000)
+
+
+def test_an_interrupt_leaves_the_rest_undone():
+    loaded, threads = [], threading.active_count()
+
+    def load(start, stop):
+        loaded.append(stop)
+        return numbers(start, stop)
+
+    def interrupt(done):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Runner.create().map(Job(thirds), 10**7, load, points=512, shared=1.0, advance=interrupt)
+    assert len(loaded) <= 2 * layout.usable_cores()
+    assert threading.active_count() == threads
+
+
+def test_the_accelerator_layout_gives_the_same_answers(monkeypatch):
+    data = walks(40, 37)
+    expected = KPSS(data)
+    monkeypatch.setattr(layout, "is_accelerator", lambda device: True)
+    monkeypatch.setattr(layout, "_ASSUMED_MEMORY", 2**21)
+    assert layout.choose_layout(tuple(jax.devices()), 64, 37)[1:] == (16, 1)
+    found = KPSS(data)
+    np.testing.assert_allclose(found.statistic, expected.statistic, rtol=1e-12)
+    np.testing.assert_array_equal(found.pvalue, expected.pvalue)
+
+
+def test_calls_from_several_threads():
+    def call(seed):
+        return KPSS(walks(40, 200, seed), dtype=["float64", "float32"][seed % 2]).to_frame()
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(call, range(12)))
+    assert all(frame.equals(call(seed)) for seed, frame in enumerate(together))
+
+
+def test_few_short_series_join_a_larger_bucket_and_many_do_not():
+    assert [size for size, _ in buckets(np.arange(100, 500))] == [512]
+    assert [size for size, _ in buckets(np.r_[np.full(10**5, 100), 500])] == [512, 128]
+
+
+def test_jax_settings_are_left_alone():
+    script = """
+import jax
+before = dict(jax.config.values)
+import jaxroot
+jaxroot.kernels, jaxroot.processes, jaxroot.panel, jaxroot.datasets
+jaxroot.kpss([1, 3, 2, 5, 4, 4], inference="asymptotic")
+assert before.items() <= jax.config.values.items()
+assert jax.numpy.zeros(1).dtype == "float32"
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
