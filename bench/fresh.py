@@ -1,0 +1,20 @@
+"""Measurements that need a process in which nothing has happened yet."""
+
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, TypeVar
+
+import jax
+
+R = TypeVar("R")
+
+
+def _without_cache() -> None:
+    jax.config.update("jax_enable_compilation_cache", False)
+
+
+def in_fresh_process(function: Callable[..., R], *arguments: Any) -> R:
+    """Call a module-level function in a new interpreter, with no compiled code on disk."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _without_cache) as pool:
+        return pool.submit(function, *arguments).result()

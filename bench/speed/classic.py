@@ -1,0 +1,51 @@
+"""ADF, DF-GLS, KPSS and Phillips-Perron on 10,000 series of 500 points."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import bunker_stats
+import tsecon
+from arch.unitroot import ADF
+from statsmodels.tsa.stattools import adfuller
+
+import jaxroot
+from bench.timing import Race, largest_gap, loop, measure, walk_frame
+
+Peer = tuple[str, Callable[[Any], float], int | None, float | None]
+"""A name, the call, how many of the series it is timed on, and the target."""
+
+JOBS: dict[str, tuple[Callable[..., jaxroot.Result], list[Peer]]] = {
+    "ADF, AIC": (
+        jaxroot.adf,
+        [
+            ("tsecon", lambda y: tsecon.adf(y)["statistic"], 1000, 50),
+            ("arch", lambda y: ADF(y).stat, 200, 100),
+            ("statsmodels", lambda y: adfuller(y, result_object=False)[0], 100, None),
+        ],
+    ),
+    "DF-GLS, AIC": (
+        partial(jaxroot.dfgls, lags="aic"),
+        [("tsecon", lambda y: tsecon.dfgls(y)["statistic"], 1000, 50)],
+    ),
+    "ADF, 4 lags": (
+        partial(jaxroot.adf, lags=4),
+        [("bunker-stats-rs", lambda y: bunker_stats.adf_test(y, "c", 4)[0], None, 2)],
+    ),
+    "KPSS": (jaxroot.kpss, [("tsecon", lambda y: tsecon.kpss(y)["statistic"], None, 2)]),
+    "Phillips-Perron": (
+        jaxroot.phillips_perron,
+        [("tsecon", lambda y: tsecon.phillips_perron(y)["stat"], None, 2)],
+    ),
+}
+
+
+def races() -> Iterator[Race]:
+    """A DataFrame goes in and ``to_frame()`` comes out, with the default p-values."""
+    frame = walk_frame()
+    for job, (test, peers) in JOBS.items():
+        ours = measure(lambda test=test: test(frame).to_frame(), repeats=9)
+        for name, peer, count, target in peers:
+            theirs = loop(peer, frame, count)
+            gap = largest_gap(ours.value["statistic"], theirs.value)
+            yield Race(job, name, ours, theirs, target, gap)
