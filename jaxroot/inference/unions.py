@@ -1,6 +1,6 @@
 """P-values for unions of rejections, from null draws or from the published constants."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -74,22 +74,16 @@ class PublishedKss(SimulatedLimit):
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         limit = super().evidence(test, outputs, lengths, runner)
-        choice = test.pivot.choice(outputs)
-        parts = (
-            (index[part], reading)
-            for candidate, index in groups(choice)
-            for part, reading in self._read(
-                test, rows(outputs, index), candidate, limit.curves[limit.curve[index].max()]
-            )
-        )
+        parts = []
+        for candidate, index in groups(test.pivot.choice(outputs)):
+            quantiles = limit.curves[limit.curve[index].max()]  # curve 0 is for failed rows
+            parts.append((index, self._read(test, rows(outputs, index), candidate, quantiles)))
         source = "asymptotic, Harvey, Leybourne and Whitehouse (2017)"
         return Evidence.gather(parts, len(lengths), test.side, source)
 
-    def _read(
-        self, test: Test, outputs: Outputs, candidate: int, limit: Floats
-    ) -> Iterator[tuple[Indices | slice, Reading]]:
+    def _read(self, test: Test, outputs: Outputs, candidate: int, limit: Floats) -> Reading:
         points = _POINTS[MEMBERS.index("kss_mu" if test.options["trend"] == "c" else "kss_tau")]
-        yield slice(None), _read_through(test, outputs["statistic"], limit, points)
+        return _read_through(test, outputs["statistic"], limit, points)
 
 
 class PublishedUnion(PublishedKss):
@@ -99,9 +93,7 @@ class PublishedUnion(PublishedKss):
     is read against its own three thresholds instead, and the smallest p-value is the union's.
     """
 
-    def _read(
-        self, test: Test, outputs: Outputs, candidate: int, limit: Floats
-    ) -> Iterator[tuple[Indices | slice, Reading]]:
+    def _read(self, test: Test, outputs: Outputs, candidate: int, limit: Floats) -> Reading:
         name = alternatives(test.options["kind"])[candidate]
         members = UNIONS[name]
         weights = _weights(_FIVE_PERCENT, members)
@@ -111,7 +103,9 @@ class PublishedUnion(PublishedKss):
             _read_through(test, own, limit, points)
             for own, points in zip(values, thresholds, strict=True)
         ]
-        for closest, index in groups(np.argmin([reading.score for reading in readings], axis=0)):
-            pvalue, score, quantiles, *_ = readings[closest]
-            offset = values[:, index].min(axis=0) - values[closest, index]
-            yield index, Reading(pvalue[index], score[index], quantiles, 0, offset)
+        pvalue, score = np.min([(reading.pvalue, reading.score) for reading in readings], axis=0)
+        # The statistic is below its critical value just when some member is below its threshold.
+        quantiles = np.full((len(pvalue), len(LEVELS)), -np.inf)
+        for reading, lead in zip(readings, values - values.min(axis=0), strict=True):
+            np.maximum(quantiles, reading.quantiles - lead[:, None], out=quantiles)
+        return Reading(pvalue, score, quantiles, np.arange(len(pvalue)))

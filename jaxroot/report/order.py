@@ -29,7 +29,7 @@ _RULES = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class IntegrationOrder(Report):
-    """The outcome of `integration_order`. It is immutable, and its values are shaped as a `Result`'s."""
+    """The outcome of `integration_order`. It is immutable, with values shaped as in `Result`."""
 
     _steps: Mapping[str, Result]
     _order: NDArray[np.intp]
@@ -62,7 +62,7 @@ class IntegrationOrder(Report):
 
     @property
     def steps(self) -> dict[str, Result]:
-        """The tests of the ``"levels"`` and the ``"differences"`` of all series, first step first."""
+        """The tests of the ``"levels"`` and ``"differences"`` of all series, in the order taken."""
         return dict(self._steps)
 
     def difference(self, data: Data) -> Any:
@@ -73,7 +73,8 @@ class IntegrationOrder(Report):
         """
         columns, names = as_columns(data, self._axis), self._levels._findings.names
         orders = self._orders
-        if names is not None and columns.names is not None and not columns.single:
+        alone = columns.single and self._levels._findings.single
+        if names is not None and columns.names is not None and not alone:
             if unknown := [repr(name) for name in columns.names if name not in names]:
                 raise ValueError(f"No order was found for {listing(unknown)}; test them first.")
             if not names.equals(columns.names):
@@ -123,7 +124,7 @@ class IntegrationOrder(Report):
         frame = self.to_frame()
         frame.columns = pd.Index(
             name.removesuffix("_statistic").rpartition("_")[2].replace("pvalue", "p-value")
-            for name in frame
+            for name in frame.columns
         )
         if not self._status.any():
             frame = frame.drop(columns="status")
