@@ -62,7 +62,7 @@ ENGLE_GRANGER = Procedure(
     ndim=2,
     dates_per_column=1,
     limit=lambda test: _limit(test, lags=0),
-    tabulated=[*_ONE_REGRESSOR, {"width": (3,)}],
+    tabulated=_ONE_REGRESSOR,
 )
 PHILLIPS_OULIARIS = Procedure(
     kernels.phillips_ouliaris,

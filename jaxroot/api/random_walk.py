@@ -33,7 +33,7 @@ VARIANCE_RATIO = Procedure(
     min_length=lambda options: variance_ratio_length(options["horizon"], options["overlap"]),
     scheme="wild",  # a sieve would put back the very correlation that is under test
     limit=_limit,
-    tabulated=[{"trend": "c"}, {"trend": "n"}],
+    tabulated=[{"trend": "c"}],
 )
 
 

@@ -129,8 +129,8 @@ class PairsResult(Result):
         )
         failed = np.count_nonzero(found.status)
         summary = (
-            f"No cointegration rejected at 5% for {adjusted:,} of {len(frame):,} pairs once the "
-            "search is allowed for"
+            f"The null is rejected at 5% for {adjusted:,} of {len(frame):,} pairs once the search "
+            "is allowed for"
             + ("" if found.adjustment else f" ({plain:,} before)")
             + (f"; {failed:,} without an answer." if failed else ".")
         )

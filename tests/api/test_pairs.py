@@ -1,0 +1,76 @@
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+from statsmodels.stats.multitest import multipletests
+from statsmodels.tsa.stattools import coint
+
+import jaxroot
+from tests.support import walks
+
+
+@pytest.fixture(scope="module")
+def frame():
+    """Independent walks, but for one planted pair."""
+    frame = pd.DataFrame(walks(250, 8), columns=list("abcdefgh"))
+    return frame.assign(c=3 * frame["f"] + lfilter([1], [1, -0.5], walks(250, 1, 1, 0)[:, 0]))
+
+
+def test_the_planted_pair_comes_first_and_alone(frame):
+    pairs = jaxroot.cointegrated_pairs(frame)
+    assert pairs.pvalue.is_monotonic_increasing
+    assert pairs.reject().index[pairs.reject()].tolist() == [("c", "f")]
+    slope, intercept = np.polyfit(frame["f"], frame["c"], 1)
+    spread = (frame["c"] - slope * frame["f"] - intercept).to_numpy()
+    root = spread[1:] @ spread[:-1] / (spread[:-1] @ spread[:-1])
+    assert pairs.hedge_ratio.iloc[0] == pytest.approx(slope)
+    assert root ** pairs.half_life.iloc[0] == pytest.approx(0.5)
+    assert "rejected at 5% for 1 of 28 pairs" in repr(pairs)
+    assert pairs.to_csv().splitlines()[1].startswith("c,f,engle_granger,")
+
+
+def test_each_pair_is_tested_on_the_dates_it_shares(frame):
+    ragged = frame.assign(a=frame["a"][40:], e=frame["e"][:-30])
+    pairs = jaxroot.cointegrated_pairs(ragged)
+    assert len(pairs.statistic) == 28
+    for (y, x), statistic in pairs.statistic.items():
+        both = ragged[[y, x]].dropna()
+        assert y < x
+        assert statistic == pytest.approx(coint(both[y], both[x])[0], abs=1e-8)
+        alone = jaxroot.engle_granger(both[y], both[x])
+        assert pairs.pvalue[y, x] == pytest.approx(alone.pvalue)
+        assert pairs.critical_values.loc[(y, x), 0.05] == alone.critical_values[0.05]
+
+
+@pytest.mark.parametrize(("method", "theirs"), [("bh", "fdr_bh"), ("holm", "holm")])
+def test_p_values_are_adjusted_for_the_search(frame, method, theirs):
+    pairs = jaxroot.cointegrated_pairs(frame, adjust=method)
+    expected = multipletests(pairs.pvalue, method=theirs)[1]
+    np.testing.assert_allclose(pairs.adjusted_pvalue, expected)
+    other = jaxroot.cointegrated_pairs(frame, adjust="by").adjust(method)
+    np.testing.assert_allclose(other.adjusted_pvalue, expected)
+
+
+def test_pairs_without_an_answer_come_last(frame):
+    with pytest.warns(jaxroot.SeriesWarning, match="no answer for 10 of 45"):
+        pairs = jaxroot.cointegrated_pairs(frame.assign(flat=1.0, twin=2 * frame["a"]))
+    assert (pairs.status[:35] == "ok").all()
+    assert pairs.status[35:].value_counts().to_dict() == {"constant": 9, "perfect fit": 1}
+
+
+def test_pairs_are_never_all_in_memory(frame):
+    data = walks(250, 250)
+    jaxroot.cointegrated_pairs(frame)
+    tracemalloc.start()
+    count = len(jaxroot.cointegrated_pairs(data).pvalue)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert count == 250 * 249 // 2
+    assert peak < count * data[:, :2].nbytes / 2
+
+
+def test_one_series_is_refused(w):
+    with pytest.raises(ValueError, match="at least two series"):
+        jaxroot.cointegrated_pairs(w)
