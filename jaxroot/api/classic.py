@@ -46,7 +46,7 @@ ADF = Procedure(
     invariant=AFFINE,
     min_length=dickey_fuller_length,
     limit=lambda test: MacKinnon(test.options["trend"]),
-    tabulated=[{"trend": trend} for trend in TRENDS],
+    tabulated=[{"trend": trend} for trend in TRENDS] + [t | {"lags": 0} for t in BOTH_TRENDS],
 )
 DFGLS = Procedure(
     kernels.dfgls,

@@ -59,6 +59,17 @@ def _ranking(y: ArrayLike, length: Count | None, trend: str) -> Ranking:
     return rank(series.holding(residuals), slack)
 
 
+def _without_missed_trend(terms: Series, ranking: Ranking) -> Series:
+    """Finish the detrending by least squares if there are more tied pairs than points.
+
+    On counts the median slope sticks at a value that many pairs share, usually 0. The ranks then
+    keep their chance trend, and the test would reject a true null almost half the time.
+    """
+    partners = (ranking.through - ranking.below - 1).astype(terms.values.dtype)
+    stuck = jnp.sum(partners) > 2 * terms.n
+    return terms.holding(jnp.where(stuck, detrend(terms, "ct").values, terms.values))
+
+
 def detrended_scores(y: ArrayLike, length: Count | None, trend: str, scores: str) -> Series:
     """The terms of the partial sums; ``"raw"`` gives the least-squares residuals of KPSS."""
     check_choice("scores", scores, ANY_SCORES)
@@ -67,7 +78,8 @@ def detrended_scores(y: ArrayLike, length: Count | None, trend: str, scores: str
     ranking = _ranking(y, length, trend)
     centred = ranking.centred
     if scores == "wilcoxon":
-        return ranking.by_date(centred.values / (2 * centred.n))
+        terms = ranking.by_date(centred.values / (2 * centred.n))
+        return terms if trend == "c" else _without_missed_trend(terms, ranking)
     if scores == "sign":  # about the median, which ties can move off the middle rank
         middle = centred.values[(centred.length - 1) // 2] + centred.values[centred.length // 2]
         centred = centred.holding(2 * centred.values - middle)

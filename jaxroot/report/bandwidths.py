@@ -86,9 +86,10 @@ class BandwidthPaths(Report):
 
     def _note(self) -> str:
         trend = describe_options({"trend": self._first.options["trend"]})
+        critical = number_text(self.critical_value)
         return (
-            f"Null: stationarity. Options: {trend}. Values above {number_text(self.critical_value)} "
-            "reject at 5% by the limit law, which holds for bandwidths far below the length. "
+            f"Null: stationarity. Options: {trend}. Values above {critical} reject at 5% by the "
+            "limit law, which holds for bandwidths far below the length. "
             f"{self._first._sample_note()}"
         )
 
