@@ -13,7 +13,7 @@ from jaxroot.processes import PanelAR1
 from jaxroot.report.table import Table
 
 REPS = 10_000
-SHAPES = ((5, 25), (50, 25), (20, 50), (5, 100), (50, 100))
+SHAPES = ((5, 25), (50, 25), (20, 100))
 """(N, T)"""
 BATTERY = (panel.llc, panel.ips, panel.fisher, panel.breitung, panel.cips)
 
@@ -55,7 +55,7 @@ def other_units(reps: int) -> Table:
     rows = []
     for name, fields in designs.items():
         for inference in ("auto", "bootstrap"):
-            tests = _battery(inference=inference) | {"dfgls_sur": panel.dfgls_sur}
+            tests = _battery(inference=inference)
             rates = _rates(tests, PanelAR1(units=10, **fields), 50, reps, warp_speed=True)
             rows.append({"shocks": name, "inference": inference, **rates})
     note = "N = 10, T = 50, a constant. Each bootstrap is at warp speed."
@@ -66,13 +66,12 @@ def hadri_under_autocorrelation(reps: int) -> Table:
     """Stationary AR(1) units, for which Hadri's null holds."""
     tests = {
         "plm": partial(panel.hadri, bandwidth=0, inference="asymptotic"),
-        "short": partial(panel.hadri, bandwidth="short"),
         "auto": partial(panel.hadri, bandwidth="auto"),
         "long (default)": panel.hadri,
         "bootstrap": partial(panel.hadri, inference="bootstrap"),
     }
     rows = []
-    for count, length in ((10, 50), (50, 100)):
+    for count, length in ((10, 50), (50, 50)):
         for phi in (0.0, 0.4, 0.8, 1.0):
             process = PanelAR1(phi, units=count, burn_in=50)
             rates = _rates(tests, process, length, reps, warp_speed=True)
@@ -82,5 +81,5 @@ def hadri_under_autocorrelation(reps: int) -> Table:
 
 def tables(settings: Settings) -> Iterator[Table]:
     """The three tables of the reference page."""
-    for table in (independent_units, other_units, hadri_under_autocorrelation):
+    for table in (hadri_under_autocorrelation, independent_units, other_units):
         yield table(settings.reps(REPS))

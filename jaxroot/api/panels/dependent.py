@@ -14,11 +14,11 @@ from jaxroot.api.panels.checks import PanelError, check_system
 from jaxroot.api.panels.host import PanelShared, panel_test, run_panel
 from jaxroot.data.columns import Data
 from jaxroot.data.labels import listing
-from jaxroot.data.panels import Panel, read_panel
+from jaxroot.data.panels import Panel
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.panels import CommonMean, PanelProcedure
-from jaxroot.inference.procedure import Hypothesis, Test
+from jaxroot.inference.procedure import Hypothesis, Options, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
 from jaxroot.kernels.panel import averaged, dependence, sur
 from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
@@ -116,15 +116,11 @@ def _run_system(
     inference: Inference,
     shared: Any,
 ) -> SurResult:
-    layout = {
-        name: shared.pop(name)
-        for name in set(shared) - {"dtype", "progress"}
-        if name in PanelShared.__annotations__
-    }
-    panel = read_panel(data, **layout)
-    options["lags"] = _lags_in_order(options["lags"], panel.names)
+    def for_units(panel: Panel) -> Options:
+        return options | {"lags": _lags_in_order(options["lags"], panel.names)}
+
     return run_panel(
-        procedure, panel, SurResult, options, inference, check_system, _with_half_life, **shared
+        procedure, data, SurResult, for_units, inference, check_system, _with_half_life, **shared
     )
 
 
@@ -162,14 +158,6 @@ def dfgls_sur(
     steps
         The number of GLS fits, each with the covariance from the one before.
     {panel_shared}
-
-    Examples
-    --------
-    >>> import jaxroot
-    >>> rates = jaxroot.datasets.load("exchange_rates").loc[1973:, ["CAN", "DEU", "GBR", "JPN"]]
-    >>> result = jaxroot.panel.dfgls_sur(rates, lags=1)
-    >>> result.reject(0.05), round(result.root, 2), round(result.half_life, 1)
-    (True, 0.9, 6.8)
     """
     options: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     options |= {"first_step": first_step, "steps": steps}

@@ -1,26 +1,25 @@
 """The path that every panel test takes: data, checks, statistic, p-value, result."""
 
-import functools
 import inspect
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
+from jax import Array
 from numpy.typing import DTypeLike
 
 from jaxroot.api.declaration import F, Shared, declared
-from jaxroot.api.evaluation import Found, evaluate, load_series
-from jaxroot.api.host import observed_series
+from jaxroot.api.evaluation import Found, evaluate
+from jaxroot.api.host import infer
 from jaxroot.api.panels.checks import PanelError, check_layout, check_values, no_statistic
 from jaxroot.data.batch import Missing
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel, read_panel
-from jaxroot.engine.keys import Stream, root_key
 from jaxroot.engine.precision import FLOAT32
-from jaxroot.engine.program import Job
+from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.bootstrap import Subjects, bootstrap, resolve_scheme
+from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Reference
 from jaxroot.inference.method import resolve_method
@@ -89,16 +88,15 @@ def _whole(test: Test, panel: Panel, runner: Runner) -> tuple[Found, Found]:
     batch = panel.whole()
     found, status = evaluate(test, batch, runner)
     if status.any():  # which blanks the outputs, so the units' own are computed again
-        exact = runner.careful()
-        load = functools.partial(load_series, test, batch, np.arange(1), panel.size, exact)
-        ratios = exact.map(Job(_unit_statistics, (test,)), 1, lambda *_: load(), points=panel.size)
+        job, items = Job(_unit_statistics, (test,)), panel.values.T[None]
+        ratios = runner.careful().map(job, 1, lambda start, stop: items, points=items.size)
         raise no_statistic(test, panel, np.flatnonzero(np.isnan(ratios[0])))
     units = {name: found.pop(name)[0] for name in ("unit_statistics", "lags") if name in found}
     return found, units | {"statistic": units["unit_statistics"]}
 
 
-def _unit_statistics(test: Test, item: Any, shared: Any) -> Any:
-    return test.apply(*item)["unit_statistics"]
+def _unit_statistics(test: Test, y: Array, shared: Tree) -> Array:
+    return test.apply(y)["unit_statistics"]
 
 
 def _check_scheme(test: Test, spec: Bootstrap, panel: Panel) -> None:
@@ -124,18 +122,14 @@ def _infer(
         method = method.observed(panel.present)
     if isinstance(method, Reference):
         return method.evidence(test, outputs, np.full(1, panel.size), runner)
-    load = functools.partial(load_series, test, panel.whole(), size=panel.size, runner=runner)
-    root = root_key(method.seed, Stream.BOOTSTRAP)
-    subjects = Subjects(Job(observed_series), load, root, panel.size, np.arange(1))
-    with runner.bar(1, f"{test.procedure.name} bootstrap") as advance:
-        return bootstrap(test, outputs, [subjects], method, runner, advance)
+    return infer(test, method, panel.whole(), outputs, np.arange(1), runner)
 
 
 def run_panel(
     procedure: PanelProcedure,
     data: Data,
     result: type[R],
-    options: Options,
+    options: Options | Callable[[Panel], Options],
     inference: Inference,
     check: Callable[[Test, Panel], None] | None = None,
     finish: Callable[[Findings, Found, Panel], Findings] | None = None,
@@ -152,11 +146,12 @@ def run_panel(
 ) -> R:
     """Run a test on one panel.
 
-    ``check`` may refuse the panel before anything is compiled, and ``finish`` may add to the
-    findings, given the units' outputs.
+    The ``options`` may depend on the panel. ``check`` may refuse it before anything is compiled,
+    and ``finish`` may add to the findings and to the units' outputs.
     """
-    test, runner = procedure.bind(**options, **unknown), Runner.create(dtype, progress)
+    runner = Runner.create(dtype, progress)
     panel = read_panel(data, unit=unit, time=time, value=value, missing=missing, axis=axis)
+    test = procedure.bind(**options(panel) if callable(options) else options, **unknown)
     test, lengths = replace(test, width=(len(panel.names),)), panel.units.length
     method = resolve_method(test, inference)
     check_layout(test, procedure, panel)

@@ -144,7 +144,10 @@ def summary(
     rows = [_row(cd, lambda: cd(_differences(panel), **engine), "")]
     independent, advice = _advice(rows[0], resampled)
     doubt = "" if independent or resampled else "It assumes that the units are independent."
-    rows += [row(function, doubt) for function in _FOR_INDEPENDENT_UNITS]
+    for function in _FOR_INDEPENDENT_UNITS:
+        searched = function is hadri or lags is None or isinstance(lags, str)
+        rough = "Its limit law ignores the lag search or the bandwidth, and can be far off."
+        rows.append(row(function, doubt or rough * (searched and inference == "asymptotic")))
     rows.append(row(cips, ""))
     rows.append(row(dfgls_sur, "" if inference in ("auto", "asymptotic") else doubt, _system))
 

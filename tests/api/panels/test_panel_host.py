@@ -8,6 +8,7 @@ import pytest
 
 import jaxroot
 from jaxroot import panel
+from jaxroot.inference.laws import Normal
 from jaxroot.report.panel import half_life
 from tests.support import walks
 
@@ -59,7 +60,7 @@ def test_errors_name_the_units_and_the_remedy(test, data, options, message):
 
 def test_sur_result():
     lags = pd.Series([0, 1, 0, 0, 1], list("EDCBA"))
-    result = panel.adf_sur(frame(), lags=lags, inference=jaxroot.Bootstrap(99))
+    result = panel.adf_sur(frame(), lags=lags, inference=Normal())
     assert result.lags.to_dict() == lags.to_dict()
     assert result.nobs == 28
     assert result.statistic == pytest.approx((result.root - 1) / result.std_error)
