@@ -51,8 +51,6 @@ def _limit(test: Test, **plain: int) -> Reference:
     return SimulatedLimit(**plain)
 
 
-_ONE_REGRESSOR: list[Options] = [{"trend": trend, "width": (2,)} for trend in ("c", "ct")]
-
 ENGLE_GRANGER = Procedure(
     kernels.engle_granger,
     name="Engle-Granger",
@@ -62,7 +60,7 @@ ENGLE_GRANGER = Procedure(
     ndim=2,
     dates_per_column=1,
     limit=lambda test: _limit(test, lags=0),
-    tabulated=_ONE_REGRESSOR,
+    tabulated=[{"trend": trend, "width": (2,)} for trend in ("c", "ct")],
 )
 PHILLIPS_OULIARIS = Procedure(
     kernels.phillips_ouliaris,
@@ -73,7 +71,7 @@ PHILLIPS_OULIARIS = Procedure(
     ndim=2,
     dates_per_column=1,
     limit=lambda test: _limit(test, bandwidth=0),
-    tabulated=_ONE_REGRESSOR,
+    tabulated=[{"width": (2,)}],
 )
 GINI_COINTEGRATION = Procedure(
     kernels.gini_cointegration,
