@@ -28,7 +28,9 @@ def _study_loop(reps: int) -> float:
 
 def _sieve_loop(y: NDArray[np.float64]) -> float:
     rng, u = np.random.default_rng(0), np.diff(y) - np.diff(y).mean()
-    covariances = acovf(u, nlag=12)
+    box = np.ones(2 * (len(u) // 10 + 2) + 1)
+    local = np.convolve(u**2, box, "same") / np.convolve(np.ones_like(u), box, "same")
+    covariances = acovf(u / np.sqrt(local + 1e-3 * np.mean(u**2)), demean=False, nlag=12)
     by_order = levinson_durbin(covariances, 12, isacov=True)[3]
     variances = np.r_[covariances[0], by_order[1:]]
     order = min(12, 2 * int(np.argmin(np.log(variances) + 2 * np.arange(13) / len(u))))

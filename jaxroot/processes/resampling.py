@@ -13,7 +13,7 @@ from jaxroot.kernels.blocks.series import Series, binary_magnitude, following, p
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import TRENDS, detrend, trend_terms
 from jaxroot.processes.filters import autoregress, integrate, moving_average
-from jaxroot.processes.sieve import damp, yule_walker
+from jaxroot.processes.sieve import damp, steadied, yule_walker
 
 
 class Scheme(Protocol):
@@ -118,7 +118,7 @@ class Resampling:
         errors = detrend(errors, TRENDS[max(1, trend_terms(trend) - order)])
         if not self.sieve:
             return _Model(start, start[:0], errors.values)
-        weights = yule_walker(errors, lag_order(errors, "aic", None, 1))
+        weights = yule_walker(steadied(errors), lag_order(errors, "aic", None, 1))
         residuals = detrend(errors.holding(moving_average(-weights, errors.values)), "c")
         if order == 0:
             # A sieve fitted to a random walk would mimic it, and the test would have no power.

@@ -1,6 +1,7 @@
 """Inputs on which a plain implementation gives a wrong number or crashes."""
 
 import functools
+import itertools
 
 import numpy as np
 import pandas as pd
@@ -71,7 +72,7 @@ def exact_adf(y, lags):
     mp = pytest.importorskip("mpmath")
     with mp.workdps(60):
         level = [mp.mpf(float(v)) for v in y]
-        d = [b - a for a, b in zip(level, level[1:], strict=False)]
+        d = [b - a for a, b in itertools.pairwise(level)]
         dates = range(lags, len(d))
         x = mp.matrix([[level[t], 1, *(d[t - j] for j in range(1, lags + 1))] for t in dates])
         response = mp.matrix(d[lags:])
@@ -143,5 +144,5 @@ def test_bad_options_name_the_remedy(w, test, options, message):
 
 
 def test_an_unknown_keyword_lists_the_known_ones(w):
-    with pytest.raises(TypeError, match="no option 'maxlag'.*max_lags"):
+    with pytest.raises(TypeError, match=r"no option 'maxlag'.*max_lags"):
         jaxroot.adf(w, maxlag=3)
