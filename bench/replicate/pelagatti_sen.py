@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 from jax import Array, lax
@@ -12,33 +13,43 @@ from scipy import integrate, optimize, stats
 
 import jaxroot
 from bench.replicate import Settings, gap_table, published, rate_error
-from jaxroot.processes import Process, RandomWalkPlusNoise
+from jaxroot.processes import AR1, Process, RandomWalkPlusNoise
 from jaxroot.report.plots import power_curves
 from jaxroot.report.table import Table
 
 REPS = 20_000
 RATIOS = (0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 1.0)
-NOISES: dict[str, dict[str, Any]] = {
-    "normal": {},
-    **{f"t{df}": {"innovations": "t", "df": df} for df in (5, 3, 2)},
-    "local": {"innovations": "local-cauchy"},
-    "cauchy": {"innovations": "cauchy"},
+LAWS = ("normal", "t", "local-cauchy", "cauchy")
+NOISES = {
+    "normal": (0, 1),
+    "t5": (1, 5),
+    "t3": (1, 3),
+    "t2": (1, 2),
+    "local": (2, 1),
+    "cauchy": (3, 1),
 }
+"""The position in ``LAWS``, and the degrees of freedom where they matter."""
 NAMES = list(NOISES)
 
 
 @dataclass(frozen=True)
 class Design(Process):
-    """A random walk plus AR(1) noise whose law is picked by number, so all share one program."""
+    """AR(1) noise, alone or on a random walk. Its law is a number, so all share one program."""
 
     noise: int = 0
     phi: float = 0.0
-    ratio: float = 0.0
+    ratio: float | None = None
 
     def sample(self, key: Array, length: int) -> Array:
         """One draw, with no burn-in."""
-        laws = [RandomWalkPlusNoise(self.ratio, ar=self.phi, **own) for own in NOISES.values()]
-        return lax.switch(self.noise, [partial(law.sample, length=length) for law in laws], key)
+        law, df = jnp.array(list(NOISES.values()))[self.noise]
+        process = (
+            partial(AR1, self.phi)
+            if self.ratio is None
+            else partial(RandomWalkPlusNoise, self.ratio, ar=self.phi)
+        )
+        draws = [partial(process(innovations=name, df=df).sample, length=length) for name in LAWS]
+        return lax.switch(law, draws, key)
 
 
 def _tests(scores: Iterable[str], **options: Any) -> dict[str, Any]:
@@ -62,7 +73,7 @@ def _sizes(reps: int) -> Iterator[Table]:
             length=length,
             grid={"noise": [NAMES.index(name) for name in cells["noise"].unique()]},
             reps=reps,
-            seed=len(parts),
+            seed=length + round(10 * phi),
         ).to_frame()
         frame["noise"] = np.take(NAMES, frame["noise"])
         ours = frame.set_index(["noise", "test"])["rejection_rate"].rename("ours")

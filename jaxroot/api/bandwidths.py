@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar, Unpack
+from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
@@ -84,10 +84,11 @@ def bandwidth_path(
     >>> paths.to_frame()["raw"][[0, 4, 16]].round(2).tolist()
     [2.25, 0.64, 0.25]
     """
-    wanted = [scores] if isinstance(scores, str) else list(dict.fromkeys(scores))
-    for name in wanted or [scores]:
-        check_choice("scores", name, ANY_SCORES)
-    (batch, runner), law, results = prepare(data, **shared), CramerVonMises(trend), {}
+    wanted: list[Any] = [scores] if isinstance(scores, str) else list(dict.fromkeys(scores))
+    for given in wanted or [None]:
+        check_choice("scores", given, ANY_SCORES)
+    (batch, runner), law = prepare(data, **shared), CramerVonMises(trend)
+    results: dict[str, Result] = {}
     for name in wanted:
         with warnings.catch_warnings():
             if results:  # the first scores have already named the bad series

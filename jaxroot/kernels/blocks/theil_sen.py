@@ -111,9 +111,11 @@ def _search(series: Series, pairs: Array, wanted: Array) -> _Search:
     finite = jnp.all(jnp.isfinite(series.values))
     trial, spacing = _first_guess(series, pairs)
     bound = jnp.full_like(trial, _STEEPEST)
-    ends = _Probe(-bound, -wanted), _Probe(bound, pairs - wanted)
+    low, high = _Probe(-bound, -wanted), _Probe(bound, pairs - wanted)
     unknown = _Probe(trial, jnp.full_like(trial, jnp.nan))
-    start = _Search(*ends, unknown, spacing, trial, *map(residuals, (trial, -bound)), jnp.int32(0))
+    start = _Search(
+        low, high, unknown, spacing, trial, residuals(trial), residuals(-bound), jnp.int32(0)
+    )
     return lax.while_loop(unfinished, narrow, start)
 
 
