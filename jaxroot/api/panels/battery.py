@@ -156,7 +156,8 @@ def llc(
     convention
         ``"plm"`` takes the terms of ``trend`` out of the differences before it estimates their
         long-run variance, and gives the statistic of plm, whose normal p-value is far too small.
-        ``"sized"`` takes out one order less.
+        ``"sized"`` takes out one order less. ``"gretl"`` is ``"plm"`` with gretl's bandwidth and
+        reading of the table, and needs a fixed number of lags.
     {panel_shared}
     """
     options = {"trend": trend, "lags": lags, "max_lags": max_lags, "convention": convention}

@@ -158,6 +158,7 @@ def summary(
     notes = [
         advice,
         "A rejected unit root shows that some units are stationary, not that all are.",
+        "Hadri's test also rejects when stationary units are serially correlated.",
         *_reasons(rows),
         f"Options: {describe_options(given)}{own_rules}. P-values: {source}.",
         describe_panel(panel.units.length, panel.period),

@@ -26,9 +26,15 @@ def _interpolate(x: Array, knots: ArrayLike, values: Array) -> Array:
     return values[..., 0] + jnp.sum(passed * jnp.diff(values), axis=-1)
 
 
-def llc_adjustments(trend: str, length: Array) -> Array:
-    """The mean and standard deviation adjustments of Levin, Lin and Chu (2002, Table 2)."""
+def llc_adjustments(trend: str, length: Array, next_row: bool = False) -> Array:
+    """The mean and standard deviation adjustments of Levin, Lin and Chu (2002, Table 2).
+
+    They are interpolated, or else taken from the first row at or beyond ``length``.
+    """
     table = _table("kernels/panel/published.json")["llc"]
+    if next_row:
+        knots = jnp.asarray(table["length"], length.dtype)
+        length = jnp.min(jnp.where(knots >= length, knots, knots[-1]))
     return _interpolate(length, table["length"], jnp.asarray(table[trend], length.dtype))
 
 

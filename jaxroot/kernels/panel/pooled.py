@@ -27,7 +27,7 @@ from jaxroot.kernels.panel.units import (
     studentized_sum,
 )
 
-Convention = Literal["sized", "plm"]
+Convention = Literal["sized", "plm", "gretl"]
 
 _LLC_SHORTEST = 8
 """In a shorter unit the bandwidth would exceed the number of differences."""
@@ -39,8 +39,15 @@ def pooled_length(trend: str, lags: Lags) -> int:
     return max(_LLC_SHORTEST, length_for_lags(lags, base_length(trend)))
 
 
-def _llc_bandwidth(length: int) -> int:
-    return round(3.21 * length ** (1 / 3))
+def _llc_tuning(series: Series, trend: str, lags: Lags, convention: str) -> tuple[Count, Array]:
+    """The bandwidth and the two adjustments. gretl reads both at the rows of the regression."""
+    if convention != "gretl":
+        width = following(lambda length: round(3.21 * length ** (1 / 3)), series)
+        return width, llc_adjustments(trend, series.n)
+    if isinstance(lags, str):
+        raise ValueError(f"convention='gretl' needs a number of lags, not lags={lags!r}.")
+    width = following(lambda length: int(3.21 * max(0, length - 1 - lags) ** (1 / 3)), series)
+    return width, llc_adjustments(trend, series.n - 1 - lags, next_row=True)
 
 
 def _partialled(fit: Fit) -> tuple[Array, Array, Array]:
@@ -67,12 +74,13 @@ def llc_terms(
     fit = adf_fit(series, trend, lag_order(series, lags, max_lags, base_length(trend)), solver)
     rows = fit.nobs.astype(fit.ssr.dtype)
     variance = fit.ssr / rows
-    # Differencing has already taken one order out of the trend. plm takes it out once more.
-    removed = trend if convention == "plm" else TRENDS[max(0, trend_terms(trend) - 1)]
-    width = jnp.asarray(following(_llc_bandwidth, series), jnp.int32)
-    ratio = jnp.sqrt(long_run_variance(detrend(series.diff(), removed), width) / variance)
+    # Differencing has already taken one order out of the trend. The peers take it out again.
+    removed = TRENDS[max(0, trend_terms(trend) - 1)] if convention == "sized" else trend
+    width, adjustments = _llc_tuning(series, trend, lags, convention)
+    steps = detrend(series.diff(), removed)
+    ratio = jnp.sqrt(long_run_variance(steps, jnp.asarray(width, jnp.int32)) / variance)
     sums = [total / variance for total in _partialled(fit)]
-    terms = jnp.stack([*sums, rows, ratio, *llc_adjustments(trend, series.n)])
+    terms = jnp.stack([*sums, rows, ratio, *adjustments])
     return UnitTerms(fit.t_ratio, fit.lags, fit.nobs, fit.conditioning, terms)
 
 

@@ -38,7 +38,7 @@ class System(NamedTuple):
         rows = jnp.arange(size, dtype=jnp.int32) >= lags.max()
         most = cap * len(x) if total is None else total
         places = jnp.arange(-(-most // _BLOCK) * _BLOCK, dtype=jnp.int32)[:, None]
-        ends = jnp.cumsum(lags, dtype=jnp.int32)
+        ends = jnp.sum(jnp.tri(len(x), dtype=jnp.int32) * lags, axis=1, dtype=jnp.int32)
         owner = (places >= ends - lags) & (places < ends)
         unit, lag = (
             jnp.sum(jnp.where(owner, index, 0), axis=1, dtype=jnp.int32)

@@ -36,6 +36,8 @@ def gdp():
 
 def test_llc():
     assert_same(panel.llc(INVEST, convention="plm", **SEARCH), peer(test="levinlin"))
+    result = panel.llc(INVEST, trend="ct", lags=1, convention="gretl", inference="asymptotic")
+    assert_same(result, peer(command="levinlin 1 y --ct"))
 
 
 def test_ips_and_its_units():
