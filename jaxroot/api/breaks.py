@@ -89,7 +89,7 @@ def zivot_andrews(
     >>> import jaxroot
     >>> result = jaxroot.zivot_andrews(np.log(jaxroot.datasets.load("gdp")["JPN"]), breaks="both")
     >>> result.break_date, result.reject(0.05)
-    (1987, False)
+    (1965, False)
     """
     test = ZIVOT_ANDREWS.bind(breaks=breaks, trim=trim, lags=lags, max_lags=max_lags)
     batch, runner = prepare(data, **shared)

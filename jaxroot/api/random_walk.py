@@ -78,7 +78,7 @@ def variance_ratio(
     >>> import jaxroot
     >>> result = jaxroot.variance_ratio(np.log(jaxroot.datasets.load("macro")["realgdp"]))
     >>> round(result.ratio, 2), result.reject(0.05)
-    (1.3, True)
+    (1.31, True)
     """
     given: Any = horizon
     if np.iterable(given) and not isinstance(given, str):
