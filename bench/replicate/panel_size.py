@@ -80,6 +80,6 @@ def hadri_under_autocorrelation(reps: int) -> Table:
 
 
 def tables(settings: Settings) -> Iterator[Table]:
-    """The three tables of the reference page."""
+    """Hadri's test, then all tests on independent units, then on others."""
     for table in (hadri_under_autocorrelation, independent_units, other_units):
         yield table(settings.reps(REPS))

@@ -30,6 +30,11 @@ from jaxroot.report.result import Findings
 
 SurLags = Lags | Sequence[int] | Mapping[Any, int] | pd.Series
 
+UNEVEN_MEANS = (
+    "In an unbalanced panel the means of CIPS jump as units enter or leave, so it rejects too "
+    "seldom if their levels differ much."
+)
+
 _PERSISTENT = 0.7
 """A first autocorrelation above which data look like levels, and not like differences."""
 
@@ -192,6 +197,10 @@ def _check_several(test: Test, panel: Panel) -> None:
         raise PanelError(f"{name} needs at least 2 units, with a column for each.", "one unit")
 
 
+def _with_balance(findings: Findings, units: Found, panel: Panel) -> Findings:
+    return findings if panel.balanced else replace(findings, notes=[UNEVEN_MEANS])
+
+
 @panel_test(CIPS)
 def cips(
     data: Data,
@@ -224,7 +233,9 @@ def cips(
     {panel_shared}
     """
     options = {"trend": trend, "lags": lags, "max_lags": max_lags, "truncated": truncated}
-    return run_panel(CIPS, data, PanelResult, options, inference, _check_several, **shared)
+    return run_panel(
+        CIPS, data, PanelResult, options, inference, _check_several, _with_balance, **shared
+    )
 
 
 def _with_persistence(findings: Findings, units: Found, panel: Panel) -> Findings:

@@ -11,7 +11,7 @@ from jaxroot.api.classic import ADF
 from jaxroot.api.declaration import documented, take_apart
 from jaxroot.api.panels.battery import breitung, fisher, hadri, ips, llc
 from jaxroot.api.panels.checks import PanelError
-from jaxroot.api.panels.dependent import cd, cips, dfgls_sur
+from jaxroot.api.panels.dependent import UNEVEN_MEANS, cd, cips, dfgls_sur
 from jaxroot.api.panels.host import about_panels
 from jaxroot.data.batch import Missing
 from jaxroot.data.columns import Data
@@ -148,7 +148,7 @@ def summary(
         searched = function is hadri or lags is None or isinstance(lags, str)
         rough = "Its limit law ignores the lag search or the bandwidth, and can be far off."
         rows.append(row(function, doubt or rough * (searched and inference == "asymptotic")))
-    rows.append(row(cips, ""))
+    rows.append(row(cips, "" if panel.balanced else "The panel is unbalanced."))
     rows.append(row(dfgls_sur, "" if inference in ("auto", "asymptotic") else doubt, _system))
 
     sources = {"auto": "calibrated for this panel; DF-GLS-SUR by its bootstrap"}
@@ -156,7 +156,7 @@ def summary(
     source = sources.get(str(inference), "bootstrap" if resampled else "simulation")
     own_rules = "; each test's own lags" * (lags is None)
     notes = [
-        advice,
+        advice if panel.balanced else f"{advice} {UNEVEN_MEANS}",
         "A rejected unit root shows that some units are stationary, not that all are.",
         "Hadri's test also rejects when stationary units are serially correlated.",
         *_reasons(rows),

@@ -77,7 +77,8 @@ def test_summary_of_an_unbalanced_dependent_panel():
     summary = panel.summary(data, lags=0, inference="asymptotic")
     rows = summary.to_frame()
     assert rows.index[rows["status"] == "ok"].tolist() == ["cd", "ips", "fisher", "cips"]
-    assert rows.index[rows["trusted"]].tolist() == ["cd", "cips"]
+    assert rows.index[rows["trusted"]].tolist() == ["cd"]
+    assert "rejects too seldom" in rows.loc["cips", "note"]
     assert set(rows["status"]) == {"ok", "unbalanced"}
     assert rows.loc["ips", "pvalue"] == panel.ips(data, lags=0, inference="asymptotic").pvalue
     assert summary["cd"].statistic == pytest.approx(panel.cd(data.diff()).statistic)
@@ -90,4 +91,4 @@ def test_summary_of_an_unbalanced_dependent_panel():
 
     data = frame().where(data.notna())
     rows = panel.summary(data, lags=0, inference="asymptotic").to_frame()
-    assert rows["trusted"].equals(rows["status"] == "ok")
+    assert rows.index[rows["trusted"]].tolist() == ["cd", "ips", "fisher"]
