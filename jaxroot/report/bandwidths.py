@@ -67,6 +67,8 @@ class BandwidthPaths(Report):
         suited = _PERSISTENT(length)
         last = 2 * suited if max_bandwidth is None else check_count("max_bandwidth", max_bandwidth)
         ax = axes(ax)
+        from matplotlib.ticker import LogLocator
+
         for scores, result in self._results.items():
             path = result._findings.outputs["path"][row, : min(last + 1, length)]
             ax.plot(path, label=_LABELS.get(scores, f"rank KPSS, {scores} scores"))
@@ -81,6 +83,9 @@ class BandwidthPaths(Report):
             ax.axvline(suited, color="black", linestyle=":", lw=1, label="Andrews(0.9)")
         title = "KPSS by bandwidth" + ("" if found.names is None else f": {found.names[row]}")
         ax.set(title=literal(title), xlabel="bandwidth", ylabel="statistic", yscale="log")
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter("")
         ax.legend(frameon=False)
         return ax
 
