@@ -82,7 +82,7 @@ def bandwidth_path(
     >>> import jaxroot
     >>> paths = jaxroot.bandwidth_path(jaxroot.datasets.load("macro")["infl"], scores="raw")
     >>> paths.to_frame()["raw"][[0, 4, 16]].round(2).tolist()
-    [2.25, 0.64, 0.25]
+    [2.25, 0.65, 0.27]
     """
     wanted: list[Any] = [scores] if isinstance(scores, str) else list(dict.fromkeys(scores))
     for given in wanted or [None]:

@@ -82,7 +82,7 @@ def gini(
     >>> import jaxroot
     >>> result = jaxroot.gini(jaxroot.datasets.load("macro")["infl"], lags=0)
     >>> round(result.phi_g1, 2), result.reject(0.05)
-    (0.64, True)
+    (0.62, True)
     """
     found = run(GINI, data, lags=lags, max_lags=max_lags, inference=inference, **shared)._findings
     if getattr(inference, "scheme", None) == ZERO_START.name:

@@ -77,4 +77,4 @@ def test_degenerate_series_have_no_statistic_and_rounding_splits_no_tie():
     assert len(set(rows[-1])) > len(set(rows[-2]))
     found = quick_jit(jax.vmap(lambda y: kernels.gini(y, lags=0).statistic))(rows)
     assert np.isnan(found[:4]).all()
-    assert found[-1] == pytest.approx(found[-2], rel=1e-12)
+    np.testing.assert_allclose(found[-1], found[-2], rtol=1e-12)
