@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-import jaxroot.kernels.panel
+import jaxroot.kernels
 
-FOLDER = Path(jaxroot.kernels.panel.__file__).parent
+FOLDER = Path(jaxroot.kernels.__file__).parent / "tables"
 ROWS = (8, 10, 12, 15, 17, 20, 22, 25, 30, 35, 40, 50, 60, 70, 100, 150, 250, 500)
 MOST_LAGS = 24
 DRAWS, AT_A_TIME = 50_000, 250
@@ -54,7 +54,7 @@ def main() -> None:
     table = np.stack([simulate(rows, rng) for rows in ROWS], axis=-1)
     for j in reversed(range(len(ROWS) - 1)):
         table[..., j] = np.where(np.isnan(table[..., j]), table[..., j + 1], table[..., j])
-    published = json.loads((FOLDER / "published.json").read_text(encoding="utf-8"))["ips"]
+    published = json.loads((FOLDER / "panel_published.json").read_text(encoding="utf-8"))["ips"]
     parts = ['"source": "python -m bench.ips_moments"', f'"rows": {list(ROWS)}']
     for trend, moments in zip(("c", "ct"), table, strict=True):
         lines = ",\n".join(f" {order.round(3).tolist()}" for order in moments)
@@ -66,7 +66,9 @@ def main() -> None:
             if rows >= 20
         ]
         print(trend, "largest gaps in mean and variance from 20 rows:", np.abs(gaps).max(axis=0))
-    (FOLDER / "simulated.json").write_text("{\n" + ",\n".join(parts) + "\n}\n", encoding="utf-8")
+    (FOLDER / "ips_simulated.json").write_text(
+        "{\n" + ",\n".join(parts) + "\n}\n", encoding="utf-8"
+    )
 
 
 if __name__ == "__main__":

@@ -36,8 +36,15 @@ from .inference.options import Bootstrap as Bootstrap
 from .inference.options import Simulation as Simulation
 from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
+from .report.bandwidths import BandwidthPaths as BandwidthPaths
+from .report.breaks import BreakResult as BreakResult
+from .report.cointegration import CointegrationResult as CointegrationResult
+from .report.cointegration import PairsResult as PairsResult
 from .report.comparison import Comparison as Comparison
+from .report.gini import GiniResult as GiniResult
 from .report.order import IntegrationOrder as IntegrationOrder
+from .report.ranks import RankUnitRootResult as RankUnitRootResult
+from .report.ratios import RatioResult as RatioResult
 from .report.result import Result as Result
 from .report.study import Study as Study
 from .report.union import UnionResult as UnionResult

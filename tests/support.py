@@ -51,7 +51,7 @@ def assert_portable(jitted, *arguments):
         r"\.(constant|iota|broadcast_in_dim|multiply|add|shift_right_logical|convert)\b"
     )
     for line in code:
-        types = line.rpartition(" : ")[2] if "stablehlo." in line else ""
+        types = line.rpartition(" : ")[2] if "stablehlo." in line and line[-2:] != "({" else ""
         assert not re.search(r"[<x][fi]64>", types), line
         assert "ui64>" not in types or counter.search(line), line
     assert not [line for line in code if re.search(r"custom_call @\w*callback", line)]

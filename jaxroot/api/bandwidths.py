@@ -17,7 +17,8 @@ from jaxroot.inference.laws import oriented_quantiles
 from jaxroot.inference.procedure import Procedure
 from jaxroot.kernels import rank_stationarity
 from jaxroot.kernels.blocks.tracing import check_choice
-from jaxroot.kernels.rank_stationarity import ANY_SCORES, AnyScores, LevelOrLine
+from jaxroot.kernels.blocks.trends import LevelOrLine
+from jaxroot.kernels.rank_stationarity import ANY_SCORES, AnyScores
 from jaxroot.kernels.stationarity import kpss_length
 from jaxroot.report.bandwidths import BandwidthPaths
 from jaxroot.report.result import Result

@@ -15,7 +15,7 @@ from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Procedure, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
-from jaxroot.kernels.blocks.trends import TRENDS, Trend
+from jaxroot.kernels.blocks.trends import TRENDS, LevelOrLine, Trend
 from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.phillips import phillips_perron_length
 from jaxroot.kernels.stationarity import kpss_length
@@ -116,7 +116,7 @@ def adf(
 def dfgls(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     inference: Inference = "auto",
@@ -183,7 +183,7 @@ def phillips_perron(
 def kpss(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "auto",
     inference: Inference = "auto",
     **shared: Unpack[Shared],

@@ -33,7 +33,12 @@ from jaxroot.processes.vector_sieve import VectorSieve
 from jaxroot.report.cointegration import CointegrationResult
 from jaxroot.report.result import Findings
 
-NO_COINTEGRATION = Hypothesis("no cointegration", "cointegration", 1)
+NO_COINTEGRATION = Hypothesis(
+    "no cointegration",
+    "cointegration",
+    1,
+    verdicts=("cointegration not found", "cointegration found"),
+)
 
 _TERMS = ("const", "trend", "trend_squared")
 _POINTS_AT_A_TIME = 2**18

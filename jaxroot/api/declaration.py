@@ -56,11 +56,25 @@ bandwidth
     (``ceil(12 (T/100)^(1/4))``), ``"short"`` (``floor(4 (T/100)^(1/4))``), ``"ndiffs"``
     (``floor(3 sqrt(T) / 13)``) or `Andrews`.""",
     "shared": SHARED_DOC,
+    "panel": """\
+data
+    A frame or array with a unit in each column, a Series with a (unit, time) MultiIndex, or a
+    long frame.""",
+    "panel_shared": """\
+inference
+    ``"auto"``, ``"asymptotic"``, ``"simulation"``, ``"bootstrap"``, `Simulation` or `Bootstrap`.
+unit, time, value
+    The columns of a long frame.
+missing
+    ``"trim"`` (default: cut each unit's missing ends), ``"drop"`` (drop the dates that any unit
+    lacks), ``"longest"``, ``"interpolate"`` or ``"raise"``.
+axis, dtype, progress
+    As for `jaxroot.adf`.""",
 }
 
 
 def documented(function: F) -> F:
-    """Fill the lines ``{data}``, ``{lags}``, ``{bandwidth}`` and ``{shared}`` of a docstring."""
+    """Fill lines such as ``{data}`` and ``{shared}`` of a docstring from ``_COMMON_DOCS``."""
     doc = inspect.cleandoc(function.__doc__ or "")
     for name, text in _COMMON_DOCS.items():
         doc = doc.replace(f"{{{name}}}", text)

@@ -11,6 +11,7 @@ from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Procedure
 from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.efficient import M_KINDS, efficient_length, point_optimal_length
 from jaxroot.report.result import Result
 
@@ -61,7 +62,7 @@ ELLIOTT_MULLER = Procedure(
 def ers(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     variance: Literal["gls", "ols", "null"] = "gls",
@@ -102,7 +103,7 @@ def ers(
 def ng_perron(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     kind: Literal["mza", "mzt", "msb", "mpt"] = "mzt",
     lags: Lags = "maic",
     max_lags: int | None = None,
@@ -143,7 +144,7 @@ def ng_perron(
 def df_max(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     inference: Inference = "auto",
@@ -171,7 +172,7 @@ def df_max(
 def elliott_muller(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     k: float | None = None,
     lags: Lags = "maic",
     max_lags: int | None = None,

@@ -1,7 +1,7 @@
 """The Gini unit root test."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from jaxroot import kernels
 from jaxroot.api.declaration import Shared, declared
@@ -12,7 +12,7 @@ from jaxroot.inference.procedure import Procedure
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.gini_regression import GINI_LENGTH
 from jaxroot.processes.gini_resampling import GINI_RESIDUAL, ZERO_START
-from jaxroot.report.result import Result
+from jaxroot.report.gini import GiniResult
 
 GINI = Procedure(
     kernels.gini,
@@ -23,30 +23,6 @@ GINI = Procedure(
     scheme=GINI_RESIDUAL,
     schemes=(ZERO_START,),
 )
-
-
-class GiniResult(Result):
-    """The outcome of `gini`, with the estimates behind it."""
-
-    @property
-    def gamma(self) -> Any:
-        """The Gini slope on the lagged level; ``phi_g1 - 1`` when there are no lags."""
-        return self._output("gamma")
-
-    @property
-    def std_error(self) -> Any:
-        """The jackknife standard error of ``gamma``."""
-        return self._output("std_error")
-
-    @property
-    def phi_g1(self) -> Any:
-        """The Gini autoregression coefficient of ``y[t]`` on ``y[t-1]``."""
-        return self._output("phi_g1")
-
-    @property
-    def phi_g2(self) -> Any:
-        """That of ``y[t-1]`` on ``y[t]``. A gap between the two suggests time asymmetry."""
-        return self._output("phi_g2")
 
 
 @declared(GINI)

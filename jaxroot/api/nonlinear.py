@@ -1,6 +1,6 @@
 """Unit root tests against nonlinear mean reversion."""
 
-from typing import Literal, Unpack
+from typing import Unpack
 
 from jaxroot import kernels
 from jaxroot.api.classic import AFFINE, BOTH_TRENDS
@@ -11,6 +11,7 @@ from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Procedure
 from jaxroot.inference.unions import PublishedKss, PublishedUnion, UnionPivot
 from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.nonlinear import UNIONS, KssLags, UnionKind, nonlinear_length
 from jaxroot.report.result import Result
 from jaxroot.report.union import UnionResult
@@ -43,7 +44,7 @@ UNION = Procedure(
 def kss(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     kss_lags: KssLags = "own",

@@ -22,8 +22,9 @@ from jaxroot.inference.stand_ins import CalibratedUpTo
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.ranks import SCORES, Scores
 from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.rank_increments import INCREMENTS_LENGTH
-from jaxroot.kernels.rank_stationarity import ANY_SCORES, AnyScores, LevelOrLine
+from jaxroot.kernels.rank_stationarity import ANY_SCORES, AnyScores
 from jaxroot.kernels.stationarity import kpss_length
 from jaxroot.report.ranks import RankUnitRootResult
 from jaxroot.report.result import Result

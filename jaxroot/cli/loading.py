@@ -30,10 +30,10 @@ def pick_columns(frame: pd.DataFrame, flags: list[str]) -> list[str]:
 
 def transformed(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
     """Apply ``--log`` and ``--diff``. A value without a logarithm makes its series non-finite."""
-    invalid = frame <= 0 if args.log else np.isinf(frame)
+    invalid = frame <= 0 if args.log else frame.abs() == np.inf
     if args.log:
         if invalid.any(axis=None):
-            names = listing(frame.columns[invalid.any()], 10)
+            names = listing((name for name in frame if invalid[name].any()), 10)
             say("warning", f"--log needs positive values, so these are marked non-finite: {names}.")
         frame = frame.mask(invalid, 1.0).transform(np.log)
     for _ in range(args.diff):

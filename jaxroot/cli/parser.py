@@ -32,7 +32,7 @@ tests:
                   variance_ratio, double_root
   stationarity    kpss, rank_kpss
   cointegration   engle_granger, phillips_ouliaris, gini_cointegration (with --regressors)
-  one at a time   integration_order, cointegrated_pairs, nyblom_harvey
+  one at a time   integration_order, cointegrated_pairs, nyblom_harvey, bandwidth_path
 An option for one test alone follows its name: --test adf:lags=4,elliott_muller:k=1
 
 examples:

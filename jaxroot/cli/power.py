@@ -17,7 +17,7 @@ def _values(text: str) -> list[Any]:
 
 
 def _process(name: str, settings: list[str]) -> processes.Process:
-    kinds = {known.lower(): known for known in processes.__all__ if known != "Process"}
+    kinds = {known.lower(): known for known in dir(processes) if known != "Process"}
     if name.lower() not in kinds:
         raise unknown("process", name, list(kinds.values()))
     kind = getattr(processes, kinds[name.lower()])

@@ -37,6 +37,9 @@ class Status(enum.IntEnum):
         return "non-finite" if self is Status.NON_FINITE else self.name.lower().replace("_", " ")
 
 
+STATUS_LABELS = np.array([status.label for status in Status], object)
+
+
 def _present(values: NDArray[Any]) -> Mask:
     """The dates at which nothing is missing: (series, dates)."""
     return ~np.isnan(values).reshape(*values.shape[:2], -1).any(axis=2)

@@ -82,10 +82,14 @@ class Evidence:
         curve[np.isnan(pvalue)] = 0
         return cls(pvalue, score, source, smallest, side, np.array(curves), curve, offset)
 
+    @property
+    def reading(self) -> Reading:
+        """All rows, as one part for ``gather``."""
+        return Reading(self.pvalue, self.score, self.curves, self.curve, self.offset)
+
     def spread(self, index: Indices, count: int) -> "Evidence":
         """This evidence as the rows ``index`` of a batch of ``count``."""
-        reading = Reading(self.pvalue, self.score, self.curves, self.curve, self.offset)
-        return self.gather([(index, reading)], count, self.side, self.source, self.smallest)
+        return self.gather([(index, self.reading)], count, self.side, self.source, self.smallest)
 
     def critical_values(self, level: float) -> Floats:
         """For one of ``LEVELS``. A two-sided value applies to the absolute statistic."""

@@ -34,6 +34,8 @@ class Hypothesis:
     order: int
     caveat: str = ""
     """A sentence that every report of the test repeats."""
+    verdicts: tuple[str, str] | None = None
+    """For not rejecting and for rejecting, where the usual words would be a double negative."""
 
 
 UNIT_ROOT = Hypothesis("unit root", "stationarity", 1)

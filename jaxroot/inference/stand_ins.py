@@ -7,7 +7,7 @@ import numpy as np
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
-from jaxroot.inference.evidence import Evidence, Reading
+from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Lengths, Reference
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
@@ -15,10 +15,7 @@ from jaxroot.inference.procedure import Test
 
 def joined(parts: list[tuple[Indices, Evidence]], count: int) -> Evidence:
     """Evidence from several sources about disjoint rows, the shortest series first, as one."""
-    readings = [
-        (index, Reading(part.pvalue, part.score, part.curves, part.curve, part.offset))
-        for index, part in parts
-    ]
+    readings = [(index, part.reading) for index, part in parts]
     source = "; for longer series, ".join(part.source for _, part in parts)
     smallest = max(part.smallest for _, part in parts)
     return Evidence.gather(readings, count, parts[0][1].side, source, smallest)

@@ -12,7 +12,7 @@ from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_la
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, standardize, window
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
-from jaxroot.kernels.blocks.trends import GLS_CBAR, detrend, gls_detrend, trend_terms
+from jaxroot.kernels.blocks.trends import GLS_CBAR, LevelOrLine, detrend, gls_detrend, trend_terms
 from jaxroot.kernels.dickey_fuller import (
     LagStatistic,
     adf_fit,
@@ -20,8 +20,6 @@ from jaxroot.kernels.dickey_fuller import (
     detrended_fit,
     dickey_fuller_design,
 )
-
-LinearTrend = Literal["c", "ct"]
 
 M_KINDS = ("mza", "mzt", "msb", "mpt")
 
@@ -68,7 +66,7 @@ def _spectral_variance(fit: Fit) -> Array:
 def ers(
     y: ArrayLike,
     *,
-    trend: LinearTrend = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     variance: Literal["gls", "ols", "null"] = "gls",
@@ -101,7 +99,7 @@ def ers(
 def ng_perron(
     y: ArrayLike,
     *,
-    trend: LinearTrend = "c",
+    trend: LevelOrLine = "c",
     kind: Literal["mza", "mzt", "msb", "mpt"] = "mzt",
     lags: Lags = "maic",
     max_lags: int | None = None,
@@ -130,7 +128,7 @@ def ng_perron(
 def df_max(
     y: ArrayLike,
     *,
-    trend: LinearTrend = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     solver: Solver = "gram",
@@ -166,7 +164,7 @@ def _initial_value_weights(trend: str, k: float | None) -> tuple[float, float, f
 def elliott_muller(
     y: ArrayLike,
     *,
-    trend: LinearTrend = "c",
+    trend: LevelOrLine = "c",
     k: float | None = None,
     lags: Lags = "maic",
     max_lags: int | None = None,

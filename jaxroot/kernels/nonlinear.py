@@ -12,7 +12,7 @@ from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_la
 from jaxroot.kernels.blocks.regression import LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, standardize
 from jaxroot.kernels.blocks.tracing import Count, check_choice, kernel
-from jaxroot.kernels.blocks.trends import detrend, gls_detrend, trend_terms
+from jaxroot.kernels.blocks.trends import LevelOrLine, detrend, gls_detrend, trend_terms
 from jaxroot.kernels.dickey_fuller import LagStatistic
 
 KssLags = Literal["own", "linear"]
@@ -98,7 +98,7 @@ def _has_trend(series: Series) -> Array:
 def kss(
     y: ArrayLike,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
     kss_lags: KssLags = "own",

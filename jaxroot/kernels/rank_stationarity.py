@@ -18,7 +18,7 @@ from jaxroot.kernels.blocks.series import Series, padded, rounding_floor, standa
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.theil_sen import theil_sen
 from jaxroot.kernels.blocks.tracing import Count, as_float, check_choice, check_size, kernel
-from jaxroot.kernels.blocks.trends import detrend, trend_terms
+from jaxroot.kernels.blocks.trends import LevelOrLine, detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
 from jaxroot.kernels.stationarity import (
     StationarityStatistic,
@@ -27,7 +27,6 @@ from jaxroot.kernels.stationarity import (
     partial_sum_energy,
 )
 
-LevelOrLine = Literal["c", "ct"]
 AnyScores = Scores | Literal["raw"]
 
 ANY_SCORES = (*SCORES, "raw")

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from jax import Array
 
+from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.lags import LagOrder, lag_order
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.series import Series, padded, standardize, window
-from jaxroot.kernels.blocks.sorting import take
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.dickey_fuller import adf_fit

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Status
+from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.columns import Data, as_columns
 from jaxroot.data.labels import listing
 from jaxroot.report.report import Report
@@ -48,7 +48,7 @@ class IntegrationOrder(Report):
 
     @property
     def _labels(self) -> NDArray[Any]:
-        return np.array([status.label for status in Status], object)[self._status]
+        return STATUS_LABELS[self._status]
 
     @property
     def order(self) -> Any:

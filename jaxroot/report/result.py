@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Status
+from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
 from jaxroot.inference.procedure import Hypothesis
@@ -19,8 +19,6 @@ from jaxroot.report.wording import describe_options, describe_sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_STATUS_LABELS = np.array([status.label for status in Status], object)
 
 
 def check_level(alpha: float, smallest: float = 0.0) -> None:
@@ -142,7 +140,7 @@ class Result(Report):
     @property
     def status(self) -> Any:
         """``"ok"``, or one of constant, too short, gap, non-finite and perfect fit."""
-        return self._shaped(_STATUS_LABELS[self._findings.status], "status")
+        return self._shaped(STATUS_LABELS[self._findings.status], "status")
 
     @property
     def critical_values(self) -> Any:
@@ -181,7 +179,7 @@ class Result(Report):
         found = self._findings
         columns = {"statistic": found.outputs["statistic"], "pvalue": found.evidence.pvalue}
         columns |= {name: found.outputs[name] for name in self._shown if name in found.outputs}
-        return pd.DataFrame(columns | {"status": _STATUS_LABELS[found.status]}, self._index)
+        return pd.DataFrame(columns | {"status": STATUS_LABELS[found.status]}, self._index)
 
     def plot(self, series: Any = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the statistic against its null or bootstrap distribution.
@@ -213,11 +211,12 @@ class Result(Report):
 
     def _verdicts(self) -> NDArray[Any]:
         found = self._findings
-        words = np.array([f"{self.null} not rejected", f"{self.null} rejected"], object)
+        plain = (f"{self.null} not rejected", f"{self.null} rejected")
+        words = np.array(found.hypothesis.verdicts or plain, object)
         verdicts = words[(found.evidence.pvalue <= 0.05).astype(int)]
         if found.evidence.smallest > 0.05:
             verdicts[:] = "too few draws"
-        return np.where(found.status, _STATUS_LABELS[found.status], verdicts)
+        return np.where(found.status, STATUS_LABELS[found.status], verdicts)
 
     def _method_note(self) -> str:
         found = self._findings

@@ -5,8 +5,9 @@ from typing import Any, Literal, Unpack, get_args
 import numpy as np
 
 from jaxroot.api.classic import AFFINE, dickey_fuller_length
+from jaxroot.api.declaration import declared
 from jaxroot.api.evaluation import Found
-from jaxroot.api.panels.host import PanelShared, panel_test, run_panel
+from jaxroot.api.panels.host import PanelShared, run_panel
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
@@ -16,7 +17,7 @@ from jaxroot.inference.procedure import Hypothesis, Options, Procedure, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.tracing import check_choice
-from jaxroot.kernels.blocks.trends import trend_terms
+from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.panel import averaged, pooled
 from jaxroot.kernels.panel.averaged import FisherKind
 from jaxroot.kernels.panel.pooled import Convention
@@ -130,7 +131,7 @@ BREITUNG = _of_units(
 )
 
 
-@panel_test(LLC)
+@declared(LLC)
 def llc(
     data: Data,
     *,
@@ -164,11 +165,11 @@ def llc(
     return run_panel(LLC, data, PanelResult, options, inference, **shared)
 
 
-@panel_test(IPS)
+@declared(IPS)
 def ips(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
     inference: Inference = "auto",
@@ -201,7 +202,7 @@ def ips(
     return run_panel(IPS, data, PanelResult, options, inference, None, _with_unit_pvalues, **shared)
 
 
-@panel_test(FISHER)
+@declared(FISHER)
 def fisher(
     data: Data,
     *,
@@ -235,11 +236,11 @@ def fisher(
     )
 
 
-@panel_test(HADRI)
+@declared(HADRI)
 def hadri(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "long",
     inference: Inference = "auto",
     **shared: Unpack[PanelShared],
@@ -263,7 +264,7 @@ def hadri(
     return run_panel(HADRI, data, PanelResult, options, inference, **shared)
 
 
-@panel_test(BREITUNG)
+@declared(BREITUNG)
 def breitung(
     data: Data,
     *,

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.api.classic import AFFINE
+from jaxroot.api.declaration import declared
 from jaxroot.api.evaluation import Found
 from jaxroot.api.panels.battery import BY_DATE, COMMON_ROOT, SOME_STATIONARY
 from jaxroot.api.panels.checks import PanelError, check_system
-from jaxroot.api.panels.host import PanelShared, panel_test, run_panel
+from jaxroot.api.panels.host import PanelShared, run_panel
 from jaxroot.data.columns import Data
 from jaxroot.data.labels import listing
 from jaxroot.data.panels import Panel
@@ -20,6 +21,7 @@ from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.panels import CommonMean, PanelProcedure
 from jaxroot.inference.procedure import Hypothesis, Options, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
+from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.panel import averaged, dependence, sur
 from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
 from jaxroot.kernels.panel.sur import FirstStep
@@ -129,11 +131,11 @@ def _run_system(
     )
 
 
-@panel_test(DFGLS_SUR)
+@declared(DFGLS_SUR)
 def dfgls_sur(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: SurLags = "maic-gls",
     max_lags: int | None = None,
     first_step: FirstStep = "unit",
@@ -169,11 +171,11 @@ def dfgls_sur(
     return _run_system(DFGLS_SUR, data, options, inference, shared)
 
 
-@panel_test(ADF_SUR)
+@declared(ADF_SUR)
 def adf_sur(
     data: Data,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: SurLags = "tstat",
     max_lags: int | None = None,
     first_step: FirstStep = "unit",
@@ -201,7 +203,7 @@ def _with_balance(findings: Findings, units: Found, panel: Panel) -> Findings:
     return findings if panel.balanced else replace(findings, notes=[UNEVEN_MEANS])
 
 
-@panel_test(CIPS)
+@declared(CIPS)
 def cips(
     data: Data,
     *,
@@ -249,7 +251,7 @@ def _with_persistence(findings: Findings, units: Found, panel: Panel) -> Finding
     return replace(findings, notes=[note] * int(first > _PERSISTENT))
 
 
-@panel_test(CD)
+@declared(CD)
 def cd(data: Data, *, inference: Inference = "auto", **shared: Unpack[PanelShared]) -> PanelResult:
     """Pesaran's CD test. Null: the units are independent. Large absolute values reject.
 

@@ -1,6 +1,5 @@
 """The path that every panel test takes: data, checks, statistic, p-value, result."""
 
-import inspect
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -9,7 +8,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import DTypeLike
 
-from jaxroot.api.declaration import F, Shared, declared
+from jaxroot.api.declaration import Shared
 from jaxroot.api.evaluation import Found, evaluate
 from jaxroot.api.host import infer
 from jaxroot.api.panels.checks import PanelError, check_layout, check_values, no_statistic
@@ -40,38 +39,6 @@ class PanelShared(Shared, total=False):
     unit: Hashable | None
     time: Hashable | None
     value: Hashable | None
-
-
-_DOCS = {
-    "panel": """\
-data
-    A frame or array with a unit in each column, a Series with a (unit, time) MultiIndex, or a
-    long frame.""",
-    "panel_shared": """\
-inference
-    ``"auto"``, ``"asymptotic"``, ``"simulation"``, ``"bootstrap"``, `Simulation` or `Bootstrap`.
-unit, time, value
-    The columns of a long frame.
-missing
-    ``"trim"`` (default: cut each unit's missing ends), ``"drop"`` (drop the dates that any unit
-    lacks), ``"longest"``, ``"interpolate"`` or ``"raise"``.
-axis, dtype, progress
-    As for `jaxroot.adf`.""",
-}
-
-
-def about_panels(function: F) -> F:
-    """Fill the lines ``{panel}`` and ``{panel_shared}`` of a docstring."""
-    doc = inspect.cleandoc(function.__doc__ or "")
-    for name, text in _DOCS.items():
-        doc = doc.replace(f"{{{name}}}", text)
-    function.__doc__ = doc
-    return function
-
-
-def panel_test(procedure: PanelProcedure) -> Callable[[F], F]:
-    """`declared`, for a panel test."""
-    return lambda function: declared(procedure)(about_panels(function))
 
 
 def _by_units(test: Test, unit: Test, panel: Panel, runner: Runner) -> tuple[Found, Found]:

@@ -12,7 +12,6 @@ from jaxroot.api.declaration import documented, take_apart
 from jaxroot.api.panels.battery import breitung, fisher, hadri, ips, llc
 from jaxroot.api.panels.checks import PanelError
 from jaxroot.api.panels.dependent import UNEVEN_MEANS, cd, cips, dfgls_sur
-from jaxroot.api.panels.host import about_panels
 from jaxroot.data.batch import Missing
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel, read_panel
@@ -94,7 +93,6 @@ def _reasons(rows: list[Row]) -> list[str]:
 
 
 @documented
-@about_panels
 def summary(
     data: Data,
     *,

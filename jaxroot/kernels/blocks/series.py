@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike, DTypeLike
 
+from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.tracing import Count, as_float
 
 
@@ -62,8 +63,7 @@ def window(values: Array, start: Count, size: int) -> Array:
     """``values[start : start + size]`` for a traced start, with zeros beyond both ends."""
     dates = start + jnp.arange(size, dtype=jnp.int32)
     inside = jnp.clip(dates, 0, values.shape[0] - 1)
-    taken = values.at[inside].get(mode="promise_in_bounds", wrap_negative_indices=False)
-    return jnp.where(dates == inside, taken, 0)
+    return jnp.where(dates == inside, take(values, inside), 0)
 
 
 def binary_magnitude(values: Array) -> Array:

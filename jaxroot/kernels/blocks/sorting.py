@@ -7,10 +7,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
+from jaxroot.kernels.blocks.indexing import take
+
 V = TypeVar("V")
 
 _NETWORK_ROWS, _NETWORK_SIZE = 64, 256
-_IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
 def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
@@ -18,16 +19,6 @@ def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
     return lax.while_loop(
         lambda state: state[0], lambda state: (state[0] & False, change(state[1])), (needed, value)
     )[1]
-
-
-def take(values: Array, index: Array) -> Array:
-    """``values[index]`` without the cost of checking the index."""
-    return values.at[index].get(**_IN_BOUNDS)
-
-
-def put(values: Array, index: Array) -> Array:
-    """The array whose ``take`` at the permutation ``index`` is ``values``."""
-    return jnp.zeros_like(values).at[index].set(values, unique_indices=True, **_IN_BOUNDS)
 
 
 def ordered_bits(x: Array) -> Array:

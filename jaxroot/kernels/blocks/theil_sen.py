@@ -10,8 +10,9 @@ from typing import NamedTuple
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.indexing import put, take
 from jaxroot.kernels.blocks.series import Series, window
-from jaxroot.kernels.blocks.sorting import argsort, from_ordered_bits, ordered_bits, put, take
+from jaxroot.kernels.blocks.sorting import argsort, from_ordered_bits, ordered_bits
 
 _LONGEST_BY_PAIRS = 128
 _STEEPEST = 4.0

@@ -10,6 +10,7 @@ from jaxroot.kernels.blocks.series import Series
 from jaxroot.kernels.blocks.tracing import check_choice
 
 Trend = Literal["n", "c", "ct", "ctt"]
+LevelOrLine = Literal["c", "ct"]
 
 TRENDS = ("n", "c", "ct", "ctt")
 

@@ -5,12 +5,10 @@ that depends on earlier ones, leaving zeros, where LAPACK would spoil the whole 
 0.10 can deadlock when two large batched LAPACK calls overlap.
 """
 
-from typing import Any
-
 import jax.numpy as jnp
 from jax import Array, lax
 
-_IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
+from jaxroot.kernels.blocks.indexing import IN_BOUNDS, take
 
 
 def _inverse_root(pivot: Array, floor: Array) -> Array:
@@ -18,18 +16,14 @@ def _inverse_root(pivot: Array, floor: Array) -> Array:
     return jnp.where(keep, lax.rsqrt(jnp.where(keep, pivot, 1)), 0)
 
 
-def _row(matrix: Array, index: Array) -> Array:
-    return matrix.at[index].get(**_IN_BOUNDS)
-
-
 def cholesky(gram: Array, floors: Array) -> Array:
     """The lower factor of ``gram``; column j is zero if its pivot is not above ``floors[j]``."""
 
     def add_column(lower: Array, step: tuple[Array, Array, Array]) -> tuple[Array, None]:
         j, column, floor = step
-        column -= lower @ _row(lower, j)
-        column *= _inverse_root(_row(column, j), floor)
-        return lower.at[:, j].set(column, **_IN_BOUNDS), None
+        column -= lower @ take(lower, j)
+        column *= _inverse_root(take(column, j), floor)
+        return lower.at[:, j].set(column, **IN_BOUNDS), None
 
     steps = (jnp.arange(len(gram), dtype=jnp.int32), gram, floors)
     return jnp.tril(lax.scan(add_column, jnp.zeros_like(gram), steps)[0])
@@ -40,7 +34,7 @@ def orthogonalize(columns: Array, floors: Array) -> Array:
 
     def remove(rest: Array, step: tuple[Array, Array]) -> tuple[Array, Array]:
         j, floor = step
-        column = _row(rest, j)
+        column = take(rest, j)
         unit = column * _inverse_root(column @ column, floor)
         loadings = rest @ unit
         return rest - jnp.outer(loadings, unit), loadings
@@ -56,7 +50,7 @@ def solve_lower(lower: Array, right: Array) -> Array:
 
     def add_row(x: Array, step: tuple[Array, Array, Array, Array]) -> tuple[Array, None]:
         j, row, value, scale = step
-        return x.at[j].set((value - row @ x) * scale, **_IN_BOUNDS), None
+        return x.at[j].set((value - row @ x) * scale, **IN_BOUNDS), None
 
     steps = (jnp.arange(len(lower), dtype=jnp.int32), lower, right, inverse)
     return lax.scan(add_row, jnp.zeros_like(right), steps)[0]

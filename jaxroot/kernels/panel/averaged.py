@@ -11,13 +11,14 @@ from jax.scipy.special import log_ndtr
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.figures import mackinnon_score
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.tracing import Count, check_choice, kernel
-from jaxroot.kernels.blocks.trends import trend_terms
+from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.dickey_fuller import adf
 from jaxroot.kernels.panel.augmented import CipsLags, cadf
-from jaxroot.kernels.panel.moments import dickey_fuller_score, ips_moments
+from jaxroot.kernels.panel.moments import ips_moments
 from jaxroot.kernels.panel.units import (
     PanelStatistic,
     Terms,
@@ -72,7 +73,7 @@ def adf_terms(
     t_ratio, moments = unit.statistic, jnp.zeros(2, unit.statistic.dtype)
     if trend != "n":
         moments = ips_moments(trend, unit.lags, unit.nobs.astype(t_ratio.dtype))
-    score = dickey_fuller_score(trend, t_ratio)
+    score = mackinnon_score(t_ratio, trend)
     tails = log_ndtr(jnp.stack([score, -score]))
     return UnitTerms(*unit, jnp.stack([t_ratio - moments[0], moments[1], score, *tails]))
 
@@ -94,7 +95,7 @@ def fisher_statistic(means: Terms, count: int, kind: str) -> Any:
 def ips(
     y: ArrayLike,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
     solver: Solver = "gram",
@@ -125,7 +126,7 @@ def fisher(
 def kpss_terms(
     y: ArrayLike,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "long",
     length: Count | None = None,
 ) -> KpssTerms:
@@ -142,7 +143,7 @@ def hadri_statistic(means: Terms, count: int) -> Any:
 
 @kernel
 def hadri(
-    y: ArrayLike, *, trend: Literal["c", "ct"] = "c", bandwidth: Bandwidth = "long"
+    y: ArrayLike, *, trend: LevelOrLine = "c", bandwidth: Bandwidth = "long"
 ) -> HadriStatistic:
     """Hadri's statistic of one balanced panel. See `jaxroot.panel.hadri`."""
     units = jax.vmap(functools.partial(kpss_terms, trend=trend, bandwidth=bandwidth))(by_unit(y))

@@ -11,7 +11,7 @@ from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_la
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, padded, standardize
 from jaxroot.kernels.blocks.tracing import check_choice, check_count, kernel
-from jaxroot.kernels.blocks.trends import GLS_CBAR, detrend, gls_detrend, trend_terms
+from jaxroot.kernels.blocks.trends import GLS_CBAR, LevelOrLine, detrend, gls_detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import coefficients
 from jaxroot.kernels.dickey_fuller import base_length, choose_on_detrended, dickey_fuller_design
 from jaxroot.kernels.panel.system import System, gls_step
@@ -145,7 +145,7 @@ def _sur(
 def dfgls_sur(
     y: ArrayLike,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: UnitLags = "maic-gls",
     max_lags: int | None = None,
     first_step: FirstStep = "unit",
@@ -159,7 +159,7 @@ def dfgls_sur(
 def adf_sur(
     y: ArrayLike,
     *,
-    trend: Literal["c", "ct"] = "c",
+    trend: LevelOrLine = "c",
     lags: UnitLags = "tstat",
     max_lags: int | None = None,
     first_step: FirstStep = "unit",

@@ -8,7 +8,8 @@ import pytest
 
 from jaxroot import kernels
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.kernels.panel.moments import dickey_fuller_score, ips_moments
+from jaxroot.kernels.blocks.figures import mackinnon_score
+from jaxroot.kernels.panel.moments import ips_moments
 from tests.support import quick_jit, walks
 
 
@@ -77,7 +78,7 @@ def test_cd_with_holes_and_a_pair_that_never_meets(x64):
 
 def test_traced_scores_are_those_of_the_limit_law(x64):
     x, trends = np.linspace(-40, 12, 521), ("n", "c", "ct")
-    found = quick_jit(lambda x: [dickey_fuller_score(trend, x) for trend in trends])(x)
+    found = quick_jit(lambda x: [mackinnon_score(x, trend) for trend in trends])(x)
     np.testing.assert_allclose(found, [MacKinnon(trend).score(x) for trend in trends], atol=1e-9)
 
 
