@@ -22,6 +22,15 @@ def w():
     return np.random.default_rng(0).normal(size=200).cumsum()
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _share_compiled_code(tmp_path_factory, worker_id):
+    """Files and workers compile many of the same programs. The cache lasts for this run only."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "compiled"
+    jax.config.update("jax_compilation_cache_dir", str(folder))
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.3)
+
+
 @pytest.fixture(autouse=True, scope="module")
 def _release_compiled_code():
     """One process compiles thousands of functions here, and each holds memory maps."""

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Indices = NDArray[np.intp]
 
 _SMALLEST = 32
+_LARGE = 2**17
 _POINTS_PER_COMPILE = 20_000_000
 """About as many points as a kernel gets through in the time it takes to compile."""
 
@@ -16,6 +17,12 @@ def padded_size(length: int) -> int:
     """The smallest of 32, 64, 128, 192, 256, 384, 512, 768, ... that holds ``length``."""
     power = max(_SMALLEST, 1 << (length - 1).bit_length())
     return power * 3 // 4 if power > 128 and length <= power * 3 // 4 else power
+
+
+def _snug(length: int) -> int:
+    """A size that wastes at most an eighth, for work that is large enough to notice."""
+    step = (1 << (length - 1).bit_length()) // 16
+    return length + -length % step if length > 64 else padded_size(length)
 
 
 def groups(values: NDArray[np.integer]) -> Iterator[tuple[int, Indices]]:
@@ -40,4 +47,7 @@ def buckets(lengths: NDArray[np.integer], repeats: int = 1) -> list[tuple[int, I
             merged[-1] = (merged[-1][0], np.sort(np.concatenate([merged[-1][1], positions])))
         else:
             merged.append((size, positions))
-    return merged
+    return [
+        (_snug(int(lengths[index].max())) if len(index) * repeats * size > _LARGE else size, index)
+        for size, index in merged
+    ]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 import jax
 import jax.numpy as jnp
-from jax import Array, random
+from jax import Array, lax, random
 
 from jaxroot.kernels.blocks.lags import lag_order
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, following, padded, standardize
@@ -34,8 +34,12 @@ class Scheme(Protocol):
 
 def uniform_indices(key: Array, size: int, count: Array) -> Array:
     """``size`` indices below the float ``count``; a larger size only appends to them."""
-    scaled = random.uniform(key, (size,), count.dtype) * count
-    return jnp.minimum(scaled, count - 1).astype(jnp.int32)
+    if count.dtype != jnp.float64:
+        scaled = random.uniform(key, (size,), count.dtype) * count
+        return jnp.minimum(scaled, count - 1).astype(jnp.int32)
+    # The generator is most of the cost, and each of its 64-bit words is enough for two indices.
+    halves = lax.bitcast_convert_type(random.bits(key, (-(-size // 2),), jnp.uint64), jnp.uint32)
+    return (halves.ravel()[:size].astype(count.dtype) * (count / 2**32)).astype(jnp.int32)
 
 
 def _block_length(length: int) -> int:

@@ -87,9 +87,13 @@ def test_hqic_minimises_the_criterion_of_statsmodels_regressions(frame):
 
 
 CASES = figures("classic")["cases"]
+CALLS = sorted({json.dumps([case["test"], case["options"]]) for case in CASES})
 
 
-@pytest.mark.parametrize("call", sorted({json.dumps([c["test"], c["options"]]) for c in CASES}))
+@pytest.mark.parametrize(
+    "call",
+    [pytest.param(c, marks=[pytest.mark.exhaustive] * bool(i % 4)) for i, c in enumerate(CALLS)],
+)
 def test_values_of_urca_and_gretl(call):
     name, options = json.loads(call)
     cases = [case for case in CASES if [case["test"], case["options"]] == [name, options]]

@@ -98,6 +98,7 @@ def test_short_independent_walks_are_rejected_at_the_nominal_rate(test):
     assert_rate(rate, 0.05, 8000, other_reps=shipped.DESIGN.reps)
 
 
+@pytest.mark.exhaustive
 def test_more_regressors_than_any_table_are_simulated():
     data = walks(32, 14)
     result = jaxroot.engle_granger(data[:, 0], data[:, 1:], lags=0)

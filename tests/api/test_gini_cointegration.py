@@ -35,6 +35,7 @@ def test_regressors_with_the_same_ranks_are_refused():
         jaxroot.gini_cointegration(y, np.c_[x, np.exp(x)], inference=Normal())
 
 
+@pytest.mark.exhaustive
 def test_size_holds_with_several_regressors_and_correlated_errors():
     """A bootstrap that kept the vector fixed, or had no sieve, would reject about 40%."""
     process = jaxroot.processes.PanelAR1(units=3, correlation=0.5, ar=(-0.5,))

@@ -36,6 +36,7 @@ def test_gini_keeps_its_size_far_from_zero_on_ties_and_on_cauchy_steps():
     assert_not_above(rate(drawn("standard_cauchy", count=2000).cumsum(axis=0)), 0.05, 2000)
 
 
+@pytest.mark.exhaustive
 def test_gini_lags_mend_the_size_under_correlated_steps():
     shocks = drawn("normal", length=61, count=600)
     data = (shocks[1:] - 0.4 * shocks[:-1]).cumsum(axis=0)
@@ -111,6 +112,7 @@ def test_rank_unit_root_keeps_its_size_and_says_what_it_misses():
     assert "cannot detect" in text
 
 
+@pytest.mark.exhaustive
 def test_the_joint_test_keeps_its_size_on_correlated_cauchy_noise():
     @dataclass(frozen=True)
     class Mixed(jaxroot.processes.Process):

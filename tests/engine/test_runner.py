@@ -98,7 +98,7 @@ def test_calls_from_several_threads():
 
 def test_few_short_series_join_a_larger_bucket_and_many_do_not():
     assert [size for size, _ in buckets(np.arange(100, 500))] == [512]
-    assert [size for size, _ in buckets(np.r_[np.full(10**5, 100), 500])] == [512, 128]
+    assert [size for size, _ in buckets(np.r_[np.full(10**5, 100), 500])] == [512, 104]
 
 
 def test_jax_settings_are_left_alone():

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import pytest
 
 import jaxroot
 from jaxroot import panel
@@ -29,12 +30,14 @@ def test_calibration_undoes_the_lag_search_and_the_bias_of_plm():
     assert found["peer"] > 0.5
 
 
+@pytest.mark.exhaustive
 def test_sur_bootstrap_under_strong_correlation():
     test = partial(panel.dfgls_sur, lags=0, first_step="pooled")
     found = rates(test, PanelAR1(units=10, correlation=0.75), warp_speed=True)
     assert_rate(found, 0.05, REPS, other_reps=REPS)
 
 
+@pytest.mark.exhaustive
 def test_bootstrap_by_date_on_a_dependent_unbalanced_panel():
     class Unbalanced(PanelAR1):
         def _draw(self, key, length):
