@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.engine.buckets import Indices
-from jaxroot.engine.layout import aligned_zeros
+from jaxroot.engine.layout import aligned_empty
 from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
 from jaxroot.kernels.blocks.tracing import check_choice
 
@@ -136,7 +136,8 @@ class Batch:
             with precision_scope(dtype):
                 padding = ((0, 0), (0, size - columns.size))
                 return jnp.pad(columns.resident[index].astype(dtype), padding)
-        out = aligned_zeros((len(index), size, *columns.width))
+        out = aligned_empty((len(index), size, *columns.width))
+        out[:, self.length[index].min() :] = 0
         done = 0
         for piece in _pieces(index, columns):
             self._fill(out[done : done + len(piece)], piece)

@@ -62,10 +62,10 @@ def is_accelerator(device: Device) -> bool:
     return device.platform != "cpu"
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:
-    """Zeros on a 64-byte boundary, which a CPU device can use without a copy."""
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:
+    """An unfilled array on a 64-byte boundary, which a CPU device can use without a copy."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + 64, np.uint8)
+    raw = np.empty(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)
 

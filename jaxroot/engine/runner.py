@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jaxroot.engine.layout import Device, Layout, aligned_zeros, choose_layout, is_accelerator
+from jaxroot.engine.layout import Device, Layout, aligned_empty, choose_layout, is_accelerator
 from jaxroot.engine.precision import FLOAT64, precision_scope, resolve_dtype
 from jaxroot.engine.program import Job, Tree, compiled
 from jaxroot.engine.progress import Advance, progress_bar
@@ -104,7 +104,7 @@ class Runner:
             return x.reshape(shape)
         if isinstance(x, jax.Array):
             return x[np.minimum(np.arange(layout.capacity), len(x) - 1)].reshape(shape)
-        full = aligned_zeros((layout.capacity, *x.shape[1:]), x.dtype)
+        full = aligned_empty((layout.capacity, *x.shape[1:]), x.dtype)
         full[: len(x)] = x
         full[len(x) : len(x) + -len(x) % layout.stride] = x[-1]
         return full.reshape(shape)

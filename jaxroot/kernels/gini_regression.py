@@ -12,6 +12,7 @@ from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.ranks import Ranking, rank, rounding_slack
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, padded, rounding_floor, standardize, window
+from jaxroot.kernels.blocks.sorting import only_if
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count, kernel
 from jaxroot.kernels.dickey_fuller import adf_fit, base_length
@@ -64,14 +65,20 @@ def gini_jackknife(x: Series, z: Array) -> tuple[Array, Array]:
     slope = jnp.sum(ranks * response) / spread
     residuals = response - slope * regressor
 
+    largest_tie = jnp.max(ranking.through - ranking.below)
+
     def own_pairs(v: Array) -> Array:
         sums = jnp.pad(running_sum(v), (1, 0))
-        return ranks * v + sums[-1] - take(sums, ranking.through) - take(sums, ranking.below)
+
+        def around_ties(_: Array) -> Array:
+            return take(sums, ranking.through) + take(sums, ranking.below)
+
+        return ranks * v + sums[-1] - only_if(largest_tie > 1, around_ties, sums[1:] + sums[:-1])
 
     shifts = x.holding(own_pairs(residuals) / (spread - own_pairs(regressor))).values
     deviations = x.holding(shifts - jnp.sum(shifts) / x.n).values
     error = jnp.sqrt((x.n - 1) / x.n * jnp.sum(deviations**2))
-    always_varies = jnp.max(ranking.through - ranking.below) < x.length - 1
+    always_varies = largest_tie < x.length - 1
     noisy = jnp.sum(residuals**2) > rounding_floor(x.length, error.dtype)
     return slope, jnp.where(always_varies & noisy, error, jnp.nan)
 
