@@ -12,6 +12,7 @@ from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.laws import Reference
 from jaxroot.inference.mackinnon import MacKinnon
 from jaxroot.inference.options import Inference
+from jaxroot.inference.pivot import Pivot, TieBroken
 from jaxroot.inference.procedure import Options, Procedure, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
@@ -29,6 +30,11 @@ BOTH_TRENDS = ({"trend": "c"}, {"trend": "ct"})
 def dickey_fuller_length(options: Options) -> int:
     """The shortest series for a Dickey-Fuller regression with these options."""
     return length_for_lags(options["lags"], base_length(options["trend"]))
+
+
+def kpss_pivot(test: Test) -> Pivot:
+    """In a short series the automatic bandwidth often reaches the length."""
+    return TieBroken() if test.options["bandwidth"] == "auto" else Pivot()
 
 
 def _dfgls_limit(test: Test) -> Reference:
@@ -72,6 +78,7 @@ KPSS = Procedure(
     invariant=AFFINE,
     min_length=lambda options: kpss_length(options["trend"], options["bandwidth"]),
     limit=lambda test: CramerVonMises(test.options["trend"]),
+    pivot=kpss_pivot,
     tabulated=[*BOTH_TRENDS, {"trend": "ct", "bandwidth": "short"}],  # the last serves rank_kpss
 )
 

@@ -6,7 +6,7 @@ from typing import Unpack
 
 from jaxroot import kernels
 from jaxroot.api.bandwidths import with_bandwidth_checked
-from jaxroot.api.classic import AFFINE, BOTH_TRENDS, KPSS
+from jaxroot.api.classic import AFFINE, BOTH_TRENDS, KPSS, kpss_pivot
 from jaxroot.api.declaration import Shared, declared
 from jaxroot.api.host import examine, prepare, run
 from jaxroot.data.batch import Batch
@@ -66,6 +66,7 @@ RANK_KPSS = Procedure(
     min_length=_shortest,
     limit=lambda test: CramerVonMises(test.options["trend"]),
     auto=_rank_kpss_null,
+    pivot=kpss_pivot,
     tabulated=[*({"scores": scores} for scores in SCORES), {"trend": "ct"}],
     longest_tabulated=lambda test: _SHORT if _has_line(test) else math.inf,
     workload=_workload,

@@ -12,7 +12,7 @@ from jaxroot.inference.evidence import Evidence, Summary, read_curve, summarise
 from jaxroot.inference.laws import Law, Lengths, Reference, oriented_quantiles
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
-from jaxroot.inference.pivot import Outputs, Pivot, rows
+from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
 from jaxroot.inference.shipped import KNOTS, Table
 from jaxroot.inference.simulation import null_draws, null_name
@@ -68,7 +68,7 @@ def _at(length: int, table: Table, test: Test) -> Summary:
     near = far = table[shorter]
     if longer in table:
         far = table[int(longer)]
-    elif test.procedure.limit is not None and type(test.pivot) is Pivot:
+    elif test.procedure.limit is not None and not near.constants.size:
         limit = test.procedure.limit(test)
         if isinstance(limit, Law):
             far = near._replace(quantiles=oriented_quantiles(limit, test.side)[None])

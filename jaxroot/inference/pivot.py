@@ -37,3 +37,16 @@ class Pivot:
     def choice(self, outputs: Outputs) -> NDArray[np.intp]:
         """The candidate that each row uses."""
         return np.zeros(len(outputs["statistic"]), np.intp)
+
+
+class TieBroken(Pivot):
+    """For a statistic that takes one value with positive probability.
+
+    No critical value could give such a test its size, and rounding would decide which side of it
+    that value fell on. So a little of the kernel's ``tie_break`` is added before comparing.
+    """
+
+    fields = ("statistic", "tie_break")
+
+    def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
+        return (outputs["statistic"] + outputs["tie_break"] / 100)[None]

@@ -24,6 +24,8 @@ class StationarityStatistic(NamedTuple):
     statistic: Array
     bandwidth: Array
     nobs: Array
+    tie_break: Array | float = 0.0
+    """From bandwidth T - 2 on, where all data give one value, the statistic at 0; else 0."""
 
 
 def kpss_length(trend: str, bandwidth: Bandwidth) -> int:
@@ -41,12 +43,14 @@ def kpss_of_scores(scores: Series, trend: str, bandwidth: Bandwidth) -> Stationa
     shortest = kpss_length(trend, bandwidth)
     check_size(scores.size, shortest)
     width = choose_bandwidth(bandwidth, scores, scores)
-    statistic = partial_sum_energy(scores) / long_run_variance(scores, width)
-    varies = jnp.sum(scores.values**2) > rounding_floor(scores.length, statistic.dtype)
+    energy, squares = partial_sum_energy(scores), jnp.sum(scores.values**2)
+    statistic = energy / long_run_variance(scores, width)
+    varies = squares > rounding_floor(scores.length, statistic.dtype)
     return StationarityStatistic(
         jnp.where(varies & (scores.length >= shortest), statistic, jnp.nan),
         jnp.asarray(width),
         jnp.asarray(scores.length, jnp.int32),
+        jnp.where(width >= scores.length - 2, energy * scores.n / squares, 0),
     )
 
 

@@ -23,7 +23,8 @@ RUNNER = Runner.create()
 def read(function, statistics, length, reference=None, **options):
     test, statistics = function._procedure.bind(**options), np.atleast_1d(statistics)
     lengths = np.broadcast_to(length, statistics.shape)
-    return (reference or Calibrated()).evidence(test, {"statistic": statistics}, lengths, RUNNER)
+    outputs = {"statistic": statistics, "tie_break": 0 * statistics}
+    return (reference or Calibrated()).evidence(test, outputs, lengths, RUNNER)
 
 
 def test_the_kpss_law_matches_a_high_precision_inversion():
@@ -91,6 +92,16 @@ def test_a_shipped_table_is_what_the_generator_gives():
     test = jaxroot.kpss._procedure.bind()
     ((_, fresh),) = summaries(test, np.array([20]), shipped.DESIGN, RUNNER)
     np.testing.assert_allclose(shipped.read_table(test)[20].quantiles, fresh.quantiles, rtol=1e-6)
+
+
+@pytest.mark.parametrize("trend", ["c", "ct"])
+def test_kpss_holds_its_size_where_its_bandwidth_often_reaches_the_length(trend):
+    noise = np.random.default_rng(0).normal(size=(23, 20_000))
+    result = jaxroot.kpss(noise, trend=trend)
+    assert np.isclose(result.statistic, 0.5).mean() > 0.03
+    for level in CRITICAL_LEVELS:
+        assert_rate(result.reject(level).mean(), level, 20_000, other_reps=shipped.DESIGN.reps)
+    np.testing.assert_allclose(jaxroot.kpss(3 * noise, trend=trend).pvalue, result.pvalue, 1e-6)
 
 
 def test_shipped_tables_are_small():
