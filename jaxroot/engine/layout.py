@@ -41,8 +41,12 @@ class Layout(NamedTuple):
 
     @property
     def threads(self) -> int:
-        """One for each core if a single CPU device stands for all of them, else 1."""
-        return 1 if len(self.devices) > 1 or is_accelerator(self.devices[0]) else usable_cores()
+        """How many calls to drive at once: more than 1 only if one CPU device has all the cores.
+
+        The spare thread keeps the cores busy while another hands its call over or takes it back.
+        """
+        alone = len(self.devices) == 1 and not is_accelerator(self.devices[0])
+        return usable_cores() + 1 if alone else 1
 
     def halved(self) -> "Layout | None":
         """A layout that needs half the memory, if there is one."""

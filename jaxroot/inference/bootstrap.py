@@ -20,7 +20,7 @@ from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import check_choice, precise
 from jaxroot.processes.resampling import SCHEMES, Scheme
 
-_RESAMPLES_PER_FIT = 128
+_RESAMPLES_PER_FIT = 512
 _DRAWS_AT_A_TIME = 2**20
 
 
@@ -74,7 +74,7 @@ def bootstrap_draws(
     """The outputs of all resamples, each as (rows, reps, ...). ``advance`` counts rows."""
     points = test.points(subjects.size)
     block = 1 if spec.reps == 1 else cache_block(points)
-    steps = 1 if spec.reps == 1 else min(16, _RESAMPLES_PER_FIT // block)
+    steps = min(16, -(-min(spec.reps, _RESAMPLES_PER_FIT) // block))
     per_item, count = steps * block, len(subjects.rows)
     items_per_row = -(-spec.reps // per_item)
 

@@ -72,7 +72,7 @@ def test_an_interrupt_leaves_the_rest_undone():
 
     with pytest.raises(KeyboardInterrupt):
         Runner.create().map(Job(thirds), 10**7, load, points=512, shared=1.0, advance=interrupt)
-    assert len(loaded) <= 2 * layout.usable_cores()
+    assert len(loaded) <= 2 * (layout.usable_cores() + 1)
     assert threading.active_count() == threads
 
 
