@@ -117,12 +117,18 @@ class Table:
             cells = zip(row, is_number, strict=True)
             return " & ".join(_latex_number(c) if n else _latex(c) for c, n in cells) + r" \\"
 
+        # Stars hang outside their cell, so their column needs room on its right.
+        starred = ["*" in "".join(row[i] for row in rows) for i in range(len(header))]
+        layout = (
+            "l" if not right else r"r@{\hspace{2em}}" if stars else "r"
+            for right, stars in zip(numeric, starred, strict=True)
+        )
         return "\n".join(
             [
                 r"\begin{table}",
-                r"\centering",
+                r"\centering\small",
                 rf"\caption{{{_latex(self.title)}}}",
-                rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}",
+                rf"\begin{{tabular}}{{{''.join(layout)}}}",
                 r"\toprule",
                 line(header, [False] * len(header)),
                 r"\midrule",

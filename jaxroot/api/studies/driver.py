@@ -158,11 +158,11 @@ def _add_null_parts(
 
 def _fill(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
     """Run the replications that the ledger lacks."""
-    todo = [range(ledger.done.get(p, 0), ledger.reps) for p in range(len(parts))]
-    total = sum(len(span) * part.cost for span, part in zip(todo, parts, strict=True))
+    spans = [range(ledger.done.get(p, 0), ledger.reps) for p in range(len(parts))]
+    total = sum(len(span) * part.cost for span, part in zip(spans, parts, strict=True))
     try:
         with runner.bar(total, "Monte Carlo") as advance:
-            for p, (span, part) in enumerate(zip(todo, parts, strict=True)):
+            for p, (span, part) in enumerate(zip(spans, parts, strict=True)):
                 step = max(2, _POINTS_AT_A_TIME * runner.capacity // part.cost)
                 for start in range(0, len(span), step):
                     ledger.add(p, part.run(span[start : start + step], runner, advance))
