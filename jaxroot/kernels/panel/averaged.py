@@ -133,7 +133,8 @@ def kpss_terms(
     """What Hadri's test needs of one unit."""
     unit = kpss(y, trend=trend, bandwidth=bandwidth, length=length)
     mean, variance = _KPSS_MOMENTS[trend]
-    return KpssTerms(*unit, (unit.statistic[None] - mean) / variance**0.5)
+    terms = (unit.statistic[None] - mean) / variance**0.5
+    return KpssTerms(unit.statistic, unit.bandwidth, unit.nobs, terms)
 
 
 def hadri_statistic(means: Terms, count: int) -> Any:
