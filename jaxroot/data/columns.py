@@ -136,7 +136,14 @@ def _from_frame(frame: pd.DataFrame, single: bool) -> Columns:
         )
     order = date_order(frame.index)
 
+    # Slicing an array is far quicker than slicing a frame, so take one if that costs no copy.
+    head = frame.iloc[:1]
+    is_one_array = not doubtful and np.may_share_memory(head.to_numpy(), head.to_numpy())
+    array = frame.to_numpy().T if is_one_array else None
+
     def read(selection: Selection) -> NDArray[np.float64]:
+        if array is not None:
+            return np.asarray(array[selection][:, order], float)
         part = frame.iloc[:, selection]
         if doubtful:
             part = part.astype(object).where(part.notna(), np.nan)

@@ -10,7 +10,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwert_short, window
+from jaxroot.kernels.blocks.indexing import take
+from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwert_short
 from jaxroot.kernels.blocks.sums import lag_products, running_sum
 from jaxroot.kernels.blocks.tracing import Count
 
@@ -102,7 +103,7 @@ def long_run_variance(residuals: Series, bandwidth: float | Array) -> Array:
 
     def energy(width: Count) -> Array:
         inside, past_the_end = _moving_sums(sums, width)
-        return jnp.sum(inside**2 + past_the_end**2)
+        return jnp.sum(inside**2) + jnp.sum(past_the_end**2)
 
     return _bartlett(energy, bandwidth, residuals.n)
 
@@ -130,9 +131,9 @@ def long_run_variances(residuals: Series) -> Array:
 
 def _moving_sums(sums: Array, width: Count) -> tuple[Array, Array]:
     """From running sums, those of ``width`` terms that end inside the array, and after it."""
-    size = len(sums)
-    ends_late = jnp.arange(size, dtype=jnp.int32) >= size - width
-    return sums - window(sums, -width, size), jnp.where(ends_late, sums[-1] - sums, 0)
+    dates = jnp.arange(len(sums), dtype=jnp.int32)
+    inside = jnp.where(dates < width, sums, sums - take(sums, jnp.maximum(dates - width, 0)))
+    return inside, jnp.where(dates >= len(sums) - width, sums[-1] - sums, 0)
 
 
 def _bartlett(energy: Callable[[Count], Array], bandwidth: float | Array, n: Array) -> Array:

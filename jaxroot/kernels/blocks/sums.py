@@ -1,6 +1,7 @@
 """Running sums and lag products, in the forms that XLA runs fastest."""
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 _TILE = 16
@@ -10,8 +11,8 @@ def running_sum(x: Array) -> Array:
     """``cumsum`` of a vector, as products with a small triangle: twice as fast on a CPU."""
     size = x.shape[0]
     if size <= 2 * _TILE:
-        return x @ jnp.tri(size, dtype=x.dtype).T
-    tiles = jnp.pad(x, (0, -size % _TILE)).reshape(-1, _TILE) @ jnp.tri(_TILE, dtype=x.dtype).T
+        return x @ np.tri(size, dtype=x.dtype).T
+    tiles = jnp.pad(x, (0, -size % _TILE)).reshape(-1, _TILE) @ np.tri(_TILE, dtype=x.dtype).T
     before = jnp.pad(running_sum(tiles[:-1, -1]), (1, 0))
     return (tiles + before[:, None]).ravel()[:size]
 
