@@ -42,7 +42,8 @@ def base_length(trend: str) -> int:
 def dickey_fuller_design(series: Series, trend: str = "n") -> Design:
     """Differences on the deterministic terms and the lagged level."""
     level = series.lagged()
-    return Design(series.diff(), [*trend_basis(level, trend), level.values])
+    gains = (*(0, None, None)[: trend_terms(trend)], 1)
+    return Design(series.diff(), [*trend_basis(level, trend), level.values], gains)
 
 
 def choose_on_detrended(series: Series, trend: str, order: LagOrder, solver: Solver) -> Choice:

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.series import Series, window
-from jaxroot.kernels.blocks.sums import lag_matrix, lag_products
+from jaxroot.kernels.blocks.sums import lag_matrix, lag_products, running_sum
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import orthogonalize
 
@@ -23,6 +23,11 @@ class Design(NamedTuple):
 
     response: Series
     columns: list[Array]
+    gains: tuple[int | None, ...] = ()
+    """For each column, ``g`` if ``column[t+1] = column[t] + g response[t]``, or else None.
+
+    That is 0 for a constant and 1 for a level. Stating it is optional, and saves time.
+    """
 
     def rows(self, cap: int, first: Count, stop: Count, offset: Count, size: int) -> Array:
         """The transposed design matrix on ``size`` rows from ``offset``; zero off [first, stop)."""
@@ -37,11 +42,19 @@ class Design(NamedTuple):
         x, stop = self.response
         inside = (self.response.dates >= first) & (self.response.dates < stop)
         own = [jnp.where(inside, column, 0) for column in [*self.columns, x]]
-        products = lag_products(jnp.stack(own), x, cap)
-        corner = _symmetric(own[:-1], products[:, 0])
+        corner = _symmetric(own)
         if cap == 0:
             return corner
         entering, leaving = (window(x, end - cap, cap)[::-1] for end in (first, stop))
+        gains = {i: gain for i, gain in enumerate(self.gains) if gain is not None}
+        others = [i for i in range(len(own)) if i not in gains]
+        summed = lag_products(jnp.stack([own[i] for i in others]), x, cap)
+        by_column, auto = dict(zip(others, summed[:, 1:], strict=True)), summed[-1]
+        for i, gain in gains.items():  # summation by parts
+            head, tail = (window(own[i], date, 1) for date in (first, stop - 1))
+            steps = gain * auto[:-1] + head * entering - (tail + gain * leaving[0]) * leaving
+            by_column[i] = corner[i, -1] + running_sum(steps)
+        products = jnp.stack([by_column[i] for i in range(len(own))])
 
         # One more lag on both sides moves the sample back a date: a row enters and one leaves.
         def next_row(row: Array, step: tuple[Array, Array, Array]) -> tuple[Array, Array]:
@@ -49,8 +62,8 @@ class Design(NamedTuple):
             inner = row + enters * entering - leaves * leaving
             return jnp.concatenate([edge[None], inner[:-1]]), inner
 
-        _, lags = lax.scan(next_row, products[-1, :-1], (products[-1, 1:], entering, leaving))
-        return jnp.block([[lags, products[:, 1:].T], [products[:, 1:], corner]])
+        _, lags = lax.scan(next_row, auto[:-1], (auto[1:], entering, leaving))
+        return jnp.block([[lags, products.T], [products, corner]])
 
     def root(self, cap: int, first: Count) -> Array:
         """A square root of ``gram(cap, first)`` by QR, taking the rows a slab at a time."""
@@ -68,9 +81,8 @@ class Design(NamedTuple):
         return lax.scan(absorb, zeros, offsets)[0]
 
 
-def _symmetric(columns: list[Array], last: Array) -> Array:
-    """The Gram matrix of ``columns`` and one more, whose products are given in ``last``."""
+def _symmetric(columns: list[Array]) -> Array:
+    """The Gram matrix of a few columns."""
     size = len(columns)
     sums = {(i, j): jnp.sum(columns[i] * columns[j]) for i in range(size) for j in range(i + 1)}
-    rows = [[sums[max(i, j), min(i, j)] for j in range(size)] + [last[i]] for i in range(size)]
-    return jnp.stack([*map(jnp.stack, rows), last])
+    return jnp.array([[sums[max(i, j), min(i, j)] for j in range(size)] for i in range(size)])

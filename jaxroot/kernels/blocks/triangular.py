@@ -6,6 +6,7 @@ that depends on earlier ones, leaving zeros, where LAPACK would spoil the whole 
 """
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.indexing import IN_BOUNDS, take
@@ -18,15 +19,16 @@ def _inverse_root(pivot: Array, floor: Array) -> Array:
 
 def cholesky(gram: Array, floors: Array) -> Array:
     """The lower factor of ``gram``; column j is zero if its pivot is not above ``floors[j]``."""
+    size = len(gram)
 
-    def add_column(lower: Array, step: tuple[Array, Array, Array]) -> tuple[Array, None]:
-        j, column, floor = step
-        column -= lower @ take(lower, j)
-        column *= _inverse_root(take(column, j), floor)
-        return lower.at[:, j].set(column, **IN_BOUNDS), None
+    def add_column(j: Array, lower: Array) -> Array:
+        column = take(gram, j) - lower @ take(lower, j)
+        column *= _inverse_root(take(column, j), take(floors, j))
+        return lower.at[:, j].set(column, **IN_BOUNDS)
 
-    steps = (jnp.arange(len(gram), dtype=jnp.int32), gram, floors)
-    return jnp.tril(lax.scan(add_column, jnp.zeros_like(gram), steps)[0])
+    # Rows that fill whole vector registers are multiplied faster.
+    blank = jnp.pad(jnp.zeros_like(gram), ((0, 0), (0, -size % 4)))
+    return jnp.tril(lax.fori_loop(np.int32(0), np.int32(size), add_column, blank)[:, :size])
 
 
 def orthogonalize(columns: Array, floors: Array) -> Array:
