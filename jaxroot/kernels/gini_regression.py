@@ -6,13 +6,13 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.ranks import Ranking, rank, rounding_slack
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, padded, rounding_floor, standardize, window
-from jaxroot.kernels.blocks.sorting import only_if
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count, kernel
 from jaxroot.kernels.dickey_fuller import adf_fit, base_length

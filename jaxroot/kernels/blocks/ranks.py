@@ -6,9 +6,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import ndtri
 
+from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import put, take
 from jaxroot.kernels.blocks.series import Series
-from jaxroot.kernels.blocks.sorting import argsort, only_if
+from jaxroot.kernels.blocks.sorting import argsort
 from jaxroot.kernels.blocks.tracing import check_choice
 
 Scores = Literal["wilcoxon", "sign", "normal"]

@@ -1,24 +1,15 @@
 """An exact argsort, in the form that suits each platform."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
+from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import take
 
-V = TypeVar("V")
-
 _NETWORK_ROWS, _NETWORK_SIZE = 64, 256
-
-
-def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
-    """``change(value)`` if needed. Unlike ``lax.cond``, a vmap skips it when no item needs it."""
-    return lax.while_loop(
-        lambda state: state[0], lambda state: (state[0] & False, change(state[1])), (needed, value)
-    )[1]
 
 
 def ordered_bits(x: Array) -> Array:
