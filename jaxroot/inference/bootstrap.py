@@ -60,12 +60,9 @@ def resample(
     subject, first = item
     y, length, key = make(subject, shared)
     draw = scheme.sampler(y, length, test.hypothesis.order, test.options)
-
-    def one(number: Array) -> dict[str, Array]:
-        return test.compared(draw(jax.random.fold_in(key, number)), length)
-
-    numbers = first + jnp.arange(shape[0] * shape[1], dtype=jnp.uint32).reshape(shape)
-    return lax.map(jax.vmap(one), numbers)
+    numbers = first + jnp.arange(shape[0] * shape[1], dtype=jnp.uint32)
+    keys = jax.vmap(jax.random.fold_in, (None, 0))(key, numbers).reshape(shape)
+    return lax.map(jax.vmap(lambda own: test.compared(draw(own), length)), keys)
 
 
 def bootstrap_draws(

@@ -39,17 +39,20 @@ def rank_levels(x: Series) -> Ranking:
     return rank(x, rounding_slack(jnp.ones((), x.values.dtype)))
 
 
-def _in_order(ranking: Ranking, values: Array) -> Array:
-    """Values by place, less the one in the middle so that a distant level costs no digits."""
-    ordered = ranking.sort(values)
-    return ranking.centred.holding(ordered - ordered[ranking.centred.length // 2]).values
+def _in_order(ranking: Ranking, z: Array) -> list[Array]:
+    """The ranked values and ``z`` by place, each less its middle so a level costs no digits."""
+    frame = ranking.centred
+    return [
+        frame.holding(ordered - ordered[frame.length // 2]).values
+        for ordered in (ranking.values, ranking.sort(z))
+    ]
 
 
 def gini_slope(x: Series, z: Array) -> Array:
     """``cov(z, rank x) / cov(x, rank x)``."""
     ranking = rank_levels(x)
-    ranks = ranking.centred.values
-    return jnp.sum(ranks * _in_order(ranking, z)) / jnp.sum(ranks * _in_order(ranking, x.values))
+    ranks, (regressor, response) = ranking.centred.values, _in_order(ranking, z)
+    return jnp.sum(ranks * response) / jnp.sum(ranks * regressor)
 
 
 def gini_jackknife(x: Series, z: Array) -> tuple[Array, Array]:
@@ -59,8 +62,7 @@ def gini_jackknife(x: Series, z: Array) -> tuple[Array, Array]:
     and ranking afresh therefore takes out just its own pairs, and running sums give those.
     """
     ranking = rank_levels(x)
-    ranks = ranking.centred.values
-    regressor, response = _in_order(ranking, x.values), _in_order(ranking, z)
+    ranks, (regressor, response) = ranking.centred.values, _in_order(ranking, z)
     spread = jnp.sum(ranks * regressor)
     slope = jnp.sum(ranks * response) / spread
     residuals = response - slope * regressor

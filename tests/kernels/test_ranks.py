@@ -39,12 +39,13 @@ def expected_ranks(y, length):
     return np.pad(2 * rankdata(y[:length]) - length - 1, (0, len(y) - length))
 
 
-@pytest.mark.parametrize("argsort", [sorting.native_argsort, sorting.packed_argsort])
+@pytest.mark.parametrize("sort", [sorting.native_sort, sorting.packed_sort])
 @pytest.mark.parametrize("copies", [2, 10])  # a wide batch goes through the sorting network
-def test_every_branch_of_the_sort_is_exact_and_stable(argsort, copies):
+def test_every_branch_of_the_sort_is_exact_and_stable(sort, copies):
     rows, _ = awkward(45, copies)
-    found = quick_jit(jax.vmap(argsort))(rows)
-    np.testing.assert_array_equal(found, np.argsort(rows, kind="stable"))
+    order, values = quick_jit(jax.vmap(lambda y: sort(padded(y))))(rows)
+    np.testing.assert_array_equal(order, np.argsort(rows, kind="stable"))
+    np.testing.assert_array_equal(values, np.sort(rows))
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])

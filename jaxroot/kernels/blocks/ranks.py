@@ -9,7 +9,7 @@ from jax.scipy.special import ndtri
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import put, take
 from jaxroot.kernels.blocks.series import Series
-from jaxroot.kernels.blocks.sorting import argsort
+from jaxroot.kernels.blocks.sorting import sort
 from jaxroot.kernels.blocks.tracing import check_choice
 
 Scores = Literal["wilcoxon", "sign", "normal"]
@@ -25,6 +25,7 @@ class Ranking(NamedTuple):
 
     order: Array
     """The date of the point at each place."""
+    values: Array
     below: Array
     """The number of points below it and those tied with it."""
     through: Array
@@ -53,16 +54,13 @@ def rank(series: Series, slack: Array | None = None) -> Ranking:
     With it (one number, or one for each date), neighbours in the order tie when their gap is at
     most the sum of their slacks, and ties chain.
     """
-    values, places = lax.stop_gradient(series.values), series.dates
-    inside = places < series.length
-    order = argsort(jnp.where(inside, values, jnp.inf))
-    rising = take(values, order)
+    places, (order, rising) = series.dates, sort(series)
     if slack is None:
         tied = rising[1:] == rising[:-1]
     else:
         margin = take(slack, order) if slack.ndim else jnp.full_like(rising, slack)
         tied = rising[1:] - rising[:-1] <= margin[1:] + margin[:-1]
-    tied &= inside[1:]
+    tied &= places[1:] < series.length
 
     def spread(edges: tuple[Array, Array]) -> tuple[Array, Array]:
         starts = jnp.where(jnp.pad(tied, (1, 0)), 0, edges[0])
@@ -70,9 +68,9 @@ def rank(series: Series, slack: Array | None = None) -> Ranking:
         return lax.cummax(starts), lax.cummin(stops, reverse=True)
 
     below, through = only_if(jnp.any(tied), spread, (places, places + 1))
-    centred = (below + through - series.length).astype(values.dtype)
-    known = jnp.where(jnp.all(jnp.isfinite(values)), centred, jnp.nan)
-    return Ranking(order, below, through, series.holding(known))
+    centred = (below + through - series.length).astype(rising.dtype)
+    known = jnp.where(jnp.all(jnp.isfinite(series.values)), centred, jnp.nan)
+    return Ranking(order, rising, below, through, series.holding(known))
 
 
 def centred_ranks(series: Series, slack: Array | None = None) -> Series:

@@ -1,6 +1,6 @@
-"""An exact argsort, in the form that suits each platform."""
+"""An exact and stable sort, in the form that suits each platform."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -8,8 +8,17 @@ from jax.custom_batching import custom_vmap
 
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import take
+from jaxroot.kernels.blocks.series import Series
 
 _NETWORK_ROWS, _NETWORK_SIZE = 64, 256
+
+
+class Sorted(NamedTuple):
+    """A series from its smallest value to its largest, padding last."""
+
+    order: Array
+    """The date of the point at each place, as int32."""
+    values: Array
 
 
 def ordered_bits(x: Array) -> Array:
@@ -27,13 +36,15 @@ def _fold(bits: Array) -> Array:
     return jnp.where(bits < 0, jnp.iinfo(bits.dtype).min - bits, bits)
 
 
-def _reorder(x: Array, order: Array) -> Array:
-    return lax.sort((ordered_bits(take(x, order)), order), num_keys=2, is_stable=False)[1]
+def _keys(series: Series) -> Array:
+    values = lax.stop_gradient(series.values)
+    return ordered_bits(jnp.where(series.dates < series.length, values, jnp.inf))
 
 
-def native_argsort(x: Array) -> Array:
-    """XLA's own sort of values and positions together."""
-    return _reorder(x, jnp.arange(len(x), dtype=jnp.int32))
+def native_sort(series: Series) -> Sorted:
+    """XLA's own sort of values and dates together."""
+    order = lax.sort((_keys(series), series.dates), num_keys=2, is_stable=False)[1]
+    return Sorted(order, take(series.values, order))
 
 
 def sorting_network(keys: Array) -> Array:
@@ -68,23 +79,24 @@ def _sort_batch(count: int, batched: Any, keys: Array) -> tuple[Array, bool]:
     return _sort_rows(keys.reshape(-1, keys.shape[-1])).reshape(keys.shape), True
 
 
-def packed_argsort(x: Array) -> Array:
-    """Write each position over the last bits of its value, and sort those integers alone.
+def packed_sort(series: Series) -> Sorted:
+    """Write each date over the last bits of its value, and sort those integers alone.
 
     A CPU does that several times faster. It can misplace values that differ only in the bits that
     were overwritten, so the outcome is checked, and sorted again in full if it is wrong.
     """
-    mask = (1 << (len(x) - 1).bit_length()) - 1
-    keys = ordered_bits(x)
-    packed = keys & ~mask | jnp.arange(len(x), dtype=keys.dtype)
+    mask, keys = (1 << (series.size - 1).bit_length()) - 1, _keys(series)
+    packed = keys & ~mask | series.dates.astype(keys.dtype)
     order = (_sort_rows(packed[None])[0] & mask).astype(jnp.int32)
-    rising = take(x, order)
-    return only_if(jnp.any(rising[1:] < rising[:-1]), lambda order: _reorder(x, order), order)
+    rising = take(series.values, order)
+    falls = (rising[1:] < rising[:-1]) & (series.dates[1:] < series.length)
+    return only_if(jnp.any(falls), lambda _: native_sort(series), Sorted(order, rising))
 
 
-def argsort(x: Array) -> Array:
-    """The positions of ``x`` from its smallest value to its largest, as int32."""
-    x = lax.stop_gradient(x)
-    if x.dtype != jnp.float64:  # a float32 has no bits to spare
-        return native_argsort(x)
-    return lax.platform_dependent(x, cpu=packed_argsort, default=native_argsort)
+def sort(series: Series) -> Sorted:
+    """Sort a series."""
+    if series.values.dtype != jnp.float64:  # a float32 has no bits to spare
+        return native_sort(series)
+    return lax.platform_dependent(
+        cpu=lambda: packed_sort(series), default=lambda: native_sort(series)
+    )

@@ -11,8 +11,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.indexing import put, take
-from jaxroot.kernels.blocks.series import Series, window
-from jaxroot.kernels.blocks.sorting import argsort, from_ordered_bits, ordered_bits
+from jaxroot.kernels.blocks.series import Series, padded, window
+from jaxroot.kernels.blocks.sorting import from_ordered_bits, ordered_bits, sort
 
 _LONGEST_BY_PAIRS = 128
 _STEEPEST = 4.0
@@ -40,7 +40,7 @@ def inversions_by_bits(x: Array) -> Array:
         count = jnp.sum((1 - late) * late_before, dtype=x.dtype)
         return put(dates, moved), count
 
-    dates = jnp.concatenate([argsort(x), places[len(x) :]])
+    dates = jnp.concatenate([sort(padded(x)).order, places[len(x) :]])
     return jnp.sum(lax.scan(split, dates, jnp.arange(bits - 1, -1, -1, dtype=jnp.int32))[1])
 
 
@@ -68,7 +68,7 @@ def _first_guess(series: Series, pairs: Array) -> tuple[Array, Array]:
     lag, size = (series.length + 1) // 2, (series.size + 1) // 2
     count = series.length - lag
     rises = window(series.values, lag, size) - series.values[:size]
-    order = argsort(jnp.where(series.dates[:size] < count, rises, jnp.inf))
+    order = sort(padded(rises, count)).order
     lower, upper = (rises[order[count * k // 4]] / jnp.asarray(lag, rises.dtype) for k in (1, 3))
     return (lower + upper) / 2, 2 * (upper - lower) / pairs
 
@@ -125,7 +125,7 @@ def theil_sen(series: Series) -> Array:
     pairs = series.n * (series.n - 1) / 2
     wanted = jnp.ceil(pairs / 2)
     found = _search(Series(lax.stop_gradient(series.values), series.length), pairs, wanted)
-    order = argsort(found.low_residuals)
+    order = sort(padded(found.low_residuals)).order
     values, lags = take(series.values, order), jnp.diff(order)
     slopes, inside = jnp.diff(values) / lags.astype(values.dtype), series.dates[1:] < series.length
     below = jnp.max(jnp.where(inside & (lags < 0), slopes, -jnp.inf))
