@@ -119,6 +119,14 @@ def _holds_numbers(values: Any) -> bool:
     return pd.api.types.infer_dtype(values, skipna=True) in _NUMBER_KINDS
 
 
+def _underlying(frame: pd.DataFrame) -> NDArray[Any] | None:
+    """The frame as (series, dates), if that needs no copy: an array is far quicker to slice."""
+    head = frame.iloc[:1]
+    if head.empty or not isinstance(head.iloc[:, 0].dtype, np.dtype):
+        return None
+    return frame.to_numpy().T if np.may_share_memory(head.to_numpy(), head.to_numpy()) else None
+
+
 def _from_frame(frame: pd.DataFrame, single: bool) -> Columns:
     if isinstance(frame.index, pd.MultiIndex):
         raise ValueError("The index has several levels; unstack the units into columns first.")
@@ -135,11 +143,7 @@ def _from_frame(frame: pd.DataFrame, single: bool) -> Columns:
             "Drop or convert them, or move dates to the index with set_index."
         )
     order = date_order(frame.index)
-
-    # Slicing an array is far quicker than slicing a frame, so take one if that costs no copy.
-    head = frame.iloc[:1]
-    is_one_array = not doubtful and np.may_share_memory(head.to_numpy(), head.to_numpy())
-    array = frame.to_numpy().T if is_one_array else None
+    array = None if doubtful else _underlying(frame)
 
     def read(selection: Selection) -> NDArray[np.float64]:
         if array is not None:

@@ -6,11 +6,13 @@ import pytest
 
 from jaxroot import kernels
 from jaxroot.kernels.blocks.bandwidth import long_run_variance
+from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.design import Design
 from jaxroot.kernels.blocks.lags import default_max_lags
 from jaxroot.kernels.blocks.series import Series, following, padded
 from jaxroot.kernels.blocks.sums import lag_products, running_sum
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients, orthogonalize
+from jaxroot.kernels.dickey_fuller import dickey_fuller_design
 from tests.support import quick_jit
 
 pytestmark = pytest.mark.usefixtures("x64")
@@ -46,6 +48,31 @@ def test_gram_and_qr_give_the_moments_of_the_design_matrix():
     np.testing.assert_allclose(root @ root.T, matrix @ matrix.T, atol=1e-10)
 
 
+@pytest.mark.parametrize("first", [6, 9])
+def test_a_constant_and_a_level_by_recursion_give_the_same_moments(first):
+    y, cap, length = X[0, :60].cumsum(), 6, 50
+    dates, steps = np.arange(first, length - 1), np.diff(y)
+    lags = [steps[dates - j] for j in range(1, cap + 1)]
+    matrix = np.array([*lags, np.ones(len(dates)), y[dates], steps[dates]])
+    gram = quick_jit(lambda y, n, t: dickey_fuller_design(padded(y, n), "c").gram(cap, t))
+    np.testing.assert_allclose(gram(y, length, first), matrix @ matrix.T, atol=1e-11)
+
+
+@pytest.mark.parametrize("needed", [[[False, False]] * 2, [[False, False], [True, False]]])
+def test_a_branch_runs_only_if_some_item_of_the_batch_needs_it(needed):
+    runs = []
+
+    def change(x):
+        jax.debug.callback(lambda: runs.append(True))
+        return x + 1
+
+    twice_batched = jax.vmap(jax.vmap(lambda flag, x: only_if(flag, change, x)))
+    found = quick_jit(twice_batched)(np.array(needed), np.zeros((2, 2)))
+    np.testing.assert_array_equal(found, needed)
+    jax.effects_barrier()
+    assert bool(runs) == np.any(needed)
+
+
 def test_factors_step_over_a_dependent_column():
     columns = np.array([X[0], 2 * X[0], X[1], X[2]])
     first, second = np.linalg.lstsq(X[:2].T, X[2])[0]
@@ -73,7 +100,12 @@ def test_a_rule_at_a_traced_length_is_exact():
 
 @pytest.mark.parametrize(
     ("kernel", "options"),
-    [(kernels.adf, {"lags": 2}), (kernels.dfgls, {"lags": 1}), (kernels.kpss, {"bandwidth": 3})],
+    [
+        (kernels.adf, {"lags": 2}),
+        (kernels.dfgls, {"lags": 1}),
+        (kernels.kpss, {"bandwidth": 3}),
+        (kernels.gini, {"lags": 0}),
+    ],
 )
 def test_gradients_match_finite_differences(kernel, options):
     y, direction = X[0, :40].cumsum(), X[1, :40]
