@@ -2,7 +2,7 @@
 
 Only `read` is public. A file passes through these modules in turn:
 
-1. `source` fetches its bytes, and `delimited` or `binary` splits them into cells.
+1. `source` fetches its bytes, and `decoding` and `delimited`, or `binary`, make cells of them.
 2. `framing` finds the table among titles and notes.
 3. `layouts` turns the table into series, with `timeline` for the dates, `numbers` for
    the values and `units` for the names in a panel.

@@ -1,26 +1,18 @@
-"""Delimited text to a grid: the encoding, the delimiter and the quotes."""
+"""Delimited text to a grid: the delimiter and the quotes."""
 
-import codecs
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
-from jaxroot.data.reading.messages import Notes, count, option
+from jaxroot.data.reading.decoding import decode
+from jaxroot.data.reading.messages import Notes, option
 from jaxroot.data.reading.numbers import is_number
 from jaxroot.data.reading.options import Options
 from jaxroot.data.reading.spellings import is_date
 from jaxroot.data.reading.table import Grid
 
-# The UTF-32 marks come first, as the little-endian one starts with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _DELIMITERS = "\t;|, "  # in order of preference
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _MARKUP = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{\d-]|<[?!]|<html|<table)', re.IGNORECASE)
@@ -30,8 +22,7 @@ _SAMPLE_WIDTH = 200
 
 def split_text(content: bytes, options: Options, notes: Notes) -> Grid:
     """Decode a text file and split it into cells."""
-    given = options.encoding
-    lines = _lines(content, *((given, "strict") if given else _infer_encoding(content, notes)))
+    lines, guessed = decode(content, options.encoding, notes)
     head = list(islice(lines, _SAMPLE_LINES))
     if any("\0" in line for line in head):
         raise ValueError(
@@ -44,46 +35,8 @@ def split_text(content: bytes, options: Options, notes: Notes) -> Grid:
     if head and (declared := _DECLARED_DELIMITER.fullmatch(head[0])):
         delimiter, head[0] = delimiter or declared[1], "\n"
     delimiter = delimiter or _infer_delimiter(head)
-    return Grid.from_rows(_checked_records(chain(head, lines), delimiter), delimiter)
-
-
-def _infer_encoding(content: bytes, notes: Notes) -> tuple[str, str]:
-    """Return the encoding, and the codec's way with bytes that break it."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding, "strict"
-    # Without a mark, UTF-16 shows in the zero byte that goes with each digit.
-    start = content[:1000]
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if start[offset::2].count(0) > len(start) / 4 > 4 * start[1 - offset :: 2].count(0):
-            return encoding, "strict"
-    if content.isascii():
-        return "utf-8", "strict"
-    decoded = content.decode("utf-8", "ignore")
-    stray = len(content) - len(decoded.encode())
-    if not stray:
-        return "utf-8", "strict"
-    if stray < len(decoded) - len(decoded.encode("ascii", "ignore")):
-        notes.append(f"replaced {count(stray, 'stray byte')} in UTF-8 text")
-        return "utf-8", "replace"
-    notes.append(
-        f"not UTF-8, so read as Windows-1252; if names look wrong, set {option('encoding')}"
-    )
-    return "cp1252", "strict"
-
-
-def _lines(content: bytes, encoding: str, errors: str) -> Iterator[str]:
-    """Yield decoded lines, whatever their line ends, without a byte-order mark."""
-    try:
-        stream = io.TextIOWrapper(io.BytesIO(content), encoding=encoding, errors=errors)
-        yield stream.readline().lstrip("\ufeff")
-        yield from stream
-    except LookupError:
-        raise ValueError(f"{option('encoding')} names no known encoding: {encoding!r}") from None
-    except UnicodeError:
-        raise ValueError(
-            f"not {encoding} text; name its encoding with {option('encoding')}"
-        ) from None
+    grid = Grid.from_rows(_checked_records(chain(head, lines), delimiter), delimiter)
+    return replace(grid, guessed=guessed)
 
 
 def _infer_delimiter(lines: list[str]) -> str:

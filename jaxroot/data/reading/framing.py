@@ -59,7 +59,7 @@ def find_table(grid: Grid, options: Options, notes: Notes) -> Table:
         notes.append("found no header, so columns are named by position")
     if grid.delimiter is not None:
         _check_widths(grid, header, body, notes)
-    table = Table(names, cells[body], grid.rows[body], grid.delimiter)
+    table = Table(names, cells[body], grid.rows[body], grid.delimiter, grid.guessed)
     return table if down or across is not None else _account_for_empty_rows(table, notes)
 
 
@@ -124,7 +124,7 @@ def _dated_frame(grid: Grid, dates: _Dates, options: Options) -> _Frame:
     first, last = np.flatnonzero(keep)[[0, -1]]
     for row in np.flatnonzero(~keep[top:]) + top:
         label = texts[codes[row]]
-        if first < row < last or label[:1].isdigit():
+        if first < row < last or label[:1].isdigit() or is_date(label.lstrip(grid.guessed)):
             others = np.delete(cells[row], dates.column)
             keep[row] = any(map(is_number, others)) and not _is_summary(cells[row])
     return _Frame(header, np.flatnonzero(keep))

@@ -8,7 +8,7 @@ from jaxroot.data.reading.limits import check_cells
 from jaxroot.data.reading.messages import NO_TIME, Notes, listing, option, quote
 from jaxroot.data.reading.table import Floats, Integers, Table
 from jaxroot.data.reading.timeline import Timeline
-from jaxroot.data.reading.units import Key, choose_keys, make_keys, name_units
+from jaxroot.data.reading.units import Key, choose_keys, make_keys, name_units, near_namesakes
 
 
 def read_long(
@@ -30,6 +30,8 @@ def read_long(
         keys = _infer_keys(table, timeline, [c for c in columns.text if c not in chosen], codes)
     series, names = name_units(keys, len(table.rows))
     _refuse_duplicates(table, timeline, series, names)
+    if table.guessed:
+        _refuse_split_series(table, timeline, series, names)
     chosen = chosen or _infer_value(table, columns, numeric, series)
     values = columns.values(chosen, notes)
 
@@ -75,6 +77,24 @@ def _refuse_duplicates(
         f"{table.rows[second]}; remove them, name the columns that tell series apart with "
         f"{option('unit')}, or keep the rows in file order with {NO_TIME}"
     )
+
+
+def _refuse_split_series(
+    table: Table, timeline: Timeline, series: Integers, names: list[str]
+) -> None:
+    """Refuse two series that share no date, and whose names differ only by undecodable bytes."""
+    check_cells(len(timeline.dates), len(names))
+    present = np.zeros((len(names), len(timeline.dates)), dtype=bool)
+    present[series, timeline.codes] = True
+    for suspects, other in near_namesakes(names, table.guessed):
+        apart = ~present[suspects][:, present[other]].any(axis=1)
+        if apart.any():
+            rare, usual = sorted((suspects[apart.argmax()], other), key=lambda s: present[s].sum())
+            raise ValueError(
+                f"row {table.rows[np.argmax(series == rare)]}: {quote(names[rare])} may be the "
+                f"series {quote(names[usual])}, as they share no date and differ only in bytes "
+                f"that are not UTF-8; correct the name, or set {option('encoding')} to keep both"
+            )
 
 
 def _infer_value(table: Table, columns: Columns, numeric: list[int], series: Integers) -> list[int]:

@@ -23,6 +23,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _BATCH = 256  # rows between checks of the size
+# A curly apostrophe becomes straight; soft hyphens and marks without width go.
+_LOOK_ALIKES = str.maketrans("\u2019", "'", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 
 
 def text(cell: Cell) -> str:
@@ -34,7 +36,7 @@ def text(cell: Cell) -> str:
 
 def name_text(cell: Cell) -> str:
     """Spell a name on one line, so that names which look alike are alike."""
-    return unicodedata.normalize("NFC", " ".join(text(cell).split())).replace("\u2019", "'")
+    return unicodedata.normalize("NFC", " ".join(text(cell).translate(_LOOK_ALIKES).split()))
 
 
 def factorize(cells: Cells, spell: Callable[[Cell], str] = text) -> tuple[Integers, list[str]]:
@@ -56,6 +58,8 @@ class Grid:
     """How many cells each row had before padding."""
     delimiter: str | None = None
     """None for a sheet."""
+    guessed: str = ""
+    """The characters whose decoding was a guess."""
 
     @classmethod
     def from_rows(cls, records: Iterable[Sequence[Cell]], delimiter: str | None = None) -> Self:
@@ -87,6 +91,8 @@ class Table:
     rows: Integers
     """The number of each row in the file, for messages."""
     delimiter: str | None = None
+    guessed: str = ""
+    """The characters whose decoding was a guess."""
 
     def label(self, column: int) -> str:
         """Return the name of a column, or one made from its position."""

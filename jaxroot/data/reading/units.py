@@ -1,6 +1,7 @@
 """Which columns tell the series of a panel apart, and the names that they give."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -73,3 +74,22 @@ def name_units(keys: Sequence[Key], rows: int) -> tuple[Integers, list[str]]:
         units = refine(units, key)
     firsts = np.unique(units, return_index=True)[1]
     return units, ["/".join(key.labels[key.codes[row]] for key in keys) for row in firsts]
+
+
+def near_namesakes(names: Sequence[str], guessed: str) -> Iterator[tuple[list[int], int]]:
+    """Yield the positions of names that may be garbled forms of another, and that of the other.
+
+    The `guessed` characters may have slipped into a name, or have replaced one of its own.
+    """
+    unguess = str.maketrans("", "", guessed)
+    certain = [name.translate(unguess) for name in names]
+    doubtful = defaultdict(list)
+    for position, (name, rest) in enumerate(zip(names, certain, strict=True)):
+        if rest != name and any(map(str.isalnum, rest)):
+            doubtful[rest].append(position)
+    if not doubtful:
+        return
+    for position, rest in enumerate(certain):
+        for form in dict.fromkeys(rest[:at] + rest[at + 1 :] for at in range(len(rest) + 1)):
+            if form in doubtful:
+                yield doubtful[form], position

@@ -1,5 +1,7 @@
 """Panels in long form or with dates across, and look-alikes of what offices publish."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,6 +66,38 @@ def test_several_keys_make_one_name(parse):
 def test_labels_that_look_alike_are_one_series(parse):
     content = "c,year,v\nd'a b,2001,1\nd\u2019a\u00a0b ,2002,2\nz,2001,3\nz,2002,4\n"
     assert parse(content)["d'a b"].tolist() == [1, 2]
+    assert list(parse(content.replace("z,2002", "\ufeffz\u200b,2002"))) == ["d'a b", "z"]
+
+
+def relabelled(usual, odd, other=b"Chile"):
+    """Two series of five years; the first has the label `odd` in row 4."""
+    labels = [usual, usual, odd, usual, usual, *[other] * 5]
+    rows = (b"%s,%d,%d.5\n" % (label, 2001 + row % 5, row) for row, label in enumerate(labels))
+    return b"c,year,v\n" + b"".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd"),
+    [
+        (b"Peru", b"Pe\xffru"),
+        (b"Peru", b"P\xe9ru"),
+        ("Côte".encode(), "Côte".encode() + b"\x81"),
+        ("Côte".encode(), b"C\xc3te"),
+        ("São Tomé".encode("cp1252"), "São Tomé".encode()),
+    ],
+)
+def test_a_stray_byte_does_not_split_a_series(refusal, usual, odd):
+    assert re.search(r"row 4: .* may be the series .*--encoding", refusal(relabelled(usual, odd)))
+
+
+def test_a_label_in_two_encodings_is_one_series(parse):
+    frame = parse(relabelled("Côte".encode(), "Côte".encode("cp1252")))
+    assert frame["Côte"].tolist() == [0.5, 1.5, 2.5, 3.5, 4.5]
+
+
+def test_near_namesakes_stay_apart_if_they_share_a_date_or_the_encoding_is_named(parse):
+    assert list(parse(relabelled(b"M\xfcller", b"M\xfcller", b"Muller"))) == ["Müller", "Muller"]
+    assert "Péru" in parse(relabelled(b"Peru", b"P\xe9ru"), encoding="cp1252")
 
 
 def test_several_columns_of_values_need_the_keyword(parse, refusal):

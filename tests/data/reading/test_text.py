@@ -78,8 +78,13 @@ def test_a_named_encoding_and_delimiter(parse):
 
 
 def test_a_stray_byte_does_not_garble_the_other_names(parse, notes):
-    assert parse("year,Öl é,a".encode() + b"\xe9\n2001,1,2\n2002,3,4\n").columns[0] == "Öl é"
+    assert list(parse("year,Öl é,a".encode() + b"\xe9\n2001,1,2\n2002,3,4\n")) == ["Öl é", "aé"]
     assert "1 stray byte" in notes()
+    assert list(parse(b"\xef\xbb\xbfyear,\xe9t\xe9\n2001,1\n2002,3\n")) == ["été"]
+
+
+def test_a_stray_byte_does_not_turn_the_last_row_into_a_note(refusal):
+    assert "row 4, column 'year'" in refusal(b"year,x\n2001,1\n2002,2\n\xe92003,4\n")
 
 
 def test_two_header_rows_are_joined_where_names_repeat(parse):
