@@ -1,8 +1,9 @@
 """Wording shared by the reader's notes and errors."""
 
-from collections.abc import Collection
-from itertools import islice
+from collections.abc import Iterable
 from typing import TypeAlias
+
+from jaxroot.data import labels
 
 Notes: TypeAlias = list[str]
 """What was inferred or skipped, one short line each."""
@@ -25,14 +26,13 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
 
 
-def listing(items: Collection[str], most: int = 5) -> str:
+def listing(items: Iterable[str], most: int = 5) -> str:
     """Quote the first few items and count the rest.
 
     >>> listing(["a", "b", "c"], most=2)
     "'a', 'b' and 1 more"
     """
-    shown = ", ".join(map(quote, islice(items, most)))
-    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+    return labels.listing(map(quote, items), most)
 
 
 def count(number: int, noun: str) -> str:
