@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -114,11 +114,10 @@ def infer_decimal(columns: Iterable[Cells], delimiter: str | None) -> str:
 class NumberParser:
     """Parses cells to the nearest float, under one decimal mark."""
 
-    def __init__(self, decimal: str, na_values: Iterable[str]) -> None:
+    def __init__(self, decimal: str, na_values: Collection[str | float]) -> None:
         self._decimal = decimal
-        self._marks = {mark.strip() for mark in na_values}
-        codes = (self._number(mark, Spelling()) for mark in self._marks)
-        self._codes = [code for code in codes if code is not None]
+        self._marks = {mark.strip() for mark in na_values if isinstance(mark, str)}
+        self._codes = [code for code in map(self._code, na_values) if code is not None]
 
     def parse(self, cells: Cells) -> list[Numbers]:
         """Parse each column of a block of cells."""
@@ -146,6 +145,14 @@ class NumberParser:
         if met.missing:
             notes.append(f"read {listing(met.missing)} as missing")
 
+    def _code(self, mark: str | float) -> float | None:
+        """Return the number that a mark for missing values stands for, if it is one."""
+        if not isinstance(mark, str):
+            return mark
+        # Where the file's decimal mark does not fit, the caller has typed the other.
+        codes = (_number(mark.strip(), each, Spelling()) for each in (self._decimal, *_DIGITS))
+        return next((code for code in codes if code is not None), None)
+
     def _plain(self, cells: Cells) -> Floats:
         """Take the quick way, or raise ValueError if any cell is more than digits or empty."""
         items = cells.tolist()
@@ -169,31 +176,32 @@ class NumberParser:
         text = cell.strip()
         if not text or text in self._marks:
             return math.nan
-        number = self._number(text, spelling)
+        number = _number(text, self._decimal, spelling)
         if number is None and is_missing(text):
             spelling.missing[text] = None
             return math.nan
         return number
 
-    def _number(self, text: str, spelling: Spelling) -> float | None:
-        if _INFINITE.fullmatch(text):
-            return float(text)
-        match = _DRESSED.fullmatch(_normalise(text))
-        digits = match and _DIGITS[self._decimal].fullmatch(match["digits"])
-        if not match or not digits:
-            return None
-        for form, present in (
-            ("dropped thousands separators", digits["group"]),
-            ("dropped currency and percent signs", any(match.group("currency", "inner", "unit"))),
-            ("dropped flags after numbers", match["flag"]),
-            ("read parentheses as a minus sign", match["open"]),
-        ):
-            if present:
-                spelling.forms.setdefault(form, text)
-        plain = digits[0].replace(digits["group"] or " ", "").replace(",", ".")
-        magnitude = float(plain + (match["exponent"] or ""))
-        negative = match["open"] or match["minus"] or match["sign"] == "-"
-        return -magnitude if negative else magnitude
+
+def _number(text: str, decimal: str, spelling: Spelling) -> float | None:
+    if _INFINITE.fullmatch(text):
+        return float(text)
+    match = _DRESSED.fullmatch(_normalise(text))
+    digits = match and _DIGITS[decimal].fullmatch(match["digits"])
+    if not match or not digits:
+        return None
+    for form, present in (
+        ("dropped thousands separators", digits["group"]),
+        ("dropped currency and percent signs", any(match.group("currency", "inner", "unit"))),
+        ("dropped flags after numbers", match["flag"]),
+        ("read parentheses as a minus sign", match["open"]),
+    ):
+        if present:
+            spelling.forms.setdefault(form, text)
+    plain = digits[0].replace(digits["group"] or " ", "").replace(",", ".")
+    magnitude = float(plain + (match["exponent"] or ""))
+    negative = match["open"] or match["minus"] or match["sign"] == "-"
+    return -magnitude if negative else magnitude
 
 
 def _normalise(text: str) -> str:

@@ -93,8 +93,8 @@ def read(
     """
     options = Options(
         time=time,
-        unit=_several(unit),
-        value=_several(value),
+        unit=tuple(map(str, _several(unit))),
+        value=tuple(map(str, _several(value))),
         dayfirst=dayfirst,
         decimal=decimal,
         na_values=_several(na_values),
@@ -117,12 +117,12 @@ def read(
     return frame
 
 
-def _several(given: str | float | Iterable[str | float] | None) -> tuple[str, ...]:
+def _several(given: str | float | Iterable[str | float] | None) -> tuple[str | float, ...]:
     if given is None:
         return ()
     if isinstance(given, str) or not isinstance(given, Iterable):
-        return (str(given),)
-    return tuple(map(str, given))
+        return (given,)
+    return tuple(given)
 
 
 def _load(content: bytes, options: Options, notes: Notes) -> Table:

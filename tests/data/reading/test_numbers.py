@@ -95,3 +95,14 @@ def test_text_and_empty_columns_are_skipped_by_name(parse, notes):
 
 def test_columns_that_are_not_chosen_cannot_fail(parse):
     assert list(parse("year,a,b\n2001,1,2\n2002,3,?!\n2003,5,6\n", value="a")) == ["a"]
+
+
+@pytest.mark.parametrize("code", [-99.5, "-99.5", "-99,5"])
+def test_a_code_for_missing_values_under_a_decimal_comma(parse, code):
+    frame = parse("year;x\n2001;1,5\n2002;-99,50\n2003;2\n", na_values=code)
+    assert frame["x"].isna().tolist() == [False, True, False]
+
+
+def test_a_code_given_as_a_number_has_no_thousands_separator(parse):
+    frame = parse("year;x\n2001;1,5\n2002;-9999\n2003;-9,999\n", na_values=-9.999)
+    assert frame["x"].isna().tolist() == [False, False, True]
