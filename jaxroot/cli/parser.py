@@ -3,8 +3,9 @@
 import argparse
 from typing import Any, NoReturn
 
-from jaxroot import __version__, datasets
+from jaxroot import __version__
 from jaxroot.cli.file_options import add_file_options
+from jaxroot.datasets._credits import CREDITS
 
 FORMATS = {
     "table": ".txt",
@@ -79,7 +80,7 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     source.add_argument(
         "file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, Parquet or Stata; - for stdin"
     )
-    source.add_argument("--example", choices=datasets.NAMES, help="shipped data instead of a file")
+    source.add_argument("--example", choices=CREDITS, help="shipped data instead of a file")
     group = parser.add_argument_group("preparing the series")
     group.add_argument("--columns", action="append", metavar="A,B", help="only these series")
     group.add_argument("--log", action="store_true", help="take logarithms")

@@ -39,6 +39,10 @@ _METHODS = {"aic": "aic", "bic": "bic", "maic": "maic"} | dict.fromkeys(
 )
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 def _lag_options(lags: Any, max_lags: Any, method: str) -> dict[str, Any]:
     lags, rule = adapt.whole("lags", lags), _METHODS[adapt.option("method", method, _METHODS)]
     return {"lags": rule if lags is None else lags, "max_lags": adapt.whole("max_lags", max_lags)}

@@ -40,6 +40,10 @@ _KPSS_CRITICAL_VALUES = {  # Kwiatkowski, Phillips, Schmidt and Shin (1992), as 
 }
 
 
+def __dir__() -> list[str]:
+    return __all__
+
+
 @dataclass(frozen=True)
 class _UnpacksAsTwo:
     statistic: Any

@@ -3,24 +3,16 @@
 from importlib import resources
 from typing import TYPE_CHECKING
 
+from jaxroot.datasets._credits import CREDITS
+
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["NAMES", "load"]
+__all__ = ["load"]
 
-_PENN_WORLD_TABLE = (
-    "Penn World Table 9.1, University of Groningen and University of California, Davis (CC BY 4.0, "
-    "creativecommons.org/licenses/by/4.0). Feenstra, Inklaar and Timmer (2015), The next "
-    "generation of the Penn World Table, American Economic Review 105."
-)
-_CREDITS = {
-    "macro": "Public domain. Compiled by Skipper Seabold for statsmodels, from FRED and the Bureau "
-    "of Labor Statistics, in December 2009.",
-    "gdp": f"{_PENN_WORLD_TABLE} Derived as rgdpna / pop.",
-    "exchange_rates": f"{_PENN_WORLD_TABLE} Derived as log(pl_con / US pl_con).",
-}
 
-NAMES = tuple(_CREDITS)
+def __dir__() -> list[str]:
+    return __all__
 
 
 def load(name: str) -> "pd.DataFrame":
@@ -43,11 +35,11 @@ def load(name: str) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    if name not in NAMES:
-        raise ValueError(f"There is no data set {name!r}; choose from {', '.join(NAMES)}.")
+    if name not in CREDITS:
+        raise ValueError(f"There is no data set {name!r}; choose from {', '.join(CREDITS)}.")
     with (resources.files(__name__) / f"{name}.csv").open("rb") as file:
         frame = pd.read_csv(file, index_col=0)
     if frame.index.name == "date":
         frame.index = pd.to_datetime(frame.index)
-    frame.attrs["credit"] = _CREDITS[name]
+    frame.attrs["credit"] = CREDITS[name]
     return frame
