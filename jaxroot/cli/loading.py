@@ -7,8 +7,7 @@ import pandas as pd
 
 import jaxroot
 from jaxroot.cli.file_options import file_keywords
-from jaxroot.cli.messages import say
-from jaxroot.cli.selection import unknown
+from jaxroot.cli.messages import say, unknown
 from jaxroot.data.labels import listing
 
 

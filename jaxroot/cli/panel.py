@@ -4,9 +4,10 @@ import argparse
 
 import jaxroot
 from jaxroot.cli.cache import use_compile_cache
+from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_destination, emit
-from jaxroot.cli.selection import choose_tests, flag_keywords
+from jaxroot.cli.selection import choose_tests
 
 
 def run(args: argparse.Namespace) -> int:

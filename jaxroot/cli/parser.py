@@ -5,6 +5,7 @@ from typing import Any, NoReturn
 
 from jaxroot import __version__
 from jaxroot.cli.file_options import add_file_options
+from jaxroot.cli.messages import flag
 from jaxroot.datasets._credits import CREDITS
 
 FORMATS = {
@@ -99,7 +100,7 @@ def _add_tests(parser: argparse.ArgumentParser, default: str | None, reps_flag: 
     shown = default or "the whole battery"
     group.add_argument("--test", default=default, metavar="A,B", help=f"default: {shown}")
     for name, text in TEST_FLAGS.items():
-        group.add_argument(f"--{name.replace('_', '-')}", metavar="VALUE", help=text)
+        group.add_argument(flag(name), metavar="VALUE", help=text)
     group.add_argument(
         "--inference",
         choices=("auto", "asymptotic", "simulation", "bootstrap"),
@@ -133,8 +134,8 @@ def _add_power(parser: argparse.ArgumentParser) -> None:
         "--set": ("FIELD=VALUE", "a field of the process; a list, as in ar=0.5,0.2, is one value"),
         "--grid": ("FIELD=A,B", "a field to vary"),
     }
-    for flag, (metavar, text) in fields.items():
-        group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    for name, (metavar, text) in fields.items():
+        group.add_argument(name, action="append", default=[], metavar=metavar, help=text)
     group.add_argument("--length", default="100", metavar="A,B", help="default: 100")
     group.add_argument("--reps", type=int, default=10_000, metavar="N", help="default: 10000")
     group.add_argument("--alpha", type=float, default=0.05, help="the level (default: 0.05)")

@@ -7,8 +7,10 @@ from typing import Any
 import jaxroot
 from jaxroot import processes
 from jaxroot.cli.cache import use_compile_cache
+from jaxroot.cli.keywords import flag_keywords, parse_value, split_setting
+from jaxroot.cli.messages import unknown
 from jaxroot.cli.output import check_destination, emit
-from jaxroot.cli.selection import choose_tests, flag_keywords, parse_value, split_setting, unknown
+from jaxroot.cli.selection import choose_tests
 from jaxroot.report import plots
 
 

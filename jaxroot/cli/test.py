@@ -8,9 +8,10 @@ import pandas as pd
 import jaxroot
 from jaxroot.api.declaration import labelled_calls
 from jaxroot.cli.cache import use_compile_cache
+from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_destination, emit
-from jaxroot.cli.selection import Chosen, choose_tests, flag_keywords
+from jaxroot.cli.selection import Chosen, choose_tests
 from jaxroot.report.comparison import Comparison
 from jaxroot.report.result import Result, check_level
 
