@@ -19,6 +19,12 @@ def _show_warning(message: Warning | str, *location: Any, **ignored: Any) -> Non
     say("warning", str(message))
 
 
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) or "out of memory"
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     args = build_parser().parse_args(argv)
@@ -33,5 +39,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
-        say("error", str(error) or "out of memory")
+        say("error", _describe(error))
         return 1

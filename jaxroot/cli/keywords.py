@@ -14,7 +14,7 @@ def parse_value(text: str) -> Any:
     for kind in (int, float):
         with contextlib.suppress(ValueError):
             return kind(text)
-    if match := re.fullmatch(r"andrews\((-?[\d.]+)\)", text, re.IGNORECASE):
+    if match := re.fullmatch(r"andrews\((-?\d*\.?\d+)\)", text, re.IGNORECASE):
         return jaxroot.Andrews(float(match[1]))
     return {"true": True, "false": False}.get(text.lower(), text)
 

@@ -13,9 +13,14 @@ from jaxroot.data.labels import listing
 
 def load_frame(args: argparse.Namespace) -> pd.DataFrame:
     """The file or the example, as it stands."""
-    if args.example:
-        return jaxroot.datasets.load(args.example)
-    return jaxroot.read(args.file, **file_keywords(args))
+    keywords = file_keywords(args)
+    if not args.example:
+        return jaxroot.read(args.file, **keywords)
+    if any(value is not None for name, value in keywords.items() if name != "quiet"):
+        raise ValueError(
+            "The flags for reading a file do not apply to --example; pick series with --columns."
+        )
+    return jaxroot.datasets.load(args.example)
 
 
 def pick_columns(frame: pd.DataFrame, flags: list[str]) -> list[str]:

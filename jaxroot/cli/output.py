@@ -1,10 +1,14 @@
 """Where a report goes, and in which format."""
 
 import argparse
+import io
+import sys
 from pathlib import Path
 
 from jaxroot.cli.parser import FORMATS
 from jaxroot.report.report import Report
+
+_BINARY_ENDINGS = (".docx", ".dta", ".ods", ".parquet", ".pdf", ".png", ".xls", ".xlsx")
 
 
 def check_destination(path: str | None, source: str | None = None) -> None:
@@ -17,10 +21,27 @@ def check_destination(path: str | None, source: str | None = None) -> None:
         raise ValueError(f"Writing {path} would overwrite the data; name another file.")
 
 
+def check_output(args: argparse.Namespace, source: str | None = None) -> None:
+    """Check ``--output`` as a destination, and that its ending does not promise another format."""
+    check_destination(args.output, source)
+    if args.format is None and _ending(args) in _BINARY_ENDINGS:
+        endings = ", ".join(FORMATS.values())
+        raise ValueError(f"Cannot write {_ending(args)} files; end --output in one of {endings}.")
+
+
+def _ending(args: argparse.Namespace) -> str:
+    return Path(args.output or "").suffix.lower()
+
+
 def emit(report: Report, args: argparse.Namespace) -> None:
     """Write the report to ``--output`` or to standard output."""
     by_ending = {ending: name for name, ending in FORMATS.items()}
-    name = args.format or by_ending.get(Path(args.output or "").suffix.lower(), "table")
+    name = args.format or by_ending.get(_ending(args), "table")
     text = getattr(report, "to_text" if name == "table" else f"to_{name}")(args.output)
-    if args.output is None:
-        print(text.removesuffix("\n"), flush=True)
+    if args.output is not None:
+        return
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe gets UTF-8 like a file; a terminal gets escapes for what it cannot show.
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    print(text.removesuffix("\n"), flush=True)

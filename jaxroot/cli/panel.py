@@ -6,13 +6,13 @@ import jaxroot
 from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
-from jaxroot.cli.output import check_destination, emit
+from jaxroot.cli.output import check_output, emit
 from jaxroot.cli.selection import choose_tests
 
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
-    check_destination(args.output, args.file)
+    check_output(args, args.file)
     test, *others = choose_tests(args.test or "summary", flag_keywords(args), jaxroot.panel)
     if others:
         raise ValueError("Name one panel test, or leave --test out for the whole battery.")

@@ -21,8 +21,8 @@ TEST_FLAGS = {
     "trend": "n, c, ct or ctt, as the test allows (default: c)",
     "lags": "a number, or aic, bic, hqic, maic, maic-gls or tstat",
     "max_lags": "the limit of the lag search",
-    "bandwidth": "a number, or auto, long, short or andrews(PHI)",
-    "kind": "the variant of phillips_perron, ng_perron, union or double_root",
+    "bandwidth": "a number, or auto, long, short, ndiffs or andrews(PHI)",
+    "kind": "the variant of a test that has several, such as rho for phillips_perron",
     "scores": "wilcoxon, sign or normal, for the rank tests",
     "breaks": "level, trend or both, for zivot_andrews",
 }

@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+from pathlib import Path
 from typing import Any
 
 import jaxroot
@@ -9,8 +10,8 @@ from jaxroot import processes
 from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords, parse_value, split_setting
 from jaxroot.cli.messages import unknown
-from jaxroot.cli.output import check_destination, emit
-from jaxroot.cli.selection import choose_tests
+from jaxroot.cli.output import check_destination, check_output, emit
+from jaxroot.cli.selection import choose_tests, procedure_of
 from jaxroot.report import plots
 
 
@@ -31,12 +32,31 @@ def _process(name: str, settings: list[str]) -> processes.Process:
     return kind(**fields)
 
 
+def _check_files(args: argparse.Namespace) -> None:
+    check_output(args)
+    check_destination(args.plot)
+    check_destination(args.checkpoint)
+    paths = [Path(path).resolve() for path in (args.output, args.plot, args.checkpoint) if path]
+    if len(set(paths)) < len(paths):
+        raise ValueError("Give --output, --plot and --checkpoint a file each.")
+
+
+def _axes_for(path: str) -> Any:
+    """New axes, if a figure can be saved under this name."""
+    ax = plots.axes(None)
+    ending, known = Path(path).suffix[1:].lower(), ax.figure.canvas.get_supported_filetypes()
+    if ending and ending not in known:
+        raise unknown("format for --plot called", ending, list(known))
+    return ax
+
+
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
-    for path in (args.output, args.plot, args.checkpoint):
-        check_destination(path)
+    _check_files(args)
     tests = choose_tests(args.test, flag_keywords(args, in_study=True), jaxroot, jaxroot.panel)
-    ax = plots.axes(None) if args.plot else None
+    if reports := [test.func.__name__ for test in tests if procedure_of(test) is None]:
+        raise ValueError(f"{reports[0]} is not a single test, so it has no power; leave it out.")
+    ax = _axes_for(args.plot) if args.plot else None
     use_compile_cache()
     study = jaxroot.monte_carlo(
         tests,
@@ -54,6 +74,6 @@ def run(args: argparse.Namespace) -> int:
     )
     emit(study, args)
     if ax is not None:
-        figure: Any = study.plot(ax=ax).figure
-        figure.savefig(args.plot, dpi=200)
+        study.plot(ax=ax)
+        ax.figure.savefig(args.plot, dpi=200)
     return 0

@@ -10,14 +10,23 @@ import jaxroot
 from jaxroot.api.declaration import Shared
 from jaxroot.cli.keywords import parse_value, split_setting
 from jaxroot.cli.messages import flag, unknown
+from jaxroot.inference.procedure import Procedure
 
 Chosen = functools.partial[Any]
 
 _NOT_TESTS = ("compare", "monte_carlo", "read", "run")
+# These concern the data or the run as a whole, so no test can have its own.
+_NOT_OWN = (*Shared.__annotations__, "unit", "time", "value")
 
 
 def _accepts(function: Callable[..., Any], keyword: str) -> bool:
     return keyword in Shared.__annotations__ or keyword in inspect.signature(function).parameters
+
+
+def _own_options(function: Callable[..., Any]) -> list[str]:
+    """What may follow the name of a test."""
+    parameters = inspect.signature(function).parameters.values()
+    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name not in _NOT_OWN]
 
 
 def _find(name: str, homes: Sequence[ModuleType]) -> Callable[..., Any]:
@@ -32,16 +41,24 @@ def _find(name: str, homes: Sequence[ModuleType]) -> Callable[..., Any]:
     raise unknown("test", name, [n for home in homes for n in home.__all__ if is_test(home, n)])
 
 
+def procedure_of(test: Chosen) -> Procedure | None:
+    """The declaration of a test; None for a function that sums up several."""
+    return getattr(test.func, "_procedure", None)
+
+
 def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> list[Chosen]:
     """Each named test, with the keywords that it has and with its own ``:NAME=VALUE`` options."""
-    chosen = []
+    chosen: list[Chosen] = []
     for entry in text.split(","):
         name, *settings = entry.strip().split(":")
         function = _find(name.lower().replace("-", "_"), homes)
         own = {option: parse_value(value) for option, value in map(split_setting, settings)}
-        if foreign := [option for option in own if not _accepts(function, option)]:
-            raise ValueError(f"{name} has no option {foreign[0]!r}; leave it out.")
+        known = _own_options(function)
+        if foreign := [option for option in own if option not in known]:
+            raise unknown(f"option of {name} called", foreign[0], known)
         taken = {option: value for option, value in keywords.items() if _accepts(function, option)}
+        if any(test.func is function and test.keywords == taken | own for test in chosen):
+            raise ValueError(f"--test names {name} twice with the same options; leave one out.")
         chosen.append(functools.partial(function, **taken | own))
     if unused := [name for name in keywords if not any(name in c.keywords for c in chosen)]:
         raise ValueError(f"{flag(unused[0])} does not apply to {text}; leave it out.")

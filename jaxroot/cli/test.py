@@ -10,8 +10,8 @@ from jaxroot.api.declaration import labelled_calls
 from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
-from jaxroot.cli.output import check_destination, emit
-from jaxroot.cli.selection import Chosen, choose_tests
+from jaxroot.cli.output import check_output, emit
+from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
 from jaxroot.report.comparison import Comparison
 from jaxroot.report.result import Result, check_level
 
@@ -22,7 +22,7 @@ def _takes_regressors(test: Chosen) -> bool:
 
 def _stands_alone(test: Chosen) -> bool:
     """Whether its report is something other than one result for each series."""
-    procedure = getattr(test.func, "_procedure", None)
+    procedure = procedure_of(test)
     return procedure is None or (procedure.ndim == 2 and not _takes_regressors(test))
 
 
@@ -37,7 +37,7 @@ def _series_and_regressors(args: argparse.Namespace) -> tuple[pd.DataFrame, pd.D
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
-    check_destination(args.output, args.file)
+    check_output(args, args.file)
     tests = choose_tests(args.test, flag_keywords(args), jaxroot)
     if any(map(_takes_regressors, tests)) != bool(args.regressors):
         raise ValueError("A cointegration test and --regressors go together; give both or neither.")

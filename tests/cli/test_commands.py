@@ -134,7 +134,7 @@ def test_every_test_can_be_reached_and_is_in_the_help():
     ("line", "message"),
     [
         ("test", "FILE --example is required"),
-        ("test absent.csv", "absent.csv"),
+        ("test absent.csv", "error: absent.csv: No such file"),
         ("test --example macro --test adff", "did you mean adf"),
         ("test --example macro --test llc", "jaxroot panel"),
         ("test --example macro --columns gdp", "did you mean realgdp"),
@@ -144,6 +144,15 @@ def test_every_test_can_be_reached_and_is_in_the_help():
         ("test --example macro --test engle_granger", "--regressors"),
         ("test --example macro --test adf,integration_order", "table of its own"),
         ("test --example macro --output absent/t.csv", "folder that exists"),
+        ("test --example macro --output absent.xlsx", "Cannot write .xlsx files"),
+        ("test --example macro --value unemp", "do not apply to --example"),
+        ("test --example macro --test kpss,kpss", "kpss twice"),
+        ("test --example macro --test adf:lag=1", "did you mean lags"),
+        ("test --example macro --test kpss:axis=1", "no option of kpss called 'axis'"),
+        ("test --example macro --test kpss:data=1", "no option of kpss called 'data'"),
+        ("panel --example macro --test summary:unit=a", "no option of summary called 'unit'"),
+        ("power --test integration_order", "integration_order is not a single test"),
+        ("power --output study.csv --checkpoint ./study.csv", "a file each"),
         ("power --grid phi", "NAME=VALUE"),
         ("power --set rho=1", "no field of AR1 called 'rho'"),
         ("power --process garch", "no process 'garch'"),
@@ -153,6 +162,22 @@ def test_an_error_is_one_line_and_a_failure(command, line, message):
     status, out, err = command(line)
     assert (bool(status), out, len(err.splitlines())) == (True, "", 1)
     assert message in err
+
+
+def test_the_format_of_a_plot_is_checked_before_the_study(command):
+    pytest.importorskip("matplotlib")
+    status, out, err = command("power --plot power.pgn")
+    assert (status, out, "no format for --plot called 'pgn'" in err) == (1, "", True)
+
+
+def test_a_pipe_gets_utf8_in_any_locale(command, prices, monkeypatch):
+    path, frame = prices
+    frame.rename(columns={"b": "Łódź"}).to_csv(path)
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        assert command("test --test kpss --columns Łódź", path)[0] == 0
+    assert "Łódź" in pipe.buffer.getvalue().decode()
 
 
 def test_the_data_are_never_overwritten(command, prices):
