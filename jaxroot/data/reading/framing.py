@@ -123,8 +123,8 @@ def _dated_frame(grid: Grid, dates: _Dates, options: Options) -> _Frame:
     keep[:top] = False
     first, last = np.flatnonzero(keep)[[0, -1]]
     for row in np.flatnonzero(~keep[top:]) + top:
-        label = texts[codes[row]]
-        if first < row < last or label[:1].isdigit() or is_date(label.lstrip(grid.guessed)):
+        label = texts[codes[row]].lstrip(grid.guessed)
+        if first < row < last or label[:1].isdigit():
             others = np.delete(cells[row], dates.column)
             keep[row] = any(map(is_number, others)) and not _is_summary(cells[row])
     return _Frame(header, np.flatnonzero(keep))

@@ -83,8 +83,9 @@ def test_a_stray_byte_does_not_garble_the_other_names(parse, notes):
     assert list(parse(b"\xef\xbb\xbfyear,\xe9t\xe9\n2001,1\n2002,3\n")) == ["été"]
 
 
-def test_a_stray_byte_does_not_turn_the_last_row_into_a_note(refusal):
+def test_a_stray_byte_does_not_turn_an_outer_row_into_a_note(refusal):
     assert "row 4, column 'year'" in refusal(b"year,x\n2001,1\n2002,2\n\xe92003,4\n")
+    assert "row 2, column 'year'" in refusal(b"year,x\n\xe9001,1\n2002,2\n2003,4\n2004,3\n")
 
 
 def test_two_header_rows_are_joined_where_names_repeat(parse):
