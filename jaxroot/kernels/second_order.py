@@ -149,7 +149,7 @@ def double_root(
         statistic = jnp.sum(fit.lower[-1, -3:-1] ** 2) / (2 * s2)
         return LagStatistic(statistic, fit.lags, nobs, fit.conditioning)
 
-    errors, columns = designs[0]
+    errors, columns = designs[0].response, designs[0].columns
     if variance == "residual":
         errors = errors.holding(errors.values - fit.coefficients @ jnp.stack(columns))
         errors = detrend(errors, "c" if estimator == "symmetric-recursive" else "n")
