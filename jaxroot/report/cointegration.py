@@ -8,6 +8,7 @@ import pandas as pd
 
 from jaxroot.data.labels import listing
 from jaxroot.inference.multiple import ADJUSTMENTS
+from jaxroot.report.report import as_records
 from jaxroot.report.result import Result, check_level
 from jaxroot.report.table import Table
 
@@ -123,23 +124,14 @@ class PairsResult(Result):
         frame.columns = pd.Index(
             [name.replace("pvalue", "p-value").replace("_", " ") for name in frame.columns]
         )
-        adjusted, plain = (
-            np.count_nonzero(pvalues <= 0.05)
-            for pvalues in (found.outputs["adjusted_pvalue"], found.evidence.pvalue)
-        )
-        failed = np.count_nonzero(found.status)
-        summary = (
-            f"The null is rejected at 5% for {adjusted:,} of {len(frame):,} pairs once the search "
-            "is allowed for"
-            + ("" if found.adjustment else f" ({plain:,} before)")
-            + (f"; {failed:,} without an answer." if failed else ".")
-        )
-        notes = [summary, self._method_note(), self._sample_note()]
+        rejected, end = self._tally(found.outputs["adjusted_pvalue"], "pairs")
+        plain = np.count_nonzero(found.evidence.pvalue <= 0.05)
+        before = "" if found.adjustment else f" ({plain:,} before)"
+        summary = f"The null is rejected at 5% for {rejected} once the search is allowed for"
+        notes = [summary + before + end, *self._notes()]
         return Table(f"{self.test} test of every pair", frame, notes)
 
     def _records(self) -> pd.DataFrame:
         frame = self.to_frame().reset_index()
         frame.insert(2, "test", self._findings.key)
-        for name in ("lags", "nobs"):
-            frame[name] = frame[name].convert_dtypes()
-        return frame.assign(note=f"{self._method_note()} {self._sample_note()}")
+        return as_records(frame, ("lags", "nobs"), self._notes())

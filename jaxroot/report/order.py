@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.columns import Data, as_columns
 from jaxroot.data.labels import listing
-from jaxroot.report.report import Report
+from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result
 from jaxroot.report.table import Table
 
@@ -128,16 +128,13 @@ class IntegrationOrder(Report):
         )
         if not self._status.any():
             frame = frame.drop(columns="status")
-        found = self._levels._findings
-        if found.names is not None or not found.single:
-            frame.insert(0, "series", frame.index.to_flat_index().astype(object))
         counts = np.bincount(self._order[self._status == Status.OK], minlength=3)
         summary = "Series of order 0, 1 and 2: {:,}, {:,} and {:,}.".format(*counts)
-        return Table("Order of integration", frame, [summary] * (not found.single) + self._notes())
+        notes = self._notes() if self._levels._findings.single else [summary, *self._notes()]
+        return Table("Order of integration", self._levels._labelled(frame), notes)
 
     def _records(self) -> pd.DataFrame:
         frame = self.to_frame().reset_index(drop=True)
-        for name in frame.filter(regex="^order$|_lags$|_bandwidth$"):
-            frame[name] = frame[name].convert_dtypes()
         frame.insert(0, "series", self._levels._index.to_flat_index())
-        return frame.assign(note=" ".join(self._notes()))
+        counts = frame.filter(regex="^order$|_lags$|_bandwidth$").columns
+        return as_records(frame, counts, self._notes())

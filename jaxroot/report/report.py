@@ -3,6 +3,7 @@
 import abc
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,12 @@ def _json_value(value: Any) -> Any:
     if value is pd.NA or value is pd.NaT or (isinstance(value, float) and not np.isfinite(value)):
         return None
     return value if value is None or isinstance(value, str | int | float) else date_text(value)
+
+
+def as_records(frame: pd.DataFrame, counts: Iterable[str], notes: Iterable[str]) -> pd.DataFrame:
+    """``frame`` with a note, and with the columns ``counts`` whole even where some are missing."""
+    whole = {name: frame[name].convert_dtypes() for name in counts}
+    return frame.assign(**whole, note=" ".join(notes))
 
 
 class Report(abc.ABC):

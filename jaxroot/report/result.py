@@ -13,7 +13,7 @@ from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
 from jaxroot.inference.procedure import Hypothesis
 from jaxroot.report import plots
-from jaxroot.report.report import Report
+from jaxroot.report.report import Report, as_records
 from jaxroot.report.table import Table, number_text
 from jaxroot.report.wording import describe_options, describe_sample
 
@@ -235,12 +235,27 @@ class Result(Report):
         used = found.length if found.status.all() else found.length[found.status == Status.OK]
         return describe_sample(used, found.period)
 
+    def _notes(self) -> list[str]:
+        return [self._method_note(), self._sample_note()]
+
+    def _labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A table with the series in front, unless it is one series without a name."""
+        if self._findings.names is not None or not self._findings.single:
+            frame.insert(0, "series", self._index.to_flat_index().astype(object))
+        return frame
+
+    def _tally(self, pvalues: NDArray[Any], items: str) -> tuple[str, str]:
+        """How many are rejected at 5%, and the end of that sentence."""
+        failed = np.count_nonzero(self._findings.status)
+        return (
+            f"{np.count_nonzero(pvalues <= 0.05):,} of {len(pvalues):,} {items}",
+            f"; {failed:,} without an answer." if failed else ".",
+        )
+
     def _table(self) -> Table:
         found = self._findings
         frame = self.to_frame().drop(columns="status").rename(columns={"pvalue": "p-value"})
         frame["verdict at 5%"] = self._verdicts()
-        if found.names is not None or not found.single:
-            frame.insert(0, "series", self._index.to_flat_index().astype(object))
         if found.single:
             values = ", ".join(
                 f"{number_text(value)} ({level:.0%})"
@@ -249,21 +264,15 @@ class Result(Report):
             )
             summary = f"Critical values: {values}." if values else ""
         else:
-            failed = np.count_nonzero(found.status)
-            summary = (
-                f"{self.null.capitalize()} rejected at 5% for "
-                f"{np.count_nonzero(found.evidence.pvalue <= 0.05):,} of {len(frame):,} series"
-                + (f"; {failed:,} without an answer." if failed else ".")
-            )
-        notes = [summary, self._method_note(), self._sample_note()]
-        return Table(f"{self.test} test", frame, list(filter(None, notes)))
+            rejected, end = self._tally(found.evidence.pvalue, "series")
+            summary = f"{self.null.capitalize()} rejected at 5% for {rejected}{end}"
+        notes = list(filter(None, [summary, *self._notes()]))
+        return Table(f"{self.test} test", self._labelled(frame), notes)
 
     def _records(self) -> pd.DataFrame:
         frame = self.to_frame().reset_index(drop=True)
         if "lags" not in frame:  # one layout for all tests: the bandwidth counts lags too
             frame.insert(2, "lags", frame.pop("bandwidth") if "bandwidth" in frame else np.nan)
-        for name in ("lags", "nobs"):
-            frame[name] = frame[name].convert_dtypes()
         frame.insert(0, "series", self._index.to_flat_index())
         frame.insert(1, "test", self._findings.key)
-        return frame.assign(note=f"{self._method_note()} {self._sample_note()}")
+        return as_records(frame, ("lags", "nobs"), self._notes())
