@@ -180,3 +180,9 @@ def is_constant(points: NDArray[np.float64]) -> Mask:
     """Whether each column varies by no more than its rounding."""
     top, bottom = np.nanmax(points, axis=0), np.nanmin(points, axis=0)
     return top / 2 - bottom / 2 <= 32 * np.finfo(float).eps * np.maximum(top, -bottom)
+
+
+def repeats_one_value(series: NDArray[np.float64]) -> bool:
+    """Whether a series has several finite values, and they are constant."""
+    known = series[np.isfinite(series)]
+    return known.size > 1 and bool(is_constant(known))

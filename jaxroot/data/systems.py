@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import is_constant
+from jaxroot.data.batch import repeats_one_value
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.labels import calendar, date_order
 
@@ -66,8 +66,7 @@ def with_regressors(y: Columns, x: Columns) -> Columns:
     template = np.full((size, width), np.nan)
     template[x_places, 1:] = x.read(slice(None)).T
     for i, column in enumerate(template.T[1:]):
-        known = column[np.isfinite(column)]
-        if known.size > 1 and is_constant(known):
+        if repeats_one_value(column):
             raise ValueError(
                 f"Regressor {x.name(i)!r} is constant; leave it out of x, as trend= adds the "
                 "constant."
