@@ -20,10 +20,11 @@ from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Floats, Outputs
 from jaxroot.inference.procedure import Procedure, Test
-from jaxroot.inference.simulation import sizes_for
+from jaxroot.inference.simulation import counted, sizes_for
 from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.kernels.panel.units import Terms
 from jaxroot.processes.filters import integrate
+from jaxroot.processes.panels import flat_normal
 
 Mask = NDArray[np.bool_]
 
@@ -164,7 +165,7 @@ class Recombined(PanelNull):
 def _null_panel(test: Test, number: Array, shared: Tree) -> tuple[Array, Array]:
     """A null panel's statistic, and the variance of its units' statistics."""
     root, present = shared
-    shocks = jax.random.normal(derive_key(root, number), present.shape)
+    shocks = flat_normal(derive_key(root, number), present.shape)
     units = jax.vmap(lambda x: integrate(x, test.hypothesis.order))(shocks)
     outputs = test.apply(jnp.where(present, units, jnp.nan).T)
     return outputs["statistic"], jnp.var(outputs["unit_statistics"], ddof=1)
@@ -213,10 +214,6 @@ class WholePanels(PanelNull):
     spec: Simulation = field(kw_only=True)
 
     def _evidence(self, test: Test, outputs: Outputs, present: Mask, runner: Runner) -> Evidence:
-        spec = self.spec
-        draws = {"statistic": _draw_panels(test, present, spec, runner)[0]}
+        draws = {"statistic": _draw_panels(test, present, self.spec, runner)[0]}
         parts = [(slice(None), read_draws(test, outputs, draws))]
-        source = f"simulation of the Gaussian null ({spec.reps:,} draws, seed {spec.seed})"
-        return Evidence.gather(
-            parts, len(outputs["statistic"]), test.side, source, 1 / (1 + spec.reps)
-        )
+        return counted(test, parts, len(outputs["statistic"]), self.spec)

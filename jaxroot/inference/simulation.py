@@ -1,7 +1,7 @@
 """Draws of a statistic under its null process."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import jax
@@ -12,7 +12,7 @@ from jaxroot.engine.buckets import Indices, buckets, groups
 from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner, numbers
-from jaxroot.inference.evidence import Evidence, read_draws
+from jaxroot.inference.evidence import Evidence, Reading, read_draws
 from jaxroot.inference.laws import Lengths, Reference
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
@@ -20,6 +20,7 @@ from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.processes.filters import integrate
+from jaxroot.processes.panels import flat_normal
 
 _recent_draws: Memory[Outputs] = Memory(64 * 2**20)
 
@@ -37,7 +38,7 @@ def null_draw(test: Test, size: int, number: Array, shared: Tree) -> dict[str, A
     if process is not None:
         return test.compared(process.sample(key, size))
     cumulate = functools.partial(integrate, order=test.hypothesis.order)
-    shocks = jax.random.normal(key, (size, *test.width))
+    shocks = flat_normal(key, (size, *test.width))
     return test.compared(
         jax.vmap(cumulate, 1, 1)(shocks) if test.width else cumulate(shocks), length
     )
@@ -79,8 +80,15 @@ class Simulated(Reference):
             (positions[length], read_draws(test, rows(outputs, positions[length]), draws))
             for length, draws in every
         )
-        source = f"simulation of the {null_name(test)} ({spec.reps:,} draws, seed {spec.seed})"
-        return Evidence.gather(parts, len(lengths), test.side, source, 1 / (1 + spec.reps))
+        return counted(test, parts, len(lengths), spec)
+
+
+def counted(
+    test: Test, parts: Iterable[tuple[Indices | slice, Reading]], count: int, spec: Simulation
+) -> Evidence:
+    """The evidence of rows that were read against the draws of a simulation."""
+    source = f"simulation of the {null_name(test)} ({spec.reps:,} draws, seed {spec.seed})"
+    return Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))
 
 
 def null_name(test: Test) -> str:

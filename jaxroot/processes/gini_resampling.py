@@ -16,10 +16,7 @@ from jaxroot.kernels.dickey_fuller import adf_fit
 from jaxroot.kernels.gini_regression import GINI_LENGTH, gini_slope
 from jaxroot.processes.filters import autoregress, integrate
 from jaxroot.processes.resampling import uniform_indices
-from jaxroot.processes.sieve import yule_walker
-
-BURN_IN = 50
-"""The steps that a sieve runs from zeros before its resample begins."""
+from jaxroot.processes.sieve import BURN_IN, yule_walker
 
 
 class WalkModel(NamedTuple):

@@ -6,24 +6,27 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax, random
+from jax import Array, random
 
-from jaxroot.kernels.blocks.design import Design
-from jaxroot.kernels.blocks.lags import LagOrder
-from jaxroot.kernels.blocks.regression import Choice, LaggedRegression
-from jaxroot.kernels.blocks.series import Series, binary_magnitude, standardize, window
+from jaxroot.kernels.blocks.series import (
+    Series,
+    binary_magnitude,
+    rounding_floor,
+    standardize,
+    window,
+)
+from jaxroot.kernels.blocks.sums import lag_matrix
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.kernels.blocks.trends import trend_basis
-from jaxroot.kernels.blocks.triangular import cholesky
+from jaxroot.kernels.blocks.triangular import cholesky, coefficients, orthogonalize
 from jaxroot.kernels.panel.sur import unit_fits
-from jaxroot.kernels.panel.units import detrend_rows, lagged_sum, spans
+from jaxroot.kernels.panel.units import detrend_rows, spans
 from jaxroot.processes.filters import autoregress, integrate
+from jaxroot.processes.panels import flat_normal
 from jaxroot.processes.resampling import SCHEMES, Resampling
+from jaxroot.processes.sieve import BURN_IN, stabilize
 
 MULTIPLIER_SCHEMES = ("wild", "sieve-wild", "autoregressive-wild")
 """The schemes that leave each residual at its date, so that units may start and end apart."""
-
-_BURN_IN = 50
 
 Sampler = Callable[[Array], Array]
 
@@ -62,38 +65,18 @@ class UnitByUnit:
         return draw
 
 
-def _is_stable(weights: Array) -> Array:
-    """Whether all partial autocorrelations lie inside (-1, 1): Levinson's recursion, backwards."""
-
-    def lower_order(weights: Array, order: Array) -> tuple[Array, Array]:
-        partial = weights[order]
-        mirrored = window(weights[::-1], len(weights) - order, len(weights))
-        return (weights + partial * mirrored) / (1 - partial**2), partial
-
-    orders = jnp.arange(len(weights), dtype=jnp.int32)[::-1]
-    return jnp.all(jnp.abs(lax.scan(lower_order, weights, orders)[1]) < 1)
-
-
-def stabilize(weights: Array) -> Array:
-    """An autoregression as it is if stable, or else with all its roots shrunk until it is."""
-    factors = 1 - jnp.linspace(0, 1, 17, dtype=weights.dtype) ** 2
-    damped = weights * factors[:, None] ** jnp.arange(1, len(weights) + 1, dtype=weights.dtype)
-    return damped[jnp.argmax(jax.vmap(_is_stable)(damped))]
-
-
 def fit_differences(units: Array, lags: Array, cap: int, trend: str) -> tuple[Array, Array]:
     """Each unit's autoregression of its differences, and the residuals in standard units."""
     first, drift = lags.max(), "c" if trend == "ct" else "n"
     rows = jnp.arange(units.shape[1] - 1, dtype=jnp.int32) >= first
 
     def fit(values: Array, order: Array) -> tuple[Array, Array]:
-        steps = standardize(values).diff()
-        weights = steps.values[:0]
-        if cap > 0:
-            design = Design(steps, trend_basis(steps, drift))
-            regression = LaggedRegression(design, order=LagOrder(None, cap, cap))
-            weights = regression.fit(Choice(order, 1.0), first).coefficients[:cap]
-        return weights, detrend_rows(steps.values - lagged_sum(weights, steps.values), rows, drift)
+        # This runs once for many draws, so the form that compiles soonest beats the fastest.
+        columns = lag_matrix(jnp.diff(standardize(values).values), cap)
+        columns = detrend_rows(jnp.roll(columns, -1, axis=0), rows, drift)
+        floors = jnp.where(jnp.arange(cap + 1) < order, rounding_floor(1, units.dtype), jnp.inf)
+        weights = coefficients(orthogonalize(columns, floors)) if cap else columns[0, :0]
+        return weights, columns[-1] - weights @ columns[:-1]
 
     return jax.vmap(fit)(units, lags)
 
@@ -115,14 +98,14 @@ class FittedGaussian:
         units, trend = y.T, options["trend"]
         _, fits, cap = unit_fits(units, trend, options["lags"], options["max_lags"], self.gls)
         weights, residuals = fit_differences(units, fits.lags, cap, trend)
-        weights, burn_in = (jax.vmap(stabilize)(weights), _BURN_IN) if cap else (weights, 0)
+        weights, burn_in = (jax.vmap(stabilize)(weights), BURN_IN) if cap else (weights, 0)
         covariance = residuals @ residuals.T / fits.nobs[0].astype(y.dtype)
         mixing = cholesky(covariance, jnp.zeros_like(covariance[0]))
         mixing *= jax.vmap(binary_magnitude)(units)[:, None]
 
         def draw(key: Array) -> Array:
             # Single precision is ample for a shock, and takes a third of the time to draw.
-            shocks = random.normal(key, (len(units), burn_in + len(y)), jnp.float32)
+            shocks = flat_normal(key, (len(units), burn_in + len(y)), jnp.float32)
             steps = jax.vmap(autoregress)(weights, mixing @ shocks.astype(y.dtype))
             return jax.vmap(lambda x: integrate(x[burn_in:], order), out_axes=1)(steps)
 

@@ -1,12 +1,18 @@
 """The autoregressive sieve: an autoregression that stands in for unknown serial correlation."""
 
+from collections.abc import Callable
+
+import jax
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from jaxroot.kernels.blocks.lags import LagOrder, best_order
-from jaxroot.kernels.blocks.series import Series, rounding_floor
+from jaxroot.kernels.blocks.series import Series, rounding_floor, window
 from jaxroot.kernels.blocks.sums import lag_products, running_sum
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients
+
+BURN_IN = 50
+"""The steps that a sieve runs from zeros before its resample begins."""
 
 
 def steadied(errors: Series) -> Series:
@@ -42,8 +48,30 @@ def yule_walker(errors: Series, order: LagOrder) -> Array:
     return coefficients(jnp.where(lags <= chosen, lower, 0))
 
 
-def damp(weights: Array, bound: Array) -> Array:
-    """Shrink all roots by a common factor until the coefficients sum to at most ``bound``."""
-    factors = 1 - jnp.linspace(0, 1, 129, dtype=weights.dtype) ** 2
+def _shrunk_until(accept: Callable[[Array], Array], weights: Array, steps: int) -> Array:
+    """Shrink all roots by a common factor: the first that passes, of ``steps`` from 1 down to 0."""
+    factors = 1 - jnp.linspace(0, 1, steps, dtype=weights.dtype) ** 2
     damped = weights * factors[:, None] ** jnp.arange(1, len(weights) + 1, dtype=weights.dtype)
-    return damped[jnp.argmax(damped.sum(axis=1) <= bound)]
+    return damped[jnp.argmax(jax.vmap(accept)(damped))]
+
+
+def damp(weights: Array, bound: Array) -> Array:
+    """An autoregression with its roots shrunk until the coefficients sum to at most ``bound``."""
+    return _shrunk_until(lambda damped: damped.sum() <= bound, weights, 129)
+
+
+def _is_stable(weights: Array) -> Array:
+    """Whether all partial autocorrelations lie inside (-1, 1): Levinson's recursion, backwards."""
+
+    def lower_order(weights: Array, order: Array) -> tuple[Array, Array]:
+        partial = weights[order]
+        mirrored = window(weights[::-1], len(weights) - order, len(weights))
+        return (weights + partial * mirrored) / (1 - partial**2), partial
+
+    orders = jnp.arange(len(weights), dtype=jnp.int32)[::-1]
+    return jnp.all(jnp.abs(lax.scan(lower_order, weights, orders)[1]) < 1)
+
+
+def stabilize(weights: Array) -> Array:
+    """An autoregression as it is if stable, or else with its roots shrunk until it is."""
+    return _shrunk_until(_is_stable, weights, 17)

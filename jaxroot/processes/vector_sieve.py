@@ -14,8 +14,8 @@ from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.blocks.triangular import coefficients, orthogonalize
 from jaxroot.processes.filters import integrate
-from jaxroot.processes.gini_resampling import BURN_IN
 from jaxroot.processes.resampling import uniform_indices
+from jaxroot.processes.sieve import BURN_IN
 
 
 def vector_yule_walker(steps: Array, lags: int) -> tuple[Array, Array]:

@@ -4,7 +4,8 @@ import pytest
 
 from jaxroot.kernels.blocks.series import binary_magnitude
 from jaxroot.processes import PanelAR1
-from jaxroot.processes.panel_resampling import UnitByUnit, fit_differences, stabilize
+from jaxroot.processes.panel_resampling import UnitByUnit, fit_differences
+from jaxroot.processes.sieve import stabilize
 from tests.support import figures, quick_jit, walks
 
 COVARIANCE = np.array([[1, 0.5, 0], [0.5, 2, -0.4], [0, -0.4, 1]])

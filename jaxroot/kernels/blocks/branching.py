@@ -1,4 +1,4 @@
-"""A branch that a vmap can skip."""
+"""Branches and loops that a vmap takes as one."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -12,14 +12,18 @@ V = TypeVar("V")
 
 
 @custom_vmap
-def _anywhere(flags: Array) -> Array:
-    """``any``, over the items of every enclosing vmap too."""
-    return jnp.any(flags)
+def largest_in_batch(counts: Array) -> Array:
+    """The largest of some flags or counts, over the items of every enclosing vmap too.
+
+    A loop that runs equally long for a whole batch slices where it would otherwise gather, and need
+    not copy its state to hold back the items that are done.
+    """
+    return jnp.max(counts, initial=0)
 
 
-@_anywhere.def_vmap
-def _anywhere_in_batch(count: int, batched: Any, flags: Array) -> tuple[Array, bool]:
-    return _anywhere(flags), False
+@largest_in_batch.def_vmap
+def _over_the_batch(count: int, batched: Any, counts: Array) -> tuple[Array, bool]:
+    return largest_in_batch(counts), False
 
 
 def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
@@ -28,4 +32,4 @@ def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
     def changed() -> V:
         return jax.tree.map(lambda new, old: jnp.where(needed, new, old), change(value), value)
 
-    return lax.cond(_anywhere(needed), changed, lambda: value)
+    return lax.cond(largest_in_batch(needed), changed, lambda: value)

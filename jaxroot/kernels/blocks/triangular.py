@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.indexing import IN_BOUNDS, take
+from jaxroot.kernels.blocks.tracing import Count
 
 
 def _inverse_root(pivot: Array, floor: Array) -> Array:
@@ -56,6 +57,23 @@ def solve_lower(lower: Array, right: Array) -> Array:
 
     steps = (jnp.arange(len(lower), dtype=jnp.int32), lower, right, inverse)
     return lax.scan(add_row, jnp.zeros_like(right), steps)[0]
+
+
+def factor_rows(rows: Array, first: Count, floors: Array) -> tuple[Array, Array]:
+    """``solve_lower(cholesky(corner, floors), rows)`` in one loop, and the pivots that were kept.
+
+    The corner is the symmetric square of ``rows`` that starts at column ``first``.
+    """
+
+    def remove(rest: Array, step: tuple[Array, Array]) -> tuple[Array, tuple[Array, Array]]:
+        j, floor = step
+        row = take(rest, j)
+        corner = lax.dynamic_slice_in_dim(row, first, len(rest), allow_negative_indices=False)
+        pivot = take(corner, j)
+        scale = _inverse_root(pivot, floor)
+        return rest - jnp.outer(corner * scale, row * scale), (row * scale, pivot * (pivot > floor))
+
+    return lax.scan(remove, rows, (jnp.arange(len(rows), dtype=jnp.int32), floors))[1]
 
 
 def coefficients(lower: Array) -> Array:

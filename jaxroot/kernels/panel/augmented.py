@@ -12,7 +12,7 @@ from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, che
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.kernels.blocks.triangular import cholesky, nested_ssr
 from jaxroot.kernels.dickey_fuller import LagStatistic
-from jaxroot.kernels.panel.units import delayed, detrend_rows, spans
+from jaxroot.kernels.panel.units import delays, detrend_rows, spans
 
 CipsLags = int | Literal["aic", "bic", "hqic"]
 
@@ -35,8 +35,7 @@ def _moments(units: Array, trend: str, cap: int, first: Count) -> tuple[Array, A
     start, length = spans(units)
     dates = jnp.arange(units.shape[1] - 1, dtype=jnp.int32)
     rows = (dates >= (start + first)[:, None]) & (dates < (start + length - 1)[:, None])
-    steps = jnp.diff(units)
-    own = [units[:, :-1], *(delayed(steps, lag) for lag in range(cap + 1))]
+    own = [units[:, :-1], *delays(jnp.diff(units), cap)]
     own = [jnp.where(rows, column, 0) for column in own]
     present = jnp.maximum(jnp.sum(rows, axis=0, dtype=units.dtype), 1)
     means = [jnp.broadcast_to(column.sum(axis=0) / present, column.shape) for column in own]

@@ -11,8 +11,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.branching import largest_in_batch
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
+from jaxroot.kernels.blocks.triangular import factor_rows, solve_lower
 from jaxroot.kernels.panel.units import detrend_rows
 
 _BLOCK = 16
@@ -81,28 +82,29 @@ def _eliminate(system: System, precision: Array, sides: Array) -> Array:
         columns, owners = (lax.dynamic_slice_in_dim(x, first, _BLOCK) for x in (lagged, owner))
         weights = owners @ precision
         with_sides = jnp.sum(columns * (owners @ sides), axis=-1).T
-        block = jnp.concatenate([(columns @ lagged.T) * (weights @ owner.T), with_sides], axis=1)
+        products = (columns @ lagged.T) * (weights @ owner.T)
+        sizes = jnp.diagonal(lax.dynamic_slice_in_dim(products, first, _BLOCK, axis=1))
+        block = jnp.concatenate([products, with_sides], axis=1)
         block -= lax.dynamic_slice_in_dim(upper, first, _BLOCK, axis=1).T @ upper
-        sizes = jnp.sum(columns**2, axis=1) * jnp.sum(weights * owners, axis=1)
-        corner = lax.dynamic_slice_in_dim(block, first, _BLOCK, axis=1)
-        rows = solve_lower(cholesky(corner, _tolerance(sizes) * sizes), block)
+        rows, _ = factor_rows(block, first, _tolerance(sizes) * sizes)
         return lax.dynamic_update_slice_in_dim(upper, rows, first, axis=0)
 
     upper = jnp.zeros((len(lagged), len(lagged) + 2), lagged.dtype)
-    return lax.fori_loop(0, -(-system.used // _BLOCK), add_block, upper) if len(lagged) else upper
+    used = system.used if isinstance(system.used, int) else largest_in_batch(system.used)
+    return lax.fori_loop(0, -(-used // _BLOCK), add_block, upper) if len(lagged) else upper
 
 
 def gls_step(system: System, residuals: Array) -> Estimate:
     """Weigh the equations by the covariance of earlier ``residuals``; NaN if that is singular."""
     covariance = residuals @ residuals.T / system.nobs.astype(residuals.dtype)
     variances = jnp.diagonal(covariance)
-    lower = cholesky(covariance, _tolerance(variances) * variances)
-    conditioning = jnp.min(jnp.diagonal(lower) ** 2 / variances)
-    whiten = solve_lower(lower, jnp.eye(len(lower), dtype=lower.dtype))
+    beside = jnp.concatenate([covariance, jnp.eye(len(covariance), dtype=covariance.dtype)], axis=1)
+    factors, pivots = factor_rows(beside, 0, _tolerance(variances) * variances)
+    whiten, conditioning = factors[:, len(covariance) :], jnp.min(pivots / variances)
     precision = whiten.T @ whiten
     sides = precision @ jnp.stack([system.level, system.response])
     upper = _eliminate(system, precision, sides)
-    own, cross = jnp.sum(sides * system.level, axis=(1, 2)) - upper[:, -2] @ upper[:, -2:]
+    own, cross = sides.reshape(2, -1) @ system.level.ravel() - upper[:, -2] @ upper[:, -2:]
     slope = jnp.where(conditioning > 0, cross / own, jnp.nan)
     residuals = system.response - slope * system.level
     if len(upper):

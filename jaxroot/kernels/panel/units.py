@@ -67,15 +67,16 @@ def each_span(function: Callable[..., R], units: Array) -> R:
     return jax.vmap(one)(units, *spans(units))
 
 
-def delayed(x: Array, lag: int) -> Array:
-    """``x[..., t - lag]``, zero before the start."""
-    return jnp.pad(x, [(0, 0)] * (x.ndim - 1) + [(lag, 0)])[..., : x.shape[-1]]
+def delays(x: Array, most: int) -> list[Array]:
+    """``x[..., t - lag]`` for each lag from 0 to ``most``, zero before the start."""
+    past = jnp.pad(x, [(0, 0)] * (x.ndim - 1) + [(most, 0)])
+    return [past[..., most - lag : most - lag + x.shape[-1]] for lag in range(most + 1)]
 
 
 def lagged_sum(weights: Array, x: Array) -> Array:
     """``weights[..., 0] x[..., t-1] + weights[..., 1] x[..., t-2] + ...``"""
-    lags = range(weights.shape[-1])
-    return sum((weights[..., j, None] * delayed(x, j + 1) for j in lags), jnp.zeros_like(x))
+    past = delays(x, weights.shape[-1])[1:]
+    return sum((weights[..., j, None] * lag for j, lag in enumerate(past)), jnp.zeros_like(x))
 
 
 def detrend_rows(x: Array, rows: Array, trend: str) -> Array:
