@@ -1,14 +1,19 @@
-"""Make float64 data safe to round to float32."""
+"""Round float64 data to float32 without losing what a test looks at."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.engine.buckets import Indices
+from jaxroot.engine.layout import aligned_empty
 
 _ONLY_ROUNDING = 1e-12
 
 
-def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[np.float64]:
+def _magnitude(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.maximum(values.max(axis=1, keepdims=True), -values.min(axis=1, keepdims=True))
+
+
+def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[np.float32]:
     """Remove the first ``terms`` of (1, t, t^2) from padded series, and scale them to about 1.
 
     Only what a test ignores may be removed. Each item is scaled as a whole and by a power of two,
@@ -17,14 +22,16 @@ def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[
     """
     shape = values.shape
     values = values.reshape(*shape[:2], -1)
+    length = length[:1] if (length == length[0]).all() else length  # they then share polynomials
     dates, n = np.arange(shape[1])[:, None], length[:, None, None]
-    time, inside = (dates - (n - 1) / 2) / n, dates < n
     with np.errstate(all="ignore"):
-        before = np.abs(values).max(axis=1, keepdims=True)
+        before, time = _magnitude(values), (dates - (n - 1) / 2) / n
         for polynomial in [np.ones(1), time, time**2 - (1 - 1 / n**2) / 12][:terms]:
-            term = np.where(inside, polynomial, 0)
-            weights = term / np.sum(term * term, axis=1, keepdims=True)
-            values = values - term * np.sum(weights * values, axis=1, keepdims=True)
-        after = np.abs(values).max(axis=1, keepdims=True)
-        values = np.ldexp(values, -np.frexp(after.max(axis=2, keepdims=True))[1])
-    return np.where(after > _ONLY_ROUNDING * before, values, np.nan).reshape(shape)
+            term = np.where(dates < n, polynomial, 0)
+            weights = (term / np.sum(term * term, axis=1, keepdims=True)).transpose(0, 2, 1)
+            fitted = term * (weights @ values)
+            values = np.subtract(values, fitted, out=fitted)
+        after = _magnitude(values)
+        scale = np.ldexp(0.5, np.frexp(after.max(axis=2, keepdims=True))[1])
+        scale = np.where(after > _ONLY_ROUNDING * before, scale, np.nan)
+        return np.divide(values, scale, out=aligned_empty(values.shape, np.float32)).reshape(shape)
