@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
@@ -95,6 +96,14 @@ def gini_dickey_fuller(series: Series, order: LagOrder, solver: Solver = "gram")
         x = padded(window(level.values, lags, level.size), level.length - lags)
         z = window(moving_average(-fit.coefficients[: order.cap], change), lags, level.size)
     gamma, error = gini_jackknife(x, z)
+
+    def slope_on(values: Array) -> Array:
+        return gini_slope(Series(values, level.length), change)
+
+    if order.cap > 0:  # as one batch, the two rankings are compiled once
+        forward, backward = jax.vmap(slope_on)(jnp.stack([level.values, series.values[1:]]))
+    else:
+        forward, backward = gamma, slope_on(series.values[1:])
     return GiniStatistic(
         jnp.where(series.length >= GINI_LENGTH + 2 * lags, gamma / error, jnp.nan),
         lags,
@@ -102,8 +111,8 @@ def gini_dickey_fuller(series: Series, order: LagOrder, solver: Solver = "gram")
         conditioning,
         gamma,
         error,
-        1 + (gini_slope(level, change) if order.cap > 0 else gamma),
-        1 - gini_slope(Series(series.values[1:], level.length), change),
+        1 + forward,
+        1 - backward,
     )
 
 
