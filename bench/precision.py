@@ -33,7 +33,7 @@ def _timed(procedure: Procedure, count: int, length: int, dtype: str) -> Timing:
     return measure(lambda: evaluate(test, batch, Runner.create(dtype))[0], repeats=3)
 
 
-def _row(name: str, double: Timing, single: Timing) -> dict[str, str]:
+def _row(name: str, double: Timing, single: Timing, adf: Timing) -> dict[str, str]:
     exact, rough = double.value, single.value
     same = np.ones(len(exact["statistic"]), bool)
     for order in {"lags", "bandwidth"} & set(exact):
@@ -42,6 +42,7 @@ def _row(name: str, double: Timing, single: Timing) -> dict[str, str]:
     return {
         "test": name,
         "first call s": f"{double.first_call:.1f}",
+        "in adf's": f"{double.first_call / adf.first_call:.1f}",
         "float64 us": f"{double.wall / len(same) * 1e6:.1f}",
         "float32 us": f"{single.wall / len(same) * 1e6:.1f}",
         "median error": f"{np.median(error[same]):.0e}",
@@ -59,13 +60,13 @@ def main() -> None:
     parser.add_argument("--length", type=int, default=250)
     args = parser.parse_args()
     jax.config.update("jax_enable_compilation_cache", False)
-    functions, rows = every_test(), []
+    functions, timings = every_test(), {}
     _timed(functions["kpss"]._procedure, 1, 20, "float64")  # the compiler's own start-up
-    for name in args.tests or functions:
+    for name in dict.fromkeys(["adf", *(args.tests or functions)]):
         procedure = functions[name]._procedure
         count = args.series // (1 if procedure.ndim == 1 else UNITS)
-        timings = (_timed(procedure, count, args.length, dtype) for dtype in ("float64", "float32"))
-        rows.append(_row(name, *timings))
+        timings[name] = [_timed(procedure, count, args.length, d) for d in ("float64", "float32")]
+    rows = [_row(name, *both, adf=timings["adf"][0]) for name, both in timings.items()]
     note = (
         f"Default options; {args.series:,} series of {args.length} points, in systems of {UNITS} "
         "where a test takes several. Errors are relative to max(1, statistic), at equal lags."
