@@ -8,7 +8,14 @@ from jaxroot.data.reading.limits import check_cells
 from jaxroot.data.reading.messages import NO_TIME, Notes, listing, option, quote
 from jaxroot.data.reading.table import Floats, Integers, Table
 from jaxroot.data.reading.timeline import Timeline
-from jaxroot.data.reading.units import Key, choose_keys, make_keys, name_units, near_namesakes
+from jaxroot.data.reading.units import (
+    Key,
+    choose_keys,
+    make_keys,
+    name_units,
+    near_namesakes,
+    respellings,
+)
 
 
 def read_long(
@@ -43,6 +50,7 @@ def read_long(
         f"long layout: values from {listing(labels)}, "
         f"one series for each {listing([key.name for key in keys])}"
     )
+    _note_split_series(wide, names, notes)
     if len(chosen) > 1:
         names = [f"{name}/{label}" for name in names for label in labels]
     return pd.DataFrame(wide.reshape(len(wide), -1), index=timeline.dates, columns=names)
@@ -95,6 +103,21 @@ def _refuse_split_series(
                 f"series {quote(names[usual])}, as they share no date and differ only in bytes "
                 f"that are not UTF-8; correct the name, or set {option('encoding')} to keep both"
             )
+
+
+def _note_split_series(wide: Floats, names: list[str], notes: Notes) -> None:
+    """Point out series that have no value on the same date, and are spelled almost alike."""
+    alike = [
+        names[position]
+        for group in respellings(names)
+        if np.isfinite(wide[:, group]).any(axis=2).sum(axis=1).max() <= 1
+        for position in group
+    ]
+    if alike:
+        notes.append(
+            f"{listing(alike, 6)} are kept as separate series, though they share no date and "
+            "are spelled almost alike; to join them, give them one spelling"
+        )
 
 
 def _infer_value(table: Table, columns: Columns, numeric: list[int], series: Integers) -> list[int]:

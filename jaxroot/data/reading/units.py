@@ -1,5 +1,6 @@
 """Which columns tell the series of a panel apart, and the names that they give."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -74,6 +75,15 @@ def name_units(keys: Sequence[Key], rows: int) -> tuple[Integers, list[str]]:
         units = refine(units, key)
     firsts = np.unique(units, return_index=True)[1]
     return units, ["/".join(key.labels[key.codes[row]] for key in keys) for row in firsts]
+
+
+def respellings(names: Sequence[str]) -> list[list[int]]:
+    """Group the positions of names that differ only in case, width, spaces or punctuation."""
+    groups = defaultdict(list)
+    for position, name in enumerate(names):
+        letters = filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold())
+        groups["".join(letters)].append(position)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def near_namesakes(names: Sequence[str], guessed: str) -> Iterator[tuple[list[int], int]]:

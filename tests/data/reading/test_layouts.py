@@ -100,6 +100,14 @@ def test_near_namesakes_stay_apart_if_they_share_a_date_or_the_encoding_is_named
     assert "Péru" in parse(relabelled(b"Peru", b"P\xe9ru"), encoding="cp1252")
 
 
+@pytest.mark.parametrize("odd", ["PERU", "Peru.", "**Peru**", "\uff30eru"])
+def test_a_series_that_a_respelled_name_splits_is_pointed_out(parse, notes, odd):
+    assert list(parse(relabelled(b"Peru", odd.encode()))) == ["Peru", odd, "Chile"]
+    assert f"'Peru', '{odd}' are kept as separate series" in notes()
+    parse(relabelled(b"Peru", b"Peru", odd.encode()))
+    assert "separate series" not in notes()
+
+
 def test_several_columns_of_values_need_the_keyword(parse, refusal):
     content = "firm,year,inv,value\n1,1935,3,30\n1,1936,4,40\n2,1935,5,50\n2,1936,6,60\n"
     message = refusal(content)
