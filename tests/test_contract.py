@@ -141,6 +141,8 @@ def test_float32_stays_close_at_any_level_and_scale(test):
         1, abs(double["statistic"])
     )
     assert np.mean(same & (gap < 1e-3)) > 0.9  # a lag or a rank may flip
+    if not test.procedure.key.startswith(("gini", "rank", "nyblom")):
+        assert gap[same].max() < 1e-3
 
 
 def test_default_inference_is_calibrated(test):
