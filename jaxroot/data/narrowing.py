@@ -1,5 +1,7 @@
 """Round float64 data to float32 without losing what a test looks at."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,8 +11,13 @@ from jaxroot.engine.layout import aligned_empty
 _ONLY_ROUNDING = 1e-12
 
 
+def _by_series(items: NDArray[Any]) -> NDArray[Any]:
+    """A view as (items, series, dates): NumPy is quick only along the last axis."""
+    return items.reshape(*items.shape[:2], -1).transpose(0, 2, 1)
+
+
 def _magnitude(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.maximum(values.max(axis=1, keepdims=True), -values.min(axis=1, keepdims=True))
+    return np.maximum(values.max(axis=2, keepdims=True), -values.min(axis=2, keepdims=True))
 
 
 def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[np.float32]:
@@ -20,18 +27,19 @@ def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[
     so a panel keeps its proportions and ties stay ties. An item of which only rounding is left
     becomes NaN, so that it is looked at again in float64.
     """
-    shape = values.shape
-    values = values.reshape(*shape[:2], -1)
+    out = aligned_empty(values.shape, np.float32)
+    values = np.ascontiguousarray(_by_series(values))
     length = length[:1] if (length == length[0]).all() else length  # they then share polynomials
-    dates, n = np.arange(shape[1])[:, None], length[:, None, None]
+    dates, n = np.arange(values.shape[2]), length[:, None, None]
     with np.errstate(all="ignore"):
         before, time = _magnitude(values), (dates - (n - 1) / 2) / n
         for polynomial in [np.ones(1), time, time**2 - (1 - 1 / n**2) / 12][:terms]:
             term = np.where(dates < n, polynomial, 0)
-            weights = (term / np.sum(term * term, axis=1, keepdims=True)).transpose(0, 2, 1)
-            fitted = term * (weights @ values)
+            weights = term / np.sum(term * term, axis=2, keepdims=True)
+            fitted = term * np.vecdot(values, weights)[..., None]
             values = np.subtract(values, fitted, out=fitted)
         after = _magnitude(values)
-        scale = np.ldexp(0.5, np.frexp(after.max(axis=2, keepdims=True))[1])
+        scale = np.ldexp(0.5, np.frexp(after.max(axis=1, keepdims=True))[1])
         scale = np.where(after > _ONLY_ROUNDING * before, scale, np.nan)
-        return np.divide(values, scale, out=aligned_empty(values.shape, np.float32)).reshape(shape)
+        np.divide(values, scale, out=_by_series(out))
+    return out
