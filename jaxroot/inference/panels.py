@@ -24,7 +24,7 @@ from jaxroot.inference.simulation import counted, sizes_for
 from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.kernels.panel.units import Terms
 from jaxroot.processes.filters import integrate
-from jaxroot.processes.panels import flat_normal
+from jaxroot.processes.innovations import flat_normal
 
 Mask = NDArray[np.bool_]
 

@@ -20,7 +20,7 @@ from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.processes.filters import integrate
-from jaxroot.processes.panels import flat_normal
+from jaxroot.processes.innovations import flat_normal
 
 _recent_draws: Memory[Outputs] = Memory(64 * 2**20)
 

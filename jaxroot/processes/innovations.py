@@ -1,16 +1,26 @@
 """Independent shocks."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import jax.numpy as jnp
 from jax import Array, random
+from jax.typing import DTypeLike
 
 from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.processes.base import SeededProcess, known, set_floats
 
 Shape = tuple[int, ...]
+
+
+def flat_normal(key: Array, shape: Shape, dtype: DTypeLike = float) -> Array:
+    """The numbers of ``random.normal``, drawn as one vector.
+
+    On a CPU the compiler unrolls the generator along a short last axis, which can take seconds.
+    """
+    return random.normal(key, (math.prod(shape),), dtype).reshape(shape)
 
 
 def _student(key: Array, shape: Shape, df: Any) -> Array:
@@ -21,7 +31,7 @@ def _student(key: Array, shape: Shape, df: Any) -> Array:
 
 
 def _skew_normal(key: Array, shape: Shape, skew: Any) -> Array:
-    folded, free = (random.normal(k, shape) for k in random.split(key))
+    folded, free = (flat_normal(k, shape) for k in random.split(key))
     delta = skew / jnp.sqrt(1 + skew**2)
     mean = delta * (2 / jnp.pi) ** 0.5
     return (delta * jnp.abs(folded) + jnp.sqrt(1 - delta**2) * free - mean) / jnp.sqrt(1 - mean**2)
@@ -29,11 +39,11 @@ def _skew_normal(key: Array, shape: Shape, skew: Any) -> Array:
 
 def _local_cauchy(key: Array, shape: Shape) -> Array:
     body, tail = random.split(key)
-    return random.normal(body, shape) + random.cauchy(tail, shape) / shape[0] ** 0.5
+    return flat_normal(body, shape) + random.cauchy(tail, shape) / shape[0] ** 0.5
 
 
 _LAWS: dict[str, Callable[["ShockDriven", Array, Shape], Array]] = {
-    "normal": lambda p, key, shape: random.normal(key, shape),
+    "normal": lambda p, key, shape: flat_normal(key, shape),
     "t": lambda p, key, shape: _student(key, shape, p.df),
     "cauchy": lambda p, key, shape: random.cauchy(key, shape),
     "laplace": lambda p, key, shape: random.laplace(key, shape) / 2**0.5,

@@ -21,7 +21,7 @@ from jaxroot.kernels.blocks.triangular import cholesky, coefficients, orthogonal
 from jaxroot.kernels.panel.sur import unit_fits
 from jaxroot.kernels.panel.units import detrend_rows, spans
 from jaxroot.processes.filters import autoregress, integrate
-from jaxroot.processes.panels import flat_normal
+from jaxroot.processes.innovations import flat_normal
 from jaxroot.processes.resampling import SCHEMES, Resampling
 from jaxroot.processes.sieve import BURN_IN, stabilize
 

@@ -1,6 +1,5 @@
 """Panels of first-order autoregressions whose shocks may be correlated across units."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
@@ -9,7 +8,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, random
-from jax.typing import DTypeLike
 
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.kernels.blocks.triangular import cholesky
@@ -19,14 +17,6 @@ from jaxroot.processes.filters import autoregress, moving_average
 from jaxroot.processes.innovations import ShockDriven
 
 _USUAL_UNITS = 10
-
-
-def flat_normal(key: Array, shape: tuple[int, ...], dtype: DTypeLike = float) -> Array:
-    """The numbers of ``random.normal``, drawn as one vector.
-
-    On a CPU the compiler unrolls the generator along a short last axis, which can take seconds.
-    """
-    return random.normal(key, (math.prod(shape),), dtype).reshape(shape)
 
 
 @dataclass(frozen=True)
