@@ -11,6 +11,7 @@ from jax.typing import ArrayLike
 from jaxroot.kernels.blocks.bandwidth import long_run_variance
 from jaxroot.kernels.blocks.design import Design
 from jaxroot.kernels.blocks.lags import Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, following, standardize
 from jaxroot.kernels.blocks.sums import running_sum
@@ -23,7 +24,6 @@ from jaxroot.kernels.panel.units import (
     Terms,
     UnitTerms,
     by_unit,
-    lagged_sum,
     studentized_sum,
 )
 
@@ -112,7 +112,7 @@ def _forward_sums(steps: Series, fit: Fit) -> tuple[Array, Array, Array]:
     """As `_partialled`, for the forward orthogonal deviations e of residuals that sum to zero."""
     weights, constant = fit.coefficients[:-1], fit.coefficients[-1]
     later = (steps.length - 1 - steps.dates).astype(constant.dtype)
-    u = steps.values - lagged_sum(weights, steps.values) - constant
+    u = moving_average(-weights, steps.values) - constant
     u = jnp.where((steps.dates >= fit.lags) & (later >= 0), u, 0)
     sums, counted, later = running_sum(u), later > 0, jnp.maximum(later, 1)
     v = jnp.where(counted, sums - u, 0)

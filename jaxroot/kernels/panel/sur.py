@@ -8,6 +8,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, padded, standardize
 from jaxroot.kernels.blocks.tracing import check_choice, check_count, kernel
@@ -15,7 +16,7 @@ from jaxroot.kernels.blocks.trends import GLS_CBAR, LevelOrLine, detrend, gls_de
 from jaxroot.kernels.blocks.triangular import coefficients
 from jaxroot.kernels.dickey_fuller import base_length, choose_on_detrended, dickey_fuller_design
 from jaxroot.kernels.panel.system import System, gls_step
-from jaxroot.kernels.panel.units import by_unit, detrend_rows, lagged_sum
+from jaxroot.kernels.panel.units import by_unit, detrend_rows
 
 FirstStep = Literal["unit", "pooled", "null"]
 UnitLags = Lags | tuple[int, ...]
@@ -123,12 +124,12 @@ def _sur(
     system = System.of(x, fits.lags, cap, total, terms)
 
     slopes = _first_slopes(fits, units, first_step)
-    residuals = system.response - slopes[:, None] * system.level
+    net = system.response
     if cap > 0:
         weights = jax.vmap(_lag_weights)(fits.lower, slopes)[:, :cap]
         rows = jnp.arange(x.shape[1] - 1, dtype=jnp.int32) >= fits.lags.max()
-        residuals -= detrend_rows(lagged_sum(weights, jnp.diff(x)), rows, terms)
-    estimate = gls_step(system, residuals)
+        net = detrend_rows(jax.vmap(moving_average)(-weights, jnp.diff(x)), rows, terms)
+    estimate = gls_step(system, net - slopes[:, None] * system.level)
     if check_count("steps", steps, 1) > 1:
         estimate = jax.lax.fori_loop(1, steps, lambda _, e: gls_step(system, e.residuals), estimate)
 

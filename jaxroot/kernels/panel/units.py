@@ -73,12 +73,6 @@ def delays(x: Array, most: int) -> list[Array]:
     return [past[..., most - lag : most - lag + x.shape[-1]] for lag in range(most + 1)]
 
 
-def lagged_sum(weights: Array, x: Array) -> Array:
-    """``weights[..., 0] x[..., t-1] + weights[..., 1] x[..., t-2] + ...``"""
-    past = delays(x, weights.shape[-1])[1:]
-    return sum((weights[..., j, None] * lag for j, lag in enumerate(past)), jnp.zeros_like(x))
-
-
 def detrend_rows(x: Array, rows: Array, trend: str) -> Array:
     """Residuals on ``trend`` over the dates that the mask ``rows`` marks, and zero elsewhere."""
     x, ones = jnp.where(rows, x, 0), rows.astype(x.dtype)
