@@ -38,7 +38,7 @@ def _row(function: Callable[..., Any], work: Callable[[], PanelResult], doubt: s
         return Row(*labels, None, error.status, False, str(error))
     except ValueError as error:  # the options are sound, but this test lacks one of them
         return Row(*labels, None, "not applicable", False, f"{procedure.name}: {error}")
-    note = " ".join(filter(None, [doubt, result._method_note(), result._sample_note()]))
+    note = " ".join(filter(None, [doubt, *result._notes()]))
     return Row(*labels, result, "ok", not doubt, note)
 
 
