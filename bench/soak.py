@@ -21,7 +21,7 @@ from bench.timing import walk_frame
 from jaxroot.report.table import Table
 
 PATIENCE = 300
-"""Seconds that one call may take before it counts as hung."""
+"""Seconds past the end of the run after which a call counts as hung."""
 
 
 def _jobs() -> dict[str, Callable[[], Any]]:
