@@ -31,11 +31,11 @@ from .api.ranks import rank_kpss as rank_kpss
 from .api.ranks import rank_partial_sum as rank_partial_sum
 from .api.ranks import rank_unit_root as rank_unit_root
 from .api.studies.driver import monte_carlo as monte_carlo
-from .data.reading import read as read
 from .inference.options import Bootstrap as Bootstrap
 from .inference.options import Simulation as Simulation
 from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
+from .reading import read as read
 from .report.bandwidths import BandwidthPaths as BandwidthPaths
 from .report.breaks import BreakResult as BreakResult
 from .report.cointegration import CointegrationResult as CointegrationResult

@@ -1,1 +1,1 @@
-"""Arrays, frames and files to one checked panel."""
+"""Objects in memory to checked series."""

@@ -9,6 +9,6 @@ Only `read` is public. A file passes through these modules in turn:
 4. `calendars` reports absent periods and holidays.
 """
 
-from jaxroot.data.reading.reader import read
+from jaxroot.reading.reader import read
 
 __all__ = ["read"]

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.reading.limits import check_cells
-from jaxroot.data.reading.messages import listing, option, quote
+from jaxroot.data.wording import listing, option, quote
+from jaxroot.reading.limits import check_cells
 
 Cell: TypeAlias = str | float
 """Text as it stands in the file, or a number from a format that stores numbers."""

@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from jaxroot.data.reading import read
+from jaxroot.reading import read
 
 
 @pytest.fixture

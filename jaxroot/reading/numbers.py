@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.messages import Notes, listing, option, quote
-from jaxroot.data.reading.table import Cell, Cells, Floats, Mask
+from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.reading.table import Cell, Cells, Floats, Mask
 
 _FLAG = r"(?!bn)[bcdefnprsuz]{1,3}"  # status letters of statistics offices, never a scale
 _MISSING = re.compile(

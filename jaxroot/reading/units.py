@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.table import Integers, Table, factorize, name_text
+from jaxroot.reading.table import Integers, Table, factorize, name_text
 
 _LEAST_GAIN = 1.2
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.columns import Columns
-from jaxroot.data.reading.dates import DateError, parse_dates
-from jaxroot.data.reading.messages import Notes, count, listing, option, quote
-from jaxroot.data.reading.numbers import is_number
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.table import Table, text
-from jaxroot.data.reading.units import Key, choose_keys, make_keys, name_units
+from jaxroot.data.dates.parsing import DateError, parse_dates
+from jaxroot.data.wording import Notes, count, listing, option, quote
+from jaxroot.reading.columns import Columns
+from jaxroot.reading.numbers import is_number
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Table, text
+from jaxroot.reading.units import Key, choose_keys, make_keys, name_units
 
 
 def read_across(table: Table, dated: list[int], options: Options, notes: Notes) -> pd.DataFrame:

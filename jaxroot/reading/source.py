@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from jaxroot.data.reading.limits import check_bytes
+from jaxroot.reading.limits import check_bytes
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 

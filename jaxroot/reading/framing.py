@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxroot.data.reading.dates import ISO_DATE
-from jaxroot.data.reading.headers import choose_header, column_names
-from jaxroot.data.reading.messages import Notes, count, listing, option
-from jaxroot.data.reading.numbers import is_missing, is_number
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.spellings import is_date, is_time_name
-from jaxroot.data.reading.table import Cells, Grid, Integers, Mask, Table, factorize, text
-from jaxroot.data.reading.timeline import dates_across, holds_dates, is_near_edge, mostly_repeats
+from jaxroot.data.dates.parsing import ISO_DATE
+from jaxroot.data.dates.spellings import is_date, is_time_name
+from jaxroot.data.wording import Notes, count, listing, option
+from jaxroot.reading.headers import choose_header, column_names
+from jaxroot.reading.numbers import is_missing, is_number
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Cells, Grid, Integers, Mask, Table, factorize, text
+from jaxroot.reading.timeline import dates_across, holds_dates, is_near_edge, mostly_repeats
 
 _TOP = 300  # the table starts within this many rows
 _NAMED_TOP = 20  # a name like "date" is looked for in this many rows

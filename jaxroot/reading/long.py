@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.columns import Columns
-from jaxroot.data.reading.limits import check_cells
-from jaxroot.data.reading.messages import NO_TIME, Notes, listing, option, quote
-from jaxroot.data.reading.table import Floats, Integers, Table
-from jaxroot.data.reading.timeline import Timeline
-from jaxroot.data.reading.units import (
+from jaxroot.data.wording import NO_TIME, Notes, listing, option, quote
+from jaxroot.reading.columns import Columns
+from jaxroot.reading.limits import check_cells
+from jaxroot.reading.table import Floats, Integers, Table
+from jaxroot.reading.timeline import Timeline
+from jaxroot.reading.units import (
     Key,
     choose_keys,
     make_keys,

@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.dates import DateError, parse_dates
-from jaxroot.data.reading.messages import Notes, listing, quote
-from jaxroot.data.reading.numbers import is_missing, is_number
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.spellings import (
+from jaxroot.data.dates.parsing import DateError, parse_dates
+from jaxroot.data.dates.spellings import (
     calendar_part,
     is_counter_name,
     is_date,
     is_time_name,
     split_date,
 )
-from jaxroot.data.reading.table import Cells, Integers, Table, factorize, text
+from jaxroot.data.wording import Notes, listing, quote
+from jaxroot.reading.numbers import is_missing, is_number
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Cells, Integers, Table, factorize, text
 
 _SAMPLE = 100  # distinct cells, which a long table may take many rows to reach
 _SAMPLE_ROWS = 100_000

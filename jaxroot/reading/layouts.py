@@ -2,19 +2,19 @@
 
 import pandas as pd
 
-from jaxroot.data.reading.across import read_across
-from jaxroot.data.reading.columns import Columns
-from jaxroot.data.reading.long import read_long
-from jaxroot.data.reading.messages import Notes, option
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.table import Table
-from jaxroot.data.reading.timeline import (
+from jaxroot.data.wording import Notes, option
+from jaxroot.reading.across import read_across
+from jaxroot.reading.columns import Columns
+from jaxroot.reading.long import read_long
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Table
+from jaxroot.reading.timeline import (
     dates_across,
     find_time_column,
     mostly_repeats,
     read_timeline,
 )
-from jaxroot.data.reading.wide import read_wide
+from jaxroot.reading.wide import read_wide
 
 
 def arrange(table: Table, options: Options, notes: Notes) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from jaxroot.data.reading.messages import option
+from jaxroot.data.wording import option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,9 +8,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.calendars import is_regular
-from jaxroot.data.reading.messages import NO_TIME, Notes, option, quote
-from jaxroot.data.reading.spellings import Kind, Written, split_date
+from jaxroot.data.dates.calendars import is_regular
+from jaxroot.data.dates.spellings import Kind, Written, split_date
+from jaxroot.data.wording import NO_TIME, Notes, option, quote
 
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
 _DAYFIRST = "dayfirst=True (--dayfirst) or dayfirst=False (--monthfirst)"

@@ -1,4 +1,4 @@
-"""Wording shared by the reader's notes and errors."""
+"""Wording shared by notes and errors about data."""
 
 from collections.abc import Iterable
 from typing import TypeAlias

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from jaxroot.data.reading.numbers import is_number
-from jaxroot.data.reading.spellings import is_date, is_time_name
-from jaxroot.data.reading.table import Cells, Grid, name_text, text
+from jaxroot.data.dates.spellings import is_date, is_time_name
+from jaxroot.reading.numbers import is_number
+from jaxroot.reading.table import Cells, Grid, name_text, text
 
 _SAMPLE = 50
 

@@ -13,9 +13,9 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.limits import check_bytes, check_cells
-from jaxroot.data.reading.messages import Notes, listing, option, quote
-from jaxroot.data.reading.table import Cell, Cells, Grid, Table
+from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.reading.limits import check_bytes, check_cells
+from jaxroot.reading.table import Cell, Cells, Grid, Table
 
 _ZIP = b"PK\x03\x04"
 _LEGACY_EXCEL = b"\xd0\xcf\x11\xe0"

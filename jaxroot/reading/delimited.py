@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-from jaxroot.data.reading.decoding import decode
-from jaxroot.data.reading.messages import Notes, option
-from jaxroot.data.reading.numbers import is_number
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.spellings import is_date
-from jaxroot.data.reading.table import Grid
+from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.wording import Notes, option
+from jaxroot.reading.decoding import decode
+from jaxroot.reading.numbers import is_number
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Grid
 
 _DELIMITERS = "\t;|, "  # in order of preference
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)

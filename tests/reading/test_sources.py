@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from jaxroot.cli.file_options import add_file_options, file_keywords
-from jaxroot.data.reading import limits, read
+from jaxroot.reading import limits, read
 
 FRAME = pd.DataFrame(
     {"a": [1.234, np.nan, 0.125], "b": [1.0, 2.0, 3.0]},

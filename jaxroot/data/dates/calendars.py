@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.reading.messages import count
+from jaxroot.data.wording import count
 
 _LONGEST_HOLIDAY = 5  # rows or weekdays
 

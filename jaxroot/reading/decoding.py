@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jaxroot.data.reading.messages import Notes, count, option
+from jaxroot.data.wording import Notes, count, option
 
 # The UTF-32 marks come first, as the little-endian one starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {

@@ -6,11 +6,11 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.messages import Notes, listing, option, quote
-from jaxroot.data.reading.numbers import NumberParser, Numbers, infer_decimal, is_number
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.spellings import calendar_part, is_counter_name
-from jaxroot.data.reading.table import Floats, Table, text
+from jaxroot.data.dates.spellings import calendar_part, is_counter_name
+from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.reading.numbers import NumberParser, Numbers, infer_decimal, is_number
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Floats, Table, text
 
 # Cells lie in memory row by row, so neighbouring columns are quicker to parse together.
 _BAND = 64

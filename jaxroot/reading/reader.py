@@ -8,15 +8,15 @@ from typing import Literal
 
 import pandas as pd
 
-from jaxroot.data.reading.binary import is_dataset, is_workbook, load_dataset, load_sheet
-from jaxroot.data.reading.calendars import absence_warning, holiday_note
-from jaxroot.data.reading.delimited import split_text
-from jaxroot.data.reading.framing import find_table
-from jaxroot.data.reading.layouts import arrange
-from jaxroot.data.reading.messages import Notes, listing, option
-from jaxroot.data.reading.options import Options
-from jaxroot.data.reading.source import Source, describe, fetch
-from jaxroot.data.reading.table import Table
+from jaxroot.data.dates.calendars import absence_warning, holiday_note
+from jaxroot.data.wording import Notes, listing, option
+from jaxroot.reading.binary import is_dataset, is_workbook, load_dataset, load_sheet
+from jaxroot.reading.delimited import split_text
+from jaxroot.reading.framing import find_table
+from jaxroot.reading.layouts import arrange
+from jaxroot.reading.options import Options
+from jaxroot.reading.source import Source, describe, fetch
+from jaxroot.reading.table import Table
 
 
 def read(

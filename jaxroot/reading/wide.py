@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.reading.columns import Columns
-from jaxroot.data.reading.messages import Notes, listing, option, quote
-from jaxroot.data.reading.spellings import month_number
-from jaxroot.data.reading.table import Cells, Table, factorize
-from jaxroot.data.reading.timeline import Timeline
+from jaxroot.data.dates.spellings import month_number
+from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.reading.columns import Columns
+from jaxroot.reading.table import Cells, Table, factorize
+from jaxroot.reading.timeline import Timeline
 
 
 def read_wide(

@@ -1,0 +1,1 @@
+"""Dates: how they are written, and how they are spaced."""
