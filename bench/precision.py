@@ -9,11 +9,11 @@ import pandas as pd
 
 from bench.catalogue import every_test
 from bench.timing import Timing, measure
-from jaxroot.api.evaluation import evaluate
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.procedure import Procedure
+from jaxroot.pipeline.evaluation import evaluate
 from jaxroot.report.table import Table
 
 UNITS = 5
@@ -21,8 +21,8 @@ UNITS = 5
 
 def _timed(procedure: Procedure, count: int, length: int, dtype: str) -> Timing:
     """The statistic of null series at levels up to a million and scales from 1e-12 to 1e12."""
-    test = replace(procedure.bind(), width=() if procedure.ndim == 1 else (UNITS,))
-    rng, each = np.random.default_rng(0), (count, *[1] * procedure.ndim)
+    test = replace(procedure.bind(), width=() if procedure.shape.ndim == 1 else (UNITS,))
+    rng, each = np.random.default_rng(0), (count, *[1] * procedure.shape.ndim)
     items = rng.normal(size=(count, length, *test.width))
     for _ in range(test.hypothesis.order):
         items = items.cumsum(axis=1)
@@ -64,7 +64,7 @@ def main() -> None:
     _timed(functions["kpss"]._procedure, 1, 20, "float64")  # the compiler's own start-up
     for name in dict.fromkeys(["adf", *(args.tests or functions)]):
         procedure = functions[name]._procedure
-        count = args.series // (1 if procedure.ndim == 1 else UNITS)
+        count = args.series // (1 if procedure.shape.ndim == 1 else UNITS)
         timings[name] = [_timed(procedure, count, args.length, d) for d in ("float64", "float32")]
     rows = [_row(name, *both, adf=timings["adf"][0]) for name, both in timings.items()]
     note = (

@@ -30,7 +30,7 @@ def calibration(reps: int) -> Table:
     shocks[np.arange(max(LENGTHS))[:, None] >= lengths] = np.nan
     for name, function in every_test().items():
         procedure = function._procedure
-        if procedure.ndim > 1 or isinstance(procedure.auto, jaxroot.Bootstrap):
+        if procedure.shape.ndim > 1 or isinstance(procedure.pvalues.auto, jaxroot.Bootstrap):
             continue
         data = shocks
         for _ in range(procedure.bind().hypothesis.order):

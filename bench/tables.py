@@ -11,8 +11,7 @@ from bench.catalogue import every_test
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
 from jaxroot.inference.calibration import LONGEST, SimulatedLimit, summaries
-from jaxroot.inference.laws import Lengths
-from jaxroot.inference.procedure import Procedure, Test
+from jaxroot.inference.procedure import Lengths, Procedure, Test
 
 FOLDER = Path(shipped.__file__).parent / "tables"
 
@@ -20,12 +19,12 @@ FOLDER = Path(shipped.__file__).parent / "tables"
 def plan(procedure: Procedure) -> dict[Test, Lengths]:
     """The tables of a procedure, each with its lengths; a simulated limit needs only one."""
     tests = []
-    for options in procedure.tabulated:
+    for options in procedure.pvalues.tables:
         own = {name: value for name, value in options.items() if name != "width"}
         tests.append(replace(procedure.bind(**own), width=options.get("width", ())))
-    limits = [(test, procedure.limit(test)) for test in tests if procedure.limit]
+    limits = [(test, procedure.pvalues.limit(test)) for test in tests if procedure.pvalues.limit]
     stand_ins = [limit.stand_in(t) for t, limit in limits if isinstance(limit, SimulatedLimit)]
-    knots, longest = shipped.KNOTS, procedure.longest_tabulated
+    knots, longest = shipped.KNOTS, procedure.pvalues.tables_end
     lengths = {t: knots[(t.min_length <= knots) & (knots <= longest(t))] for t in tests}
     return lengths | {t: np.union1d(lengths.get(t, LONGEST), LONGEST) for t in stand_ins}
 

@@ -4,10 +4,11 @@ Each takes a frame with a unit in each column, a long frame with ``unit=``, ``ti
 ``value=``, or a Series with a (unit, time) MultiIndex.
 """
 
-from jaxroot.api.panels.battery import breitung, fisher, hadri, ips, llc
-from jaxroot.api.panels.dependent import adf_sur, cd, cips, dfgls_sur
-from jaxroot.api.panels.overview import summary
-from jaxroot.report.panel import PanelResult, PanelSummary, SurResult
+from jaxroot.methods.panel.dependent import cd, cips
+from jaxroot.methods.panel.independent import breitung, fisher, hadri, ips, llc
+from jaxroot.methods.panel.overview import summary
+from jaxroot.methods.panel.result import PanelResult, PanelSummary, SurResult
+from jaxroot.methods.panel.sur import adf_sur, dfgls_sur
 
 __all__ = [
     "PanelResult",

@@ -26,6 +26,11 @@ def walks(length, count, seed=0, order=1):
     return series
 
 
+def drawn(law, *parameters, length=60, count=4000):
+    """Independent draws from one of NumPy's laws, a series in each column."""
+    return getattr(np.random.default_rng(0), law)(*parameters, size=(length, count)).astype(float)
+
+
 def quick_jit(function):
     """``jax.jit`` with the engine's options, which compile in half the time."""
     return jax.jit(function, compiler_options=cpu_options())
@@ -39,6 +44,13 @@ def assert_rate(rate, expected, reps, errors=4.0, other_reps=np.inf):
     error = np.sqrt(expected * (1 - expected) * (1 / reps + 1 / other_reps))
     gap = np.max(np.abs(np.asarray(rate) - expected) / error)
     assert gap <= errors, f"{rate} is {gap:.1f} standard errors from {expected}"
+
+
+def assert_agree(result, frame, peer, order="lags"):
+    """``peer`` gives the statistic and the order of one series, and so does the result."""
+    statistics, orders = np.transpose([peer(frame[name].dropna().to_numpy()) for name in frame])
+    np.testing.assert_array_equal(getattr(result, order), orders)
+    np.testing.assert_allclose(result.statistic, statistics, rtol=1e-8, atol=1e-8)
 
 
 def assert_portable(jitted, *arguments):

@@ -3,6 +3,7 @@
 import inspect
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -10,7 +11,6 @@ import pytest
 
 from bench.catalogue import every_test
 from bench.tables import plan
-from jaxroot.api.host import examine, observed_series
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Columns
 from jaxroot.engine import program
@@ -20,6 +20,8 @@ from jaxroot.inference import shipped
 from jaxroot.inference.bootstrap import resample, resolve_scheme
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Bootstrap
+from jaxroot.pipeline.path import infer, observed_series, prepare
+from jaxroot.pipeline.samples import Sample
 from tests.support import assert_portable, assert_rate, quick_jit, walks
 
 pytestmark = pytest.mark.filterwarnings("ignore::jaxroot.SeriesWarning")
@@ -45,7 +47,7 @@ def function(request):
 @pytest.fixture(scope="module")
 def test(function):
     procedure = function._procedure
-    return replace(procedure.bind(), width=() if procedure.ndim == 1 else (3,))
+    return replace(procedure.bind(), width=() if procedure.shape.ndim == 1 else (3,))
 
 
 def null_data(test, count, length=SIZE, seed=0):
@@ -57,7 +59,10 @@ def null_data(test, count, length=SIZE, seed=0):
 def on_host(test, items, inference=None, dtype="float64"):
     """The host path. By default its p-values cost nothing, for checks that do not read them."""
     columns = Columns(lambda rows: items[rows], *items.shape[:2], width=test.width)
-    return examine(test, Batch.scan(columns), inference or Normal(), Runner.create(dtype))
+    trial = prepare(test, Sample(Batch.scan(columns)), inference or Normal(), Runner.create(dtype))
+    outputs, status = trial.sample.evaluate(test, trial.runner)
+    evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
+    return SimpleNamespace(outputs=outputs, status=status, evidence=evidence)
 
 
 def statistics(test, items, **keywords):
@@ -68,6 +73,7 @@ def test_kernel_has_the_options_and_defaults_of_its_function(function, test):
     parameters = inspect.signature(function).parameters
     assert {name: parameters[name].default for name in test.options} == test.options
     assert test.procedure.key == function.__name__
+    assert set(test.procedure.sample.keywords) <= set(parameters)
     assert not re.search(r"^\{\w+\}$", function.__doc__, re.MULTILINE)
 
 
@@ -146,7 +152,7 @@ def test_float32_stays_close_at_any_level_and_scale(test):
 
 
 def test_default_inference_is_calibrated(test):
-    if isinstance(test.procedure.auto, Bootstrap) or test.width:
+    if isinstance(test.procedure.pvalues.auto, Bootstrap) or test.width:
         pytest.skip("its own tests measure its size")
     reps = 6000
     for length in (max(20, test.min_length), 54):
@@ -158,7 +164,8 @@ def test_default_inference_is_calibrated(test):
         found = on_host(test, items, inference="auto")
         for level in (0.01, 0.05, 0.10):
             rejected = found.evidence.pvalue[:reps] <= level
-            assert_rate(rejected.mean(), level, reps, other_reps=shipped.DESIGN.reps)
+            rate = max(rejected.mean(), level) if test.pivot.discrete else rejected.mean()
+            assert_rate(rate, level, reps, other_reps=shipped.DESIGN.reps)
             np.testing.assert_array_equal(rejected, beyond_critical_value(found, level)[:reps])
 
 

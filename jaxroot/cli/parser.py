@@ -1,6 +1,8 @@
 """The commands and their flags."""
 
 import argparse
+import re
+from importlib import resources
 from typing import Any, NoReturn
 
 from jaxroot import __version__
@@ -27,14 +29,13 @@ TEST_FLAGS = {
     "breaks": "level, trend or both, for zivot_andrews",
 }
 
+NOT_TESTS = ("compare",)
+"""What the families export besides tests."""
+
 _TESTS = """
-tests:
-  unit root       adf, dfgls, phillips_perron, ers, ng_perron, df_max, elliott_muller,
-                  kss, union, gini, rank_unit_root, rank_partial_sum, zivot_andrews,
-                  variance_ratio, double_root
-  stationarity    kpss, rank_kpss
-  cointegration   engle_granger, phillips_ouliaris, gini_cointegration (with --regressors)
-  one at a time   integration_order, cointegrated_pairs, nyblom_harvey, bandwidth_path
+tests, by family:
+{families}
+The cointegration tests of y on x need --regressors.
 An option for one test alone follows its name: --test adf:lags=4,elliott_muller:k=1
 
 examples:
@@ -64,6 +65,16 @@ examples:
   jaxroot power --test adf,dfgls --grid phi=1,0.95,0.9
 Each command has its own --help.
 """
+
+
+def _families() -> str:
+    """The tests, read off the list of exports, which spares importing them."""
+    exports = (resources.files("jaxroot") / "__init__.pyi").read_text(encoding="utf-8")
+    families: dict[str, list[str]] = {}
+    for family, name in re.findall(r"\.methods\.(\w+)\S* import ([a-z_]+) ", exports):
+        if name not in NOT_TESTS:
+            families.setdefault(family.replace("_", " "), []).append(name)
+    return "\n".join(f"  {family:<18}{', '.join(names)}" for family, names in families.items())
 
 
 class _Parser(argparse.ArgumentParser):
@@ -167,7 +178,7 @@ def build_parser() -> argparse.ArgumentParser:
             prog=f"jaxroot {name}",
         )
 
-    test = command("test", "Test each series of a file.", _TESTS)
+    test = command("test", "Test each series of a file.", _TESTS.format(families=_families()))
     _add_data(test)
     tests = _add_tests(test, "adf,kpss", "--reps")
     tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")

@@ -7,14 +7,15 @@ from types import ModuleType
 from typing import Any
 
 import jaxroot
-from jaxroot.api.declaration import Shared
 from jaxroot.cli.keywords import parse_value, split_setting
 from jaxroot.cli.messages import flag, unknown
+from jaxroot.cli.parser import NOT_TESTS
 from jaxroot.inference.procedure import Procedure
+from jaxroot.pipeline.keywords import Shared
 
 Chosen = functools.partial[Any]
 
-_NOT_TESTS = ("compare", "monte_carlo", "read", "run")
+_NOT_TESTS = (*NOT_TESTS, "monte_carlo", "read", "run")
 # These concern the data or the run as a whole, so no test can have its own.
 _NOT_OWN = (*Shared.__annotations__, "unit", "time", "value")
 

@@ -6,13 +6,13 @@ import inspect
 import pandas as pd
 
 import jaxroot
-from jaxroot.api.declaration import labelled_calls
 from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_output, emit
 from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
-from jaxroot.report.comparison import Comparison
+from jaxroot.methods.comparison import Comparison
+from jaxroot.pipeline.declaration import labelled_calls
 from jaxroot.report.result import Result, check_level
 
 
@@ -23,7 +23,7 @@ def _takes_regressors(test: Chosen) -> bool:
 def _stands_alone(test: Chosen) -> bool:
     """Whether its report is something other than one result for each series."""
     procedure = procedure_of(test)
-    return procedure is None or (procedure.ndim == 2 and not _takes_regressors(test))
+    return procedure is None or (procedure.shape.ndim == 2 and not _takes_regressors(test))
 
 
 def _series_and_regressors(args: argparse.Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:

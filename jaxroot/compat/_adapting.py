@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxroot.api import breaks
-from jaxroot.api.host import examine
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns, Data, as_columns
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
-from jaxroot.inference.laws import Lengths, Reference
 from jaxroot.inference.mackinnon import critical_values_2010
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Lengths, Reference, Test
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
-from jaxroot.report.breaks import BreakResult
+from jaxroot.methods import breaks
+from jaxroot.methods.breaks import BreakResult
+from jaxroot.pipeline.path import examine, prepare
+from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Result
 
 BREAKS = {"c": "level", "t": "trend", "ct": "both"}
@@ -59,16 +59,20 @@ class LimitOf(Reference):
         return limit.evidence(native, outputs, lengths, runner)
 
 
+def run_against(test: Test, reference: Reference, columns: Columns) -> Any:
+    """The result of ``test``, of the type that it declares."""
+    return examine(prepare(test, Sample(Batch.scan(columns)), reference, Runner.create()))
+
+
 def run_like(test: Test, native: Test, columns: Columns) -> Result:
     """Run ``test``, with the asymptotic p-values of ``native``."""
-    return Result(examine(test, Batch.scan(columns), LimitOf(native), Runner.create()))
+    return run_against(test, LimitOf(native), columns)
 
 
 def run_break_search(test: Test, columns: Columns) -> BreakResult:
     """The same for the Zivot-Andrews test."""
     native = breaks.ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
-    batch = Batch.scan(columns)
-    return breaks.break_result(examine(test, batch, LimitOf(native), Runner.create()), batch)
+    return run_against(test, LimitOf(native), columns)
 
 
 def by_percent(result: Result, values: Any) -> dict[str, Any]:

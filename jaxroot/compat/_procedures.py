@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from jaxroot.api import breaks, classic, cointegration
-from jaxroot.inference.procedure import Procedure
 from jaxroot.kernels.blocks.lags import LagOrder, lag_order
 from jaxroot.kernels.blocks.regression import Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import (
@@ -37,6 +35,11 @@ from jaxroot.kernels.dickey_fuller import (
     detrended_fit,
     dickey_fuller_design,
 )
+from jaxroot.methods import breaks, dickey_fuller
+from jaxroot.methods.cointegration import residuals
+from jaxroot.methods.stationarity import functions as stationarity
+from jaxroot.pipeline.declaration import Declaration
+from jaxroot.report.result import Result
 
 
 class SearchedStatistic(NamedTuple):
@@ -157,7 +160,7 @@ def engle_granger(
     return residual_adf(relation, order, solver)
 
 
-def _like(native: Procedure, function: Any, **fixed: Any) -> Procedure:
+def _like(native: Declaration[Any], function: Any, **fixed: Any) -> Declaration[Any]:
     """A declaration with another kernel; ``fixed`` options stand in when lengths are checked."""
     shortest = native.min_length
     assert callable(shortest)
@@ -166,10 +169,12 @@ def _like(native: Procedure, function: Any, **fixed: Any) -> Procedure:
         lags = options["lags"]
         return shortest({**options, **fixed, "lags": 0 if isinstance(lags, str) else lags})
 
-    return replace(native, kernel=function, min_length=min_length, tabulated=(), dates_per_column=0)
+    pvalues, shape = replace(native.pvalues, tables=()), replace(native.shape, dates_per_column=0)
+    return replace(native, kernel=function, min_length=min_length, pvalues=pvalues, shape=shape)
 
 
-ADF = _like(classic.ADF, adf)
-DFGLS = _like(classic.DFGLS, dfgls, trend="n")
+ADF = _like(dickey_fuller.ADF, adf)
+DFGLS = _like(dickey_fuller.DFGLS, dfgls, trend="n")
 ZIVOT_ANDREWS = _like(breaks.ZIVOT_ANDREWS, zivot_andrews)
-ENGLE_GRANGER = _like(cointegration.ENGLE_GRANGER, engle_granger)
+ENGLE_GRANGER = replace(_like(residuals.ENGLE_GRANGER, engle_granger), result=Result)
+KPSS = replace(stationarity.KPSS, notes=())

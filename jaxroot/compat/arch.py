@@ -10,9 +10,6 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from jaxroot.api import classic
-from jaxroot.api.failures import warn
-from jaxroot.api.random_walk import VARIANCE_RATIO
 from jaxroot.compat import _adapting as adapt
 from jaxroot.compat import _procedures as procedures
 from jaxroot.compat._arch_base import InfeasibleTestException, UnitRootTest
@@ -21,7 +18,9 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.trends import TRENDS
-from jaxroot.report.ratios import RatioResult
+from jaxroot.methods import dickey_fuller, phillips
+from jaxroot.methods.random_walk import VARIANCE_RATIO
+from jaxroot.pipeline.failures import warn
 from jaxroot.report.result import Result
 
 __all__ = [
@@ -92,7 +91,9 @@ class ADF(_LagSearch):
         super().__init__(y, trend)
         options = _lag_options(lags, max_lags, method)
         test = procedures.ADF.bind(trend=self.trend, peer="arch", **options)
-        self._compute(functools.partial(adapt.run_like, test, classic.ADF.bind(trend=self.trend)))
+        self._compute(
+            functools.partial(adapt.run_like, test, dickey_fuller.ADF.bind(trend=self.trend))
+        )
 
     @property
     def critical_values(self) -> dict[str, Any]:
@@ -117,12 +118,14 @@ class DFGLS(_LagSearch):
         super().__init__(y, trend)
         test = procedures.DFGLS.bind(trend=self.trend, **_lag_options(lags, max_lags, method))
         self._plain = {"trend": self.trend, "lags": 0}
-        self._compute(functools.partial(adapt.run_like, test, classic.DFGLS.bind(**self._plain)))
+        self._compute(
+            functools.partial(adapt.run_like, test, dickey_fuller.DFGLS.bind(**self._plain))
+        )
 
     @property
     def critical_values(self) -> dict[str, Any]:
         """By level, simulated for this number of rows when first asked for."""
-        return _simulated_critical_values(self._result, classic.DFGLS.bind(**self._plain))
+        return _simulated_critical_values(self._result, dickey_fuller.DFGLS.bind(**self._plain))
 
 
 class PhillipsPerron(UnitRootTest):
@@ -134,7 +137,7 @@ class PhillipsPerron(UnitRootTest):
         self, y: Data, lags: int | None = None, trend: str = "c", test_type: str = "tau"
     ) -> None:
         super().__init__(y, trend)
-        test = classic.PHILLIPS_PERRON.bind(
+        test = phillips.PHILLIPS_PERRON.bind(
             trend=self.trend,
             kind=adapt.option("test_type", test_type, ("tau", "rho")),
             bandwidth="long" if lags is None else adapt.whole("lags", lags),
@@ -151,7 +154,7 @@ class PhillipsPerron(UnitRootTest):
         """By level: from MacKinnon (2010) for ``"tau"``, and simulated for ``"rho"``."""
         if self.test_type == "tau":
             return adapt.dickey_fuller_critical_values(self._result)
-        plain = classic.PHILLIPS_PERRON.bind(trend=self.trend, kind="rho", bandwidth=0)
+        plain = phillips.PHILLIPS_PERRON.bind(trend=self.trend, kind="rho", bandwidth=0)
         return _simulated_critical_values(self._result, plain)
 
 
@@ -165,7 +168,7 @@ class KPSS(UnitRootTest):
         super().__init__(y, trend)
         lags = adapt.whole("lags", lags, -1)
         bandwidth = "auto" if lags is None else "long" if lags == -1 else lags
-        test = classic.KPSS.bind(trend=self.trend, bandwidth=bandwidth)
+        test = procedures.KPSS.bind(trend=self.trend, bandwidth=bandwidth)
         self._compute(functools.partial(adapt.run_like, test, test))
 
 
@@ -209,7 +212,7 @@ class VarianceRatio(UnitRootTest):
         super().__init__(y, trend)
         flags = {"debiased": debiased, "robust": robust, "overlap": overlap}
         test = VARIANCE_RATIO.bind(horizon=adapt.whole("lags", lags, 2), trend=self.trend, **flags)
-        self._compute(lambda columns: RatioResult(adapt.run_like(test, test, columns)._findings))
+        self._compute(functools.partial(adapt.run_like, test, test))
         if np.any(self.nobs < self._result.length):
             warn(f"The last points do not fill a block of {lags}, and were left out.")
 

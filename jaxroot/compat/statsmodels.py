@@ -11,16 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxroot.api import classic, cointegration
-from jaxroot.api.host import examine
 from jaxroot.compat import _adapting as adapt
 from jaxroot.compat import _procedures as procedures
-from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data, as_columns
 from jaxroot.data.systems import with_regressors
-from jaxroot.engine.runner import Runner
+from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010
 from jaxroot.kernels.blocks.trends import TRENDS
+from jaxroot.methods import dickey_fuller
+from jaxroot.methods.cointegration import residuals
 from jaxroot.report.result import Result
 
 __all__ = [
@@ -126,7 +125,7 @@ def adfuller(
     trend = adapt.option("regression", regression, TRENDS)
     options = _lag_options(maxlag, autolag, "ceiling")
     test = procedures.ADF.bind(trend=trend, peer="statsmodels", **options)
-    result = adapt.run_like(test, classic.ADF.bind(trend=trend), adapt.series_of(x))
+    result = adapt.run_like(test, dickey_fuller.ADF.bind(trend=trend), adapt.series_of(x))
     statistic, pvalue, lags, nobs = result.statistic, result.pvalue, result.lags, result.nobs
     critical = adapt.dickey_fuller_critical_values(result)
     icbest = None if autolag is None else _optional(result, "icbest")
@@ -167,7 +166,7 @@ def kpss(
         bandwidth: Any = "auto" if adapt.option("nlags", nlags, rules) == "auto" else "long"
     else:
         bandwidth = adapt.whole("nlags", nlags)
-    test = classic.KPSS.bind(trend=trend, bandwidth=bandwidth)
+    test = procedures.KPSS.bind(trend=trend, bandwidth=bandwidth)
     result = adapt.run_like(test, test, adapt.series_of(x))
     statistic, pvalue, lags = result.statistic, result.pvalue, result.bandwidth
     critical, resstore = dict(_KPSS_CRITICAL_VALUES[trend]), None
@@ -223,9 +222,9 @@ def coint(
     test = procedures.ENGLE_GRANGER.bind(trend=trend, **_lag_options(maxlag, autolag, "ceiling"))
     systems = with_regressors(adapt.series_of(y0), as_columns(y1))
     if sum(systems.width) <= MOST_SERIES:
-        result = adapt.run_like(test, cointegration.ENGLE_GRANGER.bind(trend=trend), systems)
+        result = adapt.run_like(test, residuals.ENGLE_GRANGER.bind(trend=trend), systems)
     else:
-        result = Result(examine(test, Batch.scan(systems), "auto", Runner.create()))
+        result = adapt.run_against(test, Calibrated(), systems)
     found = result._findings
     rows = np.where(found.status, np.nan, found.length - 1)
     published = critical_values_2010(trend, sum(systems.width), rows)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Columns, Selection
+from jaxroot.data.labels import calendar
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.layout import aligned_empty
 from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
@@ -123,6 +124,20 @@ class Batch:
             return np.flatnonzero(_present(self.columns.read(slice(row, row + 1)))[0])
         return self.start[row] + np.arange(self.length[row])
 
+    def period(self, index: Indices) -> str | None:
+        """The first and the last date that the rows ``index`` use."""
+        columns = self.columns
+        if index.size == 0 or columns.dates is None or calendar(columns.dates) is None:
+            return None
+        ends = self.start[index] + self.length[index] - 1
+        dropped = index[self.gapped[index]] if self.missing == "drop" else ()
+        last = ends.max()
+        for row in dropped:
+            if last == columns.size - 1:
+                break
+            last = max(last, self.positions(row)[-1])
+        return f"{columns.date(self.start[index].min())} to {columns.date(last)}"
+
     def stays_resident(self, index: Indices) -> bool:
         """Whether ``take`` leaves these series on their accelerator."""
         whole = (self.length[index] == self.columns.size) & ~self.gapped[index]
@@ -160,29 +175,22 @@ class Batch:
                     gaps, dates = np.isnan(column), np.arange(len(column))
                     column[gaps] = np.interp(dates[gaps], dates[~gaps], column[~gaps])
 
-    def diagnose(self, index: Indices) -> NDArray[np.int8]:
-        """The status of series that gave no statistic: what is not plainly wrong fits exactly."""
-        status = np.full(len(index), Status.PERFECT_FIT, np.int8)
-        done = 0
+    def flaws(self, index: Indices) -> NDArray[np.int8]:
+        """The status of series that no test can use, and OK for the others."""
+        status = [np.zeros(0, np.int8)]
         for piece in _pieces(index, self.columns):
-            values = np.asarray(self.take(piece, self.columns.size), float)
-            for row, series in zip(piece, values, strict=True):
-                points = series[: self.length[row]]
-                if not np.isfinite(points).all():
-                    status[done] = Status.NON_FINITE
-                elif is_constant(points).any():
-                    status[done] = Status.CONSTANT
-                done += 1
-        return status
+            values = np.array(self.take(piece, self.columns.size), float)
+            values[np.arange(self.columns.size) >= self.length[piece, None]] = np.nan
+            status.append(flaws(values))
+        return np.concatenate(status)
 
 
-def is_constant(points: NDArray[np.float64]) -> Mask:
-    """Whether each column varies by no more than its rounding."""
-    top, bottom = np.nanmax(points, axis=0), np.nanmin(points, axis=0)
-    return top / 2 - bottom / 2 <= 32 * np.finfo(float).eps * np.maximum(top, -bottom)
-
-
-def repeats_one_value(series: NDArray[np.float64]) -> bool:
-    """Whether a series has several finite values, and they are constant."""
-    known = series[np.isfinite(series)]
-    return known.size > 1 and bool(is_constant(known))
+def flaws(values: NDArray[np.float64]) -> NDArray[np.int8]:
+    """Of (items, dates, *width): which hold an infinity, or vary by no more than rounding."""
+    values = values.reshape(*values.shape[:2], -1)
+    top, bottom = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
+    with np.errstate(invalid="ignore"):
+        flat = top / 2 - bottom / 2 <= 32 * np.finfo(float).eps * np.maximum(top, -bottom)
+    flat &= np.count_nonzero(~np.isnan(values), axis=1) > 1
+    causes = [(np.isinf(top) | np.isinf(bottom)).any(axis=1), flat.any(axis=1)]
+    return np.select(causes, [Status.NON_FINITE, Status.CONSTANT]).astype(np.int8)

@@ -70,8 +70,8 @@ class Panel:
 
     def whole(self) -> Batch:
         """The panel as the one item of a batch, its missing values left in place."""
-        item = self.values.T[None]
-        columns = Columns(lambda rows: item[rows], 1, self.size, width=item.shape[2:])
+        width = (len(self.names),)
+        columns = Columns(lambda rows: self.values.T[None][rows], 1, self.size, True, width=width)
         return Batch(
             columns, "trim", np.zeros(1, np.intp), np.full(1, self.size), np.zeros(1, bool)
         )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import repeats_one_value
+from jaxroot.data.batch import Status, flaws
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.labels import calendar, date_order
 
@@ -65,12 +65,11 @@ def with_regressors(y: Columns, x: Columns) -> Columns:
     size, width = y.size if dates is None else len(dates), 1 + x.count
     template = np.full((size, width), np.nan)
     template[x_places, 1:] = x.read(slice(None)).T
-    for i, column in enumerate(template.T[1:]):
-        if repeats_one_value(column):
-            raise ValueError(
-                f"Regressor {x.name(i)!r} is constant; leave it out of x, as trend= adds the "
-                "constant."
-            )
+    if (constant := np.flatnonzero(flaws(template.T[1:]) == Status.CONSTANT)).size:
+        raise ValueError(
+            f"Regressor {x.name(constant[0])!r} is constant; leave it out of x, as trend= adds the "
+            "constant."
+        )
 
     def read(selection: Selection) -> NDArray[np.float64]:
         series = y.read(selection)

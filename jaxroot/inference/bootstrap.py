@@ -41,7 +41,7 @@ def resolve_scheme(test: Test, spec: Bootstrap) -> Scheme:
     scheme = test.procedure.scheme if spec.scheme is None else spec.scheme
     if not isinstance(scheme, str):
         return scheme
-    available = {**SCHEMES, **{own.name: own for own in test.procedure.schemes}}
+    available = {**SCHEMES, **{own.name: own for own in test.procedure.pvalues.schemes}}
     check_choice("scheme", scheme, available)
     return available[scheme]
 

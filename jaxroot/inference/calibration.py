@@ -9,11 +9,11 @@ from jaxroot.engine.buckets import groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
 from jaxroot.inference.evidence import Evidence, Summary, read_curve, summarise
-from jaxroot.inference.laws import Law, Lengths, Reference, oriented_quantiles
+from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Lengths, Reference, Test
 from jaxroot.inference.shipped import KNOTS, Table
 from jaxroot.inference.simulation import null_draws, null_name
 
@@ -34,7 +34,9 @@ def summaries(
 
 def _lengths_to_simulate(test: Test, lengths: Lengths) -> list[int]:
     """The lengths themselves, or the knots among them if those are fewer."""
-    if test.procedure.limit is not None:  # the statistic settles down, so long series add little
+    if (
+        test.procedure.pvalues.limit is not None
+    ):  # the statistic settles down, so long series add little
         lengths = np.minimum(lengths, max(LONGEST, 20 * test.min_length))
     distinct = np.unique(lengths)
     knots = np.union1d([*range(KNOTS[0]), *KNOTS], LONGEST << np.arange(16))
@@ -68,8 +70,8 @@ def _at(length: int, table: Table, test: Test) -> Summary:
     near = far = table[shorter]
     if longer in table:
         far = table[int(longer)]
-    elif test.procedure.limit is not None and not near.constants.size:
-        limit = test.procedure.limit(test)
+    elif test.procedure.pvalues.limit is not None and not near.constants.size:
+        limit = test.procedure.pvalues.limit(test)
         if isinstance(limit, Law):
             far = near._replace(quantiles=oriented_quantiles(limit, test.side)[None])
     share = (1 / shorter - 1 / length) / (1 / shorter - 1 / longer)
@@ -84,13 +86,19 @@ def _read(test: Test, outputs: Outputs, lengths: Lengths, table: Table, source: 
     return Evidence.gather(parts, len(lengths), test.side, source)
 
 
+def calibrated_source(test: Test, origin: str, of_panel: bool = False) -> str:
+    """How a result names a calibrated null; ``origin`` says where the draws came from."""
+    if of_panel:
+        return f"independent Gaussian units with this panel's size and options ({origin})"
+    return f"{null_name(test)} at each series' length and options ({origin})"
+
+
 class Calibrated(Reference):
     """A shipped table where one covers the call; otherwise a simulation, which is remembered."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         table, origin = _table(test, lengths, runner)
-        source = f"{null_name(test)} at each series' length and options ({origin})"
-        return _read(test, outputs, lengths, table, source)
+        return _read(test, outputs, lengths, table, calibrated_source(test, origin))
 
 
 class SimulatedLimit(Reference):

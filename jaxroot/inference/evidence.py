@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, ndtri_exp
 
 from jaxroot.engine.buckets import Indices, groups
-from jaxroot.inference.pivot import Floats, Outputs
-from jaxroot.inference.procedure import Side, Test
+from jaxroot.inference.pivot import Compared, Floats, Outputs, Side
 
 CRITICAL_LEVELS = (0.01, 0.05, 0.10)
 LEVELS: Floats = np.union1d(ndtr(np.linspace(-3.5, 3.5, 57)), CRITICAL_LEVELS)
@@ -110,14 +109,26 @@ class Summary(NamedTuple):
     quantiles: Floats
 
 
-def summarise(test: Test, draws: Outputs) -> Summary:
+def _through_steps(values: Floats) -> Floats:
+    """Quantiles on a curve through each distinct value and the share of draws at or below it."""
+    steps, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    scores = ndtri(np.cumsum(counts) / (1 + counts.sum()))
+    slope = np.diff(steps[:2]).sum() / np.diff(scores[:2]).sum() if len(steps) > 1 else 0
+    return np.interp(SCORES, scores, steps) + slope * np.minimum(SCORES - scores[0], 0)
+
+
+def summarise(test: Compared, draws: Outputs) -> Summary:
     """The quantiles of null draws at ``LEVELS``."""
     constants = test.pivot.constants(draws)
     values = orient(test.pivot.candidates(draws, constants), test.side)
+    if test.pivot.discrete:
+        return Summary(constants, np.array([_through_steps(own) for own in values]))
     return Summary(constants, np.nanquantile(values, LEVELS, axis=1, method="median_unbiased").T)
 
 
-def _compared(test: Test, outputs: Outputs, constants: Floats) -> tuple[Floats, Indices, Floats]:
+def _compared(
+    test: Compared, outputs: Outputs, constants: Floats
+) -> tuple[Floats, Indices, Floats]:
     pivot = test.pivot
     choice = pivot.choice(outputs)
     candidates = orient(pivot.candidates(outputs, constants), test.side)
@@ -132,7 +143,7 @@ def _tail_score(values: Floats, quantiles: Floats) -> Floats:
     return ndtri_exp(np.log(LEVELS[0]) + slope * (values - quantiles[0]))
 
 
-def read_curve(test: Test, outputs: Outputs, summary: Summary) -> Reading:
+def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     """Interpolate between quantiles on the normal scale, with exponential tails beyond them."""
     values, choice, offset = _compared(test, outputs, summary.constants)
     score = np.empty(len(values))
@@ -146,7 +157,7 @@ def read_curve(test: Test, outputs: Outputs, summary: Summary) -> Reading:
     return Reading(probability(score), score, summary.quantiles, choice, offset)
 
 
-def read_draws(test: Test, outputs: Outputs, draws: Outputs) -> Reading:
+def read_draws(test: Compared, outputs: Outputs, draws: Outputs) -> Reading:
     """Count the draws that are at least as extreme. Draws without a statistic are left out."""
     constants = test.pivot.constants(draws)
     values, choice, offset = _compared(test, outputs, constants)

@@ -5,23 +5,12 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtr, chdtrc, log_ndtr, ndtri, ndtri_exp, stdtr
 
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading, probability
-from jaxroot.inference.pivot import Floats, Outputs
-from jaxroot.inference.procedure import Side, Test
-
-Lengths = NDArray[np.integer]
-
-
-class Reference(abc.ABC):
-    """Anything that a statistic can be read against."""
-
-    @abc.abstractmethod
-    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        """Read the kernel's outputs for series of these lengths."""
+from jaxroot.inference.pivot import Floats, Outputs, Side
+from jaxroot.inference.procedure import Lengths, Reference, Test
 
 
 class Law(Reference):

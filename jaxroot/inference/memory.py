@@ -7,11 +7,12 @@ from typing import Generic, TypeVar
 
 import jax
 
+K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
 
 
 class Memory(Generic[V]):
-    """Arrays by subject and length; the least recently used go first. Safe across threads."""
+    """Arrays by subject and part, such as a length. The least recently used go first."""
 
     def __init__(self, most_bytes: int) -> None:
         self.most_bytes = most_bytes
@@ -22,23 +23,23 @@ class Memory(Generic[V]):
     def recall(
         self,
         subject: Hashable,
-        lengths: Iterable[int],
-        compute: Callable[[list[int]], Iterable[tuple[int, V]]],
-    ) -> Iterator[tuple[int, V]]:
-        """Each length with its value; those not remembered are computed together."""
+        parts: Iterable[K],
+        compute: Callable[[list[K]], Iterable[tuple[K, V]]],
+    ) -> Iterator[tuple[K, V]]:
+        """Each part with its value; those not remembered are computed together."""
         absent = []
-        for length in lengths:
+        for part in parts:
             with self._lock:
-                entry = self._entries.get((subject, length))
+                entry = self._entries.get((subject, part))
                 if entry is not None:
-                    self._entries.move_to_end((subject, length))
+                    self._entries.move_to_end((subject, part))
             if entry is None:
-                absent.append(length)
+                absent.append(part)
             else:
-                yield length, entry[0]
-        for length, value in compute(absent) if absent else ():
-            self._store((subject, length), value)
-            yield length, value
+                yield part, entry[0]
+        for part, value in compute(absent) if absent else ():
+            self._store((subject, part), value)
+            yield part, value
 
     def _store(self, key: Hashable, value: V) -> None:
         size = sum(leaf.nbytes for leaf in jax.tree.leaves(value))

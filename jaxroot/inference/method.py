@@ -2,15 +2,14 @@
 
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.calibration import Calibrated
-from jaxroot.inference.laws import Reference
 from jaxroot.inference.options import Bootstrap, Inference, Simulation
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Reference, Test
 from jaxroot.inference.simulation import Simulated
 
 
 def resolve_method(test: Test, inference: Inference | Reference) -> Reference | Bootstrap:
     """Check the keyword and resolve it. Only a bootstrap needs the data again."""
-    auto, limit = test.procedure.auto, test.procedure.limit
+    auto, limit = test.procedure.pvalues.auto, test.procedure.pvalues.limit
     if isinstance(inference, Reference):
         return inference
     if inference == "bootstrap":

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
-from jaxroot.processes.resampling import SCHEMES
-
-_SCHEMES_OF_ONE_TEST = ("zero_start", "gaussian")
+from jaxroot.processes.resampling import SCHEMES, SPECIAL_SCHEMES
 
 
 def _store_counts(spec: "Simulation | Bootstrap") -> None:
@@ -50,7 +48,7 @@ class Bootstrap:
 
     def __post_init__(self) -> None:
         _store_counts(self)
-        if self.scheme is not None and self.scheme not in _SCHEMES_OF_ONE_TEST:
+        if self.scheme is not None and self.scheme not in SPECIAL_SCHEMES:
             check_choice("scheme", self.scheme, SCHEMES)
 
 

@@ -1,11 +1,12 @@
 """What is compared with the null draws."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+Side = Literal["left", "right", "both"]
 Floats = NDArray[np.floating[Any]]
 Outputs = Mapping[str, NDArray[Any]]
 """A kernel's outputs by name, each with one row for each series or draw."""
@@ -25,6 +26,7 @@ class Pivot:
 
     fields: tuple[str, ...] = ("statistic",)
     """The outputs that the methods below read."""
+    discrete = False
 
     def constants(self, draws: Outputs) -> Floats:
         """A vector of constants, estimated from the null draws."""
@@ -39,6 +41,16 @@ class Pivot:
         return np.zeros(len(outputs["statistic"]), np.intp)
 
 
+class Discrete(Pivot):
+    """For a statistic that takes a few separate values, such as a count.
+
+    A draw that ties with the statistic counts as at least as extreme, so the size stays below the
+    level.
+    """
+
+    discrete = True
+
+
 class TieBroken(Pivot):
     """For a statistic that takes one value with positive probability.
 
@@ -50,3 +62,15 @@ class TieBroken(Pivot):
 
     def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
         return (outputs["statistic"] + outputs["tie_break"] / 100)[None]
+
+
+class Compared(Protocol):
+    """All that reading a statistic against its null needs to know of a test."""
+
+    @property
+    def side(self) -> Side:
+        """The tail that rejects."""
+
+    @property
+    def pivot(self) -> Pivot:
+        """What is compared with the null draws."""

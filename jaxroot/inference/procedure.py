@@ -1,28 +1,31 @@
 """The declaration of a test, and a test with its options filled in."""
 
+import abc
 import bisect
 import functools
 import inspect
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from numpy.typing import NDArray
 
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.pivot import Pivot
+from jaxroot.inference.pivot import Outputs, Pivot, Side
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, precise
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.processes.base import Process
 from jaxroot.processes.resampling import Scheme
 
-if TYPE_CHECKING:
-    from jaxroot.inference.laws import Reference
-
 Options = Mapping[str, Any]
-Side = Literal["left", "right", "both"]
+Lengths = NDArray[np.integer]
+Present = NDArray[np.bool_]
+"""(units, dates): where a panel has a value."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,50 @@ STATIONARITY = Hypothesis("stationarity", "unit root", 0)
 
 _NAMED_NULLS = {"unit root": UNIT_ROOT, "stationarity": STATIONARITY}
 _INVARIANCES = ("scale", "sign", "level", "slope", "trend")
+
+
+class Reference(abc.ABC):
+    """Anything that a statistic can be read against."""
+
+    @abc.abstractmethod
+    def evidence(
+        self, test: "Test", outputs: Outputs, lengths: Lengths, runner: Runner
+    ) -> Evidence:
+        """Read the kernel's outputs for series of these lengths."""
+
+    def given(self, present: Present) -> "Reference":
+        """This reference for a panel that lacks some values."""
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class PValues:
+    """Where a test's p-values come from. By default: its null, simulated at the length in hand."""
+
+    limit: Callable[["Test"], Reference] | None = None
+    """The source of asymptotic p-values."""
+    auto: Bootstrap | Callable[["Test"], Reference | None] | None = None
+    """What ``inference="auto"`` means, if not the default."""
+    pivot: Callable[["Test"], Pivot] = lambda test: Pivot()
+    """What is compared with the null draws, if not the statistic itself."""
+    schemes: Collection[Scheme] = ()
+    """Bootstrap schemes of this test alone."""
+    tables: Sequence[Options] = ()
+    """The departures from the default options whose null distributions are shipped."""
+    tables_end: Callable[["Test"], float] = lambda test: np.inf
+    """The length at which a table stops, where longer series cost too much to simulate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """What a kernel takes, and the room that it needs. By default: one series."""
+
+    ndim: int = 1
+    """2 if the kernel takes a panel or a system of series, (T, N)."""
+    dates_per_column: int = 0
+    """How many dates each column of a system adds to ``min_length``."""
+    workload: Callable[["Test", int], int] = lambda test, size: 1
+    """The kernel's scratch memory at a padded size, as a multiple of the usual."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +121,6 @@ class Procedure:
     scheme
         The default bootstrap scheme.
 
-    The remaining attributes serve the tests inside the package and are not public.
-
     Examples
     --------
     >>> import jaxroot
@@ -96,24 +141,9 @@ class Procedure:
     process: Process | None = None
     scheme: str | Scheme = "sieve-wild"
 
-    ndim: int = field(default=1, repr=False)
-    """2 if the kernel takes a panel or a system of series, (T, N)."""
-    limit: "Callable[[Test], Reference] | None" = field(default=None, repr=False)
-    """The source of asymptotic p-values."""
-    auto: "Bootstrap | Callable[[Test], Reference | None] | None" = field(default=None, repr=False)
-    """What ``inference="auto"`` means, if not the null simulated at the length in hand."""
-    tabulated: Sequence[Options] = field(default=(), repr=False)
-    """The departures from the default options whose null distributions are shipped."""
-    longest_tabulated: Callable[["Test"], float] = field(default=lambda test: np.inf, repr=False)
-    """The length at which a table stops, where longer series cost too much to simulate."""
-    schemes: Collection[Scheme] = field(default=(), repr=False)
-    """Bootstrap schemes of this test alone."""
-    pivot: Callable[["Test"], Pivot] = field(default=lambda test: Pivot(), repr=False)
-    """What is compared with the null draws, if not the statistic itself."""
-    workload: Callable[["Test", int], int] = field(default=lambda test, size: 1, repr=False)
-    """The kernel's scratch memory at a padded size, as a multiple of the usual."""
-    dates_per_column: int = field(default=0, repr=False)
-    """How many dates each column of a system adds to ``min_length``."""
+    # The package's own declarations turn these two into fields.
+    pvalues = PValues()
+    shape = Shape()
 
     def __post_init__(self) -> None:
         if not callable(self.kernel):
@@ -135,9 +165,14 @@ class Procedure:
     def _keywords(self) -> Mapping[str, inspect.Parameter]:
         return dict(list(inspect.signature(self.kernel).parameters.items())[1:])
 
+    @functools.cached_property
+    def option_names(self) -> tuple[str, ...]:
+        """The kernel's keywords that a user may set."""
+        return tuple(name for name in self._keywords if name not in ("length", "solver"))
+
     def bind(self, **options: Any) -> "Test":
         """Fill in the options, taking the kernel's defaults for the rest."""
-        own = {n: p for n, p in self._keywords.items() if n not in ("length", "solver")}
+        own = {name: self._keywords[name] for name in self.option_names}
         for name, value in options.items():
             if name not in own:
                 known = ", ".join(own) or "none"
@@ -184,12 +219,12 @@ class Test:
         """The shortest usable series. Asking also checks the options that it depends on."""
         shortest = self.procedure.min_length
         own = shortest(self.options) if callable(shortest) else shortest
-        return own + self.procedure.dates_per_column * sum(self.width)
+        return own + self.procedure.shape.dates_per_column * sum(self.width)
 
     @property
     def pivot(self) -> Pivot:
         """What is compared with the null draws."""
-        return self.procedure.pivot(self)
+        return self.procedure.pvalues.pivot(self)
 
     @property
     def ignored_terms(self) -> int:
@@ -208,7 +243,7 @@ class Test:
 
     def points(self, size: int) -> int:
         """Roughly how many numbers the kernel works through at a padded size."""
-        return size * int(np.prod(self.width)) * self.procedure.workload(self, size)
+        return size * int(np.prod(self.width)) * self.procedure.shape.workload(self, size)
 
     def most_lags(self, length: int) -> int:
         """The largest fixed lag order that this length allows, or -1."""

@@ -36,7 +36,7 @@ def _read(name: str) -> Table:
 
 def read_table(test: Test) -> Table:
     """The summaries by length; empty if none are shipped for these options."""
-    return _read(file_name(test)) if test.procedure.tabulated else {}
+    return _read(file_name(test)) if test.procedure.pvalues.tables else {}
 
 
 def write_table(test: Test, table: Table, folder: Path) -> Path:

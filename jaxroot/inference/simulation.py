@@ -1,10 +1,11 @@
 """Draws of a statistic under its null process."""
 
 import functools
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -12,17 +13,16 @@ from jaxroot.engine.buckets import Indices, buckets, groups
 from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner, numbers
-from jaxroot.inference.evidence import Evidence, Reading, read_draws
-from jaxroot.inference.laws import Lengths, Reference
+from jaxroot.inference.evidence import Evidence, read_draws
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Lengths, Present, Reference, Test
 from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.processes.filters import integrate
 from jaxroot.processes.innovations import flat_normal
 
-_recent_draws: Memory[Outputs] = Memory(64 * 2**20)
+_recent_draws: Memory[Outputs] = Memory(128 * 2**20)
 
 
 def sizes_for(test: Test, lengths: Lengths, repeats: int = 1) -> list[tuple[int, Indices]]:
@@ -31,64 +31,98 @@ def sizes_for(test: Test, lengths: Lengths, repeats: int = 1) -> list[tuple[int,
 
 
 @precise
-def null_draw(test: Test, size: int, number: Array, shared: Tree) -> dict[str, Array]:
+def null_draw(
+    test: Test, size: int, fields: tuple[str, ...], number: Array, shared: Tree
+) -> dict[str, Array]:
     """One replication. Its first ``length`` points do not depend on the padded ``size``."""
-    root, length, process = shared
+    root, length, process, present = shared
     key = derive_key(root, number)
-    if process is not None:
-        return test.compared(process.sample(key, size))
     cumulate = functools.partial(integrate, order=test.hypothesis.order)
-    shocks = flat_normal(key, (size, *test.width))
-    return test.compared(
-        jax.vmap(cumulate, 1, 1)(shocks) if test.width else cumulate(shocks), length
-    )
+    if process is not None:
+        y, length = process.sample(key, size), None
+    elif present is not None:
+        units = jax.vmap(cumulate)(flat_normal(key, present.shape))
+        y, length = jnp.where(present, units, jnp.nan).T, None
+    else:
+        shocks = flat_normal(key, (size, *test.width))
+        y = jax.vmap(cumulate, 1, 1)(shocks) if test.width else cumulate(shocks)
+    outputs = test.apply(y, length)
+    return {name: outputs[name] for name in fields}
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """A test's outputs under its null. Each replication depends on the seed and its number."""
+
+    test: Test
+    seed: int
+    fields: tuple[str, ...] = ()
+    """The outputs to keep; by default, those that the test's pivot reads."""
+    present: Present | None = None
+    """For a panel: draw independent units, each observed on these dates."""
+
+    def __call__(self, spans: Mapping[int, range], runner: Runner) -> Iterator[tuple[int, Outputs]]:
+        """Each length, in no set order, with the replications whose numbers ``spans`` gives it."""
+        test, process = self.test, self.test.procedure.process
+        root, fields = root_key(self.seed, Stream.SIMULATION), self.fields or test.pivot.fields
+        lengths, total = np.array(list(spans)), sum(map(len, spans.values()))
+        padded = process is None and self.present is None
+        plan = sizes_for(test, lengths, total // len(spans)) if padded else groups(lengths)
+        with runner.bar(total, f"{test.procedure.name} null") as advance:
+            for size, positions in plan:
+                job, points = Job(null_draw, (test, size, fields)), test.points(size)
+                for length in lengths[positions].tolist():
+                    span, shared = spans[length], (root, length, process, self.present)
+                    load = functools.partial(_numbers_of, span)
+                    drawn = runner.map(
+                        job, len(span), load, points=points, shared=shared, advance=advance
+                    )
+                    yield length, drawn
+
+    def remembered(
+        self, spans: Mapping[int, range], runner: Runner
+    ) -> Iterator[tuple[int, Outputs]]:
+        """The same, without drawing again what was drawn recently."""
+        pattern = None if self.present is None else np.packbits(self.present).tobytes()
+        subject = (self.test, self.seed, self.fields, pattern, runner.dtype)
+
+        def draw(absent: list[tuple[int, range]]) -> Iterator[tuple[tuple[int, range], Outputs]]:
+            return (((n, spans[n]), drawn) for n, drawn in self(dict(absent), runner))
+
+        return ((n, drawn) for (n, _), drawn in _recent_draws.recall(subject, spans.items(), draw))
+
+
+def _numbers_of(span: range, start: int, stop: int) -> Tree:
+    return numbers(span.start + start, span.start + stop)
 
 
 def null_draws(
     test: Test, lengths: Lengths, spec: Simulation, runner: Runner
 ) -> Iterator[tuple[int, Outputs]]:
     """Each of some distinct lengths, in no set order, with its draws."""
-    process, root = test.procedure.process, root_key(spec.seed, Stream.SIMULATION)
-    plan = sizes_for(test, lengths, spec.reps) if process is None else list(groups(lengths))
-    with runner.bar(len(lengths) * spec.reps, f"{test.procedure.name} null") as advance:
-        for size, positions in plan:
-            job, points = Job(null_draw, (test, size)), test.points(size)
-            for length in lengths[positions].tolist():
-                shared = (root, length, process)
-                yield (
-                    length,
-                    runner.map(
-                        job, spec.reps, numbers, points=points, shared=shared, advance=advance
-                    ),
-                )
+    return Draws(test, spec.seed)(dict.fromkeys(lengths.tolist(), range(spec.reps)), runner)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Simulated(Reference):
     """Count null draws at the length of each series."""
 
     spec: Simulation
+    present: Present | None = None
+
+    def given(self, present: Present) -> Reference:
+        return replace(self, present=present)
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         spec, positions = self.spec, dict(groups(lengths))
-        every = _recent_draws.recall(
-            (test, spec, runner.dtype),
-            positions,
-            lambda absent: null_draws(test, np.array(absent), spec, runner),
-        )
+        spans = dict.fromkeys(positions, range(spec.reps))
+        every = Draws(test, spec.seed, present=self.present).remembered(spans, runner)
         parts = (
             (positions[length], read_draws(test, rows(outputs, positions[length]), draws))
             for length, draws in every
         )
-        return counted(test, parts, len(lengths), spec)
-
-
-def counted(
-    test: Test, parts: Iterable[tuple[Indices | slice, Reading]], count: int, spec: Simulation
-) -> Evidence:
-    """The evidence of rows that were read against the draws of a simulation."""
-    source = f"simulation of the {null_name(test)} ({spec.reps:,} draws, seed {spec.seed})"
-    return Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))
+        source = f"simulation of the {null_name(test)} ({spec.reps:,} draws, seed {spec.seed})"
+        return Evidence.gather(parts, len(lengths), test.side, source, 1 / (1 + spec.reps))
 
 
 def null_name(test: Test) -> str:

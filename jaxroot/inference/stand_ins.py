@@ -8,9 +8,8 @@ from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.evidence import Evidence
-from jaxroot.inference.laws import Lengths, Reference
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Lengths, Reference, Test
 
 
 def joined(parts: list[tuple[Indices, Evidence]], count: int) -> Evidence:

@@ -12,6 +12,7 @@ from .efficient import ng_perron as ng_perron
 from .gini_regression import gini as gini
 from .nonlinear import kss as kss
 from .nonlinear import union as union
+from .order import double_root as double_root
 from .panel.averaged import cips as cips
 from .panel.averaged import fisher as fisher
 from .panel.averaged import hadri as hadri
@@ -23,9 +24,8 @@ from .panel.sur import adf_sur as adf_sur
 from .panel.sur import dfgls_sur as dfgls_sur
 from .phillips import phillips_perron as phillips_perron
 from .random_walk import variance_ratio as variance_ratio
-from .rank_increments import rank_unit_root as rank_unit_root
-from .rank_stationarity import nyblom_harvey as nyblom_harvey
-from .rank_stationarity import rank_kpss as rank_kpss
-from .rank_stationarity import rank_partial_sum as rank_partial_sum
-from .second_order import double_root as double_root
+from .ranks import rank_partial_sum as rank_partial_sum
+from .ranks import rank_unit_root as rank_unit_root
 from .stationarity import kpss as kpss
+from .stationarity import nyblom_harvey as nyblom_harvey
+from .stationarity import rank_kpss as rank_kpss

@@ -142,3 +142,5 @@ SCHEMES: Mapping[str, Scheme] = {
         Resampling("autoregressive-wild", _autoregressive_wild),
     )
 }
+SPECIAL_SCHEMES = ("zero_start", "gaussian")
+"""The names of the schemes that only some tests have."""

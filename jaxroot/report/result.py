@@ -1,7 +1,7 @@
 """The result of one test on one series or on a batch."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -48,7 +48,23 @@ class Findings:
     names: pd.Index | None
     period: str | None
     adjustment: str | None = None
-    notes: Sequence[str] = field(default=())
+    notes: Sequence[str] = ()
+
+    def output(self, name: str, *shape: int) -> NDArray[Any]:
+        """One of the outputs; all NaN where no series could be run, so that it was never made."""
+        return self.outputs.get(name, np.full((len(self.status), *shape), np.nan))
+
+    def adjusted(self, method: str) -> Self:
+        """These findings with the p-values adjusted for their number, and no critical values."""
+        if self.adjustment:
+            raise ValueError("These p-values are already adjusted; adjust the original result.")
+        pvalue = adjust_pvalues(self.evidence.pvalue, method)
+        evidence = replace(self.evidence, pvalue=pvalue, curves=self.evidence.curves * np.nan)
+        return replace(self, evidence=evidence, adjustment=method)
+
+    def having(self, **outputs: NDArray[Any]) -> Self:
+        """These findings with further outputs."""
+        return replace(self, outputs={**self.outputs, **outputs})
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -63,6 +79,11 @@ class Result(Report):
 
     _shown: ClassVar[tuple[str, ...]] = ("lags", "bandwidth", "nobs")
     """The outputs that follow the p-value in a table, where the kernel has them."""
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Any) -> Self:
+        """The result of a trial. A type that offers more than the kernel's outputs adds it here."""
+        return cls(findings)
 
     def _shaped(self, values: NDArray[Any], name: str) -> Any:
         """One value for each series, in the form in which the data came."""
@@ -167,12 +188,7 @@ class Result(Report):
         dependent series, and ``"by"`` (Benjamini-Yekutieli) under any dependence. ``"holm"`` bounds
         the chance of any false rejection. No one critical value then applies, so they are NaN.
         """
-        found = self._findings
-        if found.adjustment:
-            raise ValueError("These p-values are already adjusted; adjust the original result.")
-        pvalue = adjust_pvalues(found.evidence.pvalue, method)
-        evidence = replace(found.evidence, pvalue=pvalue, curves=found.evidence.curves * np.nan)
-        return replace(self, _findings=replace(found, evidence=evidence, adjustment=method))
+        return replace(self, _findings=self._findings.adjusted(method))
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series: statistic, pvalue, lags or bandwidth, nobs and status."""

@@ -93,7 +93,7 @@ def test_a_memory_map_is_read_in_pieces(tmp_path, expected):
 
     watched = columns.Columns(read, source.count, source.size)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("jaxroot.api.host.as_columns", lambda data, axis: watched)
+        patch.setattr("jaxroot.pipeline.samples.as_columns", lambda data: watched)
         np.testing.assert_array_equal(kpss(None).statistic, np.tile(expected, 20_000))
     assert max(sizes) < source.count / 3
 
@@ -103,7 +103,7 @@ def test_an_array_on_an_accelerator_is_not_copied_back(monkeypatch, expected):
     source = columns.as_columns(jnp.asarray(VALUES))
     unreadable = columns.Columns(pytest.fail, source.count, source.size, resident=source.resident)
     with monkeypatch.context() as patch:
-        patch.setattr("jaxroot.api.host.as_columns", lambda data, axis: unreadable)
+        patch.setattr("jaxroot.pipeline.samples.as_columns", lambda data: unreadable)
         np.testing.assert_array_equal(kpss(None).statistic, expected)
         np.testing.assert_allclose(kpss(None, dtype="float32").statistic, expected, rtol=1e-4)
     ragged = kpss(jnp.asarray(VALUES).at[0, 1].set(jnp.nan))

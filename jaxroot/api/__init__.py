@@ -1,1 +1,0 @@
-"""What users call: one module for each family of tests, and the path that they all share."""

@@ -1,1 +1,0 @@
-"""The panel tests, which users reach through `jaxroot.panel`."""

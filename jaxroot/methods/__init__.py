@@ -1,0 +1,1 @@
+"""One room for each family of tests: its declarations, functions, results and special nulls."""

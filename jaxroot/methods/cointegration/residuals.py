@@ -1,0 +1,183 @@
+"""Tests for cointegration that look for a unit root in the residuals of a regression."""
+
+from dataclasses import replace
+from typing import Literal, Unpack
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.mackinnon import MOST_SERIES, MacKinnon
+from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.procedure import (
+    Hypothesis,
+    Options,
+    PValues,
+    Reference,
+    Shape,
+    Test,
+)
+from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.tracing import check_count
+from jaxroot.kernels.blocks.trends import Trend, trend_terms
+from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.gini_regression import GINI_LENGTH
+from jaxroot.kernels.phillips import phillips_perron_length
+from jaxroot.methods.cointegration.result import CointegrationResult
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.pipeline.samples import Relations
+from jaxroot.processes.vector_sieve import VectorSieve
+
+NO_COINTEGRATION = Hypothesis(
+    "no cointegration",
+    "cointegration",
+    1,
+    verdicts=("cointegration not found", "cointegration found"),
+)
+
+_SYSTEM = Shape(ndim=2, dates_per_column=1)
+
+
+def _shortest(residuals: int, options: Options) -> int:
+    """Before the columns are counted: the residuals need their points and two dimensions."""
+    return max(residuals, 1 + trend_terms(options.get("trend", "c")))
+
+
+def _limit(test: Test, **plain: int) -> Reference:
+    series = sum(test.width)
+    if test.options.get("kind", "tau") == "tau" and series <= MOST_SERIES:
+        return MacKinnon(test.options["trend"], series)
+    return SimulatedLimit(**plain)
+
+
+ENGLE_GRANGER = Declaration(
+    kernels.engle_granger,
+    name="Engle-Granger",
+    null=NO_COINTEGRATION,
+    invariant=AFFINE,
+    min_length=lambda o: _shortest(length_for_lags(o["lags"], base_length("n")), o),
+    pvalues=PValues(
+        limit=lambda test: _limit(test, lags=0),
+        tables=[{"trend": trend, "width": (2,)} for trend in ("c", "ct")],
+    ),
+    shape=_SYSTEM,
+    sample=Relations,
+    result=CointegrationResult,
+)
+PHILLIPS_OULIARIS = Declaration(
+    kernels.phillips_ouliaris,
+    name="Phillips-Ouliaris",
+    null=NO_COINTEGRATION,
+    invariant=AFFINE,
+    min_length=lambda o: _shortest(phillips_perron_length("n", o["bandwidth"]), o),
+    pvalues=PValues(limit=lambda test: _limit(test, bandwidth=0), tables=[{"width": (2,)}]),
+    shape=_SYSTEM,
+    sample=Relations,
+    result=CointegrationResult,
+)
+GINI_COINTEGRATION = Declaration(
+    kernels.gini_cointegration,
+    name="Gini cointegration",
+    null=replace(
+        NO_COINTEGRATION, caveat="This test extends Shelef (2016); only simulation supports it."
+    ),
+    invariant=("scale", "sign", "level"),
+    min_length=lambda o: length_for_lags(check_count("lags", o["lags"]), GINI_LENGTH),
+    scheme=VectorSieve(),
+    pvalues=PValues(auto=Bootstrap(reps=499)),
+    shape=_SYSTEM,
+    sample=Relations,
+    result=CointegrationResult,
+)
+
+
+@declared(ENGLE_GRANGER)
+def engle_granger(
+    y: Data,
+    x: Data,
+    *,
+    trend: Trend = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> CointegrationResult:
+    """The Engle-Granger (1987) test. Null: no cointegration. Small values reject.
+
+    ``y`` is regressed on ``x`` and the trend, and the statistic is the augmented Dickey-Fuller t
+    ratio of the residuals, as in statsmodels' ``coint``. Every series should have a unit root. The
+    result adds ``coefficients``, ``cointegrating_vector`` and ``half_life``.
+
+    Parameters
+    ----------
+    y
+        One series, or a batch with a series in each column. Each is tested on its own.
+    x
+        One regressor, or several in columns. If both have an index, they are aligned on it.
+    trend
+        The terms of the cointegrating regression: ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``.
+    {lags}
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> macro = np.log(jaxroot.datasets.load("macro")[["realcons", "realgdp"]])
+    >>> result = jaxroot.engle_granger(macro["realcons"], macro["realgdp"])
+    >>> round(result.statistic, 3), round(float(result.coefficients["realgdp"]), 3)
+    (-3.535, 1.075)
+    """
+    return answer(ENGLE_GRANGER, locals())
+
+
+@declared(PHILLIPS_OULIARIS)
+def phillips_ouliaris(
+    y: Data,
+    x: Data,
+    *,
+    trend: Trend = "c",
+    kind: Literal["tau", "rho"] = "tau",
+    bandwidth: Bandwidth = "long",
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> CointegrationResult:
+    """The Phillips-Ouliaris (1990) Z test. Null: no cointegration. Small values reject.
+
+    This is `engle_granger` with a long-run variance in the place of lags. At the same bandwidth
+    the statistics are arch's ``Zt`` and ``Za``.
+
+    Parameters
+    ----------
+    y, x, trend
+        As in `engle_granger`.
+    kind
+        ``"tau"`` corrects the t ratio, and ``"rho"`` the scaled coefficient.
+    {bandwidth}
+    {shared}
+    """
+    return answer(PHILLIPS_OULIARIS, locals())
+
+
+@declared(GINI_COINTEGRATION)
+def gini_cointegration(
+    y: Data, x: Data, *, lags: int = 0, inference: Inference = "auto", **shared: Unpack[Shared]
+) -> CointegrationResult:
+    """A Gini test for heavy-tailed data. Null: no cointegration. Small values reject.
+
+    ``y`` is regressed on ``x`` and a constant with the ranks of ``x`` as instruments, and the
+    statistic is that of `gini` on the residuals. ``"auto"`` inference draws 499 systems that are
+    not cointegrated and estimates the vector again in each. The series must not drift. This is our
+    extension of Shelef (2016), and it has been checked by simulation only.
+
+    Parameters
+    ----------
+    y, x
+        As in `engle_granger`.
+    lags
+        A fixed number of lagged differences, in the statistic and in the bootstrap. With 0 the
+        test is valid only if the changes of the series are serially independent.
+    {shared}
+    """
+    return answer(GINI_COINTEGRATION, locals())

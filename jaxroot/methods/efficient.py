@@ -1,0 +1,178 @@
+"""The point-optimal, Ng-Perron, DF-max and Elliott-Muller tests."""
+
+from typing import Literal, Unpack
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.options import Inference
+from jaxroot.inference.procedure import Options, PValues
+from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.trends import LevelOrLine
+from jaxroot.kernels.efficient import M_KINDS, efficient_length, point_optimal_length
+from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.report.result import Result
+
+
+def _efficient_length(options: Options) -> int:
+    return efficient_length(options["trend"], options["lags"])
+
+
+def _point_optimal_length(options: Options) -> int:
+    return point_optimal_length(options["trend"], options["lags"])
+
+
+ERS = Declaration[Result](
+    kernels.ers,
+    name="ERS point-optimal",
+    invariant=AFFINE,
+    min_length=_point_optimal_length,
+    pvalues=PValues(limit=lambda test: SimulatedLimit(lags=0, variance="gls"), tables=BOTH_TRENDS),
+)
+NG_PERRON = Declaration[Result](
+    kernels.ng_perron,
+    name="Ng-Perron",
+    invariant=AFFINE,
+    min_length=_point_optimal_length,
+    pvalues=PValues(
+        limit=lambda test: SimulatedLimit(lags=0),
+        tables=[{**trend, "kind": kind} for trend in BOTH_TRENDS for kind in M_KINDS],
+    ),
+)
+DF_MAX = Declaration[Result](
+    kernels.df_max,
+    name="DF-max",
+    invariant=AFFINE,
+    min_length=_efficient_length,
+    pvalues=PValues(limit=lambda test: SimulatedLimit(lags=0), tables=BOTH_TRENDS),
+)
+ELLIOTT_MULLER = Declaration[Result](
+    kernels.elliott_muller,
+    name="Elliott-Muller",
+    invariant=AFFINE,
+    min_length=_efficient_length,
+    pvalues=PValues(limit=lambda test: SimulatedLimit(lags=0), tables=BOTH_TRENDS),
+)
+
+
+@declared(ERS)
+def ers(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    variance: Literal["gls", "ols", "null"] = "gls",
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> Result:
+    """The point-optimal test P_T. Null: a unit root. Small values reject.
+
+    This is the Gaussian likelihood ratio against the root ``1 - 7/T``, or ``1 - 13.5/T`` with a
+    trend, over a long-run variance (Elliott, Rothenberg and Stock 1996). Like `dfgls`, it loses
+    its power if the series starts far from its mean.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {lags}
+    variance
+        The long-run variance comes from an autoregression on ``"gls"``- or ``"ols"``-detrended
+        data. ``"null"``, with ``lags=0``, is the mean square of the steps; it gives the paper's
+        critical values for finite samples.
+    {shared}
+    """
+    return answer(ERS, locals())
+
+
+@declared(NG_PERRON)
+def ng_perron(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    kind: Literal["mza", "mzt", "msb", "mpt"] = "mzt",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> Result:
+    """The M tests of Ng and Perron (2001). Null: a unit root. Small values reject, in all four.
+
+    They use GLS-detrended data and an autoregressive long-run variance, and keep their size far
+    better than `phillips_perron` under a negative moving average part. The default rule chooses
+    the lags on OLS-detrended data (Perron and Qu 2007). The paper's own, ``"maic-gls"``, loses
+    power as the root moves away from 1.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    kind
+        The modified t ratio (``"mzt"``), coefficient (``"mza"``), Sargan-Bhargava statistic
+        (``"msb"``) or point-optimal statistic (``"mpt"``).
+    {lags}
+    {shared}
+    """
+    return answer(NG_PERRON, locals())
+
+
+@declared(DF_MAX)
+def df_max(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> Result:
+    """The DF-max test of Leybourne (1995). Null: a unit root. Small values reject.
+
+    The statistic is the larger of the `adf` t ratios of the series and of its reverse. The lags
+    are chosen forwards and serve both.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {lags}
+    {shared}
+    """
+    return answer(DF_MAX, locals())
+
+
+@declared(ELLIOTT_MULLER)
+def elliott_muller(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    k: float | None = None,
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> Result:
+    """The test Q(g, k) of Elliott and Muller (2006). Null: a unit root. Small values reject.
+
+    It is optimal against the root ``1 - g/T``, with g = 10 (15 with a trend), when the first point
+    is drawn from a normal law. At the default ``k`` its power depends little on where the series
+    starts.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    k
+        The variance of that law, in stationary variances: 1 is a stationary start. Default 3.8,
+        or 3.968 with a trend.
+    {lags}
+    {shared}
+    """
+    return answer(ELLIOTT_MULLER, locals())

@@ -1,0 +1,1 @@
+"""Unit root tests against nonlinear mean reversion."""

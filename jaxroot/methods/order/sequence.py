@@ -1,0 +1,145 @@
+"""The order of integration, by a sequence of tests."""
+
+from dataclasses import replace
+from typing import Literal, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Batch, Status
+from jaxroot.data.columns import Columns, Data, Selection
+from jaxroot.inference.options import Inference
+from jaxroot.inference.procedure import Options, Test
+from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.methods.dickey_fuller import ADF
+from jaxroot.methods.order.result import IntegrationOrder
+from jaxroot.methods.stationarity.functions import KPSS
+from jaxroot.pipeline.failures import report_failures
+from jaxroot.pipeline.keywords import Shared, documented
+from jaxroot.pipeline.path import examine, prepare, read_sample
+from jaxroot.pipeline.samples import Sample
+from jaxroot.report.result import Findings, check_level
+
+
+def _differences(batch: Batch) -> Batch:
+    """The steps of the stretch that is used of each series."""
+    columns = batch.columns
+    every = np.arange(columns.count)
+
+    def read(selection: Selection) -> NDArray[np.float64]:
+        with np.errstate(invalid="ignore", over="ignore"):
+            return np.diff(np.asarray(batch.take(every[selection], columns.size), float))
+
+    steps = Columns(read, columns.count, columns.size - 1, columns.single, columns.names)
+    length = np.maximum(batch.length - 1, 0)
+    return Batch(steps, "trim", np.zeros_like(length), length, batch.unusable)
+
+
+def _for_levels(test: Test) -> Test:
+    """The test of the levels that goes with this one of the differences."""
+    lags = test.options.get("lags")
+    return test.having(lags=lags + 1) if isinstance(lags, int) else test
+
+
+def _sequence(test: Test) -> Test:
+    """Both steps as one test, for the message about series without an answer."""
+
+    def shortest(options: Options) -> int:
+        step = test.having(**options)
+        return max(step.min_length + 1, _for_levels(step).min_length)
+
+    whole = replace(test.procedure, name="integration_order", min_length=shortest)
+    return replace(test, procedure=whole)
+
+
+def _decide(
+    levels: Findings, differences: Findings, downwards: bool, alpha: float
+) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
+    """The order of each series, and its status in the steps that lead there."""
+    in_levels, in_differences = (found.evidence.pvalue <= alpha for found in (levels, differences))
+    if downwards:
+        order = np.where(in_differences, 1 - in_levels, 2)
+        status = np.where(in_differences, levels.status, differences.status)
+    else:
+        order = np.where(in_levels, 1 + in_differences, 0)
+        # Constant differences need no further differencing, so a straight line has order 1.
+        failed = in_levels & (differences.status != Status.CONSTANT)
+        status = np.where(failed, differences.status, levels.status)
+    # What is wrong with the data is best said of the levels: a line is not a constant.
+    status[status == Status.CONSTANT] = Status.PERFECT_FIT
+    return order, np.where((status != 0) & (levels.status != 0), levels.status, status)
+
+
+@documented
+def integration_order(
+    data: Data,
+    *,
+    method: Literal["dickey-pantula", "kpss"] = "dickey-pantula",
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    bandwidth: Bandwidth = "ndiffs",
+    alpha: float = 0.05,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> IntegrationOrder:
+    """How many differences, 0, 1 or 2, make each series stationary.
+
+    Parameters
+    ----------
+    {data}
+    method
+        ``"dickey-pantula"`` (1987) works downwards with `adf`: the order is 2 unless a unit root
+        in the differences is rejected, then 1 unless one in the levels is. ``"kpss"`` works upwards
+        as ``ndiffs`` of the R package forecast does: it differences while `kpss` rejects.
+    trend
+        The deterministic terms of both steps.
+    lags, max_lags
+        For Dickey-Pantula, as in `adf`. A rule chooses afresh in each step. A number counts the
+        lags in the test of the differences; that of the levels has one more.
+    bandwidth
+        For KPSS, as in `kpss`; by default ``floor(3 sqrt(T) / 13)``. With that method ``"auto"``
+        inference is asymptotic, as in ``ndiffs``.
+    alpha
+        The level of each step.
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> frame = jaxroot.datasets.load("macro")[["realgdp", "infl"]]
+    >>> result = jaxroot.integration_order(frame)
+    >>> result.order.to_dict()
+    {'realgdp': 1, 'infl': 0}
+    >>> result.difference(frame).count().to_dict()
+    {'realgdp': 202, 'infl': 203}
+    """
+    check_choice("method", method, ("dickey-pantula", "kpss"))
+    check_choice("trend", trend, ("n", "c", "ct"))
+    check_level(alpha)
+    downwards = method == "dickey-pantula"
+    if bandwidth != "ndiffs" if downwards else (lags, max_lags) != ("aic", None):
+        raise ValueError("lags= and max_lags= are for 'dickey-pantula', and bandwidth= for 'kpss'.")
+    if downwards:
+        test = ADF.bind(trend=trend, lags=lags, max_lags=max_lags)
+    else:
+        test = KPSS.bind(trend=trend, bandwidth=bandwidth)
+        inference = "asymptotic" if inference == "auto" else inference
+
+    sample, runner = read_sample(Sample, data, **shared)
+    batch = sample.batch
+    trials = {
+        "differences": prepare(test, Sample(_differences(batch)), inference, runner),
+        "levels": prepare(_for_levels(test), sample, inference, runner),
+    }
+    steps = {name: examine(trial, quiet=True) for name, trial in trials.items()}
+    differences, levels = (step._findings for step in steps.values())
+    check_level(alpha, max(levels.evidence.smallest, differences.evidence.smallest))
+    order, status = _decide(levels, differences, downwards, alpha)
+    sequence = _sequence(test)
+    status[(batch.length < sequence.min_length) & ~batch.unusable] = Status.TOO_SHORT
+    report_failures(sequence, batch, status)
+    steps = steps if downwards else dict(reversed(steps.items()))
+    return IntegrationOrder(steps, order, status, shared.get("axis", 0), method, alpha)

@@ -1,0 +1,1 @@
+"""Tests on a panel as a whole."""

@@ -1,0 +1,309 @@
+"""The panel tests that assume independent units: LLC, IPS, Fisher, Hadri and Breitung."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Literal, Unpack, get_args
+
+import numpy as np
+
+from jaxroot.data.columns import Data
+from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
+from jaxroot.inference.options import Inference
+from jaxroot.inference.procedure import (
+    Hypothesis,
+    Options,
+    Procedure,
+    PValues,
+    Test,
+)
+from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
+from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.panel import averaged, pooled
+from jaxroot.kernels.panel.averaged import FisherKind
+from jaxroot.kernels.panel.pooled import Convention
+from jaxroot.kernels.panel.units import Terms, studentized_sum
+from jaxroot.kernels.stationarity import kpss_length
+from jaxroot.methods.panel.nulls import Recombined
+from jaxroot.methods.panel.result import PanelResult
+from jaxroot.pipeline.declaration import AFFINE, declared
+from jaxroot.pipeline.keywords import PanelShared
+from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
+from jaxroot.pipeline.path import answer
+from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+
+_CAVEAT = "A rejection does not show that every unit is stationary."
+
+COMMON_ROOT = Hypothesis("unit root", "one stationary root for all units", 1, _CAVEAT)
+SOME_STATIONARY = Hypothesis("unit root", "some units are stationary", 1, _CAVEAT)
+ALL_STATIONARY = Hypothesis(
+    "stationarity",
+    "some units have a unit root",
+    0,
+    "Strong serial correlation also makes this test reject.",
+)
+BY_DATE = tuple(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES)
+"""The schemes of tests that take unbalanced panels."""
+
+
+def _pooled_length(options: Options) -> int:
+    return pooled.pooled_length(options["trend"], options["lags"])
+
+
+def _ips_length(options: Options) -> int:
+    trend_terms(options["trend"], ("c", "ct"))
+    return length_for_lags(options["lags"], base_length(options["trend"]))
+
+
+def _fisher_side(options: Options) -> Literal["left", "right"]:
+    return "right" if options["kind"] in ("p", "pm") else "left"
+
+
+def _fisher_length(options: Options) -> int:
+    trend_terms(options["trend"], ("n", "c", "ct"))
+    check_choice("kind", options["kind"], get_args(FisherKind))
+    return length_for_lags(options["lags"], base_length(options["trend"]))
+
+
+def _fisher_limit(test: Test) -> Law:
+    (count,) = test.width
+    laws = {"p": ChiSquare(2 * count), "logit": Student(5 * count + 4)}
+    return laws.get(test.options["kind"], Normal())
+
+
+def _studentized(test: Test, means: Terms, count: int) -> Any:
+    return studentized_sum(means, count)
+
+
+def _adf_units(combine: Callable[[Test, Terms, int], Any]) -> Units:
+    means = Means(_UNIT_ADF, combine)
+    return Units(balanced=False, means=means, pvalues=lambda terms: np.exp(terms[:, 3]))
+
+
+_UNIT_ADF = Procedure(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
+_RECOMBINED = PValues(limit=lambda test: Normal(), auto=lambda test: Recombined())
+
+LLC = PanelDeclaration(
+    pooled.llc,
+    name="Levin-Lin-Chu",
+    null=COMMON_ROOT,
+    invariant=AFFINE,
+    min_length=_pooled_length,
+    pvalues=_RECOMBINED,
+    units=Units(
+        means=Means(
+            Procedure(pooled.llc_terms, name="Levin-Lin-Chu", invariant=AFFINE),
+            lambda test, means, count: pooled.llc_statistic(means, count),
+        )
+    ),
+    result=PanelResult,
+)
+IPS = PanelDeclaration(
+    averaged.ips,
+    name="Im-Pesaran-Shin",
+    null=SOME_STATIONARY,
+    invariant=AFFINE,
+    min_length=_ips_length,
+    pvalues=replace(_RECOMBINED, schemes=BY_DATE),
+    units=_adf_units(_studentized),
+    result=PanelResult,
+)
+FISHER = PanelDeclaration(
+    averaged.fisher,
+    name="Fisher-ADF",
+    null=SOME_STATIONARY,
+    side=_fisher_side,
+    invariant=AFFINE,
+    min_length=_fisher_length,
+    pvalues=replace(_RECOMBINED, limit=_fisher_limit, schemes=BY_DATE),
+    units=_adf_units(
+        lambda test, means, count: averaged.fisher_statistic(means, count, test.options["kind"])
+    ),
+    result=PanelResult,
+)
+HADRI = PanelDeclaration(
+    averaged.hadri,
+    name="Hadri",
+    null=ALL_STATIONARY,
+    side="right",
+    invariant=AFFINE,
+    min_length=lambda options: kpss_length(options["trend"], options["bandwidth"]),
+    pvalues=_RECOMBINED,
+    units=Units(
+        means=Means(
+            Procedure(averaged.kpss_terms, name="Hadri", null="stationarity", invariant=AFFINE),
+            lambda test, means, count: averaged.hadri_statistic(means, count),
+        )
+    ),
+    result=PanelResult,
+)
+BREITUNG = PanelDeclaration(
+    pooled.breitung,
+    name="Breitung",
+    null=COMMON_ROOT,
+    invariant=AFFINE,
+    min_length=_pooled_length,
+    pvalues=_RECOMBINED,
+    units=Units(
+        means=Means(
+            Procedure(pooled.breitung_terms, name="Breitung", invariant=AFFINE), _studentized
+        )
+    ),
+    result=PanelResult,
+)
+
+
+@declared(LLC)
+def llc(
+    data: Data,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    convention: Convention = "sized",
+    inference: Inference = "auto",
+    **shared: Unpack[PanelShared],
+) -> PanelResult:
+    """The Levin-Lin-Chu (2002) test. Null: every unit has a unit root. Small values reject.
+
+    The statistic is the adjusted t ratio of one root in the pooled ADF regressions of a balanced
+    panel. The default p-value allows for the panel's size and the lag search, but takes the units
+    to be independent; ``inference="bootstrap"`` does not.
+
+    Parameters
+    ----------
+    {panel}
+    trend
+        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {lags}
+    convention
+        ``"plm"`` takes the terms of ``trend`` out of the differences before it estimates their
+        long-run variance, and gives the statistic of plm, whose normal p-value is far too small.
+        ``"sized"`` takes out one order less. ``"gretl"`` is ``"plm"`` with gretl's bandwidth and
+        reading of the table, and needs a fixed number of lags.
+    {panel_shared}
+    """
+    return answer(LLC, locals())
+
+
+@declared(IPS)
+def ips(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[PanelShared],
+) -> PanelResult:
+    """The Im-Pesaran-Shin (2003) test. Null: every unit has a unit root. Small values reject.
+
+    The statistic is W-tbar, the standardized mean of the units' ADF t ratios, as in gretl and in
+    plm with ``dfcor=TRUE``. The panel may be unbalanced. The default p-value allows for the
+    panel's size and the lag search, but takes the units to be independent;
+    ``inference="bootstrap"`` does not.
+
+    Parameters
+    ----------
+    {panel}
+    trend
+        Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {lags}
+    {panel_shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> rates = jaxroot.datasets.load("exchange_rates").loc[1973:]
+    >>> result = jaxroot.panel.ips(rates, lags=1, inference="asymptotic")
+    >>> result.reject(0.05), result.units.shape
+    (True, (19, 5))
+    """
+    return answer(IPS, locals())
+
+
+@declared(FISHER)
+def fisher(
+    data: Data,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    kind: FisherKind = "p",
+    inference: Inference = "auto",
+    **shared: Unpack[PanelShared],
+) -> PanelResult:
+    """A Fisher-type test. Null: every unit has a unit root.
+
+    The statistic combines MacKinnon's (1994) p-values of the units' ADF tests. The panel may be
+    unbalanced. The default p-value allows for the panel's size and the lag search, but takes the
+    units to be independent; ``inference="bootstrap"`` does not.
+
+    Parameters
+    ----------
+    {panel}
+    trend
+        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {lags}
+    kind
+        ``"p"`` (Maddala and Wu 1999) or Choi's (2001) ``"pm"``, of which large values reject, or
+        Choi's inverse normal ``"z"`` or ``"logit"``, of which small values do.
+    {panel_shared}
+    """
+    return answer(FISHER, locals())
+
+
+@declared(HADRI)
+def hadri(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    bandwidth: Bandwidth = "long",
+    inference: Inference = "auto",
+    **shared: Unpack[PanelShared],
+) -> PanelResult:
+    """Hadri's (2000) test. Null: every unit is stationary. Large values reject.
+
+    The statistic is the standardized mean of the units' KPSS statistics in a balanced panel.
+    ``bandwidth=0`` gives that of plm, which nearly always rejects if the units are serially
+    correlated. The default p-value takes the units to be independent; ``inference="bootstrap"``
+    does not, and also allows for the serial correlation that the bandwidth leaves.
+
+    Parameters
+    ----------
+    {panel}
+    trend
+        Stationary around a level (``"c"``) or around a line (``"ct"``).
+    {bandwidth}
+    {panel_shared}
+    """
+    return answer(HADRI, locals())
+
+
+@declared(BREITUNG)
+def breitung(
+    data: Data,
+    *,
+    trend: Literal["n", "c", "ct"] = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[PanelShared],
+) -> PanelResult:
+    """Breitung's (2000) test. Null: every unit has a unit root. Small values reject.
+
+    The statistic is a pooled t ratio on a balanced panel, whose units are transformed so that it
+    needs no correction for bias. A rule chooses the lags in each unit's ADF regression. The default
+    p-value takes the units to be independent; ``inference="bootstrap"`` does not.
+
+    Parameters
+    ----------
+    {panel}
+    trend
+        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {lags}
+    {panel_shared}
+    """
+    return answer(BREITUNG, locals())

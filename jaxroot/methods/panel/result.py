@@ -1,0 +1,174 @@
+"""The results of panel tests."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from jaxroot.pipeline.declaration import Trial
+from jaxroot.pipeline.panels import WholePanel, units_of
+from jaxroot.report.report import Report
+from jaxroot.report.result import Findings, Result
+from jaxroot.report.table import Table
+from jaxroot.report.wording import describe_sample
+
+
+def describe_panel(lengths: NDArray[np.integer], period: str | None) -> str:
+    """Such as ``Sample: 19 units of 68 observations, 1950 to 2017.``"""
+    count = f"{len(lengths):,} unit" + "s" * (len(lengths) != 1)
+    return describe_sample(lengths, period).replace(": ", f": {count} of ", 1)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PanelResult(Result):
+    """The outcome of a test on one panel: one statistic and p-value, and a table of units."""
+
+    _names: pd.Index
+    _units: Mapping[str, NDArray[Any]]
+
+    _shown: ClassVar[tuple[str, ...]] = ("nobs",)
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Trial) -> Self:
+        sample, units = trial.sample, units_of(trial.test)
+        assert isinstance(sample, WholePanel)
+        each = {
+            name.removeprefix("unit_"): x[0]
+            for name, x in findings.outputs.items()
+            if name.startswith("unit_")
+        }
+        table = {units.name: each["statistics"]}
+        if units.pvalues is not None:
+            table["pvalue"] = units.pvalues(each["terms"])
+        table |= {name: each[name] for name in ("lags", "bandwidth", "nobs") if name in each}
+        return cls(findings, sample.panel.names, table | {"length": sample.panel.units.length})
+
+    @property
+    def units(self) -> pd.DataFrame:
+        """One row for each unit: its own statistic, lags or bandwidth, and length."""
+        return pd.DataFrame(dict(self._units), self._names.rename("unit"), copy=True)
+
+    @property
+    def lags(self) -> pd.Series:
+        """Each unit's number of lagged differences, for a test that has them."""
+        return self._of_units("lags")
+
+    @property
+    def bandwidth(self) -> pd.Series:
+        """Each unit's bandwidth, for a test that has them."""
+        return self._of_units("bandwidth")
+
+    def _of_units(self, name: str) -> pd.Series:
+        if name not in self._units:
+            raise AttributeError(f"A result of {self.test} has no {name}.")
+        return self.units[name]
+
+    def _sample_note(self) -> str:
+        chosen = [
+            f" {name.capitalize()} used: "
+            + " to ".join(dict.fromkeys([f"{x.min():g}", f"{x.max():g}"]))
+            + "."
+            for name, x in self._units.items()
+            if name in ("lags", "bandwidth")
+        ]
+        return describe_panel(self._units["length"], self._findings.period) + "".join(chosen)
+
+    def _table(self) -> Table:
+        table = super()._table()
+        return replace(table, frame=table.frame.rename(columns={"half_life": "half-life"}))
+
+    def _records(self) -> pd.DataFrame:
+        return super()._records().drop(columns=["series", "lags"])
+
+
+def half_life(root: float) -> float:
+    """The periods in which a shock halves at this root: infinite from 1 up, and 0 from 0 down."""
+    return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
+
+
+class SurResult(PanelResult):
+    """The outcome of a SUR test, with its estimate of the common root."""
+
+    _shown: ClassVar[tuple[str, ...]] = ("root", "half_life", "nobs")
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Trial) -> Self:
+        life = np.array([half_life(findings.outputs["root"][0])])
+        return super()._of(findings.having(half_life=life), trial)
+
+    @property
+    def root(self) -> float:
+        """The common root. Like any least-squares root, it is biased down in short samples."""
+        return self._output("root")
+
+    @property
+    def std_error(self) -> float:
+        """The standard error of the root: the statistic is ``(root - 1) / std_error``."""
+        return self._output("std_error")
+
+    @property
+    def half_life(self) -> float:
+        """``log(0.5) / log(root)`` periods; infinite for a root of 1 or more."""
+        return self._output("half_life")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One test of a summary."""
+
+    key: str
+    name: str
+    null: str
+    result: PanelResult | None
+    status: str
+    trusted: bool
+    note: str
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PanelSummary(Report):
+    """The panel tests in one table. ``summary["ips"]`` is the full result of one of them."""
+
+    _rows: tuple[Row, ...]
+    _notes: tuple[str, ...]
+
+    def __getitem__(self, test: str) -> PanelResult:
+        rows = {row.key: row for row in self._rows}
+        if test not in rows:
+            raise KeyError(f"There is no test {test!r} in a summary; it has {', '.join(rows)}.")
+        if (result := rows[test].result) is None:
+            raise ValueError(rows[test].note)
+        return result
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each test: statistic, pvalue, null, nobs, trusted, status and note."""
+
+        def record(row: Row) -> dict[str, Any]:
+            statistic, pvalue, nobs = (
+                getattr(row.result, name, np.nan) for name in ("statistic", "pvalue", "nobs")
+            )
+            facts = {"statistic": statistic, "pvalue": pvalue, "null": row.null, "nobs": nobs}
+            return facts | {"trusted": row.trusted, "status": row.status, "note": row.note}
+
+        index = pd.Index([row.key for row in self._rows], name="test")
+        return pd.DataFrame(map(record, self._rows), index).astype({"nobs": "Int64"})
+
+    def _records(self) -> pd.DataFrame:
+        return self.to_frame().reset_index()
+
+    def _table(self) -> Table:
+        rows, found = self._rows, self.to_frame()
+        frame = pd.DataFrame(
+            {
+                "test": [row.name for row in rows],
+                "statistic": found["statistic"].to_numpy(),
+                "p-value": found["pvalue"].to_numpy(),
+                "verdict at 5%": [r.result._verdicts()[0] if r.result else r.status for r in rows],
+                "trusted": [("yes" if r.trusted else "no") if r.result else "" for r in rows],
+            }
+        )
+        return Table("Panel unit root tests", frame, self._notes)

@@ -1,0 +1,63 @@
+"""The Phillips-Perron test."""
+
+from typing import Literal, Unpack
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.mackinnon import MacKinnon
+from jaxroot.inference.options import Inference
+from jaxroot.inference.procedure import PValues, Reference, Test
+from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.trends import Trend
+from jaxroot.kernels.phillips import phillips_perron_length
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.report.result import Result
+
+
+def _limit(test: Test) -> Reference:
+    options = test.options
+    return MacKinnon(options["trend"]) if options["kind"] == "tau" else SimulatedLimit(bandwidth=0)
+
+
+PHILLIPS_PERRON = Declaration[Result](
+    kernels.phillips_perron,
+    name="Phillips-Perron",
+    invariant=AFFINE,
+    min_length=lambda options: phillips_perron_length(options["trend"], options["bandwidth"]),
+    pvalues=PValues(
+        limit=_limit,
+        tables=[{"trend": t, "kind": kind} for t in ("c", "ct") for kind in ("tau", "rho")],
+    ),
+)
+
+
+@declared(PHILLIPS_PERRON)
+def phillips_perron(
+    data: Data,
+    *,
+    trend: Trend = "c",
+    kind: Literal["tau", "rho"] = "tau",
+    bandwidth: Bandwidth = "long",
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> Result:
+    """The Phillips-Perron (1988) test. Null: a unit root. Small values reject.
+
+    The Dickey-Fuller regression has no lags here; a long-run variance corrects the statistic for
+    serial correlation instead. The statistic is that of arch. It rejects too often when the
+    differences have a negative moving average part.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``, as in `adf`.
+    kind
+        ``"tau"`` corrects the t ratio, and ``"rho"`` the scaled coefficient.
+    {bandwidth}
+    {shared}
+    """
+    return answer(PHILLIPS_PERRON, locals())

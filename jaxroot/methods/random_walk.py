@@ -1,0 +1,158 @@
+"""The variance ratio test."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, ClassVar, Literal, Self, Unpack
+
+import numpy as np
+import pandas as pd
+
+from jaxroot import kernels
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Data
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.laws import Normal
+from jaxroot.inference.options import Inference
+from jaxroot.inference.pivot import Outputs
+from jaxroot.inference.procedure import Hypothesis, PValues, Reference, Test
+from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
+from jaxroot.pipeline.declaration import Declaration, Trial, declared
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer, infer, prepare
+from jaxroot.report.result import Findings, Result
+from jaxroot.report.table import Table
+
+
+class RatioResult(Result):
+    """The outcome of `variance_ratio`. With several horizons it is that of their joint test."""
+
+    _shown: ClassVar[tuple[str, ...]] = ("horizon", "ratio", "nobs")
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Trial) -> Self:
+        """Add the p-value of each horizon on its own."""
+        horizons = horizons_of(findings.options["horizon"])
+        outputs = {name: findings.output(name) for name in ("horizon", "ratio")}
+        outputs |= {name: findings.output(name, len(horizons)) for name in ("ratios", "statistics")}
+        pvalues = [findings.evidence.pvalue]
+        if len(horizons) > 1:
+            pvalues, index = [], np.flatnonzero(findings.status == Status.OK)
+            for q, statistic in zip(horizons, outputs["statistics"].T, strict=True):
+                test = trial.test.having(horizon=q)
+                alone = prepare(test, trial.sample, trial.arguments["inference"], trial.runner)
+                pvalues.append(infer(alone, {"statistic": statistic}, index).pvalue)
+        return cls(findings.having(**outputs, pvalues=np.column_stack(pvalues)))
+
+    @property
+    def horizon(self) -> Any:
+        """The horizon of ``statistic``: of several, the one furthest from the null."""
+        return self._output("horizon")
+
+    @property
+    def ratio(self) -> Any:
+        """The variance ratio at that horizon. Below 1 it points to mean reversion."""
+        return self._output("ratio")
+
+    def by_horizon(self) -> pd.DataFrame:
+        """The ratio, statistic and p-value of each horizon on its own, not adjusted in any way.
+
+        The index is the horizon, or for a batch the series and the horizon.
+        """
+        found = self._findings
+        index = pd.Index(np.atleast_1d(found.options["horizon"]), name="horizon")
+        if not found.single:
+            series = self._index.to_flat_index()
+            index = pd.MultiIndex.from_product([series, index], names=["series", "horizon"])
+        names = ("ratio", "statistic", "pvalue")
+        return pd.DataFrame({name: found.outputs[f"{name}s"].ravel() for name in names}, index)
+
+    def _table(self) -> Table:
+        table, found = super()._table(), self._findings
+        if not (found.single and found.outputs["ratios"].size > 1):
+            return table
+        each = self.by_horizon().reset_index().rename(columns={"pvalue": "p-value"})
+        joint = table.frame[["statistic", "p-value", "verdict at 5%"]].assign(horizon="joint")
+        frame = pd.concat([each.assign(**{"verdict at 5%": ""}), joint], ignore_index=True)
+        title = table.title if found.names is None else f"{table.title}: {found.names[0]}"
+        return replace(table, title=title, frame=frame)
+
+
+def _limit(test: Test) -> Reference:
+    return Normal() if len(horizons_of(test.options["horizon"])) == 1 else SimulatedLimit()
+
+
+def _are_several(horizon: Any) -> bool:
+    return np.iterable(horizon) and not isinstance(horizon, str)
+
+
+def _blocks_note(trial: Trial, outputs: Outputs) -> str:
+    overlap = trial.test.options["overlap"]
+    return "" if overlap else "Without overlap the statistic is neither robust nor debiased."
+
+
+def _joint_note(trial: Trial, outputs: Outputs) -> str:
+    several = _are_several(trial.test.options["horizon"])
+    return "The joint test takes the horizon whose statistic is furthest from zero." * several
+
+
+VARIANCE_RATIO = Declaration(
+    kernels.variance_ratio,
+    name="Variance ratio",
+    null=Hypothesis("random walk", "serially correlated changes", 1),
+    side="both",
+    invariant=("scale", "sign", "level"),
+    min_length=lambda options: variance_ratio_length(options["horizon"], options["overlap"]),
+    scheme="wild",
+    pvalues=PValues(limit=_limit, tables=[{"trend": "c"}]),
+    result=RatioResult,
+    notes=[_blocks_note, _joint_note],
+)
+
+
+@declared(VARIANCE_RATIO)
+def variance_ratio(
+    data: Data,
+    *,
+    horizon: int | Iterable[int] = 2,
+    trend: Literal["c", "n"] = "c",
+    robust: bool = True,
+    overlap: bool = True,
+    debiased: bool = True,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> RatioResult:
+    """The variance ratio test. Null: a random walk. Large absolute values reject.
+
+    The changes of a random walk over q periods have q times the variance of those over one. The
+    statistic is the standardised distance of that ratio from 1 (Lo and MacKinlay 1988), as in arch.
+    Pass levels, such as log prices, and not returns. The result adds ``ratio``, ``horizon`` and
+    ``by_horizon()``.
+
+    Parameters
+    ----------
+    {data}
+    horizon
+        The number of periods q, at least 2. Several are tested jointly, by the statistic that is
+        furthest from zero (Chow and Denning 1993).
+    trend
+        The walk has a drift (``"c"``) or none (``"n"``).
+    robust
+        Allow for a changing variance.
+    overlap
+        Use every change over q periods. Otherwise the series is cut into whole blocks of q, and
+        ``robust`` and ``debiased`` have no effect.
+    debiased
+        Correct both variances for their bias in small samples.
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> result = jaxroot.variance_ratio(np.log(jaxroot.datasets.load("macro")["realgdp"]))
+    >>> round(result.ratio, 2), result.reject(0.05)
+    (1.31, True)
+    """
+    given: Any = horizon
+    horizons = horizons_of(tuple(given) if _are_several(given) else given)
+    horizon = horizons if len(horizons) > 1 else horizons[0]
+    return answer(VARIANCE_RATIO, locals())

@@ -1,0 +1,1 @@
+"""Rank tests of a unit root."""

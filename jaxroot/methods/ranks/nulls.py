@@ -1,0 +1,96 @@
+"""The null of the rank unit root statistic: every order of the increments is equally likely."""
+
+import functools
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from jaxroot.engine.buckets import Indices, groups
+from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.evidence import Evidence, Reading, read_draws
+from jaxroot.inference.laws import Normal
+from jaxroot.inference.options import Simulation
+from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
+from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.stand_ins import joined
+from jaxroot.kernels.blocks.ranks import centred_ranks
+from jaxroot.kernels.blocks.series import padded
+from jaxroot.kernels.ranks import date_weights, increment_scores
+
+_MOST_ENUMERATED, _MOST_PERMUTED = 9, 24
+"""Numbers of increments."""
+_RANDOM = Simulation()
+
+
+class WithTies(Pivot):
+    """Keeps the pattern of ties, on which the permutation law depends."""
+
+    fields = ("statistic", "ties")
+
+
+@functools.lru_cache(maxsize=_MOST_PERMUTED)
+def _orders(count: int) -> NDArray[np.int8]:
+    """All orders of a few dates but the natural one, or random orders of more."""
+    if count <= _MOST_ENUMERATED:
+        return np.array(list(itertools.permutations(range(count)))[1:], np.int8)
+    dates = np.tile(np.arange(count, dtype=np.int8), (_RANDOM.reps, 1))
+    return np.random.default_rng(_RANDOM.seed).permuted(dates, axis=1)
+
+
+def _terms(scores: str, item: tuple[Array, Array], shared: Tree) -> tuple[Array, Array]:
+    """The ascending scores, over their standard deviation, and the weights of the dates."""
+    ties, count = item
+    places = jnp.arange(_MOST_PERMUTED, dtype=jnp.int32)
+    levels = jnp.cumsum(1 - (ties << 1 >> places & 1))
+    centred = centred_ranks(padded(levels.astype(float), count))
+    values, error = increment_scores(centred, scores)
+    return values / error, date_weights(places, centred.n)
+
+
+def _short_readings(
+    test: Test, outputs: Outputs, counts: Lengths, runner: Runner
+) -> Iterator[tuple[Indices, Reading]]:
+    """One law for each number of increments and pattern of ties."""
+    keys = counts.astype(np.int64) << _MOST_PERMUTED | outputs["ties"].astype(np.int64)
+    positions = dict(groups(keys))
+    sizes, ties = np.divmod(list(positions), 1 << _MOST_PERMUTED)
+    scores, weights = runner.careful().map(
+        Job(_terms, (test.options["scores"],)),
+        len(ties),
+        lambda start, stop: (ties[start:stop], sizes[start:stop]),
+        points=_MOST_PERMUTED,
+    )
+    # Many orders give the observed statistic exactly, and rounding must not lose them.
+    slack, indices = 64 * np.finfo(runner.dtype).eps, list(positions.values())
+    for count, patterns in groups(sizes):
+        permuted: Floats = weights[patterns[0]][_orders(count)]
+        for pattern in patterns:
+            index = indices[pattern]
+            draws: dict[str, Any] = {"statistic": abs(permuted @ scores[pattern, :count]) + slack}
+            # The order that an enumeration leaves out is the most extreme: the 1 in 1 + count.
+            yield index, read_draws(test, rows(outputs, index), draws)
+
+
+class Permutations(Reference):
+    """The law given the ties: exact on the shortest series, then sampled, then normal."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        counts, parts = lengths - 1, []
+        sampled = f"{_RANDOM.reps:,} random orders of the increments"
+        methods = (counts > _MOST_ENUMERATED).astype(int) + (counts > _MOST_PERMUTED)
+        for method, index in groups(methods):
+            own = rows(outputs, index)
+            if method == 2:
+                parts.append((index, Normal().evidence(test, own, lengths[index], runner)))
+                continue
+            readings = _short_readings(test, own, counts[index], runner)
+            source = sampled if method else "exact, over all orders of the increments"
+            smallest = method / (1 + _RANDOM.reps)
+            parts.append((index, Evidence.gather(readings, len(index), "both", source, smallest)))
+        return joined(parts, len(lengths))

@@ -1,0 +1,1 @@
+"""KPSS and its relatives."""

@@ -1,0 +1,110 @@
+"""The declaration of a test in the package, and the way back to it from its function."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar, cast
+
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import Outputs
+from jaxroot.inference.procedure import Procedure, PValues, Reference, Shape, Test
+from jaxroot.pipeline.keywords import F, documented
+from jaxroot.pipeline.samples import Sample
+from jaxroot.report.result import Result
+
+R = TypeVar("R", bound=Result)
+
+TestLike = Callable[..., Any] | Procedure
+Tests = TestLike | Sequence[TestLike] | Mapping[str, TestLike]
+
+AFFINE = ("scale", "sign", "trend")
+"""The usual invariances: to ``y -> b y + trend`` for any b other than 0."""
+BOTH_TRENDS = ({"trend": "c"}, {"trend": "ct"})
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One test on one sample, checked and ready to run."""
+
+    test: Test
+    sample: Sample
+    method: Reference | Bootstrap
+    runner: Runner
+    arguments: Mapping[str, Any]
+    """Those of the call, by name."""
+
+
+Note = Callable[[Trial, Outputs], str | None]
+"""A sentence for the result, where the kernel's outputs or the options call for one."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Declaration(Procedure, Generic[R]):
+    """All there is to say about a test: a `Procedure`, and the parts that users do not set."""
+
+    pvalues: PValues = field(default_factory=PValues)
+    shape: Shape = field(default_factory=Shape)
+    sample: type[Sample] = Sample
+    """What the data are: series, relations between series, a panel, and so on."""
+    result: type[R] = cast(Any, Result)  # noqa: RUF009
+    notes: Sequence[Note] = ()
+
+
+def as_declaration(procedure: Procedure) -> Declaration[Any]:
+    """A user's procedure has the default of every part."""
+    return procedure if isinstance(procedure, Declaration) else Declaration(procedure.kernel)
+
+
+def declared(declaration: Declaration[Any]) -> Callable[[F], F]:
+    """Mark a function as the door to a test, for studies, `compare` and the command line."""
+
+    def mark(function: F) -> F:
+        function._procedure = declaration  # type: ignore[attr-defined]
+        return documented(function)
+
+    return mark
+
+
+class Call(NamedTuple):
+    """A test as the user named it, taken apart."""
+
+    procedure: Procedure
+    function: Callable[..., Any] | None
+    keywords: dict[str, Any]
+
+
+def take_apart(test: TestLike) -> Call:
+    """Accept a host function, a ``functools.partial`` of one, or a `Procedure`."""
+    if isinstance(test, Procedure):
+        return Call(test, None, {})
+    if isinstance(test, functools.partial) and not test.args:
+        call = take_apart(test.func)
+        return call._replace(keywords=call.keywords | test.keywords)
+    # functools.wraps copies the mark to a wrapper, whose own work a study would silently skip.
+    if hasattr(test, "_procedure") and not hasattr(test, "__wrapped__"):
+        return Call(test._procedure, test, {})
+    raise TypeError(
+        f"{test!r} is not a test. Pass a jaxroot function such as jaxroot.adf, a functools.partial "
+        "of one with keywords, or a jaxroot.Procedure around your own JAX statistic."
+    )
+
+
+def labelled_calls(tests: Tests) -> dict[str, Call]:
+    """One or several tests, by the labels that a table gives them."""
+    if isinstance(tests, Mapping):
+        calls = {str(label): take_apart(test) for label, test in tests.items()}
+    else:
+        listed: Any = tests if isinstance(tests, list | tuple) else [tests]
+        taken = [take_apart(test) for test in listed]
+        names = [call.procedure.name for call in taken]
+        calls = {}
+        for name, call in zip(names, taken, strict=True):
+            own = ", ".join(f"{option}={value}" for option, value in call.keywords.items())
+            label = f"{name} ({own})" if own and names.count(name) > 1 else name
+            if label in calls:
+                raise ValueError(f"Two tests are called {label!r}; pass a dict to label them.")
+            calls[label] = call
+    if not calls:
+        raise ValueError("No tests were given; pass some, such as [jaxroot.adf, jaxroot.kpss].")
+    return calls

@@ -1,0 +1,97 @@
+"""A test's kernel over a batch: in blocks, and again with care where that is called for."""
+
+from typing import Any
+
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Batch, Status
+from jaxroot.data.narrowing import narrow
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.precision import FLOAT32, FLOAT64
+from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.procedure import Test
+from jaxroot.inference.simulation import sizes_for
+
+_TRUSTED_CONDITIONING = {FLOAT64: 1e-6, FLOAT32: 1e-2}
+"""A kernel's error is a few epsilons over its conditioning: here about 1e-9 and 1e-4."""
+
+Found = dict[str, NDArray[Any]]
+
+
+def load_series(test: Test, batch: Batch, index: Indices, size: int, runner: Runner) -> Tree:
+    """Padded series and their lengths, as the kernel should see them in the runner's precision."""
+    values, length = batch.take(index, size), batch.length[index]
+    if runner.dtype == FLOAT32 and values.dtype == FLOAT64 and "scale" in test.procedure.invariant:
+        values = narrow(np.asarray(values), length, test.ignored_terms)
+    return values, length
+
+
+def _statistic(test: Test, item: tuple[Array, Array], shared: Tree) -> dict[str, Array]:
+    return test.apply(*item)
+
+
+def _store(found: Found, count: int, index: Indices, outputs: Found) -> None:
+    """Write rows into the outputs. One that runs along the dates grows to the largest size."""
+    for name, values in outputs.items():
+        blank = np.nan if values.dtype.kind == "f" else 0
+        if name not in found:
+            dtype = {"f": np.float64, "b": np.bool_}.get(values.dtype.kind, np.int64)
+            found[name] = np.full((count, *values.shape[1:]), blank, dtype)
+        growth = np.maximum(np.subtract(values.shape[1:], found[name].shape[1:]), 0)
+        if growth.any():
+            found[name] = np.pad(
+                found[name], [(0, 0), *((0, g) for g in growth)], constant_values=blank
+            )
+        found[name][index] = blank
+        place: Any = (index, *map(slice, values.shape[1:]))
+        found[name][place] = values
+
+
+def _run(test: Test, batch: Batch, index: Indices, runner: Runner, found: Found) -> None:
+    with runner.bar(len(index), test.procedure.name) as advance:
+        for size, positions in sizes_for(test, batch.length[index]):
+            rows = index[positions]
+
+            def load(start: int, stop: int, rows: Indices = rows, size: int = size) -> Tree:
+                return load_series(test, batch, rows[start:stop], size, runner)
+
+            job, points = Job(_statistic, (test,)), test.points(size)
+            outputs = runner.map(job, len(rows), load, points=points, advance=advance)
+            _store(found, len(batch.length), rows, outputs)
+
+
+def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
+    """The kernel's outputs and the status of every series; rows that failed hold NaN."""
+    count = len(batch.length)
+    status = np.zeros(count, np.int8)
+    status[batch.length < test.min_length] = Status.TOO_SHORT
+    status[batch.unusable] = Status.GAP
+    found: Found = {}
+    _run(test, batch, np.flatnonzero(status == Status.OK), runner, found)
+    if not found:
+        names = ["statistic", *(name for name in ("lags", "bandwidth") if name in test.options)]
+        return {name: np.full(count, np.nan) for name in [*names, "nobs"]}, status
+
+    def without_statistic() -> Indices:
+        return np.flatnonzero((status == Status.OK) & ~np.isfinite(found["statistic"]))
+
+    # Looking for bad data only where a statistic is missing spares good data a pass on the host.
+    doubtful = without_statistic()
+    status[doubtful] = batch.flaws(doubtful)
+    if test.takes("solver") or runner.dtype == FLOAT32:
+        weak = found.get("conditioning", np.ones(count)) < _TRUSTED_CONDITIONING[runner.dtype]
+        again = np.union1d(without_statistic(), np.flatnonzero(weak & (status == Status.OK)))
+        careful = test.having(solver="qr") if test.takes("solver") else test
+        _run(careful, batch, again, runner.careful(), found)
+    status[without_statistic()] = Status.PERFECT_FIT
+
+    found.setdefault("nobs", batch.length.copy())
+    if status.any():
+        for name, values in found.items():
+            if values.dtype.kind != "b":
+                found[name] = values.astype(float, copy=False)
+                found[name][status != Status.OK] = np.nan
+    return found, status

@@ -1,0 +1,90 @@
+"""Tell the user which series have no answer, and what to do about it."""
+
+import os
+import sys
+import warnings
+from pathlib import Path
+from types import FrameType
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Batch, Status
+from jaxroot.data.labels import listing
+from jaxroot.inference.bootstrap import resolve_scheme
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.procedure import Reference, Test
+
+_PACKAGE = str(Path(__file__).parents[1]) + os.sep
+
+
+class SeriesWarning(UserWarning):
+    """Some series of a batch have no answer. The result's ``status`` says which, and why."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Issue a warning that points at the user's line."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
+
+
+def report_method(test: Test, method: Reference | Bootstrap) -> None:
+    """Pass on the warning that a bootstrap scheme may carry."""
+    scheme = resolve_scheme(test, method) if isinstance(method, Bootstrap) else None
+    if message := getattr(scheme, "warning", ""):
+        warn(message)
+
+
+def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
+    """The cause and the remedy, to follow the name of the series."""
+    where = " (itself, or a series tested with it)" if test.width else ""
+    if status is Status.CONSTANT:
+        return f"is constant{where}, so there is nothing to test; leave it out"
+    if status is Status.PERFECT_FIT and test.width:
+        return (
+            "is a perfect fit: one of the series tested together is an exact combination of "
+            "the others and the trend, or leaves no noise; drop the redundant one"
+        )
+    if status is Status.PERFECT_FIT:
+        return (
+            "is a perfect fit: the test's regression is singular or leaves no noise, as on a "
+            "straight line; check the data, or use fewer lags or trend terms"
+        )
+    if status is Status.TOO_SHORT:
+        length = int(batch.length[row])
+        most = test.most_lags(length) if isinstance(test.options.get("lags"), int) else -1
+        remedy = f"use at most lags={most}" if most >= 0 else "use a longer series or other options"
+        return f"is too short: it has {length} observations and needs {test.min_length}; {remedy}"
+    values = batch.columns.read(slice(row, row + 1))[0][batch.start[row] :]
+    flagged = np.isnan(values) if status is Status.GAP else np.isinf(values)
+    date = batch.columns.date(
+        batch.start[row] + flagged.reshape(len(values), -1).any(axis=1).argmax()
+    )
+    if status is Status.GAP:
+        return (
+            f"has a gap at {date}{where}; fill it in, or pass missing='drop', "
+            "missing='longest' or missing='interpolate'"
+        )
+    return f"has a non-finite value at {date}{where}; correct it, or replace it by NaN"
+
+
+def report_failures(test: Test, batch: Batch, status: NDArray[np.int8]) -> None:
+    """Raise for a single series; for a batch, warn once."""
+    failed, columns = np.flatnonzero(status), batch.columns
+    if failed.size == 0:
+        return
+    if columns.single:
+        subject = "The series" if columns.names is None else f"Series {columns.name(0)!r}"
+        raise ValueError(f"{subject} {_explain(test, batch, 0, Status(status[0]))}.")
+    parts = []
+    for code in map(Status, np.unique(status[failed])):
+        rows = np.flatnonzero(status == code)
+        others = f" Likewise {listing(map(columns.name, rows[1:]))}." if len(rows) > 1 else ""
+        parts.append(
+            f"Series {columns.name(rows[0])} {_explain(test, batch, rows[0], code)}.{others}"
+        )
+    counted = f"{len(failed):,} of {len(status):,} series"
+    warn(f"{test.procedure.name} has no answer for {counted}. {' '.join(parts)}", SeriesWarning)

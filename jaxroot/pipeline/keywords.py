@@ -1,0 +1,107 @@
+"""The keywords that every test takes: their types, defaults and documentation."""
+
+import inspect
+import typing
+from collections.abc import Callable, Hashable
+from typing import Any, TypedDict, TypeVar
+
+from numpy.typing import DTypeLike
+
+from jaxroot.data.batch import Missing
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Shared(TypedDict, total=False):
+    """What a function takes as ``**shared: Unpack[Shared]``."""
+
+    missing: Missing
+    axis: int
+    dtype: DTypeLike | None
+    progress: bool | None
+
+
+class PanelShared(Shared, total=False):
+    """The same for a panel test."""
+
+    unit: Hashable | None
+    time: Hashable | None
+    value: Hashable | None
+
+
+DEFAULTS: dict[str, Any] = dict.fromkeys(PanelShared.__annotations__) | {
+    "missing": "trim",
+    "axis": 0,
+}
+
+_SHARED_DOC = """\
+inference
+    ``"auto"`` (calibrated for the series in hand), ``"asymptotic"``, ``"simulation"``,
+    ``"bootstrap"``, `Simulation` or `Bootstrap`.
+missing
+    ``"trim"`` (default: cut missing ends and refuse a gap inside), ``"drop"``, ``"longest"``,
+    ``"interpolate"`` or ``"raise"``.
+axis
+    The axis along which time runs; default 0.
+dtype
+    ``"float64"`` (default, except on a TPU) or ``"float32"``.
+progress
+    Whether to show a bar; by default, on long work in a terminal or notebook."""
+
+_COMMON_DOCS = {
+    "data": """\
+data
+    One series or a batch with a series in each column: a list, a NumPy or JAX array, or a
+    pandas or polars Series or DataFrame.""",
+    "lags": """\
+lags
+    A number of lagged differences, or the rule that chooses it: ``"aic"``, ``"bic"``,
+    ``"hqic"``, ``"maic"``, ``"maic-gls"`` or ``"tstat"``.
+max_lags
+    The limit of that search; default ``min(ceil(12 (T/100)^(1/4)), (T - 5) // 3)``.""",
+    "bandwidth": """\
+bandwidth
+    Of the Bartlett long-run variance: a number, ``"auto"`` (from the data), ``"long"``
+    (``ceil(12 (T/100)^(1/4))``), ``"short"`` (``floor(4 (T/100)^(1/4))``), ``"ndiffs"``
+    (``floor(3 sqrt(T) / 13)``) or `Andrews`.""",
+    "shared": _SHARED_DOC,
+    "panel": """\
+data
+    A frame or array with a unit in each column, a Series with a (unit, time) MultiIndex, or a
+    long frame.""",
+    "panel_shared": """\
+inference
+    ``"auto"``, ``"asymptotic"``, ``"simulation"``, ``"bootstrap"``, `Simulation` or `Bootstrap`.
+unit, time, value
+    The columns of a long frame.
+missing
+    ``"trim"`` (default: cut each unit's missing ends), ``"drop"`` (drop the dates that any unit
+    lacks), ``"longest"``, ``"interpolate"`` or ``"raise"``.
+axis, dtype, progress
+    As for `jaxroot.adf`.""",
+}
+
+
+def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
+    """The signature with the shared keywords named, which the function takes under ``**``."""
+    *own, rest = signature.parameters.values()
+    if rest.kind is not rest.VAR_KEYWORD:
+        return signature
+    (keywords,) = typing.get_args(rest.annotation) or (Shared,)
+    shared = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name], annotation=kind
+        )
+        for name, kind in keywords.__annotations__.items()
+    ]
+    return signature.replace(parameters=[*own, *shared, *[rest] * (rest.name != "shared")])
+
+
+def documented(function: F) -> F:
+    """Complete what ``help`` shows: the shared keywords, and docstring lines like ``{data}``."""
+    doc = inspect.cleandoc(function.__doc__ or "")
+    for name, text in _COMMON_DOCS.items():
+        doc = doc.replace(f"{{{name}}}", text)
+    function.__doc__ = doc
+    function.__signature__ = _spelled_out(inspect.signature(function))  # type: ignore[attr-defined]
+    return function

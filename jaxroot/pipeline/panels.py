@@ -1,0 +1,147 @@
+"""A panel as the one item of a sample, and what a panel test declares about its units."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Missing
+from jaxroot.data.columns import Data
+from jaxroot.data.panels import Panel, read_panel
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.precision import FLOAT32
+from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import Floats
+from jaxroot.inference.procedure import Present, Procedure, Reference, Shape, Test
+from jaxroot.kernels.panel.units import Terms
+from jaxroot.pipeline.declaration import Declaration, R
+from jaxroot.pipeline.evaluation import Found, evaluate
+from jaxroot.pipeline.keywords import PanelShared
+from jaxroot.pipeline.panel_checks import (
+    PanelError,
+    check_layout,
+    check_scheme,
+    check_values,
+    no_statistic,
+)
+from jaxroot.pipeline.samples import Sample
+
+
+@dataclass(frozen=True)
+class Means:
+    """A statistic that depends only on the means, over the units, of some terms."""
+
+    unit: Procedure
+    """Its kernel gives one unit's ``terms``."""
+    combine: Callable[[Test, Terms, int], Any]
+    """From the means and the number of units to the statistic."""
+
+    def unit_test(self, test: Test) -> Test:
+        """The test of one unit, with the options of the panel's."""
+        return self.unit.bind(**{name: test.options[name] for name in self.unit.option_names})
+
+    def statistic(self, test: Test, means: Terms) -> Floats:
+        """The panel's statistic."""
+        return self.combine(test, means, test.width[0])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Units:
+    """What a panel test asks of its units, and what it says of each."""
+
+    balanced: bool = True
+    """Whether all must cover the same dates."""
+    gaps: bool = False
+    """Whether values may be missing inside a unit."""
+    fewest: int = 1
+    means: Means | None = None
+    name: str = "statistic"
+    """What the table of units calls a unit's own statistic."""
+    pvalues: Callable[[Floats], Floats] | None = None
+    """From the units' terms to their own p-values."""
+
+
+def _unit_statistics(test: Test, y: Array, shared: Tree) -> Array:
+    return test.apply(y)["unit_statistics"]
+
+
+@dataclass(frozen=True)
+class WholePanel(Sample):
+    """One panel. Its outputs for each unit are named ``unit_...``, and shaped (1, units)."""
+
+    panel: Panel
+
+    keywords = PanelShared.__annotations__
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        panel = read_panel(*data, missing=missing, **layout)
+        return cls(panel.whole(), panel)
+
+    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+        panel, units, resampled = self.panel, units_of(test), isinstance(method, Bootstrap)
+        check_layout(test, panel, units.balanced, units.gaps)
+        if len(panel.names) < units.fewest:
+            raise PanelError(
+                f"{test.procedure.name} needs at least {units.fewest} units, with a column for "
+                "each.",
+                "one unit",
+            )
+        if isinstance(method, Bootstrap):
+            check_scheme(test, method, panel)
+        if panel.balanced:
+            test.check_max_lags(panel.size)
+        elif runner.dtype == FLOAT32 and (resampled or units.means is None):
+            return runner.careful()  # only a balanced panel can be narrowed as a whole
+        return runner
+
+    def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
+        means = units_of(test).means
+        found = self._by_units(test, means, runner) if means else self._at_once(test, runner)
+        return found, np.zeros(1, np.int8)
+
+    def _by_units(self, test: Test, means: Means, runner: Runner) -> Found:
+        """Run the units as a batch of series: on all cores, and with one program for any N."""
+        each, status = evaluate(means.unit_test(test), self.panel.units, runner)
+        if status.any():
+            raise no_statistic(test, self.panel, np.flatnonzero(status))
+        statistic = means.statistic(test, each["terms"].mean(axis=0))
+        each["statistics"] = each.pop("statistic")
+        whole = {"statistic": np.array([statistic]), "nobs": each["nobs"].sum(keepdims=True)}
+        return whole | {f"unit_{name}": values[None] for name, values in each.items()}
+
+    def _at_once(self, test: Test, runner: Runner) -> Found:
+        check_values(test, self.panel)
+        found, status = evaluate(test, self.batch, runner)
+        if status.any():  # which blanks the outputs, so the units' own are computed again
+            job, items = Job(_unit_statistics, (test,)), self.panel.values.T[None]
+            ratios = runner.careful().map(job, 1, lambda start, stop: items, points=items.size)
+            raise no_statistic(test, self.panel, np.flatnonzero(np.isnan(ratios[0])))
+        return {"unit_lags" if name == "lags" else name: x for name, x in found.items()}
+
+    @property
+    def pattern(self) -> Present | None:
+        return None if self.panel.balanced else self.panel.present
+
+    def period(self, index: Indices) -> str | None:
+        return self.panel.period
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PanelDeclaration(Declaration[R]):
+    """The declaration of a test on one panel."""
+
+    shape: Shape = field(default_factory=lambda: Shape(ndim=2))
+    sample: type[Sample] = WholePanel
+    units: Units = field(default_factory=Units)
+
+
+def units_of(test: Test) -> Units:
+    """What a panel test declares about its units."""
+    assert isinstance(test.procedure, PanelDeclaration)
+    return test.procedure.units

@@ -1,0 +1,155 @@
+"""The path of every call, on series, systems or panels: prepare, evaluate, infer, explain."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+from jax import Array
+from numpy.typing import DTypeLike, NDArray
+
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Data
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.keys import Stream, derive_key, root_key
+from jaxroot.engine.program import Job
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.bootstrap import Subjects, bootstrap
+from jaxroot.inference.evidence import Evidence
+from jaxroot.inference.method import resolve_method
+from jaxroot.inference.options import Inference
+from jaxroot.inference.pivot import Outputs, rows
+from jaxroot.inference.procedure import Procedure, Reference, Test
+from jaxroot.inference.simulation import sizes_for
+from jaxroot.pipeline.declaration import Declaration, R, Trial, as_declaration
+from jaxroot.pipeline.evaluation import load_series
+from jaxroot.pipeline.failures import report_failures, report_method
+from jaxroot.pipeline.keywords import documented
+from jaxroot.pipeline.samples import Sample
+from jaxroot.report.result import Findings, Result
+
+
+def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
+    """Answer a call of a test's function, whose ``locals()`` are the ``arguments``."""
+    kind, shared = declaration.sample, dict(arguments["shared"])
+    given = {name: arguments[name] for name in declaration.option_names}
+    given |= {name: shared.pop(name) for name in list(shared) if name not in kind.keywords}
+    sample, runner = read_sample(kind, *(arguments[name] for name in kind.inputs), **shared)
+    test = declaration.bind(**sample.options(given))
+    return cast(R, examine(prepare(test, sample, arguments["inference"], runner, arguments)))
+
+
+def read_sample(
+    kind: type[Sample],
+    *data: Data,
+    dtype: DTypeLike | None = None,
+    progress: bool | None = None,
+    **layout: Any,
+) -> tuple[Sample, Runner]:
+    """Act on the keywords that every test takes."""
+    runner = Runner.create(dtype, progress)
+    return kind.read(*data, **layout), runner
+
+
+def prepare(
+    test: Test,
+    sample: Sample,
+    inference: Inference | Reference,
+    runner: Runner,
+    arguments: Mapping[str, Any] | None = None,
+) -> Trial:
+    """Check the options against the sample, before anything is compiled."""
+    test = replace(test, width=sample.batch.columns.width)
+    _, method = test.min_length, resolve_method(test, inference)
+    report_method(test, method)
+    return Trial(test, sample, method, sample.checked(test, method, runner), arguments or {})
+
+
+def examine(trial: Trial, quiet: bool = False) -> Result:
+    """Evaluate, infer and explain. With ``quiet``, warnings and notes are left to the caller."""
+    outputs, status = trial.sample.evaluate(trial.test, trial.runner)
+    if not quiet:
+        report_failures(trial.test, trial.sample.batch, status)
+    evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
+    return explain(trial, outputs, status, evidence, quiet)
+
+
+def observed_series(item: tuple[Array, Array], root: Array) -> tuple[Array, Array, Array]:
+    """A subject of the bootstrap. Every series gets the same key."""
+    return *item, derive_key(root)
+
+
+def infer(trial: Trial, outputs: Outputs, index: Indices) -> Evidence:
+    """The p-values and critical values of the items ``index``, which have a statistic."""
+    test, method, runner, batch = trial.test, trial.method, trial.runner, trial.sample.batch
+    count, lengths = len(batch.length), batch.length[index]
+    if index.size == 0:
+        return Evidence.gather([], count, test.side, "none, as no series has a statistic")
+    if isinstance(method, Reference):
+        if (pattern := trial.sample.pattern) is not None:
+            method = method.given(pattern)
+        compared = outputs if len(index) == count else rows(outputs, index)
+        return method.evidence(test, compared, lengths, runner).spread(index, count)
+    root = root_key(method.seed, Stream.BOOTSTRAP)
+    subjects = [
+        Subjects(
+            Job(observed_series),
+            functools.partial(load_series, test, batch, size=size, runner=runner),
+            root,
+            size,
+            index[positions],
+        )
+        for size, positions in sizes_for(test, lengths, method.reps)
+    ]
+    with runner.bar(len(index), f"{test.procedure.name} bootstrap") as advance:
+        return bootstrap(test, outputs, subjects, method, runner, advance)
+
+
+def explain(
+    trial: Trial, outputs: Outputs, status: NDArray[np.int8], evidence: Evidence, quiet: bool
+) -> Result:
+    """The result, of the type and with the notes that the test declares."""
+    test, batch = trial.test, trial.sample.batch
+    declaration = as_declaration(test.procedure)
+    notes = () if quiet else (note(trial, outputs) for note in declaration.notes)
+    findings = Findings(
+        key=test.procedure.key,
+        name=test.procedure.name,
+        hypothesis=test.hypothesis,
+        options=test.options,
+        outputs=outputs,
+        evidence=evidence,
+        status=status,
+        length=batch.length,
+        single=batch.columns.single,
+        names=batch.columns.names,
+        period=trial.sample.period(np.flatnonzero(status == Status.OK)),
+        notes=tuple(filter(None, notes)),
+    )
+    return declaration.result._of(findings, trial)
+
+
+@documented
+def run(
+    procedure: Procedure, data: Data, /, *, inference: Inference = "auto", **options: Any
+) -> Result:
+    """Apply your own `Procedure` to data, as `adf` and the others apply theirs.
+
+    Parameters
+    ----------
+    procedure
+        The declaration of the test.
+    {data}
+    {shared}
+    **options
+        The keywords of its kernel.
+    """
+    if not isinstance(procedure, Procedure):
+        raise TypeError(
+            f"Expected a jaxroot.Procedure, not {procedure!r}; wrap the function in one."
+        )
+    shared = {name: options.pop(name) for name in Sample.keywords if name in options}
+    test = procedure.bind(**options)
+    sample, runner = read_sample(Sample, data, **shared)
+    return examine(prepare(test, sample, inference, runner))

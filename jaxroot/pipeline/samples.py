@@ -1,0 +1,98 @@
+"""What a test runs on. A kind of sample knows how it is read, checked and put through a kernel."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Batch, Missing
+from jaxroot.data.columns import Columns, Data, as_columns
+from jaxroot.data.joint import as_one_item
+from jaxroot.data.systems import every_pair, with_regressors
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.procedure import Present, Reference, Test
+from jaxroot.pipeline.evaluation import Found, evaluate
+from jaxroot.pipeline.keywords import Shared
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Series that are tested one by one."""
+
+    batch: Batch
+
+    inputs: ClassVar[tuple[str, ...]] = ("data",)
+    """The arguments that hold the data."""
+    keywords: ClassVar[Collection[str]] = Shared.__annotations__
+    """The shared keywords that apply."""
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        """Check the data, and find the stretch of each series that the test uses."""
+        return cls(Batch.scan(as_columns(*data, **layout), missing))
+
+    def options(self, given: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The kernel's options, from those that the user gave."""
+        return given
+
+    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+        """Raise if the test cannot run at all, and otherwise return the runner to run it on."""
+        batch = self.batch
+        usable = batch.length[(batch.length >= test.min_length) & ~batch.unusable]
+        if usable.size and usable.min() == usable.max():  # a ragged batch is capped one by one
+            test.check_max_lags(int(usable[0]))
+        return runner
+
+    def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
+        """The kernel's outputs, and the status of each item."""
+        return evaluate(test, self.batch, runner)
+
+    @property
+    def pattern(self) -> Present | None:
+        """Where the values stand, if the null depends on more than each item's length."""
+        return None
+
+    def period(self, index: Indices) -> str | None:
+        """The first and the last date that the items ``index`` use."""
+        return self.batch.period(index)
+
+
+@dataclass(frozen=True)
+class Relations(Sample):
+    """Each series of ``y``, followed by all those of ``x``."""
+
+    regressors: Columns
+
+    inputs = ("y", "x")
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        y, x = (as_columns(side, **layout) for side in data)
+        return cls(Batch.scan(with_regressors(y, x), missing), x)
+
+
+@dataclass(frozen=True)
+class Pairs(Sample):
+    """Each series with each later one."""
+
+    series: Batch
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        series = Batch.scan(as_columns(*data, **layout), missing)
+        pairs = every_pair(series.columns)
+        complete = (series.length == pairs.size).all() and not series.gapped.any()
+        return cls((Batch.whole if complete else Batch.scan)(pairs, missing), series)
+
+
+class Joint(Sample):
+    """All the series as one item, on the dates that they share."""
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        series = Batch.scan(as_columns(*data, **layout), missing)
+        return cls(Batch.scan(as_one_item(series.columns), missing))

@@ -1,0 +1,198 @@
+"""Size and power studies."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from jaxroot.engine.keys import Stream
+from jaxroot.engine.precision import precision_scope
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
+from jaxroot.inference.evidence import read_draws
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import Floats, rows
+from jaxroot.kernels.blocks.tracing import check_count
+from jaxroot.pipeline.declaration import Tests, labelled_calls
+from jaxroot.pipeline.failures import report_method
+from jaxroot.processes.base import Process
+from jaxroot.report.result import check_level
+from jaxroot.report.wording import describe_options
+from jaxroot.studies.design import (
+    Entry,
+    Grid,
+    Point,
+    design_points,
+    entries_at,
+    null_values,
+    varied,
+)
+from jaxroot.studies.identity import changed_fields, check_same_draws, describe_study
+from jaxroot.studies.ledger import Ledger
+from jaxroot.studies.replication import DRAW, Record, Replicator
+from jaxroot.studies.result import Cell, Study
+
+_POINTS_AT_A_TIME = 2**24
+"""The work between two chances to write the checkpoint, on each device: about a second of a CPU."""
+_ROWS_AT_A_TIME = 2**18
+
+
+class _PValues(NamedTuple):
+    values: Floats
+    source: str
+    smallest: float
+
+
+def monte_carlo(
+    tests: Tests,
+    process: Process,
+    *,
+    length: int | Iterable[int] = 100,
+    grid: Grid | None = None,
+    reps: int = 10_000,
+    seed: int = 0,
+    alpha: float = 0.05,
+    size_adjusted: bool | Mapping[str, Any] = False,
+    warp_speed: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    dtype: DTypeLike | None = None,
+    progress: bool | None = None,
+) -> Study:
+    """Measure how often tests reject on data from a process.
+
+    All tests and all points of the grid see the same draws. The data are made on the device, a
+    block at a time; only a statistic and a p-value are kept of each replication.
+
+    Parameters
+    ----------
+    tests
+        Test functions, ``functools.partial`` objects of them or `Procedure` objects: one, a list,
+        or a dict from labels to them. Each uses its own ``inference``.
+    process
+        From `jaxroot.processes`, or your own.
+    length
+        One sample size or several.
+    grid
+        Values for fields of the process; every combination is run. Numbers change without
+        compiling again.
+    reps, seed
+        The number of replications, and their seed.
+    alpha
+        The level that the study reports. ``Study.to_frame`` takes others.
+    size_adjusted
+        Read each statistic against ``reps`` further draws of the same process with the null
+        imposed, instead of the test's own p-value. Either True, or the field values that impose
+        it, such as ``{"phi": 1.0}``.
+    warp_speed
+        For tests that bootstrap, make one resample in each replication and pool them (Giacomini,
+        Politis and White 2013), instead of a full bootstrap in each.
+    checkpoint
+        A file in which progress is kept. The same call resumes from it, with the same result.
+    dtype, progress
+        As for `adf`.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> study = jaxroot.monte_carlo(jaxroot.adf, jaxroot.processes.AR1(), grid={"phi": [1, 0.5]})
+    >>> study.to_frame()["rejection_rate"].round(1).tolist()
+    [0.0, 1.0]
+    """
+    reps, seed = check_count("reps", reps, 1), check_count("seed", seed)
+    check_level(alpha, 1 / (1 + reps) if size_adjusted or warp_speed else 0)
+    runner, calls = Runner.create(dtype, progress), labelled_calls(tests)
+    points = design_points(process, length, grid)
+    nested = not (size_adjusted or warp_speed)
+    with precision_scope(runner.dtype):
+        parts = [
+            Replicator(p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted)
+            for p in points
+        ]
+    for entry in parts[0].entries.values():
+        report_method(*entry)
+        if nested and isinstance(entry.method, Bootstrap):
+            check_level(alpha, 1 / (1 + entry.method.reps))
+    null_parts = _add_null_parts(parts, size_adjusted) if size_adjusted else {}
+
+    ledger = Ledger(checkpoint, describe_study(calls, parts, reps, runner), reps)
+    check_same_draws(ledger, parts, runner)
+    _fill(ledger, parts, runner)
+
+    cells, notes = [], {}
+    for t, label in enumerate(calls):
+        for p, point in enumerate(points):
+            entry, record = parts[p].entries[label], ledger.records[p][t]
+            null = ledger.records[null_parts[p, label]][t] if size_adjusted else None
+            pvalues = _pvalues(entry, record, null, point.length, runner)
+            labels = {"test": label, "length": point.length, **point.values}
+            cells.append(Cell(labels, record["statistic"], pvalues.values, pvalues.smallest))
+            options = describe_options(entry.test.options)
+            notes[label] = f"{label}{options and ': '}{options}. P-values: {pvalues.source}."
+    fields = ", ".join(
+        f"{k}={v}" for k, v in changed_fields(process).items() if k not in (grid or ())
+    )
+    design = f"Process: {type(process).__name__}({fields}). {reps:,} replications, seed {seed}."
+    return Study(tuple(cells), alpha, bool(size_adjusted), (design, *notes.values()))
+
+
+def _add_null_parts(
+    parts: list[Replicator], size_adjusted: bool | Mapping[str, Any]
+) -> dict[tuple[int, str], int]:
+    """Append the distinct null designs, and say which one serves each part and test."""
+    serving, known = {}, {}
+    for p, part in enumerate(list(parts)):
+        for label, entry in part.entries.items():
+            length, values, process = part.point
+            imposed = null_values(process, entry.test, size_adjusted)
+            key = (length, repr({**values, **imposed}))
+            if key not in known:
+                known[key] = len(parts)
+                null = Point(length, {}, varied(process, imposed))
+                parts.append(replace(part, point=null, stream=Stream.STUDY_NULL))
+            serving[p, label] = known[key]
+    return serving
+
+
+def _fill(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
+    """Run the replications that the ledger lacks."""
+    spans = [range(ledger.done.get(p, 0), ledger.reps) for p in range(len(parts))]
+    total = sum(len(span) * part.cost for span, part in zip(spans, parts, strict=True))
+    try:
+        with runner.bar(total, "Monte Carlo") as advance:
+            for p, (span, part) in enumerate(zip(spans, parts, strict=True)):
+                step = max(2, _POINTS_AT_A_TIME * runner.capacity // part.cost)
+                for start in range(0, len(span), step):
+                    ledger.add(p, part.run(span[start : start + step], runner, advance))
+                    ledger.save_if_due()
+    finally:
+        if total:
+            ledger.save()
+
+
+def _pvalues(
+    entry: Entry, record: Record, null: Record | None, length: int, runner: Runner
+) -> _PValues:
+    test, method = entry
+    reps = len(record["statistic"])
+    if null is not None:
+        source = "size-adjusted by as many draws with the null imposed"
+        return _PValues(read_draws(test, record, null).pvalue, source, 1 / (1 + reps))
+    if isinstance(method, Bootstrap):
+        if "pvalue" in record:
+            return _PValues(
+                record["pvalue"], describe_bootstrap(test, method), 1 / (1 + method.reps)
+            )
+        pooled = {name: record[DRAW + name] for name in test.pivot.fields}
+        source = f"{resolve_scheme(test, method).name} bootstrap at warp speed"
+        return _PValues(read_draws(test, record, pooled).pvalue, source, 1 / (1 + reps))
+    values = np.empty(reps)
+    for start in range(0, reps, _ROWS_AT_A_TIME):
+        span = slice(start, start + _ROWS_AT_A_TIME)
+        evidence = method.evidence(
+            test, rows(record, span), np.full(len(values[span]), length), runner
+        )
+        values[span] = evidence.pvalue
+    return _PValues(values, evidence.source, evidence.smallest)

@@ -1,0 +1,107 @@
+"""The replications done so far, and the checkpoint file that outlives the process."""
+
+import json
+import os
+import time
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jax
+import numpy as np
+
+from jaxroot.studies.replication import Record
+
+FORMAT = "jaxroot study checkpoint"
+VERSION = 1
+
+_SHORTEST_INTERVAL = 2.0
+_WORK_PER_WRITE = 20
+"""Work goes on this many times as long as the last write took, so a slow disk costs 5%."""
+
+
+class Ledger:
+    """For each part of a study, one record for each test, filled from the start onwards.
+
+    The file is an ``.npz`` archive without pickles. Its ``header`` is JSON with ``format``,
+    ``version``, the ``study`` that it belongs to and the replications ``done`` in each part; every
+    other array is named ``part/test/output``. It is replaced whole, never written in place.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str] | None, study: Mapping[str, Any], reps: int
+    ) -> None:
+        self.path = None if path is None else Path(path)
+        self.study, self.reps = json.loads(json.dumps(study)), reps
+        self.records: dict[int, list[Record]] = {}
+        self.done: dict[int, int] = {}
+        self._due = 0.0
+        if self.path is not None and self.path.exists():
+            self._load(self.path)
+        else:
+            self.save()  # a folder that cannot be written should fail now, not after the work
+
+    def add(self, part: int, records: list[Record]) -> None:
+        """Append the next replications of a part."""
+        start = self.done.get(part, 0)
+        stop = start + len(records[0]["statistic"])
+        kept = self.records.setdefault(part, [{} for _ in records])
+        for whole, record in zip(kept, records, strict=True):
+            for name, values in record.items():
+                if name not in whole:
+                    whole[name] = np.empty((self.reps, *values.shape[1:]), values.dtype)
+                whole[name][start:stop] = values
+        self.done[part] = stop
+
+    def save_if_due(self) -> None:
+        """Write the file, unless that was done a moment ago."""
+        if time.monotonic() >= self._due:
+            self.save()
+
+    def save(self) -> None:
+        """Write the file. Of several hosts, only the first does."""
+        if self.path is None or jax.process_index() > 0:
+            return
+        began = time.monotonic()
+        header = {"format": FORMAT, "version": VERSION, "study": self.study, "done": self.done}
+        arrays: dict[str, Any] = {
+            f"{part}/{test}/{name}": values[:done]
+            for part, done in self.done.items()
+            for test, record in enumerate(self.records[part])
+            for name, values in record.items()
+        }
+        draft = self.path.with_name(self.path.name + ".partial")
+        with draft.open("wb") as file:
+            np.savez(file, header=json.dumps(header), **arrays)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(self.path)
+        now = time.monotonic()
+        self._due = now + max(_SHORTEST_INTERVAL, _WORK_PER_WRITE * (now - began))
+
+    def refusal(self, reason: str) -> ValueError:
+        """The error for a file that cannot be continued. The file is left as it is."""
+        return ValueError(f"The checkpoint {self.path} {reason}; give another path, or delete it.")
+
+    def _load(self, path: Path) -> None:
+        try:
+            with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+                arrays = dict(stored)
+            header = json.loads(arrays.pop("header").item())
+            if header["format"] != FORMAT:
+                raise KeyError("format")
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            raise self.refusal("is damaged or is not a jaxroot checkpoint") from None
+        if header["version"] > VERSION:
+            raise ValueError(
+                f"The checkpoint {path} comes from a newer jaxroot; upgrade to read it."
+            )
+        if differing := [k for k, value in self.study.items() if header["study"].get(k) != value]:
+            raise self.refusal(f"belongs to another study (it differs in {', '.join(differing)})")
+        parts: dict[int, dict[int, Record]] = {}
+        for key, values in arrays.items():
+            part, test, name = key.split("/")
+            parts.setdefault(int(part), {}).setdefault(int(test), {})[name] = values
+        for number, tests in parts.items():
+            self.add(number, [tests[test] for test in sorted(tests)])

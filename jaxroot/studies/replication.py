@@ -1,0 +1,107 @@
+"""Replications of one design point, generated and tested on the device."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from jaxroot.engine.keys import Stream, derive_key, root_key
+from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.progress import Advance
+from jaxroot.engine.runner import Runner, numbers
+from jaxroot.inference.bootstrap import Subjects, bootstrap, bootstrap_draws
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import rows
+from jaxroot.inference.procedure import Test
+from jaxroot.kernels.blocks.tracing import precise
+from jaxroot.studies.design import Entry, Point
+
+Record = dict[str, NDArray[Any]]
+"""What is kept of one test: the outputs that inference compares, and what a bootstrap adds."""
+
+DRAW = "draw:"
+"""Marks the outputs of a replication's one warp-speed resample."""
+
+
+@precise
+def replication_data(length: int, number: Array, shared: Tree) -> tuple[Array, None, Array]:
+    """A replication's series, and the key of its own bootstrap."""
+    process, root, bootstrap_seed = shared
+    y = process.sample(derive_key(root, number), length)
+    return y, None, derive_key(root ^ bootstrap_seed, number)
+
+
+def replicate(tests: tuple[Test, ...], length: int, number: Array, shared: Tree) -> list[Tree]:
+    """Every test on the same draw."""
+    y, _, _ = replication_data(length, number, shared)
+    return [test.compared(y) for test in tests]
+
+
+@dataclass(frozen=True)
+class Replicator:
+    """Runs any range of replications; each depends on its number and the seed alone."""
+
+    point: Point
+    entries: Mapping[str, Entry]
+    seed: int
+    stream: Stream
+    nested: bool
+    """Whether a test that bootstraps does so in full."""
+    warp_speed: bool
+    """Whether it makes one resample in each replication instead."""
+
+    def _resamples(self, entry: Entry) -> int:
+        if not isinstance(entry.method, Bootstrap):
+            return 0
+        return entry.method.reps if self.nested else int(self.warp_speed)
+
+    @property
+    def cost(self) -> int:
+        """The points that one replication puts through kernels."""
+        tests = sum(1 + self._resamples(entry) for entry in self.entries.values())
+        return tests * self.point.length * int(np.prod(self._width))
+
+    @property
+    def _width(self) -> tuple[int, ...]:
+        return next(iter(self.entries.values())).test.width
+
+    def _shared(self, bootstrap_seed: int) -> Tree:
+        root = root_key(self.seed, self.stream)
+        return self.point.process, root, root_key(bootstrap_seed, Stream.BOOTSTRAP)
+
+    def run(self, span: range, runner: Runner, advance: Advance) -> list[Record]:
+        """One record for each test. ``advance`` is given work in the units of ``cost``."""
+        tests, length = tuple(entry.test for entry in self.entries.values()), self.point.length
+        unit = length * int(np.prod(self._width))
+        records = runner.map(
+            Job(replicate, (tests, length)),
+            len(span),
+            lambda start, stop: numbers(span.start + start, span.start + stop),
+            points=max(test.points(length) for test in tests),
+            shared=self._shared(0),
+            advance=lambda done: advance(done * unit * len(tests)),
+        )
+        for entry, record in zip(self.entries.values(), records, strict=True):
+            if isinstance(entry.method, Bootstrap) and (reps := self._resamples(entry)):
+                spec, work = replace(entry.method, reps=reps), unit * reps
+                subjects = Subjects(
+                    Job(replication_data, (length,)),
+                    lambda index: (span.start + index).astype(np.uint32),
+                    self._shared(spec.seed),
+                    length,
+                    np.arange(len(span)),
+                )
+
+                def step(done: float, work: int = work) -> object:
+                    return advance(done * work)
+
+                if self.nested:
+                    evidence = bootstrap(entry.test, record, [subjects], spec, runner, step)
+                    record["pvalue"] = evidence.pvalue
+                else:
+                    draws = bootstrap_draws(entry.test, spec, subjects, runner, step)
+                    record |= {DRAW + k: v for k, v in rows(draws, np.s_[:, 0]).items()}
+        return records

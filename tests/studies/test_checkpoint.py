@@ -1,0 +1,133 @@
+import json
+import shutil
+import signal
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import jaxroot
+from jaxroot.processes import AR1
+from jaxroot.studies import driver, ledger
+from jaxroot.studies.replication import Replicator
+from tests.support import FIGURES
+
+KPSS = partial(jaxroot.kpss, bandwidth=0, inference="asymptotic")
+TESTS = {"table": KPSS, "bootstrap": partial(KPSS, inference=jaxroot.Bootstrap(19, "iid"))}
+
+
+def study(path=None, **changes):
+    design = {"tests": TESTS, "process": AR1(), "length": 20, "grid": {"phi": [0, 0.5]}, "reps": 60}
+    return jaxroot.monte_carlo(**design | changes, checkpoint=path)
+
+
+def assert_same(one, other, **tolerance):
+    for cell in one.to_frame()[["test", "phi"]].to_dict("records"):
+        exact = not tolerance
+        pd.testing.assert_frame_equal(
+            one.draws(**cell), other.draws(**cell), check_exact=exact, **tolerance
+        )
+
+
+@pytest.mark.parametrize("method", [{}, {"warp_speed": True}, {"size_adjusted": {"phi": 0}}])
+def test_an_interrupted_study_resumes_where_it_stopped(tmp_path, monkeypatch, method):
+    unbroken, spans, run = study(**method), [], Replicator.run
+
+    def counted(self, span, *rest):
+        spans.append(span)
+        if len(spans) == 2:
+            raise KeyboardInterrupt
+        return run(self, span, *rest)
+
+    monkeypatch.setattr(driver, "_POINTS_AT_A_TIME", 1500)
+    monkeypatch.setattr(Replicator, "run", counted)
+    with pytest.raises(KeyboardInterrupt):
+        study(tmp_path / "study.npz", **method)
+    assert_same(study(tmp_path / "study.npz", **method), unbroken)
+    assert spans[3] == spans[1]  # after a spot check, it goes on with the span that was lost
+    assert spans[1].start > 0
+
+
+KILLED_WHILE_WRITING = """
+import os, signal, sys
+import numpy as np
+from jaxroot.studies import driver, ledger
+from tests.api.test_checkpoint import study
+
+driver._POINTS_AT_A_TIME, ledger._SHORTEST_INTERVAL, ledger._WORK_PER_WRITE = 8000, 0, 0
+savez, writes = np.savez, []
+
+def dying(file, **arrays):
+    savez(file, **arrays)
+    writes.append(file)
+    if len(writes) == 4:
+        file.truncate(200)
+        file.flush()
+        os.kill(os.getpid(), signal.SIGKILL)
+
+np.savez = dying
+study(sys.argv[1])
+"""
+
+
+def test_a_study_killed_while_writing_resumes(tmp_path):
+    path = tmp_path / "study.npz"
+    command = [sys.executable, "-c", KILLED_WHILE_WRITING, path]
+    assert (
+        subprocess.run(command, cwd=FIGURES.parents[1], check=False).returncode == -signal.SIGKILL
+    )
+    with np.load(path) as stored:
+        assert 0 < json.loads(stored["header"].item())["done"]["0"] < 60
+    assert_same(study(path), study())
+    assert [p.name for p in tmp_path.iterdir()] == ["study.npz"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"seed": 1}, "seed"),
+        ({"reps": 61}, "reps"),
+        ({"process": AR1(drift=0.1)}, "process"),
+        ({"tests": KPSS}, "tests"),
+        ({"warp_speed": True}, "method"),
+    ],
+)
+def test_the_file_of_another_study_is_refused_and_kept(tmp_path, changes, named):
+    path = tmp_path / "study.npz"
+    study(path)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=f"another study.*{named}"):
+        study(path, **changes)
+    assert path.read_bytes() == before
+
+
+def test_a_changed_function_under_the_same_name_is_noticed(tmp_path):
+    def run(statistic):
+        study(tmp_path / "study.npz", tests=jaxroot.Procedure(statistic), size_adjusted=True)
+
+    run(lambda y: y[0])
+    with pytest.raises(ValueError, match="gives other numbers"):
+        run(lambda y: y[1])
+
+
+def test_other_files_are_refused(tmp_path, monkeypatch):
+    path = tmp_path / "study.npz"
+    for write in (partial(path.write_text, "a,b\n"), path.touch, partial(np.savez, path, x=1)):
+        write()
+        with pytest.raises(ValueError, match="not a jaxroot checkpoint"):
+            study(path)
+        path.unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(ledger, "VERSION", ledger.VERSION + 1)
+        study(path)
+    with pytest.raises(ValueError, match="newer jaxroot"):
+        study(path)
+
+
+def test_a_stored_file_of_version_1_still_resumes(tmp_path):
+    """The file holds the first 19 replications of the study above. Never write it again."""
+    path = shutil.copy(FIGURES / "checkpoint_v1.npz", tmp_path)
+    assert_same(study(path), study(), rtol=1e-9)

@@ -1,0 +1,37 @@
+"""One family has one name, and no file grows past one job."""
+
+import dataclasses
+import inspect
+from pathlib import Path
+
+import pytest
+
+import jaxroot
+
+ROOT = Path(__file__).parents[1]
+FAMILIES = sorted(path.stem for path in (ROOT / "jaxroot/methods").glob("[!_]*"))
+
+
+def has(folder, *names):
+    return any((ROOT / folder / name).exists() for name in names)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_family_has_a_page_and_tests_under_its_name(family):
+    assert has("docs/reference", f"{family}.md")
+    assert has("tests/methods", f"test_{family}.py", family)
+
+
+def test_every_family_of_kernels_has_its_room():
+    kernels = {path.stem for path in (ROOT / "jaxroot/kernels").glob("[!_]*")}
+    assert kernels - {"blocks", "tables"} <= set(FAMILIES)
+
+
+def test_no_source_file_passes_350_lines():
+    sources = (ROOT / "jaxroot").rglob("*.py")
+    assert [path.name for path in sources if len(path.read_text().splitlines()) > 350] == []
+
+
+def test_a_procedure_shows_only_its_documented_fields():
+    documented = inspect.getdoc(jaxroot.Procedure).splitlines()
+    assert all(field.name in documented for field in dataclasses.fields(jaxroot.Procedure))
