@@ -1,0 +1,50 @@
+"""The range unit root test."""
+
+from typing import Unpack
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.options import Inference
+from jaxroot.inference.pivot import Discrete
+from jaxroot.inference.procedure import PValues
+from jaxroot.kernels.records import RECORDS_LENGTH
+from jaxroot.pipeline.declaration import Declaration, declared
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.report.result import Result
+
+RANGE_UNIT_ROOT = Declaration[Result](
+    kernels.range_unit_root,
+    name="Range unit root",
+    invariant=("scale", "sign", "level"),
+    min_length=RECORDS_LENGTH,
+    pvalues=PValues(
+        limit=lambda test: SimulatedLimit(), pivot=lambda test: Discrete(), tables=[{}]
+    ),
+    notes=[lambda trial, outputs: "Ties and negatively correlated changes cause false rejections."],
+)
+
+
+@declared(RANGE_UNIT_ROOT)
+def range_unit_root(
+    data: Data, *, inference: Inference = "auto", **shared: Unpack[Shared]
+) -> Result:
+    """The range unit root test. Null: a unit root without drift. Small values reject.
+
+    The statistic counts the dates at which the series is above or below all its earlier values,
+    over the root of the length (Aparicio, Escribano and Sipols 2006), as in statsmodels. A
+    random walk keeps setting records, and a stationary series soon stops.
+
+    Parameters
+    ----------
+    {data}
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> jaxroot.range_unit_root(jaxroot.datasets.load("macro")["infl"]).reject(0.05)
+    True
+    """
+    return answer(RANGE_UNIT_ROOT, locals())
