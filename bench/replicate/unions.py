@@ -12,6 +12,8 @@ from jax import Array
 import jaxroot
 from bench.replicate import Settings, gap_table, published, rate_error
 from jaxroot.inference.mackinnon import MacKinnon
+from jaxroot.inference.procedure import PValues
+from jaxroot.pipeline.declaration import Declaration
 from jaxroot.processes import ESTAR
 from jaxroot.report.table import Table
 
@@ -35,7 +37,7 @@ def _dickey_fuller(member: int, trend: str) -> jaxroot.Procedure:
     def statistic(y: Array) -> Array:
         return jaxroot.kernels.union(y, lags=0).members[member]
 
-    return jaxroot.Procedure(statistic, auto=lambda test: MacKinnon(trend))
+    return Declaration(statistic, pvalues=PValues(auto=lambda test: MacKinnon(trend)))
 
 
 _PLAIN = {"lags": 0, "inference": "asymptotic"}
