@@ -4,6 +4,7 @@ import jax
 import numpy as np
 import pytest
 
+from jaxroot.engine import effort
 from jaxroot.engine.precision import precision_scope
 
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -22,13 +23,10 @@ def w():
     return np.random.default_rng(0).normal(size=200).cumsum()
 
 
-@pytest.fixture(autouse=True, scope="session")
-def _share_compiled_code(tmp_path_factory, worker_id):
-    """Files and workers compile many of the same programs. The cache lasts for this run only."""
-    own = tmp_path_factory.getbasetemp()
-    folder = (own if worker_id == "master" else own.parent) / "compiled"
-    jax.config.update("jax_compilation_cache_dir", str(folder))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.3)
+@pytest.fixture(autouse=True)
+def _no_earlier_work():
+    """Which program runs, and so a last digit, must not depend on the tests that came before."""
+    effort._points_done.clear()
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 from jax import export
 
-from jaxroot.engine.program import cpu_options
+from jaxroot.engine.compiling import cpu_options
 
 FIGURES = Path(__file__).parent / "figures"
 

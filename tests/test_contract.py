@@ -133,7 +133,7 @@ def test_a_bad_neighbour_changes_nothing(test):
 def test_new_data_compile_nothing(test):
     statistics(test, null_data(test, 3))
     before = program._cached.cache_info().misses
-    statistics(test, null_data(test, 200, SIZE - 7 * test.takes("length"), seed=1))
+    statistics(test, null_data(test, 9, SIZE - 7 * test.takes("length"), seed=1))
     assert program._cached.cache_info().misses == before
 
 

@@ -1,7 +1,8 @@
-"""``jaxroot info``: versions, devices and precision."""
+"""``jaxroot info``: versions, devices, precision and the cache."""
 
 import argparse
 import collections
+import os
 import platform
 from importlib import metadata
 
@@ -29,8 +30,28 @@ def describe_environment() -> dict[str, str]:
     }
 
 
+def describe_cache() -> list[str]:
+    """Where the cache is, what it holds, and how to change that."""
+    from jaxroot.engine import disk
+
+    folder = disk.folder()
+    if folder is None:
+        return [f"off; unset {disk.SETTING} to turn it on"]
+    sizes = [status.st_size for status in disk.entries().values()]
+    shared = os.path.exists(folder) and not disk.is_private(folder.stat())
+    return [
+        str(folder),
+        "Not in use, because another user owns this folder or can write to it."
+        if shared
+        else f"It holds {sum(sizes) / 2**20:.1f} MB, and at most {disk.MOST_BYTES >> 20} MB.",
+        f"To clear it, delete the *{disk.SUFFIX} files in that folder, at any time.",
+        f"Set {disk.SETTING} to another folder to move it, or to 'off' to turn it off.",
+    ]
+
+
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
     for name, value in describe_environment().items():
         print(f"{name:<11}{value}")
+    print(f"{'cache':<11}" + f"\n{'':<11}".join(describe_cache()))
     return 0

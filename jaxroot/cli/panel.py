@@ -3,7 +3,6 @@
 import argparse
 
 import jaxroot
-from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_output, emit
@@ -18,6 +17,5 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("Name one panel test, or leave --test out for the whole battery.")
     frame = load_frame(args)
     frame = transformed(frame[pick_columns(frame, args.columns)] if args.columns else frame, args)
-    use_compile_cache()
     emit(test(frame), args)
     return 0

@@ -7,7 +7,6 @@ from typing import Any
 
 import jaxroot
 from jaxroot import processes
-from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords, parse_value, split_setting
 from jaxroot.cli.messages import unknown
 from jaxroot.cli.output import check_destination, check_output, emit
@@ -57,7 +56,6 @@ def run(args: argparse.Namespace) -> int:
     if reports := [test.func.__name__ for test in tests if procedure_of(test) is None]:
         raise ValueError(f"{reports[0]} is not a single test, so it has no power; leave it out.")
     ax = _axes_for(args.plot) if args.plot else None
-    use_compile_cache()
     study = jaxroot.monte_carlo(
         tests,
         _process(args.process, args.set),

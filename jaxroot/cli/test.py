@@ -6,7 +6,6 @@ import inspect
 import pandas as pd
 
 import jaxroot
-from jaxroot.cli.cache import use_compile_cache
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_output, emit
@@ -50,7 +49,6 @@ def run(args: argparse.Namespace) -> int:
     alpha = 0.05 if args.alpha is None else args.alpha
     check_level(alpha)
     series, regressors = _series_and_regressors(args)
-    use_compile_cache()
     if alone:
         emit(alone[0](series), args)
         return 0

@@ -1,14 +1,17 @@
 """Group series of unequal length under a few padded sizes, so that they share compiled code."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxroot.engine.effort import SMALL_JOB
+
 Indices = NDArray[np.intp]
 
 _SMALLEST = 32
-_LARGE = 2**17
+_SHARED_SIZES = (256, 1280)
+"""A small job gains nothing from a snug size, so all short series share these two programs."""
 _POINTS_PER_COMPILE = 20_000_000
 """About as many points as a kernel gets through in the time it takes to compile."""
 
@@ -27,18 +30,29 @@ def _snug(length: int) -> int:
 
 def groups(values: NDArray[np.integer]) -> Iterator[tuple[int, Indices]]:
     """Each distinct value, ascending, with the positions that hold it."""
+    if len(values) == 1:
+        yield int(values[0]), np.zeros(1, np.intp)
+        return
     order = np.argsort(values, kind="stable")
     for positions in np.split(order, np.flatnonzero(np.diff(values[order])) + 1):
         if positions.size:
             yield int(values[positions[0]]), positions
 
 
-def buckets(lengths: NDArray[np.integer], repeats: int = 1) -> list[tuple[int, Indices]]:
+def buckets(
+    lengths: NDArray[np.integer], repeats: int = 1, points: Callable[[int], int] = int
+) -> list[tuple[int, Indices]]:
     """Padded sizes, each with the positions of its series.
 
     Shorter series join a larger size while padding them, ``repeats`` times each, is cheaper than
-    compiling once more.
+    compiling once more. ``points`` gives the work of one series at a size.
     """
+    if not len(lengths):
+        return []
+    longest = lengths.max()
+    shared = next((size for size in _SHARED_SIZES if size >= longest), None)
+    if shared is not None and len(lengths) * repeats * points(shared) <= SMALL_JOB:
+        return [(shared, np.arange(len(lengths)))]
     distinct, inverse = np.unique(lengths, return_inverse=True)
     sizes = np.array([padded_size(int(length)) for length in distinct], int)[inverse]
     merged: list[tuple[int, Indices]] = []
@@ -48,6 +62,9 @@ def buckets(lengths: NDArray[np.integer], repeats: int = 1) -> list[tuple[int, I
         else:
             merged.append((size, positions))
     return [
-        (_snug(int(lengths[index].max())) if len(index) * repeats * size > _LARGE else size, index)
+        (
+            _snug(int(lengths[index].max())) if len(index) * repeats * size > SMALL_JOB else size,
+            index,
+        )
         for size, index in merged
     ]

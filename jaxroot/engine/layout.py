@@ -23,6 +23,8 @@ class Layout(NamedTuple):
     devices: tuple[Device, ...]
     block: int
     steps: int
+    quick: bool = False
+    """Whether the program is compiled without optimising it."""
 
     @property
     def stride(self) -> int:
@@ -46,7 +48,7 @@ class Layout(NamedTuple):
         The spare thread keeps the cores busy while another hands its call over or takes it back.
         """
         alone = len(self.devices) == 1 and not is_accelerator(self.devices[0])
-        return usable_cores() + 1 if alone else 1
+        return usable_cores() + 1 if alone and not self.quick else 1
 
     def halved(self) -> "Layout | None":
         """A layout that needs half the memory, if there is one."""

@@ -9,20 +9,17 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jax.stages import Lowered
 
+from jaxroot.engine.compiling import executable
+from jaxroot.engine.identity import cache_key
 from jaxroot.engine.layout import Layout
-from jaxroot.engine.precision import precision_scope
+from jaxroot.engine.settings import own_settings
 
 Tree = Any
+Shapes = tuple[tuple[tuple[int, ...], np.dtype[Any]], ...]
 
 _CACHED_PROGRAMS = 64
-_CPU_OPTIONS: dict[str, Any] = {
-    # The classic emitters compile these many small operations in half the time, and run no slower.
-    "xla_cpu_use_fusion_emitters": False,
-    "xla_cpu_prefer_vector_width": 512,
-    # Each core has a call of its own, so splitting one operation among them only costs time.
-    "xla_cpu_multi_thread_eigen": False,
-}
 _SPLIT, _WHOLE = PartitionSpec(None, "items"), PartitionSpec()
 
 
@@ -41,7 +38,14 @@ def blockwise(job: Job) -> Callable[[Tree, Tree, Array], Tree]:
 
     The number of steps is traced, so one program serves a batch of any size.
     """
-    step = jax.jit(jax.vmap(job.__call__, in_axes=(0, None)))
+
+    @jax.jit
+    def step(items: Tree, shared: Tree) -> Tree:
+        if len(jax.tree.leaves(items)[0]) > 1:
+            return jax.vmap(job.__call__, in_axes=(0, None))(items, shared)
+        # Without the vmap there is less to trace, and slices do not become gathers.
+        out = job(jax.tree.map(lambda x: x[0], items), shared)
+        return jax.tree.map(lambda x: jnp.asarray(x)[None], out)
 
     def run(items: Tree, shared: Tree, steps: Array) -> Tree:
         def block(i: Array | int) -> Tree:
@@ -58,57 +62,54 @@ def blockwise(job: Job) -> Callable[[Tree, Tree, Array], Tree]:
     return run
 
 
-@functools.cache
-def cpu_options() -> dict[str, Any]:
-    """The tuning options, unless this version of XLA has dropped one of them."""
-    try:
-        jax.jit(lambda x: x).lower(np.float32(0)).compile(_CPU_OPTIONS)
-    except jax.errors.JaxRuntimeError:
-        return {}
-    return _CPU_OPTIONS
-
-
 class Program:
     """A job compiled for one layout, one precision and one shape of item."""
 
-    def __init__(self, job: Job, layout: Layout, dtype: np.dtype[Any], signature: Tree) -> None:
+    def __init__(
+        self, job: Job, layout: Layout, dtype: np.dtype[Any], structure: Any, shapes: Shapes
+    ) -> None:
         self.layout, self.dtype = layout, dtype
         mesh = Mesh(np.array(layout.devices), ("items",))
         split, whole = NamedSharding(mesh, _SPLIT), NamedSharding(mesh, _WHOLE)
-        self._shardings = (split, whole, whole)
-        run = blockwise(job)
-        if len(layout.devices) > 1:
-            specs = (_SPLIT, _WHOLE, _WHOLE)
-            run = jax.shard_map(run, mesh=mesh, in_specs=specs, out_specs=_SPLIT, check_vma=False)
-        gathered = whole if layout.spans_hosts else split
-        options = cpu_options() if layout.devices[0].platform == "cpu" else {}
-        with precision_scope(dtype):
-            jitted = jax.jit(run, in_shardings=self._shardings, out_shardings=gathered)
-            self._compiled = jitted.lower(*signature).compile(options)
+        counts = (child.num_leaves for child in structure.children())
+        self._shardings = [
+            sharding
+            for sharding, count in zip((split, whole, whole), counts, strict=True)
+            for _ in range(count)
+        ]
+
+        def lower() -> Lowered:
+            run = blockwise(job)
+            if len(layout.devices) > 1:
+                specs = (_SPLIT, _WHOLE, _WHOLE)
+                run = jax.shard_map(
+                    run, mesh=mesh, in_specs=specs, out_specs=_SPLIT, check_vma=False
+                )
+            # The arguments are flat, so that a saved program holds none of their classes.
+            return jax.jit(
+                lambda *leaves: run(*structure.unflatten(leaves)),
+                in_shardings=self._shardings,
+                out_shardings=whole if layout.spans_hosts else split,
+            ).lower(*(jax.ShapeDtypeStruct(*shape) for shape in shapes))
+
+        with own_settings(dtype):
+            key = cache_key((job, layout[1:], dtype, structure, shapes), layout.devices)
+            self._compiled = executable(lower, layout.devices, layout.quick, key)
 
     def launch(self, arguments: tuple[Tree, Tree, Any]) -> Tree:
-        """Start the program; the arrays that it returns fill in as the devices finish."""
-        with precision_scope(self.dtype):
-            return self._compiled(*map(self._place, arguments, self._shardings))
+        """Start the program, under `own_settings`; its arrays fill in as the devices finish."""
+        return self._compiled(*map(self._place, jax.tree.leaves(arguments), self._shardings))
 
-    def _place(self, tree: Tree, sharding: NamedSharding) -> Tree:
-        def place(x: Any) -> Any:
-            if self.layout.spans_hosts:  # every host has the data, and sends its own share
-                return jax.make_array_from_callback(x.shape, sharding, np.asarray(x).__getitem__)
-            return jax.device_put(x, sharding) if isinstance(x, Array) else x
-
-        return jax.tree.map(place, tree)
+    def _place(self, x: Any, sharding: NamedSharding) -> Any:
+        if self.layout.spans_hosts:  # every host has the data, and sends its own share
+            return jax.make_array_from_callback(x.shape, sharding, np.asarray(x).__getitem__)
+        return x if isinstance(x, np.ndarray) else jax.device_put(x, sharding)
 
 
-@functools.lru_cache(maxsize=_CACHED_PROGRAMS)
-def _cached(
-    job: Job, layout: Layout, dtype: np.dtype[Any], structure: Any, shapes: tuple[Any, ...]
-) -> Program:
-    return Program(job, layout, dtype, structure.unflatten(shapes))
+_cached = functools.lru_cache(maxsize=_CACHED_PROGRAMS)(Program)
 
 
 def compiled(job: Job, layout: Layout, dtype: np.dtype[Any], arguments: Tree) -> Program:
-    """The program for arguments of this shape, compiled now or recently."""
+    """The program for arguments of this shape: a recent one, a saved one or a new one."""
     leaves, structure = jax.tree.flatten(arguments)
-    shapes = tuple(jax.ShapeDtypeStruct(x.shape, x.dtype) for x in leaves)
-    return _cached(job, layout, dtype, structure, shapes)
+    return _cached(job, layout, dtype, structure, tuple((x.shape, x.dtype) for x in leaves))

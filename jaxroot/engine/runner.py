@@ -13,10 +13,13 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jaxroot.engine.layout import Device, Layout, aligned_empty, choose_layout, is_accelerator
-from jaxroot.engine.precision import FLOAT64, precision_scope, resolve_dtype
+from jaxroot.engine.effort import plan
+from jaxroot.engine.forking import check_not_forked
+from jaxroot.engine.layout import Device, Layout, aligned_empty, is_accelerator
+from jaxroot.engine.precision import FLOAT64, resolve_dtype
 from jaxroot.engine.program import Job, Tree, compiled
 from jaxroot.engine.progress import Advance, progress_bar
+from jaxroot.engine.settings import own_settings
 
 Load = Callable[[int, int], Tree]
 """Gives the items ``start..stop``, stacked along the first axis of each array."""
@@ -38,6 +41,7 @@ class Runner:
     @classmethod
     def create(cls, dtype: DTypeLike | None = None, progress: bool | None = None) -> "Runner":
         """A runner on all devices of all hosts."""
+        check_not_forked()
         return cls(resolve_dtype(dtype), tuple(jax.devices()), progress)
 
     @property
@@ -69,8 +73,20 @@ class Runner:
         are loaded only as they are needed, so memory does not grow with ``count`` beyond the
         results. If a device runs out of memory, the blocks are halved and the work goes on.
         """
-        layout = choose_layout(self.devices, max(1, points), count)
-        shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
+        layout = plan((job, self.dtype), self.devices, max(1, points), count)
+        with own_settings(self.dtype):
+            shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
+            return self._gather(job, layout, count, load, shared, advance)
+
+    def _gather(
+        self,
+        job: Job,
+        layout: Layout,
+        count: int,
+        load: Load,
+        shared: Tree,
+        advance: Advance | None,
+    ) -> Tree:
         results, done = None, 0
         while done < count:
             try:
@@ -113,14 +129,13 @@ class Runner:
         self, job: Job, layout: Layout, span: range, load: Load, shared: Tree
     ) -> Iterator[tuple[int, Tree]]:
         """The results of each call in order, while the next calls are already under way."""
-        threads = layout.threads
+        threads = layout.threads if len(span) > 1 else 1
         per_thread = -(-len(span) // (threads * layout.stride)) * layout.stride
         size = min(layout.capacity, per_thread)
         parts = (span[i : i + size] for i in range(0, len(span), size))
 
         def prepare(part: range) -> tuple[Tree, Tree, Any]:
-            with precision_scope(self.dtype):
-                items = jax.tree.map(lambda x: self._stack(x, layout), load(part.start, part.stop))
+            items = jax.tree.map(lambda x: self._stack(x, layout), load(part.start, part.stop))
             return items, shared, np.asarray(-(-len(part) // layout.stride), np.int32)
 
         def fetch(out: Tree) -> Tree:
@@ -132,6 +147,10 @@ class Runner:
         def launch(part: range) -> Tree:
             return program.launch(first if part.start == span.start else prepare(part))
 
+        def in_thread(part: range) -> Tree:
+            with own_settings(self.dtype):
+                return fetch(launch(part))
+
         pending: collections.deque[tuple[int, Callable[[], Tree]]] = collections.deque()
         pool = ThreadPoolExecutor(threads) if threads > 1 and size < len(span) else None
         try:
@@ -140,7 +159,7 @@ class Runner:
                 if pool is None:
                     wait = functools.partial(fetch, launch(part))
                 else:
-                    wait = pool.submit(lambda part: fetch(launch(part)), part).result
+                    wait = pool.submit(in_thread, part).result
                 pending.append((len(part), wait))
                 if len(pending) >= 2 * threads:
                     taken, wait = pending.popleft()

@@ -5,14 +5,13 @@ import re
 import subprocess
 import sys
 
-import jax
 import numpy as np
 import pandas as pd
 import pytest
 
 import jaxroot
 from bench.catalogue import every_test
-from jaxroot.cli import cache, main, parser
+from jaxroot.cli import main, parser
 from jaxroot.cli.selection import choose_tests
 from tests.support import walks
 
@@ -20,9 +19,8 @@ MACRO = jaxroot.datasets.load("macro")
 
 
 @pytest.fixture
-def command(capsys, monkeypatch):
+def command(capsys):
     """Run a command line; give its status, standard output and standard error."""
-    monkeypatch.setattr(jax.config, "update", lambda *setting: None)  # no cache for this process
 
     def run(line, *more):
         try:
@@ -32,11 +30,6 @@ def command(capsys, monkeypatch):
         return status, *capsys.readouterr()
 
     return run
-
-
-@pytest.fixture(autouse=True)
-def _own_cache_folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
 
 @pytest.fixture
@@ -122,6 +115,9 @@ def test_power(command, tmp_path):
 
 def test_info(command):
     assert re.search(r"devices +1 x cpu.*precision +float64", command("info")[1], re.DOTALL)
+    assert re.search(
+        rf"cache +{re.escape(os.environ['XDG_CACHE_HOME'])}.*clear", command("info")[1], re.DOTALL
+    )
 
 
 def test_every_test_can_be_reached_and_is_in_the_help():
@@ -192,18 +188,10 @@ def test_help_has_examples_and_imports_no_jax():
 
 
 def test_standard_input_and_the_compile_cache(prices, tmp_path):
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("JAX_COMPILATION")}
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
     command = [sys.executable, "-m", "jaxroot", "test", "-", "--test", "kpss", "--columns", "b"]
     done = subprocess.run(
         command, input=prices[0].read_bytes(), capture_output=True, env=environment, check=True
     )
     assert b"KPSS test" in done.stdout
-    assert sys.platform != "linux" or any((tmp_path / "cache/jaxroot/compiled").iterdir())
-
-
-def test_the_cache_loses_its_oldest_files(tmp_path):
-    for age in range(5):
-        (tmp_path / str(age)).write_bytes(b"x" * 10)
-        os.utime(tmp_path / str(age), (1000 - age, 1000 - age))
-    cache.prune(tmp_path, 25)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["0", "1"]
+    assert any((tmp_path / "cache/jaxroot").iterdir())

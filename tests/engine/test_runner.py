@@ -81,7 +81,7 @@ def test_the_accelerator_layout_gives_the_same_answers(monkeypatch):
     expected = KPSS(data)
     monkeypatch.setattr(layout, "is_accelerator", lambda device: True)
     monkeypatch.setattr(layout, "_ASSUMED_MEMORY", 2**21)
-    assert layout.choose_layout(tuple(jax.devices()), 64, 37)[1:] == (16, 1)
+    assert layout.choose_layout(tuple(jax.devices()), 64, 37)[1:3] == (16, 1)
     found = KPSS(data)
     np.testing.assert_allclose(found.statistic, expected.statistic, rtol=1e-12)
     np.testing.assert_array_equal(found.pvalue, expected.pvalue)
@@ -98,6 +98,7 @@ def test_calls_from_several_threads():
 
 def test_few_short_series_join_a_larger_bucket_and_many_do_not():
     assert [size for size, _ in buckets(np.arange(100, 500))] == [512]
+    assert {buckets(np.array([n]))[0][0] for n in range(3, 1100)} == {256, 1280}
     assert [size for size, _ in buckets(np.r_[np.full(10**5, 100), 500])] == [512, 104]
 
 

@@ -77,12 +77,12 @@ def test_a_declared_null_process_is_the_one_simulated():
 
 
 def test_a_grid_compiles_nothing_and_more_replications_only_append():
-    few = monte_carlo(DF, AR1(ma=0.0), length=50, reps=100).draws()
+    few = monte_carlo(DF, AR1(ma=0.0), length=50, reps=4000).draws()
     before = program._cached.cache_info().misses
     grid = {"phi": [1, 0.9], "ma": [0, -0.5]}
     many = monte_carlo(DF, AR1(), length=50, grid=grid, reps=5000).draws(phi=1, ma=0)
     assert program._cached.cache_info().misses == before
-    pd.testing.assert_frame_equal(few, many[:100], check_exact=True)
+    pd.testing.assert_frame_equal(few, many[:4000], check_exact=True)
 
 
 def test_size_adjustment_undoes_a_size_distortion():

@@ -6,7 +6,7 @@ import pytest
 
 from bench.speed import _sur_loop
 from jaxroot import kernels
-from jaxroot.engine.program import cpu_options
+from jaxroot.engine.compiling import cpu_options
 from tests.support import figures, walks
 
 FIGURES = figures("panel_sur")

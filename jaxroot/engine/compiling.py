@@ -1,0 +1,96 @@
+"""From a traced function to an executable: quickly or well, and once for all processes."""
+
+import collections
+import contextlib
+import functools
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import numpy as np
+from jax.experimental import serialize_executable
+from jax.stages import Compiled, Lowered
+
+from jaxroot.engine import disk
+from jaxroot.engine.layout import Device, is_accelerator
+
+_TUNED: dict[str, Any] = {
+    # The classic emitters compile these many small operations in half the time, and run no slower.
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_cpu_prefer_vector_width": 512,
+    # Each core has a call of its own, so splitting one operation among them only costs time.
+    "xla_cpu_multi_thread_eigen": False,
+}
+_QUICK: dict[str, Any] = {
+    "xla_backend_optimization_level": 0,
+    "xla_llvm_disable_expensive_passes": True,
+    "xla_cpu_parallel_codegen_split_count": 1,
+}
+
+
+def _accepted(options: dict[str, Any]) -> bool:
+    try:
+        jax.jit(lambda x: x).lower(np.float32(0)).compile(options)
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True
+
+
+@functools.cache
+def cpu_options(quick: bool = False) -> dict[str, Any]:
+    """Those of our options that this version of XLA has. ``quick`` leaves the code unoptimised."""
+    wanted = _TUNED | _QUICK if quick else _TUNED
+    if _accepted(wanted):
+        return wanted
+    return {name: value for name, value in wanted.items() if _accepted({name: value})}
+
+
+@functools.cache
+def _jax_cache_hits() -> collections.Counter[str]:
+    """A running count of the programs that JAX takes from its own cache, if the user has one."""
+    hits: collections.Counter[str] = collections.Counter()
+
+    def listen(event: str, **details: str | int) -> None:
+        if event.endswith("cache_hits"):
+            hits[event] += 1
+
+    jax.monitoring.register_event_listener(listen)
+    return hits
+
+
+def _load(key: str, devices: tuple[Device, ...]) -> Compiled | None:
+    if (content := disk.read(key)) is None:
+        return None
+    if b"lapack_" in content:  # JAX finds these routines only when it lowers a call to one
+        jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2, dtype=np.float32))
+    with contextlib.suppress(Exception):  # whatever went wrong, compiling again mends it
+        code, inputs, outputs = pickle.loads(content)
+        return serialize_executable.deserialize_and_load(
+            code, inputs, outputs, devices[0].client, devices
+        )
+    return None
+
+
+def _save(key: str, executable: Compiled) -> None:
+    """This must come before the first run, after which a program that sorts cannot be saved."""
+    try:
+        content = pickle.dumps(serialize_executable.serialize(executable))
+    except Exception:  # not every backend can save every program
+        return
+    disk.write(key, content)
+
+
+def executable(
+    lower: Callable[[], Lowered], devices: tuple[Device, ...], quick: bool, key: str | None
+) -> Compiled:
+    """Load what was saved under ``key``, which skips tracing too; or else compile and save it."""
+    if key is not None and (saved := _load(key, devices)) is not None:
+        return saved
+    hits = _jax_cache_hits()
+    before = hits.total()
+    fresh = lower().compile({} if is_accelerator(devices[0]) else cpu_options(quick))
+    # What came from JAX's own cache would be saved without its machine code, and fail when run.
+    if key is not None and hits.total() == before:
+        _save(key, fresh)
+    return fresh
