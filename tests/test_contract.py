@@ -13,7 +13,7 @@ from bench.catalogue import every_test
 from bench.tables import plan
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Columns
-from jaxroot.engine import program
+from jaxroot.engine import identity, program
 from jaxroot.engine.precision import precision_scope
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
@@ -135,6 +135,11 @@ def test_new_data_compile_nothing(test):
     before = program._cached.cache_info().misses
     statistics(test, null_data(test, 9, SIZE - 7 * test.takes("length"), seed=1))
     assert program._cached.cache_info().misses == before
+
+
+def test_its_programs_can_be_saved(test):
+    scheme, devices = resolve_scheme(test, Bootstrap()), Runner.create().devices
+    assert identity.cache_key((test, scheme), devices)
 
 
 def test_float32_stays_close_at_any_level_and_scale(test):

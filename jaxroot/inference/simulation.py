@@ -27,7 +27,7 @@ _recent_draws: Memory[Outputs] = Memory(128 * 2**20)
 
 def sizes_for(test: Test, lengths: Lengths, repeats: int = 1) -> list[tuple[int, Indices]]:
     """The array sizes at which to run a test, each with the positions of its series."""
-    return buckets(lengths, repeats) if test.takes("length") else list(groups(lengths))
+    return buckets(lengths, repeats, test.points) if test.takes("length") else list(groups(lengths))
 
 
 @precise

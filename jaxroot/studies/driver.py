@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from jaxroot.engine.keys import Stream
-from jaxroot.engine.precision import precision_scope
 from jaxroot.engine.runner import Runner
+from jaxroot.engine.settings import own_settings
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.evidence import read_draws
 from jaxroot.inference.options import Bootstrap
@@ -106,7 +106,7 @@ def monte_carlo(
     runner, calls = Runner.create(dtype, progress), labelled_calls(tests)
     points = design_points(process, length, grid)
     nested = not (size_adjusted or warp_speed)
-    with precision_scope(runner.dtype):
+    with own_settings(runner.dtype):
         parts = [
             Replicator(p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted)
             for p in points
