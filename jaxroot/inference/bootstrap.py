@@ -7,13 +7,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from scipy.special import ndtri
 
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.layout import cache_block
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.evidence import Evidence, Reading, read_draws
+from jaxroot.inference.evidence import Evidence, Reading, extremes, read_draws
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
@@ -22,6 +23,8 @@ from jaxroot.processes.resampling import SCHEMES, Scheme
 
 _RESAMPLES_PER_FIT = 512
 _DRAWS_AT_A_TIME = 2**20
+_FIRST_ROUND = 128
+"""The resamples that every series gets before any may stop: enough for a 1% critical value."""
 
 
 class Subjects(NamedTuple):
@@ -39,6 +42,7 @@ class Subjects(NamedTuple):
 def resolve_scheme(test: Test, spec: Bootstrap) -> Scheme:
     """The scheme asked for, or the test's own."""
     scheme = test.procedure.scheme if spec.scheme is None else spec.scheme
+    scheme = scheme(test.options) if callable(scheme) else scheme
     if not isinstance(scheme, str):
         return scheme
     available = {**SCHEMES, **{own.name: own for own in test.procedure.pvalues.schemes}}
@@ -49,7 +53,10 @@ def resolve_scheme(test: Test, spec: Bootstrap) -> Scheme:
 def describe_bootstrap(test: Test, spec: Bootstrap) -> str:
     """How a result names it."""
     name = resolve_scheme(test, spec).name
-    return f"{name} bootstrap ({spec.reps:,} resamples, seed {spec.seed})"
+    count = f"{spec.reps:,} resamples"
+    if spec.stop_after is not None:
+        count = f"up to {count}, stopping after {spec.stop_after:,} as extreme as the data"
+    return f"{name} bootstrap ({count}, seed {spec.seed})"
 
 
 @precise
@@ -62,23 +69,39 @@ def resample(
     draw = scheme.sampler(y, length, test.hypothesis.order, test.options)
     numbers = first + jnp.arange(shape[0] * shape[1], dtype=jnp.uint32)
     keys = jax.vmap(jax.random.fold_in, (None, 0))(key, numbers).reshape(shape)
-    return lax.map(jax.vmap(lambda own: test.compared(draw(own), length)), keys)
+
+    def tested(key: Array) -> dict[str, Array]:
+        outputs = test.apply(draw(key), length)
+        return {name: outputs[name] for name in test.pivot.drawn}
+
+    return lax.map(jax.vmap(tested), keys)
 
 
 def bootstrap_draws(
-    test: Test, spec: Bootstrap, subjects: Subjects, runner: Runner, advance: Advance
+    test: Test,
+    spec: Bootstrap,
+    subjects: Subjects,
+    runner: Runner,
+    advance: Advance,
+    span: range | None = None,
 ) -> Outputs:
-    """The outputs of all resamples, each as (rows, reps, ...). ``advance`` counts rows."""
+    """The outputs of the resamples in ``span`` (default: all), each as (rows, resamples, ...).
+
+    ``advance`` counts rows.
+    """
+    span = range(spec.reps) if span is None else span
+    per_fit = _RESAMPLES_PER_FIT if spec.stop_after is None else _FIRST_ROUND
     points = test.points(subjects.size)
     block = 1 if spec.reps == 1 else cache_block(points)
-    steps = min(16, -(-min(spec.reps, _RESAMPLES_PER_FIT) // block))
+    steps = min(16, -(-min(spec.reps, per_fit) // block))
     per_item, count = steps * block, len(subjects.rows)
-    items_per_row = -(-spec.reps // per_item)
+    items_per_row = -(-len(span) // per_item)
 
     def load(start: int, stop: int) -> Tree:
         row, part = np.divmod(np.arange(start, stop), items_per_row)
         loaded = subjects.load(subjects.rows[row[0] : row[-1] + 1])
-        return jax.tree.map(lambda x: x[row - row[0]], loaded), (part * per_item).astype(np.uint32)
+        first = (span.start + part * per_item).astype(np.uint32)
+        return jax.tree.map(lambda x: x[row - row[0]], loaded), first
 
     draws = runner.map(
         Job(resample, (test, resolve_scheme(test, spec), subjects.make, (steps, block))),
@@ -88,7 +111,20 @@ def bootstrap_draws(
         shared=subjects.shared,
         advance=lambda items: advance(items / items_per_row),
     )
-    return {k: v.reshape(count, -1, *v.shape[3:])[:, : spec.reps] for k, v in draws.items()}
+    return {k: v.reshape(count, -1, *v.shape[3:])[:, : len(span)] for k, v in draws.items()}
+
+
+def _read_if_stopped(test: Test, outputs: Outputs, draws: Outputs, count: int) -> Reading | None:
+    """One row's reading, if ``count`` of its draws are at least as extreme as it is."""
+    extreme = extremes(test, outputs, draws)
+    places = np.flatnonzero(extreme == 1)
+    if len(places) < count:
+        return None
+    # The draws before the last of those give this very p-value, and critical values to match.
+    last = places[count - 1]
+    pvalue = np.array([count / np.count_nonzero(~np.isnan(extreme[: last + 1]))])
+    reading = read_draws(test, outputs, rows(draws, slice(max(last, _FIRST_ROUND))))
+    return reading._replace(pvalue=pvalue, score=ndtri(np.minimum(pvalue, count / (count + 1))))
 
 
 def bootstrap(
@@ -99,16 +135,36 @@ def bootstrap(
     runner: Runner,
     advance: Advance,
 ) -> Evidence:
-    """Read each row against its own resamples, a bounded number of rows at a time."""
-    at_a_time = max(1, _DRAWS_AT_A_TIME // spec.reps)
+    """Read each row against its own resamples, a bounded number of rows at a time.
 
-    def readings() -> Iterator[tuple[Indices, Reading]]:
-        for group in subjects:
-            for start in range(0, len(group.rows), at_a_time):
-                index = group.rows[start : start + at_a_time]
-                draws = bootstrap_draws(test, spec, group._replace(rows=index), runner, advance)
-                for i, row in enumerate(index[:, None]):
-                    yield row, read_draws(test, rows(outputs, row), rows(draws, i))
+    If rows may stop early, they draw in rounds, each as long as all before it. A resample depends
+    only on its number, so neither the rounds nor the other rows affect a p-value.
+    """
+    first_round = spec.reps if spec.stop_after is None else _FIRST_ROUND
+    rounds = 1 + (-(-spec.reps // first_round) - 1).bit_length()
 
+    def readings(group: Subjects, earlier: Outputs, done: int) -> Iterator[tuple[Indices, Reading]]:
+        """For rows that have been through ``done`` rounds, whose draws were ``earlier``."""
+        span = range(first_round * (2**done // 2), min(spec.reps, first_round * 2**done))
+        at_a_time = max(1, _DRAWS_AT_A_TIME // span.stop)
+        for start in range(0, len(group.rows), at_a_time):
+            part, going_on = slice(start, start + at_a_time), []
+            own = group._replace(rows=group.rows[part])
+            draws = bootstrap_draws(test, spec, own, runner, lambda n: advance(n / rounds), span)
+            if earlier:
+                draws = {k: np.concatenate([earlier[k][part], v], axis=1) for k, v in draws.items()}
+            for i, row in enumerate(own.rows[:, None]):
+                found = test, rows(outputs, row), rows(draws, i)
+                if spec.stop_after and (reading := _read_if_stopped(*found, spec.stop_after)):
+                    advance(1 - (done + 1) / rounds)
+                    yield row, reading
+                elif span.stop == spec.reps:
+                    yield row, read_draws(*found)
+                else:
+                    going_on.append(i)
+            left = own._replace(rows=own.rows[going_on])
+            yield from readings(left, rows(draws, going_on), done + 1)
+
+    parts = (part for group in subjects for part in readings(group, {}, 0))
     count, source = len(outputs["statistic"]), describe_bootstrap(test, spec)
-    return Evidence.gather(readings(), count, test.side, source, 1 / (1 + spec.reps))
+    return Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))

@@ -157,17 +157,29 @@ def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     return Reading(probability(score), score, summary.quantiles, choice, offset)
 
 
+def _as_counted(test: Compared, draws: Outputs, constants: Floats) -> Floats:
+    """Oriented draws. One that equals a statistic but for rounding must count, as on a lattice."""
+    slack = 1000 * np.finfo(draws[test.pivot.drawn[0]].dtype).eps
+    drawn = orient(test.pivot.candidates(draws, constants), test.side)
+    return drawn * (1 - np.sign(drawn) * min(slack, 1e-6))
+
+
+def extremes(test: Compared, outputs: Outputs, draws: Outputs) -> Floats:
+    """For one row: 1 for each draw that is at least as extreme, else 0, or NaN if it has none."""
+    constants = test.pivot.constants(draws)
+    (value,), (choice,), _ = _compared(test, outputs, constants)
+    drawn = _as_counted(test, draws, constants)[choice]
+    return np.where(np.isnan(drawn), np.nan, drawn <= value)
+
+
 def read_draws(test: Compared, outputs: Outputs, draws: Outputs) -> Reading:
     """Count the draws that are at least as extreme. Draws without a statistic are left out."""
     constants = test.pivot.constants(draws)
     values, choice, offset = _compared(test, outputs, constants)
     pvalue, score = np.full((2, len(values)), np.nan)
     curves = []
-    slack = 1000 * np.finfo(draws["statistic"].dtype).eps
-    for candidate, drawn in enumerate(orient(test.pivot.candidates(draws, constants), test.side)):
-        # A draw that equals the statistic but for rounding must count, as on a lattice.
+    for candidate, drawn in enumerate(_as_counted(test, draws, constants)):
         drawn = np.sort(drawn[~np.isnan(drawn)])
-        drawn *= 1 - np.sign(drawn) * min(slack, 1e-6)
         index = (choice == candidate) & ~np.isnan(values)
         count = np.searchsorted(drawn, values[index], side="right")
         pvalue[index] = (1 + count) / (1 + len(drawn))

@@ -12,8 +12,9 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
     auto, limit = test.procedure.pvalues.auto, test.procedure.pvalues.limit
     if isinstance(inference, Reference):
         return inference
+    own = auto(test) if callable(auto) else auto
     if inference == "bootstrap":
-        inference = auto if isinstance(auto, Bootstrap) else Bootstrap()
+        inference = own if isinstance(own, Bootstrap) else Bootstrap()
     elif inference == "simulation":
         inference = Simulation()
 
@@ -23,7 +24,7 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
     if isinstance(inference, Simulation):
         return Simulated(inference)
     if inference == "auto":
-        return auto if isinstance(auto, Bootstrap) else (auto and auto(test)) or Calibrated()
+        return own or Calibrated()
     if inference != "asymptotic":
         raise ValueError(
             f"inference={inference!r} is not available; use 'auto', 'asymptotic', 'simulation', "

@@ -1,6 +1,6 @@
 """The values of the ``inference=`` keyword."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
@@ -40,14 +40,21 @@ class Bootstrap:
         which allows for both serial correlation and a changing variance.
     seed
         All series share the draws, so a p-value does not depend on the rest of the batch.
+    stop_after
+        Stop drawing for a series once this many resamples are at least as extreme as it is. Its
+        p-value is then ``stop_after`` over the number drawn so far (Besag and Clifford 1991). A
+        small p-value stays as it is, and a large one comes sooner and is rougher.
     """
 
     reps: int = 999
     scheme: str | None = None
     seed: int = 0
+    stop_after: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         _store_counts(self)
+        if self.stop_after is not None:
+            object.__setattr__(self, "stop_after", check_count("stop_after", self.stop_after, 1))
         if self.scheme is not None and self.scheme not in SPECIAL_SCHEMES:
             check_choice("scheme", self.scheme, SCHEMES)
 

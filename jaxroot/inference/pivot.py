@@ -28,6 +28,11 @@ class Pivot:
     """The outputs that the methods below read."""
     discrete = False
 
+    @property
+    def drawn(self) -> tuple[str, ...]:
+        """Those of the ``fields`` that are read of a null draw."""
+        return self.fields
+
     def constants(self, draws: Outputs) -> Floats:
         """A vector of constants, estimated from the null draws."""
         return np.empty(0)

@@ -68,7 +68,7 @@ class PValues:
 
     limit: Callable[["Test"], Reference] | None = None
     """The source of asymptotic p-values."""
-    auto: Bootstrap | Callable[["Test"], Reference | None] | None = None
+    auto: Bootstrap | Callable[["Test"], Reference | Bootstrap | None] | None = None
     """What ``inference="auto"`` means, if not the default."""
     pivot: Callable[["Test"], Pivot] = lambda test: Pivot()
     """What is compared with the null draws, if not the statistic itself."""
@@ -139,7 +139,7 @@ class Procedure:
     invariant: Collection[str] = ()
     min_length: int | Callable[[Options], int] = 3
     process: Process | None = None
-    scheme: str | Scheme = "sieve-wild"
+    scheme: str | Scheme | Callable[[Options], str | Scheme] = "sieve-wild"
 
     # The package's own declarations turn these two into fields.
     pvalues = PValues()

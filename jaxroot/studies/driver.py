@@ -185,7 +185,7 @@ def _pvalues(
             return _PValues(
                 record["pvalue"], describe_bootstrap(test, method), 1 / (1 + method.reps)
             )
-        pooled = {name: record[DRAW + name] for name in test.pivot.fields}
+        pooled = {name: record[DRAW + name] for name in test.pivot.drawn}
         source = f"{resolve_scheme(test, method).name} bootstrap at warp speed"
         return _PValues(read_draws(test, record, pooled).pvalue, source, 1 / (1 + reps))
     values = np.empty(reps)

@@ -48,6 +48,8 @@ def describe_study(
         defaults = call.procedure.bind().options
         options = {k: _plain(v) for k, v in test.options.items() if (k, v) not in defaults.items()}
         resampled = _plain(method) if isinstance(method, Bootstrap) else None
+        if resampled and resampled["stop_after"] is None:  # as in checkpoints without the field
+            del resampled["stop_after"]
         tests.append([call.procedure.key, options, resampled])
     return {
         "tests": tests,
