@@ -38,6 +38,9 @@ from .methods.ranks.functions import RankUnitRootResult as RankUnitRootResult
 from .methods.ranks.functions import rank_partial_sum as rank_partial_sum
 from .methods.ranks.functions import rank_unit_root as rank_unit_root
 from .methods.records import range_unit_root as range_unit_root
+from .methods.robust.functions import robust_kpss as robust_kpss
+from .methods.robust.functions import robust_unit_root as robust_unit_root
+from .methods.robust.result import RobustResult as RobustResult
 from .methods.stationarity.bandwidths import BandwidthPaths as BandwidthPaths
 from .methods.stationarity.bandwidths import bandwidth_path as bandwidth_path
 from .methods.stationarity.functions import kpss as kpss

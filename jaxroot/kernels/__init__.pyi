@@ -27,6 +27,8 @@ from .random_walk import variance_ratio as variance_ratio
 from .ranks import rank_partial_sum as rank_partial_sum
 from .ranks import rank_unit_root as rank_unit_root
 from .records import range_unit_root as range_unit_root
+from .robust.stationarity import robust_kpss as robust_kpss
+from .robust.unit_root import robust_unit_root as robust_unit_root
 from .stationarity import kpss as kpss
 from .stationarity import nyblom_harvey as nyblom_harvey
 from .stationarity import rank_kpss as rank_kpss

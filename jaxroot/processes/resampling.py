@@ -12,8 +12,9 @@ from jaxroot.kernels.blocks.lags import lag_order
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, following, padded, standardize
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import TRENDS, detrend, trend_terms
+from jaxroot.kernels.blocks.volatility import steadied
 from jaxroot.processes.filters import autoregress, integrate, moving_average
-from jaxroot.processes.sieve import damp, steadied, yule_walker
+from jaxroot.processes.sieve import damp, yule_walker
 
 
 class Scheme(Protocol):
@@ -51,7 +52,7 @@ def _iid(key: Array, errors: Series) -> Array:
     return errors.values[uniform_indices(key, errors.size, errors.n)]
 
 
-def _wild(key: Array, errors: Series) -> Array:
+def random_signs(key: Array, errors: Series) -> Array:
     """Random signs, one bit each."""
     words = random.bits(key, (-(-errors.size // 32),), jnp.uint32)
     bits = (words[:, None] >> jnp.arange(32, dtype=jnp.uint32)) & 1
@@ -136,8 +137,8 @@ SCHEMES: Mapping[str, Scheme] = {
     for scheme in (
         Resampling("iid", _iid),
         Resampling("sieve", _iid, sieve=True),
-        Resampling("wild", _wild),
-        Resampling("sieve-wild", _wild, sieve=True),
+        Resampling("wild", random_signs),
+        Resampling("sieve-wild", random_signs, sieve=True),
         Resampling("block", _blocks),
         Resampling("autoregressive-wild", _autoregressive_wild),
     )

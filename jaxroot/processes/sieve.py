@@ -8,23 +8,11 @@ from jax import Array, lax
 
 from jaxroot.kernels.blocks.lags import LagOrder, best_order
 from jaxroot.kernels.blocks.series import Series, rounding_floor, window
-from jaxroot.kernels.blocks.sums import lag_products, running_sum
+from jaxroot.kernels.blocks.sums import lag_products
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients
 
 BURN_IN = 50
 """The steps that a sieve runs from zeros before its resample begins."""
-
-
-def steadied(errors: Series) -> Series:
-    """The errors over their local standard deviation, taken within a tenth of the sample each way.
-
-    Fitted to the errors themselves, a sieve mistakes a change of variance for serial correlation
-    (Cavaliere, Phillips, Smeekes and Taylor 2015).
-    """
-    sums, reach = jnp.pad(running_sum(errors.values**2), (1, 0)), errors.length // 10 + 2
-    first, stop = (jnp.clip(errors.dates + step, 0, errors.length) for step in (-reach, reach + 1))
-    local = (sums[stop] - sums[first]) / jnp.maximum(stop - first, 1).astype(sums.dtype)
-    return errors.holding(errors.values / jnp.sqrt(local + 1e-3 * sums[-1] / errors.n))
 
 
 def yule_walker(errors: Series, order: LagOrder) -> Array:

@@ -27,7 +27,8 @@ from jaxroot.kernels.panel.units import (
     each_span,
     studentized_sum,
 )
-from jaxroot.kernels.stationarity import kpss
+from jaxroot.kernels.robust.stationarity import robust_kpss, robust_kpss_length
+from jaxroot.kernels.stationarity import kpss, kpss_length
 
 FisherKind = Literal["p", "pm", "z", "logit"]
 
@@ -44,8 +45,20 @@ class KpssTerms(NamedTuple):
     terms: Array
 
 
+class PrewhitenedTerms(NamedTuple):
+    """The same of the robust KPSS statistic, which has lags and no bandwidth."""
+
+    statistic: Array
+    lags: Array
+    nobs: Array
+    terms: Array
+
+
 class HadriStatistic(NamedTuple):
-    """Hadri's statistic. ``nobs`` counts the points of all units."""
+    """Hadri's statistic. ``nobs`` counts the points of all units.
+
+    With ``robust=True``, ``bandwidth`` holds the lags of each unit.
+    """
 
     statistic: Array
     bandwidth: Array
@@ -122,19 +135,35 @@ def fisher(
     return PanelStatistic.of(each_span(unit, by_unit(y)), combine)
 
 
+def hadri_length(trend: str, bandwidth: Bandwidth, robust: bool) -> int:
+    """The shortest usable units. Asking also checks the options."""
+    check_choice("robust", robust, (False, True))
+    if robust and bandwidth != "long":
+        raise ValueError("robust=True prewhitens, and uses no bandwidth; leave bandwidth= out.")
+    return robust_kpss_length(trend) if robust else kpss_length(trend, bandwidth)
+
+
 @kernel
 def kpss_terms(
     y: ArrayLike,
     *,
     trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "long",
+    robust: bool = False,
     length: Count | None = None,
-) -> KpssTerms:
+) -> KpssTerms | PrewhitenedTerms:
     """What Hadri's test needs of one unit."""
-    unit = kpss(y, trend=trend, bandwidth=bandwidth, length=length)
+    hadri_length(trend, bandwidth, robust)
     mean, variance = _KPSS_MOMENTS[trend]
-    terms = (unit.statistic[None] - mean) / variance**0.5
-    return KpssTerms(unit.statistic, unit.bandwidth, unit.nobs, terms)
+
+    def terms(statistic: Array) -> Array:
+        return (statistic[None] - mean) / variance**0.5
+
+    if robust:
+        prewhitened = robust_kpss(y, trend=trend, length=length)
+        return PrewhitenedTerms(*prewhitened, terms(prewhitened.statistic))
+    unit = kpss(y, trend=trend, bandwidth=bandwidth, length=length)
+    return KpssTerms(unit.statistic, unit.bandwidth, unit.nobs, terms(unit.statistic))
 
 
 def hadri_statistic(means: Terms, count: int) -> Any:
@@ -144,13 +173,13 @@ def hadri_statistic(means: Terms, count: int) -> Any:
 
 @kernel
 def hadri(
-    y: ArrayLike, *, trend: LevelOrLine = "c", bandwidth: Bandwidth = "long"
+    y: ArrayLike, *, trend: LevelOrLine = "c", bandwidth: Bandwidth = "long", robust: bool = False
 ) -> HadriStatistic:
     """Hadri's statistic of one balanced panel. See `jaxroot.panel.hadri`."""
-    units = jax.vmap(functools.partial(kpss_terms, trend=trend, bandwidth=bandwidth))(by_unit(y))
-    statistic = hadri_statistic(units.terms.mean(axis=0), len(units.terms))
-    nobs = jnp.sum(units.nobs, dtype=jnp.int32)
-    return HadriStatistic(statistic, units.bandwidth, nobs, units.statistic)
+    unit = functools.partial(kpss_terms, trend=trend, bandwidth=bandwidth, robust=robust)
+    each, widths, nobs, terms = jax.vmap(unit)(by_unit(y))
+    statistic = hadri_statistic(terms.mean(axis=0), len(terms))
+    return HadriStatistic(statistic, widths, jnp.sum(nobs, dtype=jnp.int32), each)
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
-from jaxroot.inference.options import Inference
+from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.procedure import (
     Hypothesis,
     Options,
@@ -25,7 +25,6 @@ from jaxroot.kernels.panel import averaged, pooled
 from jaxroot.kernels.panel.averaged import FisherKind
 from jaxroot.kernels.panel.pooled import Convention
 from jaxroot.kernels.panel.units import Terms, studentized_sum
-from jaxroot.kernels.stationarity import kpss_length
 from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared
@@ -33,8 +32,13 @@ from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+from jaxroot.processes.robust import BoundedWild
 
 _CAVEAT = "A rejection does not show that every unit is stationary."
+_PREWHITENED = (
+    "Each unit is prewhitened as in robust_kpss, and no bandwidth is used. That correction is "
+    "jaxroot's own, and its size is known from simulation alone."
+)
 
 COMMON_ROOT = Hypothesis("unit root", "one stationary root for all units", 1, _CAVEAT)
 SOME_STATIONARY = Hypothesis("unit root", "some units are stationary", 1, _CAVEAT)
@@ -129,8 +133,11 @@ HADRI = PanelDeclaration(
     null=ALL_STATIONARY,
     side="right",
     invariant=AFFINE,
-    min_length=lambda options: kpss_length(options["trend"], options["bandwidth"]),
-    pvalues=_RECOMBINED,
+    min_length=lambda options: averaged.hadri_length(**options),
+    scheme=lambda options: BoundedWild() if options["robust"] else "sieve-wild",
+    pvalues=replace(
+        _RECOMBINED, auto=lambda test: Bootstrap() if test.options["robust"] else Recombined()
+    ),
     units=Units(
         means=Means(
             Procedure(averaged.kpss_terms, name="Hadri", null="stationarity", invariant=AFFINE),
@@ -138,6 +145,7 @@ HADRI = PanelDeclaration(
         )
     ),
     result=PanelResult,
+    notes=[lambda trial, outputs: _PREWHITENED if trial.test.options["robust"] else None],
 )
 BREITUNG = PanelDeclaration(
     pooled.breitung,
@@ -261,6 +269,7 @@ def hadri(
     *,
     trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "long",
+    robust: bool = False,
     inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
@@ -277,6 +286,9 @@ def hadri(
     trend
         Stationary around a level (``"c"``) or around a line (``"ct"``).
     {bandwidth}
+    robust
+        Use the statistic and the bootstrap of `jaxroot.robust_kpss` for each unit, with no
+        bandwidth. This keeps the size where the units are persistent or depend on each other.
     {panel_shared}
     """
     return answer(HADRI, locals())

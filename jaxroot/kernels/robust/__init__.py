@@ -1,0 +1,1 @@
+"""Statistics that allow for moving averages, persistence and a changing variance."""

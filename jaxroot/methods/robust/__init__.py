@@ -1,0 +1,1 @@
+"""The unit root and stationarity tests that keep their size on messy series."""

@@ -1,0 +1,141 @@
+"""The robust unit root test and the robust KPSS test."""
+
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.pivot import Floats, Outputs, Pivot
+from jaxroot.inference.procedure import PValues, Shape
+from jaxroot.kernels.blocks.trends import LevelOrLine
+from jaxroot.kernels.robust.stationarity import robust_kpss_length
+from jaxroot.kernels.robust.unit_root import robust_unit_root_length
+from jaxroot.kernels.stationarity import AnyScores, scores_workload
+from jaxroot.methods.robust.result import RobustResult
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.processes.robust import ArmaWild, BoundedWild
+from jaxroot.report.result import Result
+
+UNTIL_CLEAR = Bootstrap(stop_after=20)
+OUR_OWN = "The method is jaxroot's own, and its size is known from simulation alone."
+
+
+class _TrendKept(Pivot):
+    """The draws use the members that the data use, and so need not look for a trend themselves."""
+
+    fields = ("statistic", "unions", "trend_found")
+
+    @property
+    def drawn(self) -> tuple[str, ...]:
+        return ("unions",)
+
+    def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
+        return outputs["unions"].T
+
+    def choice(self, outputs: Outputs) -> NDArray[np.intp]:
+        return outputs["trend_found"].astype(np.intp)
+
+
+ROBUST_UNIT_ROOT = Declaration(
+    kernels.robust_unit_root,
+    name="Robust unit root",
+    invariant=("scale", "sign", "level"),
+    min_length=lambda options: robust_unit_root_length(options["trend"], options["floor"]),
+    scheme=ArmaWild(),
+    pvalues=PValues(auto=UNTIL_CLEAR, pivot=lambda test: _TrendKept()),
+    shape=Shape(workload=lambda test, size: 2),
+    result=RobustResult,
+    notes=[lambda trial, outputs: OUR_OWN],
+)
+ROBUST_KPSS = Declaration[Result](
+    kernels.robust_kpss,
+    name="Robust KPSS",
+    null="stationarity",
+    side="right",
+    invariant=AFFINE,
+    min_length=lambda options: robust_kpss_length(options["trend"], options["scores"]),
+    scheme=BoundedWild(),
+    pvalues=PValues(auto=UNTIL_CLEAR),
+    shape=Shape(
+        workload=lambda test, size: (
+            1 if test.options["scores"] == "raw" else scores_workload(test.options["trend"])
+        )
+    ),
+    notes=[lambda trial, outputs: OUR_OWN],
+)
+
+
+@declared(ROBUST_UNIT_ROOT)
+def robust_unit_root(
+    data: Data,
+    *,
+    trend: LevelOrLine | None = None,
+    floor: float | None = None,
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> RobustResult:
+    """A unit root test for messy series. Null: a unit root, drift or no. Small values reject.
+
+    It allows for moving average errors, a changing variance and a trend that may not be there. The
+    statistic is the least of four scaled ARMA likelihood ratios. By default its p-value comes from
+    a wild bootstrap of up to 999 resamples, which stops once the answer is clear; ``Bootstrap()``
+    draws them all. The method is jaxroot's own, and rests on simulation rather than proof.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        None (unknown), or stationary around a level (``"c"``) or a line (``"ct"``) if rejected.
+    floor
+        The null covers moving average coefficients down to ``floor - 1``; default ``2 / sqrt(T)``.
+        A higher floor finds more stationary series, and rejects more of the unit roots below it.
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> result = jaxroot.robust_unit_root(np.log(jaxroot.datasets.load("macro")["realgdp"]))
+    >>> result.reject(0.05), result.trend_found
+    (False, True)
+    """
+    return answer(ROBUST_UNIT_ROOT, locals())
+
+
+@declared(ROBUST_KPSS)
+def robust_kpss(
+    data: Data,
+    *,
+    trend: LevelOrLine = "c",
+    scores: AnyScores = "raw",
+    inference: Inference = "auto",
+    **shared: Unpack[Shared],
+) -> Result:
+    """A KPSS test for persistent series. Null: stationarity. Large values reject.
+
+    The null is an autoregression whose coefficients sum to at most ``1 - 1 / sqrt(T)``, and the
+    long-run variance comes from one. By default the p-value comes from a wild bootstrap of up to
+    999 resamples, which stops once the answer is clear; ``Bootstrap()`` draws them all. The method
+    is jaxroot's own, and rests on simulation rather than proof.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        Stationary around a level (``"c"``) or around a line (``"ct"``).
+    scores
+        ``"raw"`` tests the values. ``"wilcoxon"``, ``"sign"`` and ``"normal"`` test scores of their
+        ranks, as in `rank_kpss`.
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> jaxroot.robust_kpss(jaxroot.datasets.load("macro")["unemp"]).reject(0.05)
+    False
+    """
+    return answer(ROBUST_KPSS, locals())
