@@ -1,11 +1,10 @@
-"""What both sets of adapters share: the peers' spelling of options, and their shapes."""
+"""What both sets of adapters share: reading the data, running a test, and the peers' shapes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns, Data, as_columns
@@ -15,29 +14,12 @@ from jaxroot.inference.mackinnon import critical_values_2010
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, Reference, Test
-from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.methods import breaks
 from jaxroot.methods.breaks import BreakResult
+from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Result
-
-BREAKS = {"c": "level", "t": "trend", "ct": "both"}
-
-
-def option(name: str, value: Any, allowed: Any) -> str:
-    """A string option in lower case; both peers take any case."""
-    value = value.lower() if isinstance(value, str) else value
-    check_choice(name, value, allowed)
-    return value
-
-
-def whole(name: str, value: Any, least: int = 0) -> int | None:
-    """An optional count, which may be written as a float such as ``np.ceil`` returns."""
-    if value is None:
-        return None
-    is_whole = isinstance(value, float | np.floating) and float(value).is_integer()
-    return check_count(name, int(value) if is_whole else value, least)
 
 
 def series_of(data: Data) -> Columns:
@@ -59,20 +41,20 @@ class LimitOf(Reference):
         return limit.evidence(native, outputs, lengths, runner)
 
 
-def run_against(test: Test, reference: Reference, columns: Columns) -> Any:
-    """The result of ``test``, of the type that it declares."""
-    return examine(prepare(test, Sample(Batch.scan(columns)), reference, Runner.create()))
+def trial_against(test: Test, reference: Reference, columns: Columns) -> Trial:
+    """``test`` on the data, checked and ready to run."""
+    return prepare(test, Sample(Batch.scan(columns)), reference, Runner.create())
 
 
 def run_like(test: Test, native: Test, columns: Columns) -> Result:
     """Run ``test``, with the asymptotic p-values of ``native``."""
-    return run_against(test, LimitOf(native), columns)
+    return examine(trial_against(test, LimitOf(native), columns))
 
 
 def run_break_search(test: Test, columns: Columns) -> BreakResult:
     """The same for the Zivot-Andrews test."""
     native = breaks.ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
-    return run_against(test, LimitOf(native), columns)
+    return cast(BreakResult, run_like(test, native, columns))
 
 
 def by_percent(result: Result, values: Any) -> dict[str, Any]:
@@ -95,8 +77,10 @@ def dickey_fuller_critical_values(result: Result) -> dict[str, Any]:
     return by_percent(result, critical_values_2010(result.options["trend"], 1, nobs))
 
 
-def as_table(columns: Mapping[str, Any], like: Any) -> Any:
+def as_table(result: Result, columns: Mapping[str, Any]) -> Any:
     """Values side by side: a vector for one series, else a row for each series."""
-    if isinstance(like, pd.Series):
-        return pd.DataFrame(columns)
-    return np.stack(list(columns.values()), axis=-1)
+    if result._findings.single or result._findings.names is None:
+        return np.stack(list(columns.values()), axis=-1)
+    import pandas as pd
+
+    return pd.DataFrame(columns)

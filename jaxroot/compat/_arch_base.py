@@ -1,16 +1,30 @@
 """What the classes of `jaxroot.compat.arch` have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from jaxroot.compat import _adapting as adapt
+from jaxroot.compat import _options as options
+from jaxroot.compat._peers import InfeasibleTestException
+from jaxroot.compat._regressions import Tested
 from jaxroot.data.columns import Columns, Data
 from jaxroot.report.result import Result
 
 
-class InfeasibleTestException(ValueError, RuntimeError):
-    """The test cannot be computed on this series with these options."""
+def _read(y: Data) -> Columns:
+    """The data; as in arch, an array with one long axis is one series, whichever axis that is."""
+    shape = getattr(y, "shape", ())
+    if isinstance(y, np.ndarray) and y.size in shape:
+        y = np.ravel(y)
+    try:
+        return adapt.series_of(y)
+    except ValueError as error:
+        is_empty = 0 in shape or (isinstance(y, Sequence) and not y)
+        kind = InfeasibleTestException.joined() if is_empty else options.WrongType
+        raise kind(str(error)) from None
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,16 +64,15 @@ class UnitRootTest:
     _alternative: ClassVar[str] = "The process is weakly stationary."
 
     def __init__(self, y: Data, trend: str) -> None:
-        self._trend = adapt.option("trend", trend, self._trends)
-        self._columns = adapt.series_of(y)
+        self._trend = options.choice("trend", trend, self._trends)
+        self._columns = _read(y)
 
     def _compute(self, run: Callable[[Columns], Result]) -> None:
         try:
             self._result = run(self._columns)
         except ValueError as error:
-            raise InfeasibleTestException(str(error)) from None
-        values = self._columns.read(slice(None)).T
-        self._y = values[:, 0] if self._columns.single else values
+            raise InfeasibleTestException.joined()(str(error)) from None
+        self._tested = Tested.of(self._result, self._columns)
         del self._columns  # it holds a closure, which would stop the test from being pickled
 
     def __repr__(self) -> str:
@@ -101,7 +114,8 @@ class UnitRootTest:
     @property
     def y(self) -> Any:
         """The data, as an array."""
-        return self._y
+        values = self._tested.values
+        return values[0] if self._result._findings.single else values.T
 
     @property
     def trend(self) -> str:
@@ -122,11 +136,3 @@ class UnitRootTest:
     def alternative_hypothesis(self) -> str:
         """In words."""
         return self._alternative
-
-    @property
-    def regression(self) -> Any:
-        """Not available: no regression object is ever built."""
-        raise AttributeError(
-            "jaxroot builds no regression objects; to inspect one, fit it by OLS with the "
-            "number of lags in .lags."
-        )

@@ -11,8 +11,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from jaxroot.compat import _adapting as adapt
+from jaxroot.compat import _options as options
 from jaxroot.compat import _procedures as procedures
-from jaxroot.compat._arch_base import InfeasibleTestException, UnitRootTest
+from jaxroot.compat import _regressions as regressions
+from jaxroot.compat._arch_base import UnitRootTest
+from jaxroot.compat._peers import InfeasibleTestException, InvalidLengthWarning
 from jaxroot.data.columns import Data
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
@@ -20,7 +23,6 @@ from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.trends import TRENDS
 from jaxroot.methods import dickey_fuller, phillips
 from jaxroot.methods.random_walk import VARIANCE_RATIO
-from jaxroot.pipeline.failures import warn
 from jaxroot.report.result import Result
 
 __all__ = [
@@ -43,8 +45,10 @@ def __dir__() -> list[str]:
 
 
 def _lag_options(lags: Any, max_lags: Any, method: str) -> dict[str, Any]:
-    lags, rule = adapt.whole("lags", lags), _METHODS[adapt.option("method", method, _METHODS)]
-    return {"lags": rule if lags is None else lags, "max_lags": adapt.whole("max_lags", max_lags)}
+    lags = options.optional_count("lags", lags)
+    max_lags = options.optional_count("max_lags", max_lags)
+    rule = _METHODS[options.choice("method", method, _METHODS)]
+    return {"lags": rule if lags is None else lags, "max_lags": max_lags}
 
 
 def _simulated_critical_values(result: Result, plain: Test) -> dict[str, Any]:
@@ -89,8 +93,8 @@ class ADF(_LagSearch):
         low_memory: bool | None = None,
     ) -> None:
         super().__init__(y, trend)
-        options = _lag_options(lags, max_lags, method)
-        test = procedures.ADF.bind(trend=self.trend, peer="arch", **options)
+        search = _lag_options(lags, max_lags, method)
+        test = procedures.ADF.bind(trend=self.trend, peer="arch", **search)
         self._compute(
             functools.partial(adapt.run_like, test, dickey_fuller.ADF.bind(trend=self.trend))
         )
@@ -99,6 +103,11 @@ class ADF(_LagSearch):
     def critical_values(self) -> dict[str, Any]:
         """By level, from MacKinnon (2010)."""
         return adapt.dickey_fuller_critical_values(self._result)
+
+    @functools.cached_property
+    def regression(self) -> Any:
+        """The final regression, fitted by statsmodels when first asked for."""
+        return self._tested.each(regressions.named_dickey_fuller, "lags")
 
 
 class DFGLS(_LagSearch):
@@ -127,6 +136,11 @@ class DFGLS(_LagSearch):
         """By level, simulated for this number of rows when first asked for."""
         return _simulated_critical_values(self._result, dickey_fuller.DFGLS.bind(**self._plain))
 
+    @functools.cached_property
+    def regression(self) -> Any:
+        """The regression on the detrended series, fitted by statsmodels when first asked for."""
+        return self._tested.each(regressions.gls_dickey_fuller, "lags")
+
 
 class PhillipsPerron(UnitRootTest):
     """The Phillips-Perron test; see `jaxroot.phillips_perron`."""
@@ -139,8 +153,8 @@ class PhillipsPerron(UnitRootTest):
         super().__init__(y, trend)
         test = phillips.PHILLIPS_PERRON.bind(
             trend=self.trend,
-            kind=adapt.option("test_type", test_type, ("tau", "rho")),
-            bandwidth="long" if lags is None else adapt.whole("lags", lags),
+            kind=options.choice("test_type", test_type, ("tau", "rho")),
+            bandwidth="long" if lags is None else options.count("lags", lags),
         )
         self._compute(functools.partial(adapt.run_like, test, test))
 
@@ -157,6 +171,11 @@ class PhillipsPerron(UnitRootTest):
         plain = phillips.PHILLIPS_PERRON.bind(trend=self.trend, kind="rho", bandwidth=0)
         return _simulated_critical_values(self._result, plain)
 
+    @functools.cached_property
+    def regression(self) -> Any:
+        """The regression in levels, fitted by statsmodels when first asked for."""
+        return self._tested.each(regressions.phillips_perron, "bandwidth")
+
 
 class KPSS(UnitRootTest):
     """The KPSS test; see `jaxroot.kpss`. ``lags=-1`` stands for Schwert's rule."""
@@ -166,7 +185,7 @@ class KPSS(UnitRootTest):
 
     def __init__(self, y: Data, lags: int | None = None, trend: str = "c") -> None:
         super().__init__(y, trend)
-        lags = adapt.whole("lags", lags, -1)
+        lags = options.optional_count("lags", lags, -1)
         bandwidth = "auto" if lags is None else "long" if lags == -1 else lags
         test = procedures.KPSS.bind(trend=self.trend, bandwidth=bandwidth)
         self._compute(functools.partial(adapt.run_like, test, test))
@@ -189,8 +208,12 @@ class ZivotAndrews(UnitRootTest):
         method: str = "aic",
     ) -> None:
         super().__init__(y, trend)
-        options = {"breaks": adapt.BREAKS[self.trend], **_lag_options(lags, max_lags, method)}
-        test = procedures.ZIVOT_ANDREWS.bind(trim=trim, peer="arch", **options)
+        test = procedures.ZIVOT_ANDREWS.bind(
+            breaks=options.BREAKS[self.trend],
+            trim=options.real("trim", trim),
+            peer="arch",
+            **_lag_options(lags, max_lags, method),
+        )
         self._compute(functools.partial(adapt.run_break_search, test))
 
 
@@ -210,11 +233,18 @@ class VarianceRatio(UnitRootTest):
         overlap: bool = True,
     ) -> None:
         super().__init__(y, trend)
-        flags = {"debiased": debiased, "robust": robust, "overlap": overlap}
-        test = VARIANCE_RATIO.bind(horizon=adapt.whole("lags", lags, 2), trend=self.trend, **flags)
+        test = VARIANCE_RATIO.bind(
+            horizon=options.count("lags", lags, 2),
+            trend=self.trend,
+            debiased=options.flag("debiased", debiased),
+            robust=options.flag("robust", robust),
+            overlap=options.flag("overlap", overlap),
+        )
         self._compute(functools.partial(adapt.run_like, test, test))
         if np.any(self.nobs < self._result.length):
-            warn(f"The last points do not fill a block of {lags}, and were left out.")
+            InvalidLengthWarning.issue(
+                f"The last points do not fill a block of {lags}, and were left out."
+            )
 
     @property
     def vr(self) -> Any:

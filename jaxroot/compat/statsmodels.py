@@ -4,6 +4,8 @@ Each also takes a series in every column of an array or a frame. Every number in
 then an array or a Series.
 """
 
+import contextlib
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -12,14 +14,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxroot.compat import _adapting as adapt
+from jaxroot.compat import _options as options
 from jaxroot.compat import _procedures as procedures
-from jaxroot.data.columns import Data, as_columns
+from jaxroot.compat import _regressions as regressions
+from jaxroot.compat._peers import CollinearityWarning, MissingDataError
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Columns, Data, as_columns
 from jaxroot.data.systems import with_regressors
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010
 from jaxroot.kernels.blocks.trends import TRENDS
 from jaxroot.methods import dickey_fuller
 from jaxroot.methods.cointegration import residuals
+from jaxroot.pipeline.failures import report_failures
+from jaxroot.pipeline.path import examine
 from jaxroot.report.result import Result
 
 __all__ = [
@@ -37,6 +45,8 @@ _KPSS_CRITICAL_VALUES = {  # Kwiatkowski, Phillips, Schmidt and Shin (1992), as 
     "c": {"10%": 0.347, "5%": 0.463, "2.5%": 0.574, "1%": 0.739},
     "ct": {"10%": 0.119, "5%": 0.146, "2.5%": 0.176, "1%": 0.216},
 }
+_COLLINEAR = 1.5e-6
+"""The unexplained share of variance below which statsmodels gives up on a relation."""
 
 
 def __dir__() -> list[str]:
@@ -86,12 +96,46 @@ class CointResult(NamedTuple):
     critical_values: Any
 
 
+class _SearchStore(SimpleNamespace):
+    """What ``adfuller`` stores. Its regressions are fitted by statsmodels when first asked for."""
+
+    _tested: regressions.Tested
+    _unshown = ("_tested", "resols", "autolag_results")
+
+    def __repr__(self) -> str:
+        shown = {name: value for name, value in vars(self).items() if name not in self._unshown}
+        return repr(SimpleNamespace(**shown))
+
+    @functools.cached_property
+    def resols(self) -> Any:
+        """The final regression."""
+        return self._tested.each(regressions.dickey_fuller, "lags")
+
+    @functools.cached_property
+    def autolag_results(self) -> Any:
+        """The regressions of the lag search, by their number of regressors."""
+        if self.icbest is None:
+            raise AttributeError("No lags were searched; pass autolag='AIC' for autolag_results.")
+        return self._tested.each(regressions.lag_search, "max_lags")
+
+
+@contextlib.contextmanager
+def _missing_data(columns: Columns) -> Iterator[None]:
+    """Refuse a series that is not finite with the class that statsmodels uses for one."""
+    try:
+        yield
+    except ValueError as error:
+        if columns.single and not np.isfinite(columns.read(slice(None))).all():
+            raise MissingDataError.joined()(str(error)) from None
+        raise
+
+
 def _lag_options(maxlag: Any, autolag: str | None, otherwise: str) -> dict[str, Any]:
     """With no rule, ``maxlag`` is the order itself, and ``otherwise`` stands in for None."""
-    maxlag = adapt.whole("maxlag", maxlag)
+    maxlag = options.optional_count("maxlag", maxlag)
     if autolag is None:
         return {"lags": otherwise if maxlag is None else maxlag, "max_lags": None}
-    return {"lags": _LAG_RULES[adapt.option("autolag", autolag, _LAG_RULES)], "max_lags": maxlag}
+    return {"lags": _LAG_RULES[options.choice("autolag", autolag, _LAG_RULES)], "max_lags": maxlag}
 
 
 def _optional(result: Result, name: str) -> Any:
@@ -113,7 +157,7 @@ def adfuller(
 
     Returns ``(statistic, pvalue, usedlag, nobs, critical_values, icbest)``, without ``icbest`` if
     ``autolag`` is None. With ``store`` or ``regresults`` it returns ``(statistic, pvalue,
-    critical_values, resstore)``; the store holds no regression objects.
+    critical_values, resstore)``. The store's ``resols`` and ``autolag_results`` need statsmodels.
 
     Examples
     --------
@@ -122,16 +166,18 @@ def adfuller(
     >>> round(statistic, 3), round(pvalue, 3), usedlag
     (-2.536, 0.107, 9)
     """
-    trend = adapt.option("regression", regression, TRENDS)
-    options = _lag_options(maxlag, autolag, "ceiling")
-    test = procedures.ADF.bind(trend=trend, peer="statsmodels", **options)
-    result = adapt.run_like(test, dickey_fuller.ADF.bind(trend=trend), adapt.series_of(x))
+    trend = options.choice("regression", regression, TRENDS)
+    search = _lag_options(maxlag, autolag, "ceiling")
+    test = procedures.ADF.bind(trend=trend, peer="statsmodels", **search)
+    with _missing_data(columns := adapt.series_of(x)):
+        result = adapt.run_like(test, dickey_fuller.ADF.bind(trend=trend), columns)
     statistic, pvalue, lags, nobs = result.statistic, result.pvalue, result.lags, result.nobs
     critical = adapt.dickey_fuller_critical_values(result)
     icbest = None if autolag is None else _optional(result, "icbest")
     resstore = None
     if store or regresults:
-        resstore = SimpleNamespace(
+        resstore = _SearchStore(
+            _tested=regressions.Tested.of(result, columns),
             adfstat=statistic,
             usedlag=lags,
             maxlag=_optional(result, "max_lags"),
@@ -161,13 +207,14 @@ def kpss(
     Returns ``(statistic, pvalue, lags, critical_values)``, or with ``store``
     ``(statistic, pvalue, critical_values, resstore)``.
     """
-    trend, rules = adapt.option("regression", regression, ("c", "ct")), ("auto", "legacy")
+    trend, rules = options.choice("regression", regression, ("c", "ct")), ("auto", "legacy")
     if nlags is None or isinstance(nlags, str):
-        bandwidth: Any = "auto" if adapt.option("nlags", nlags, rules) == "auto" else "long"
+        bandwidth: Any = "auto" if options.choice("nlags", nlags, rules) == "auto" else "long"
     else:
-        bandwidth = adapt.whole("nlags", nlags)
+        bandwidth = options.count("nlags", nlags)
     test = procedures.KPSS.bind(trend=trend, bandwidth=bandwidth)
-    result = adapt.run_like(test, test, adapt.series_of(x))
+    with _missing_data(columns := adapt.series_of(x)):
+        result = adapt.run_like(test, test, columns)
     statistic, pvalue, lags = result.statistic, result.pvalue, result.bandwidth
     critical, resstore = dict(_KPSS_CRITICAL_VALUES[trend]), None
     if store:
@@ -194,12 +241,33 @@ def zivot_andrews(
     kept: with ``autolag=None``, ``maxlag=0`` means Schwert's rule and not zero lags; and for
     ``regression="t"``, ``bpidx`` is one later than the last point of the old regime.
     """
-    breaks = adapt.BREAKS[adapt.option("regression", regression, adapt.BREAKS)]
-    options = _lag_options(None if autolag is None and maxlag == 0 else maxlag, autolag, "floor")
-    test = procedures.ZIVOT_ANDREWS.bind(breaks=breaks, trim=trim, peer="statsmodels", **options)
-    result = adapt.run_break_search(test, adapt.series_of(x))
+    breaks = options.BREAKS[options.choice("regression", regression, options.BREAKS)]
+    search = _lag_options(None if autolag is None and maxlag == 0 else maxlag, autolag, "floor")
+    trim = options.real("trim", trim)
+    test = procedures.ZIVOT_ANDREWS.bind(breaks=breaks, trim=trim, peer="statsmodels", **search)
+    with _missing_data(columns := adapt.series_of(x)):
+        result = adapt.run_break_search(test, columns)
     position = result.break_index + int(breaks == "trend")
     return result.statistic, result.pvalue, adapt.critical_values(result), result.lags, position
+
+
+def _is_collinear(systems: Columns, result: Result) -> bool:
+    """Whether the one series, which is fit to be tested, has next to nothing left to test."""
+    if not systems.single or result._findings.status[0] not in (Status.OK, Status.PERFECT_FIT):
+        return False
+    (system,) = systems.read(slice(None))
+    complete = system[~np.isnan(system).any(axis=1)]
+    return regressions.unexplained_share(complete, result.options["trend"]) < _COLLINEAR
+
+
+def _coint_critical_values(result: Result, series: int) -> Any:
+    """MacKinnon's (2010) where he gives any, and otherwise those behind the p-value."""
+    found = result._findings
+    rows = np.where(found.single | (found.status == Status.OK), found.length - 1, np.nan)
+    published = critical_values_2010(result.options["trend"], series, rows)
+    if published is None:
+        return adapt.as_table(result, adapt.critical_values(result))
+    return adapt.as_table(result, adapt.by_percent(result, published))
 
 
 def coint(
@@ -217,19 +285,21 @@ def coint(
     effect. Two pandas objects are aligned on their index. Beyond five regressors, where the
     published surface ends, the p-value is simulated.
     """
-    adapt.option("method", method, ("aeg",))
-    trend = adapt.option("trend", trend, TRENDS)
+    options.choice("method", method, ("aeg",))
+    trend = options.choice("trend", trend, TRENDS)
     test = procedures.ENGLE_GRANGER.bind(trend=trend, **_lag_options(maxlag, autolag, "ceiling"))
     systems = with_regressors(adapt.series_of(y0), as_columns(y1))
-    if sum(systems.width) <= MOST_SERIES:
-        result = adapt.run_like(test, residuals.ENGLE_GRANGER.bind(trend=trend), systems)
-    else:
-        result = adapt.run_against(test, Calibrated(), systems)
-    found = result._findings
-    rows = np.where(found.status, np.nan, found.length - 1)
-    published = critical_values_2010(trend, sum(systems.width), rows)
-    if published is None:
-        critical = adapt.critical_values(result)
-    else:
-        critical = adapt.by_percent(result, published)
-    return CointResult(result.statistic, result.pvalue, adapt.as_table(critical, result.statistic))
+    series, limit = sum(systems.width), adapt.LimitOf(residuals.ENGLE_GRANGER.bind(trend=trend))
+    with _missing_data(systems):
+        trial = adapt.trial_against(test, limit if series <= MOST_SERIES else Calibrated(), systems)
+        result = examine(trial, quiet=True)
+        if not (collinear := _is_collinear(systems, result)):
+            report_failures(trial.test, trial.sample.batch, result._findings.status)
+    statistic, pvalue = result.statistic, result.pvalue
+    if collinear:
+        statistic, pvalue = (-np.inf, 0.0) if np.isnan(statistic) else (statistic, pvalue)
+        CollinearityWarning.issue(
+            "y1 explains y0 exactly, or all but a millionth or so of its variance, so the test "
+            "may be looking at rounding errors; check that y0 was not computed from y1."
+        )
+    return CointResult(statistic, pvalue, _coint_critical_values(result, series))

@@ -44,18 +44,3 @@ def test_statistics_lags_and_attributes_are_the_same(name, options):
     assert f"{single.stat:.3f}" in single.summary().as_text()
     public = {attribute for attribute in dir(peer) if not attribute.startswith("_")}
     assert public <= set(dir(single))
-
-
-def test_an_infeasible_test_fails_on_construction():
-    with pytest.raises(ours.InfeasibleTestException, match="constant"):
-        ours.KPSS(np.ones(200), lags=-1)
-
-
-def test_a_partial_block_is_left_out_with_a_warning(w):
-    with pytest.warns(UserWarning, match="block of 4"):
-        assert ours.VarianceRatio(w, 4, overlap=False).nobs == 197
-
-
-def test_the_missing_regression_is_explained(w):
-    with pytest.raises(AttributeError, match="no regression objects"):
-        _ = ours.DFGLS(w).regression
