@@ -6,7 +6,7 @@ Those of 1994 give the limit laws, and those of 2010 give critical values in fin
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyval
 
 from jaxroot.inference.laws import Law
 from jaxroot.inference.pivot import Floats
@@ -38,4 +38,4 @@ def critical_values_2010(trend: str, series: int, nobs: Floats) -> Floats | None
     surfaces = figures("mackinnon_2010")["surfaces"][trend]
     if series > len(surfaces):
         return None
-    return np.array([Polynomial(row)(1 / nobs) for row in surfaces[series - 1]])
+    return polyval(1 / nobs, np.transpose(surfaces[series - 1]))
