@@ -66,14 +66,16 @@ class Runner:
         points: int,
         shared: Tree = (),
         advance: Advance | None = None,
+        like: int | None = None,
     ) -> Tree:
         """Apply ``job`` to ``count`` >= 1 items, and stack its results as NumPy arrays.
 
         ``points`` is roughly how many numbers one item works through, and sizes the blocks. Items
         are loaded only as they are needed, so memory does not grow with ``count`` beyond the
-        results. If a device runs out of memory, the blocks are halved and the work goes on.
+        results. If a device runs out of memory, the blocks are halved and the work goes on. Calls
+        that are planned ``like`` one number of items share a program, whatever their own counts.
         """
-        layout = plan((job, self.dtype), self.devices, max(1, points), count)
+        layout = plan((job, self.dtype), self.devices, max(1, points), like or count)
         with own_settings(self.dtype):
             shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
             return self._gather(job, layout, count, load, shared, advance)

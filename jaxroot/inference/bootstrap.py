@@ -37,6 +37,8 @@ class Subjects(NamedTuple):
     shared: Tree
     size: int
     rows: Indices
+    first_count: int | None = None
+    """How many rows there were before any stopped. All rounds run on the program for that many."""
 
 
 def resolve_scheme(test: Test, spec: Bootstrap) -> Scheme:
@@ -110,6 +112,7 @@ def bootstrap_draws(
         points=points * per_item,
         shared=subjects.shared,
         advance=lambda items: advance(items / items_per_row),
+        like=subjects.first_count,
     )
     return {k: v.reshape(count, -1, *v.shape[3:])[:, : len(span)] for k, v in draws.items()}
 
@@ -165,6 +168,8 @@ def bootstrap(
             left = own._replace(rows=own.rows[going_on])
             yield from readings(left, rows(draws, going_on), done + 1)
 
+    if spec.stop_after is not None:
+        subjects = [group._replace(first_count=len(group.rows)) for group in subjects]
     parts = (part for group in subjects for part in readings(group, {}, 0))
     count, source = len(outputs["statistic"]), describe_bootstrap(test, spec)
     return Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))

@@ -48,7 +48,6 @@ ROBUST_UNIT_ROOT = Declaration(
     min_length=lambda options: robust_unit_root_length(options["trend"], options["floor"]),
     scheme=ArmaWild(),
     pvalues=PValues(auto=UNTIL_CLEAR, pivot=lambda test: _TrendKept()),
-    shape=Shape(workload=lambda test, size: 2),
     result=RobustResult,
     notes=[lambda trial, outputs: OUR_OWN],
 )
