@@ -17,7 +17,7 @@ Chosen = functools.partial[Any]
 
 _NOT_TESTS = (*NOT_TESTS, "monte_carlo", "read", "run")
 # These concern the data or the run as a whole, so no test can have its own.
-_NOT_OWN = (*Shared.__annotations__, "unit", "time", "value")
+_NOT_OWN = tuple(Shared.__annotations__)
 
 
 def _accepts(function: Callable[..., Any], keyword: str) -> bool:

@@ -7,7 +7,8 @@ from typing import Any, cast
 import numpy as np
 
 from jaxroot.data.batch import Batch
-from jaxroot.data.columns import Columns, Data, as_columns
+from jaxroot.data.columns import Columns, Data
+from jaxroot.data.containers import as_columns
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.mackinnon import critical_values_2010

@@ -19,7 +19,8 @@ from jaxroot.compat import _procedures as procedures
 from jaxroot.compat import _regressions as regressions
 from jaxroot.compat._peers import CollinearityWarning, MissingDataError
 from jaxroot.data.batch import Status
-from jaxroot.data.columns import Columns, Data, as_columns
+from jaxroot.data.columns import Columns, Data
+from jaxroot.data.containers import as_columns
 from jaxroot.data.systems import with_regressors
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010

@@ -1,1 +1,1 @@
-"""Objects in memory to checked series."""
+"""Objects in memory to checked series: arrays, frames, long tables, labels and dates."""

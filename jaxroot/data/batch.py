@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Columns, Selection
-from jaxroot.data.labels import calendar
+from jaxroot.data.labels import date_text
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.layout import aligned_empty
 from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
@@ -31,6 +31,7 @@ class Status(enum.IntEnum):
     GAP = 3
     NON_FINITE = 4
     PERFECT_FIT = 5
+    EXPLOSIVE = 6
 
     @property
     def label(self) -> str:
@@ -81,6 +82,7 @@ class Batch:
         """Every date of series that are known to lack none."""
         check_choice("missing", missing, get_args(Missing))
         start, length = np.zeros(columns.count, np.intp), np.full(columns.count, columns.size)
+        length = length if columns.ragged is None else columns.ragged.lengths
         return cls(columns, missing, start, length, np.zeros(columns.count, bool))
 
     @classmethod
@@ -88,7 +90,10 @@ class Batch:
         """Find the stretches, in one pass of bounded memory."""
         batch = cls.whole(columns, missing)
         suspects = np.arange(columns.count)
-        if columns.resident is not None:
+        if (ragged := columns.ragged) is not None:
+            holes = np.flatnonzero(np.isnan(ragged.values))
+            suspects = np.unique(np.searchsorted(ragged.starts, holes, side="right") - 1)
+        elif columns.resident is not None:
             suspects = np.flatnonzero(jnp.isnan(columns.resident).any(axis=1))
         for index in _pieces(suspects, columns):
             values = columns.read(_as_selection(index))
@@ -103,7 +108,8 @@ class Batch:
             row, date = np.argwhere(~present)[0]
             raise ValueError(
                 f"Series {self.columns.name(index[row])!r} has a missing value at "
-                f"{self.columns.date(date)}; fill it in, or choose another missing= option."
+                f"{self.columns.date(date, index[row])}; fill it in, or choose another missing= "
+                "option."
             )
         if self.missing == "longest":
             self.start[index], self.length[index] = _longest_run(present)
@@ -124,19 +130,31 @@ class Batch:
             return np.flatnonzero(_present(self.columns.read(slice(row, row + 1)))[0])
         return self.start[row] + np.arange(self.length[row])
 
+    def span(self, index: Indices) -> slice:
+        """The dates from the first to the last that the rows ``index`` use."""
+        columns, start = self.columns, self.start[index]
+        last = start + self.length[index] - 1
+        if self.missing == "drop":  # closing the gaps has moved the ends
+            for i in np.flatnonzero(self.gapped[index]):
+                last[i] = self.positions(index[i])[-1]
+                if columns.ragged is None and last[i] == columns.size - 1:
+                    break
+        first, final = columns.places(start, index).min(), columns.places(last, index).max()
+        return slice(int(first), int(final) + 1)
+
     def period(self, index: Indices) -> str | None:
-        """The first and the last date that the rows ``index`` use."""
-        columns = self.columns
-        if index.size == 0 or columns.dates is None or calendar(columns.dates) is None:
+        """The first and the last date that the rows ``index`` use, if the labels are dates."""
+        dates = self.columns.dates
+        if index.size == 0 or dates is None:
             return None
-        ends = self.start[index] + self.length[index] - 1
-        dropped = index[self.gapped[index]] if self.missing == "drop" else ()
-        last = ends.max()
-        for row in dropped:
-            if last == columns.size - 1:
-                break
-            last = max(last, self.positions(row)[-1])
-        return f"{columns.date(self.start[index].min())} to {columns.date(last)}"
+        from jaxroot.data.dates.ordering import look_like_years
+
+        if self.columns.times is None and not (
+            dates.is_monotonic_increasing and look_like_years(dates)
+        ):
+            return None
+        span = self.span(index)
+        return f"{date_text(dates[span.start])} to {date_text(dates[span.stop - 1])}"
 
     def stays_resident(self, index: Indices) -> bool:
         """Whether ``take`` leaves these series on their accelerator."""
@@ -175,13 +193,22 @@ class Batch:
                     gaps, dates = np.isnan(column), np.arange(len(column))
                     column[gaps] = np.interp(dates[gaps], dates[~gaps], column[~gaps])
 
+    def stretches(self, index: Indices) -> NDArray[np.float64]:
+        """Some series on the host, each moved to the start and followed by NaN."""
+        size = self.columns.size if self.columns.ragged is None else self.length[index].max()
+        values = np.array(self.take(index, max(1, size)), float)
+        values[np.arange(values.shape[1]) >= self.length[index, None]] = np.nan
+        return values
+
+    def pieces(self, index: Indices) -> Iterator[Indices]:
+        """The rows ``index``, as many at a time as take little memory."""
+        return _pieces(index, self.columns)
+
     def flaws(self, index: Indices) -> NDArray[np.int8]:
         """The status of series that no test can use, and OK for the others."""
         status = [np.zeros(0, np.int8)]
         for piece in _pieces(index, self.columns):
-            values = np.array(self.take(piece, self.columns.size), float)
-            values[np.arange(self.columns.size) >= self.length[piece, None]] = np.nan
-            status.append(flaws(values))
+            status.append(flaws(self.stretches(piece)))
         return np.concatenate(status)
 
 

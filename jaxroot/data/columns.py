@@ -1,29 +1,82 @@
-"""Whatever the user passed, as labelled series that can be read a few at a time."""
+"""Labelled series that can be read a few at a time, whatever container they came in."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import jax
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.labels import calendar, date_order, date_text, holds_dates, listing
-from jaxroot.engine.layout import is_accelerator
+from jaxroot.data.deferred import pd
+from jaxroot.data.labels import date_text
+from jaxroot.engine.buckets import Indices
 
 Data = Any
-"""A list, a NumPy or JAX array, a pandas or polars Series or DataFrame, or a dict of series."""
-Selection = slice | NDArray[np.intp]
+"""A list or an array, a pandas, polars or xarray object, or a dict of series."""
+Selection = slice | Indices
+Values = NDArray[np.float64]
 
-_NUMBER_KINDS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
+
+@dataclass(frozen=True)
+class Grid:
+    """The axes of an array other than time. Its series are numbered in C order."""
+
+    shape: tuple[int, ...]
+    labelled: Any = None
+    """An xarray DataArray of that shape, which holds the coordinates."""
+
+    def shaped(self, values: NDArray[Any], name: str) -> Any:
+        """One value for each series, on the grid."""
+        values = values.reshape(self.shape)
+        if self.labelled is None:
+            return values
+        return self.labelled.copy(data=values.copy()).rename(name)
+
+    @property
+    def index(self) -> pd.Index:
+        """The place of each series."""
+        if self.labelled is None:
+            return pd.MultiIndex.from_product([range(size) for size in self.shape])
+        dims = self.labelled.dims
+        axes = [self.labelled.get_index(dim).to_flat_index().rename(dim) for dim in dims]
+        return axes[0] if len(axes) == 1 else pd.MultiIndex.from_product(axes)
+
+
+@dataclass(frozen=True)
+class Ragged:
+    """Series that each have dates of their own, laid end to end. No table of them is ever made."""
+
+    values: Values
+    places: Indices
+    """Where each value stands among all the dates."""
+    starts: Indices
+    """Where each series starts, and then where the last one ends."""
+
+    @property
+    def lengths(self) -> Indices:
+        """The number of dates of each series."""
+        return np.diff(self.starts)
+
+    def cells(self) -> tuple[Indices, Indices]:
+        """For each value, its series and its position in that series."""
+        rows = np.repeat(np.arange(len(self.lengths)), self.lengths)
+        return rows, np.arange(len(rows)) - self.starts[rows]
+
+    def read(self, selection: Selection) -> Values:
+        """Some series, each from its own start, and filled with NaN up to the longest of them."""
+        starts, ends = self.starts[:-1][selection, None], self.starts[1:][selection, None]
+        points = starts + np.arange((ends - starts).max(initial=1))
+        return np.where(points < ends, self.values.take(points, mode="clip"), np.nan)
 
 
 @dataclass(frozen=True)
 class Columns:
-    """``count`` series over ``size`` dates. Nothing is copied until it is read."""
+    """``count`` series of up to ``size`` dates. Nothing is copied until it is read."""
 
-    read: Callable[[Selection], NDArray[np.float64]]
+    read: Callable[[Selection], Values]
     """Some series, in date order: (series, dates, *width). The result may be a view."""
     count: int
     size: int
@@ -31,127 +84,41 @@ class Columns:
     """Whether the user passed one series, and so expects scalars."""
     names: pd.Index | None = None
     dates: pd.Index | None = None
+    """The labels of the rows, as the user wrote them."""
     width: tuple[int, ...] = ()
     """The shape of one date's data, where each item is a system of series or a panel."""
     resident: jax.Array | None = None
     """The same values on an accelerator, where they should stay."""
     reordered: bool = False
     """Whether the rows came in another order than that of their dates."""
+    times: pd.Index | None = None
+    """The same labels as ascending times, if they certainly are times."""
+    grid: Grid | None = None
+    ragged: Ragged | None = None
+    """Set if the series have dates of their own. ``dates`` then lists those of them all."""
+    restore: Callable[[Values], Data] | None = None
+    """Puts other values, shaped (count, size), in the form in which the data came."""
 
     def name(self, row: int) -> Any:
         """The label of a series, or its position."""
-        return row if self.names is None else self.names[row]
+        if self.grid is not None:
+            return self.grid.index[row : row + 1].tolist()[0]
+        return int(row) if self.names is None else self.names[row]
 
-    def date(self, position: int) -> str:
-        """A date as a message shows it."""
-        return f"position {position}" if self.dates is None else date_text(self.dates[position])
+    def places(self, positions: Any, rows: Any) -> Any:
+        """Where some positions, counted within some series, stand among ``dates``."""
+        if self.ragged is None:
+            return positions
+        return self.ragged.places[self.ragged.starts[rows] + positions]
 
+    def date(self, position: int, row: int = 0) -> str:
+        """A date of a series, as a message shows it."""
+        if self.dates is None:
+            return f"position {position}"
+        return date_text(self.dates[self.places(position, row)])
 
-def as_columns(data: Data, axis: int = 0) -> Columns:
-    """Check the shape, the dates and the types of ``data``; time runs along ``axis``."""
-    if axis not in (0, 1, -1, -2):
-        raise ValueError(f"axis must be 0 (dates in rows) or 1 (dates in columns), not {axis!r}.")
-    if type(data).__module__.partition(".")[0] == "polars":
-        data = _from_polars(data)
-    elif isinstance(data, Mapping):
-        data = pd.DataFrame({name: pd.Series(values) for name, values in data.items()})
-    if isinstance(data, pd.Series):
-        columns = _from_frame(data.to_frame(), single=True)
-        columns = replace(columns, names=None) if data.name is None else columns
-    elif isinstance(data, pd.DataFrame):
-        columns = _from_frame(data.T if axis % 2 else data, single=False)
-    else:
-        columns = _from_array(data, axis)
-    if columns.count == 0 or columns.size == 0:
-        raise ValueError("The data are empty; pass at least one series with observations.")
-    return columns
-
-
-def _from_polars(data: Any) -> pd.Series | pd.DataFrame:
-    if hasattr(data, "collect"):
-        data = data.collect()
-    if not hasattr(data, "columns"):
-        return pd.Series(data.to_numpy(), name=data.name or None)
-    return pd.DataFrame({column.name: column.to_numpy() for column in data}, copy=False)
-
-
-def _from_array(data: Any, axis: int) -> Columns:
-    if isinstance(data, jax.core.Tracer):
-        raise TypeError("This function runs on the host; under jit or vmap use jaxroot.kernels.")
-    if isinstance(data, str) or hasattr(data, "__fspath__"):
-        raise TypeError(f"Expected data, not the name {data!r}; open a file with jaxroot.read.")
-    resident = isinstance(data, jax.Array) and any(map(is_accelerator, data.devices()))
-    array: Any = data if resident else _numeric_array(data)
-    if array.ndim not in (1, 2):
-        raise ValueError(
-            f"Expected one series (T,) or a batch (T, N), not shape {array.shape}; "
-            "reshape the data so that each series is a column."
-        )
-    single = array.ndim == 1
-    by_series = array[None] if single else array if axis % 2 else array.T
-    return Columns(
-        lambda selection: np.asarray(by_series[selection], float),
-        count=by_series.shape[0],
-        size=by_series.shape[1],
-        single=single,
-        resident=by_series if resident else None,
-    )
-
-
-def _numeric_array(data: Any) -> NDArray[Any]:
-    if isinstance(data, np.ma.MaskedArray):
-        return np.ma.filled(data.astype(float), np.nan)
-    try:
-        array = np.asarray(data)
-    except ValueError:
-        raise ValueError(
-            "The rows have different lengths; pass series of unequal length as a dict or a "
-            "DataFrame, or pad them with NaN."
-        ) from None
-    if array.dtype == object and _holds_numbers(array.ravel()):
-        return np.where(pd.isna(array), np.nan, array).astype(float)
-    if not np.can_cast(array.dtype, np.longdouble):
-        raise ValueError(f"The data must be real numbers, not {array.dtype}; convert them first.")
-    return array
-
-
-def _holds_numbers(values: Any) -> bool:
-    return pd.api.types.infer_dtype(values, skipna=True) in _NUMBER_KINDS
-
-
-def _underlying(frame: pd.DataFrame) -> NDArray[Any] | None:
-    """The frame as (series, dates), if that needs no copy: an array is far quicker to slice."""
-    head = frame.iloc[:1]
-    if head.empty or not isinstance(head.iloc[:, 0].dtype, np.dtype):
-        return None
-    return frame.to_numpy().T if np.may_share_memory(head.to_numpy(), head.to_numpy()) else None
-
-
-def _from_frame(frame: pd.DataFrame, single: bool) -> Columns:
-    if isinstance(frame.index, pd.MultiIndex):
-        raise ValueError("The index has several levels; unstack the units into columns first.")
-    types = frame.dtypes.to_numpy()
-    doubtful = {dtype for dtype in set(types) if dtype.kind not in "fiub"}
-    odd = [i for i, dtype in enumerate(types) if dtype in doubtful] if doubtful else []
-    odd = [i for i in odd if not _holds_numbers(frame.iloc[:, i])]
-    dated = [i for i in odd if holds_dates(frame.iloc[:, i])]
-    if len(dated) == 1 and not single and calendar(frame.index) is None:
-        return _from_frame(frame.set_index(frame.columns[dated[0]]), single)
-    if odd:
-        raise ValueError(
-            f"These columns are not numeric: {listing(map(repr, frame.columns[odd]), 10)}. "
-            "Drop or convert them, or move dates to the index with set_index."
-        )
-    order = date_order(frame.index)
-    array = None if doubtful else _underlying(frame)
-
-    def read(selection: Selection) -> NDArray[np.float64]:
-        if array is not None:
-            return np.asarray(array[selection][:, order], float)
-        part = frame.iloc[:, selection]
-        if doubtful:
-            part = part.astype(object).where(part.notna(), np.nan)
-        return part.to_numpy(float).T[:, order]
-
-    dates, reordered = frame.index[order], not isinstance(order, slice)
-    return Columns(read, *frame.shape[::-1], single, frame.columns, dates, reordered=reordered)
+    def turning_advice(self, needed: int) -> str:
+        """For series that are too short, if they would be long enough along the other axis."""
+        if self.times is None and self.ragged is None and self.size < needed <= self.count:
+            return "if each row of the data is a series, as in a list of series, pass axis=1"
+        return ""

@@ -22,5 +22,11 @@ def as_one_item(columns: Columns) -> Columns:
         raise ValueError(f"Series {columns.name(i)!r} {problem}.")
     item = values.T[None]
     return Columns(
-        lambda rows: item[rows], 1, columns.size, True, dates=columns.dates, width=(columns.count,)
+        lambda rows: item[rows],
+        1,
+        columns.size,
+        True,
+        dates=columns.dates,
+        width=(columns.count,),
+        times=columns.times,
     )

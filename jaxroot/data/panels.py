@@ -1,17 +1,16 @@
-"""Wide, long and MultiIndex data as one panel, whose units stay aligned by date."""
+"""Series as one panel, whose units stay aligned by date."""
 
 import functools
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Batch, Mask, Missing
-from jaxroot.data.columns import Columns, Data, as_columns
-from jaxroot.data.labels import calendar, date_text, holds_dates, listing
+from jaxroot.data.batch import STATUS_LABELS, Batch, Mask, Missing, Status, flaws
+from jaxroot.data.columns import Columns, Data
+from jaxroot.data.containers import as_columns
 
 
 @dataclass(frozen=True)
@@ -19,6 +18,8 @@ class Panel:
     """Units over common dates. The batch holds the stretch of each that the tests use."""
 
     units: Batch
+    dropped: pd.Series = field(default_factory=lambda: pd.Series(name="reason", dtype=object))
+    """Why each unit that was left out could not be used."""
 
     @property
     def names(self) -> pd.Index:
@@ -29,8 +30,8 @@ class Panel:
     @functools.cached_property
     def span(self) -> slice:
         """The dates from the first unit's start to the last unit's end."""
-        start, length = (x[self.units.length > 0] for x in (self.units.start, self.units.length))
-        return slice(int(start.min()), int((start + length).max()))
+        used = np.flatnonzero(self.units.length)
+        return self.units.span(used) if used.size else slice(0, 0)
 
     @property
     def size(self) -> int:
@@ -63,10 +64,30 @@ class Panel:
     @property
     def period(self) -> str | None:
         """The first and the last date, if the data have dates."""
-        columns = self.units.columns
-        if columns.dates is None or calendar(columns.dates) is None:
-            return None
-        return f"{columns.date(self.span.start)} to {columns.date(self.span.stop - 1)}"
+        return self.units.period(np.flatnonzero(self.units.length))
+
+    def without_unusable(self, shortest: int, balanced: bool, gaps: bool) -> "Panel":
+        """This panel less the units that a test with these demands cannot use."""
+        units = self.units
+        status = flaws(self.values)
+        status[units.length < shortest] = Status.TOO_SHORT
+        status[units.unusable & (not gaps)] = Status.GAP
+        reasons = STATUS_LABELS[status]
+        if balanced and (usable := np.flatnonzero(status == Status.OK)).size:
+            span = units.span(usable)
+            reasons[usable[units.length[usable] < span.stop - span.start]] = "incomplete"
+        kept = np.flatnonzero(reasons == "ok")
+        dropped = pd.Series(reasons, self.names, name="reason")[reasons != "ok"]
+        if not kept.size:
+            raise ValueError(
+                f"drop_units=True leaves no unit, as all are {' or '.join(dropped.unique())}; use "
+                "missing= to mend the gaps, or a test that takes unbalanced panels."
+            )
+        values = units.columns.read(kept)
+        columns = replace(
+            units.columns, read=values.__getitem__, count=len(kept), names=self.names[kept]
+        )
+        return Panel(Batch.scan(columns, units.missing), dropped)
 
     def whole(self) -> Batch:
         """The panel as the one item of a batch, its missing values left in place."""
@@ -77,22 +98,11 @@ class Panel:
         )
 
 
-def read_panel(
-    data: Data,
-    *,
-    unit: Hashable | None = None,
-    time: Hashable | None = None,
-    value: Hashable | None = None,
-    missing: Missing = "trim",
-    axis: int = 0,
-) -> Panel:
+def read_panel(data: Data, *, missing: Missing = "trim", **layout: Any) -> Panel:
     """Check and align the data. ``missing="drop"`` drops each date that any unit lacks."""
     if isinstance(data, Panel):
         return data
-    stacked = isinstance(getattr(data, "index", None), pd.MultiIndex)
-    if stacked or any(name is not None for name in (unit, time, value)):
-        data, axis = _widen(*_long_columns(data, stacked, unit, time, value)), 0
-    columns = replace(as_columns(data, axis), single=False, resident=None)
+    columns = replace(as_columns(data, together=True, **layout), single=False, resident=None)
     units = Batch.scan(_complete_dates(columns) if missing == "drop" else columns, missing)
     if not units.length.any():
         raise ValueError("The panel has no observations; all its values are missing.")
@@ -107,59 +117,7 @@ def _complete_dates(columns: Columns) -> Columns:
             "missing='drop' leaves nothing, as no date has a value for every unit; "
             "leave out the shortest units, or use another missing= option."
         )
-    values, dates = values[:, kept], None if columns.dates is None else columns.dates[kept]
-    return replace(columns, read=lambda rows: values[rows], size=kept.size, dates=dates)
-
-
-def _long_columns(
-    data: Data, stacked: bool, unit: Hashable | None, time: Hashable | None, value: Hashable | None
-) -> tuple[pd.Index, pd.Index, pd.Series]:
-    """The units, the dates and the values of long data, from its columns or its index."""
-    if isinstance(data, pd.Series):
-        data = data.to_frame()
-    if not hasattr(data, "columns") and not isinstance(data, dict):
-        raise TypeError("unit=, time= and value= name columns, so they need a DataFrame.")
-    names = list(data if isinstance(data, dict) else data.columns)
-    levels = list(data.index.names) if isinstance(data, pd.DataFrame) else []
-
-    def labels(role: str, name: Hashable | None) -> Any:
-        if name is not None and name in names:
-            return data[name] if levels else np.asarray(data[name])
-        if name is not None and name in levels:
-            return data.index.get_level_values(name)
-        known = listing(map(repr, [*filter(None, levels), *names]), 10)
-        raise ValueError(f"Long data need {role}= to be one of {known}, not {name!r}.")
-
-    others = [name for name in names if name not in (unit, time)]
-    values = pd.Series(labels("value", others[0] if value is None and len(others) == 1 else value))
-    if stacked and len(levels) == 2 and unit is None and time is None:
-        first, second = map(data.index.get_level_values, range(2))
-        swapped = _are_dates(first) and not _are_dates(second)
-        return (second, first, values) if swapped else (first, second, values)
-    return pd.Index(labels("unit", unit)), pd.Index(labels("time", time)), values
-
-
-def _are_dates(labels: pd.Index) -> bool:
-    """Whether labels are dates or years by their values, and not mere numbers."""
-    return holds_dates(labels) or calendar(labels.unique().rename(None)) is not None
-
-
-def _widen(units: pd.Index, times: pd.Index, values: pd.Series) -> pd.DataFrame:
-    """A column for each unit, in the order in which they first appear."""
-    if units.hasnans or times.hasnans:
-        rows = listing(np.flatnonzero(np.logical_or(units.isna(), times.isna())))
-        raise ValueError(f"These rows have no unit or no date: {rows}. Drop them, or fill them in.")
-    (column, names), (row, dates) = units.factorize(), times.factorize()
-    dates = pd.Index(np.asarray(dates) if dates.dtype == "category" else dates, name="time")
-    if len(dates) and calendar(dates) is None:
-        raise ValueError(
-            f"The dates cannot be put in order: {listing(map(repr, dates), 3)}. "
-            "Convert them to numbers, or to dates with pandas.to_datetime."
-        )
-    repeated = np.flatnonzero(pd.Index(row * len(names) + column).duplicated())
-    if repeated.size:
-        pairs = listing(f"{units[i]} at {date_text(times[i])}" for i in repeated.tolist())
-        raise ValueError(f"These occur more than once: {pairs}. Keep one row for each.")
-    wide = np.full((len(dates), len(names)), np.nan)
-    wide[row, column] = as_columns(values.reset_index(drop=True)).read(slice(None))[0]
-    return pd.DataFrame(wide, dates, pd.Index(list(names)), copy=False)
+    dates, times = (None if x is None else x[kept] for x in (columns.dates, columns.times))
+    return replace(
+        columns, read=values[:, kept].__getitem__, size=kept.size, dates=dates, times=times
+    )

@@ -1,18 +1,18 @@
 """Series put side by side for a cointegrating regression, formed only as they are read."""
 
+from __future__ import annotations
+
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from jaxroot.data.alignment import Common, aligned, on_common_dates
 from jaxroot.data.batch import Status, flaws
 from jaxroot.data.columns import Columns, Selection
-from jaxroot.data.labels import calendar, date_order
+from jaxroot.data.deferred import pd
+from jaxroot.data.labels import warn
 
-_Places = slice | NDArray[np.intp]
 
-
-def _by_position(y: Columns, x: Columns) -> pd.Index | None:
-    """The dates of two inputs, of which at most one has any."""
+def _by_position(y: Columns, x: Columns) -> Common:
     if y.size != x.size:
         raise ValueError(
             f"y has {y.size:,} observations and x has {x.size:,}; cut them to the same dates, or "
@@ -23,45 +23,47 @@ def _by_position(y: Columns, x: Columns) -> pd.Index | None:
             "One of y and x has dates that are out of order and the other has none, so they "
             "cannot be matched; give both their dates, or sort both from the oldest on."
         )
-    return x.dates if y.dates is None else y.dates
+    labelled = x if y.dates is None else y
+    return Common(labelled.dates, labelled.times, [slice(None)] * 2)
 
 
-def _all_dates(first: pd.Index, second: pd.Index) -> pd.Index:
-    """The labels of either index, in date order."""
-    unmatched = ValueError(
-        "y and x have different indexes that cannot be aligned as dates; give them dates of one "
-        "kind, or pass both through to_numpy() to match them row by row."
-    )
-    if not (first.is_unique and second.is_unique):
-        raise unmatched
-    shared = first.get_indexer(second) >= 0
-    if not shared.any():
+def _as_the_original(y: Columns, x: Columns) -> bool:
+    """Whether a drop-in goes by position, which it does unless both have distinct dates."""
+    from jaxroot.data.dates.ordering import look_like_years
+
+    assert y.dates is not None
+    assert x.dates is not None
+    if y.times is not None and x.times is not None:
+        if not y.times.equals(x.times) and y.times.isin(x.times).any():
+            warn(
+                "y and x have different dates, and were aligned on them, which the original does "
+                "not do. Cut them to the same dates, or use to_numpy() to match them row by row."
+            )
+        return not y.times.isin(x.times).any()
+    if y.size != x.size or y.reordered or x.reordered:
+        return False
+    if look_like_years(y.dates) and look_like_years(x.dates) and not y.dates.equals(x.dates):
+        warn("y and x were matched row by row. If their labels are years, align them first.")
+    return True
+
+
+def _align(y: Columns, x: Columns, lenient: bool) -> Common:
+    if y.dates is None or x.dates is None or (lenient and _as_the_original(y, x)):
+        return _by_position(y, x)
+    # A date that only one side has is kept as a missing value, so that no gap closes unseen.
+    common = aligned([y, x], "y and x")
+    if common.dates is not None and len(common.dates) == y.size + x.size:
         raise ValueError(
             "y and x have no date in common; give them dates of one kind, or pass both through "
             "to_numpy() to match them row by row."
         )
-    dates = first.append(second[~shared]) if not shared.all() else first
-    if all(i.dtype.kind in "iuf" and i.is_monotonic_increasing for i in (first, second)):
-        return dates.sort_values()
-    if calendar(dates) is None:
-        raise unmatched
-    return dates[date_order(dates)]
+    return common
 
 
-def _align(y: Columns, x: Columns) -> tuple[pd.Index | None, _Places, _Places]:
-    """The dates of the system, and where those of ``y`` and of ``x`` stand among them."""
-    if y.dates is None or x.dates is None:
-        return _by_position(y, x), slice(None), slice(None)
-    if y.dates.equals(x.dates):
-        return y.dates, slice(None), slice(None)
-    # A date that only one side has is kept as a missing value, so that no gap closes unseen.
-    dates = _all_dates(y.dates, x.dates)
-    return dates, dates.get_indexer(y.dates), dates.get_indexer(x.dates)
-
-
-def with_regressors(y: Columns, x: Columns) -> Columns:
+def with_regressors(y: Columns, x: Columns, lenient: bool = False) -> Columns:
     """Each series of ``y`` followed by all those of ``x``, aligned on their dates."""
-    dates, y_places, x_places = _align(y, x)
+    y, x = y if y.ragged is None else on_common_dates(y), on_common_dates(x)
+    dates, times, (y_places, x_places) = _align(y, x, lenient)
     size, width = y.size if dates is None else len(dates), 1 + x.count
     template = np.full((size, width), np.nan)
     template[x_places, 1:] = x.read(slice(None)).T
@@ -77,7 +79,9 @@ def with_regressors(y: Columns, x: Columns) -> Columns:
         systems[:, y_places, 0] = series
         return systems
 
-    return Columns(read, y.count, size, y.single, y.names, dates, (width,))
+    return Columns(
+        read, y.count, size, y.single, y.names, dates, (width,), times=times, grid=y.grid
+    )
 
 
 def every_pair(columns: Columns) -> Columns:
@@ -94,4 +98,6 @@ def every_pair(columns: Columns) -> Columns:
         # Gathering whole series is quick; the transposition is left to whoever copies them.
         return values[np.column_stack([first[selection], second[selection]])].transpose(0, 2, 1)
 
-    return Columns(read, len(first), columns.size, False, names, columns.dates, (2,))
+    return Columns(
+        read, len(first), columns.size, False, names, columns.dates, (2,), times=columns.times
+    )

@@ -1,14 +1,17 @@
 """The Zivot-Andrews test."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
+from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.options import Inference
@@ -33,16 +36,23 @@ class BreakResult(Result):
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
-        """Move the kernel's positions, which count a series' own points, onto the data's dates."""
+        """Place the kernel's positions, which count a series' own points, among the dates."""
         batch = trial.sample.batch
         columns, index = batch.columns, findings.output("break_index").copy()
-        by_date = np.full((columns.count, columns.size), np.nan)
+        places = np.zeros(findings.output("by_date", 0).shape, np.int32)
         for row in np.flatnonzero(findings.status == Status.OK).tolist():
-            positions = batch.positions(row)
-            by_date[row, positions] = findings.outputs["by_date"][row, : len(positions)]
-            index[row] = positions[int(index[row])]
+            own = columns.places(batch.positions(row), row)
+            places[row, : len(own)], index[row] = own, own[int(index[row])]
         dates = pd.RangeIndex(columns.size) if columns.dates is None else columns.dates
-        return cls(findings.having(by_date=by_date, break_index=index), dates)
+        return cls(findings.having(places=places, break_index=index), dates)
+
+    def _ratios(self, row: int) -> NDArray[np.float64]:
+        """One series' t ratio at each of the dates."""
+        found, ratios = self._findings, np.full(len(self._dates), np.nan)
+        if found.status[row] == Status.OK:
+            own = row, slice(found.length[row])
+            ratios[found.outputs["places"][own]] = found.outputs["by_date"][own]
+        return ratios
 
     def _break_dates(self) -> pd.Series:
         position = self._findings.outputs["break_index"]
@@ -59,7 +69,7 @@ class BreakResult(Result):
         found, dates = self._findings, self._break_dates()
         if found.single:
             return dates.tolist()[0]
-        return dates.to_numpy() if found.names is None else dates
+        return self._shaped(dates.to_numpy(), "break_date") if found.names is None else dates
 
     @property
     def break_index(self) -> Any:
@@ -73,7 +83,8 @@ class BreakResult(Result):
         Dates that were not searched hold NaN.
         """
         found = self._findings
-        frame = pd.DataFrame(found.outputs["by_date"].T, self._dates, self._index, copy=True)
+        ratios = np.column_stack([self._ratios(row) for row in range(len(found.status))])
+        frame = pd.DataFrame(ratios, self._dates, self._index)
         return frame.iloc[:, 0].rename("statistic") if found.single else frame
 
     def to_frame(self) -> pd.DataFrame:
@@ -82,13 +93,13 @@ class BreakResult(Result):
         frame.insert(frame.shape[1] - 1, "break_date", self._break_dates().array)
         return frame
 
-    def plot_breaks(self, series: Any = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_breaks(self, series: Any = None, *, ax: Axes | None = None) -> Axes:
         """Draw the t ratio at every candidate date, with the break and the 5% critical value.
 
         In a batch, ``series`` is the label (for an array, the position) of the one to draw.
         """
         found, row, ax = self._findings, self._row(series), axes(ax)
-        ratios, position = found.outputs["by_date"][row], int(found.outputs["break_index"][row])
+        ratios, position = self._ratios(row), int(found.outputs["break_index"][row])
         dates = self._dates
         dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
         is_text = dates.dtype.kind not in "iufM"

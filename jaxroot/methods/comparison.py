@@ -1,15 +1,17 @@
 """Several tests on the same series."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Data
+from jaxroot.data.deferred import pd
 from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, Hypothesis
 from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
@@ -21,7 +23,7 @@ from jaxroot.report.result import Result, check_level
 from jaxroot.report.table import Table, number_text
 from jaxroot.report.wording import STARS, stars
 
-_BOTH_NULLS = np.array(["inconclusive", "unit root", "stationary", "conflicting"], object)
+VERDICTS = np.array(["inconclusive", "unit root", "stationary", "conflicting"], object)
 _EVERY_TEST = {"inference", *Shared.__annotations__}
 
 
@@ -46,7 +48,7 @@ class Comparison(Report):
         return [f.evidence.pvalue for f in found if f.hypothesis == hypothesis]
 
     @property
-    def verdict(self) -> pd.Series:
+    def verdict(self) -> Any:
         """For each series: stationary, unit root, inconclusive or conflicting.
 
         A null counts as rejected if one of its k tests has a p-value of at most ``alpha / k``.
@@ -54,6 +56,11 @@ class Comparison(Report):
         is, "inconclusive" that neither is, and "conflicting" that both are. If all tests share one
         null, the verdict says whether that is rejected. Tests of other nulls have no say.
         """
+        words = self._verdicts()
+        grid = self._first._findings.grid
+        return words if grid is None else grid.shaped(words.to_numpy(object), "verdict")
+
+    def _verdicts(self) -> pd.Series:
         rejected, known = {}, np.ones(len(self._first._index), bool)
         for hypothesis in (UNIT_ROOT, STATIONARITY):
             if pvalues := self._pvalues(hypothesis):
@@ -61,7 +68,7 @@ class Comparison(Report):
                 rejected[hypothesis.null] = (smallest <= self.alpha / len(pvalues)).astype(int)
                 known &= ~np.isnan(smallest)
         if len(rejected) == 2:
-            words = _BOTH_NULLS[2 * rejected[UNIT_ROOT.null] + rejected[STATIONARITY.null]]
+            words = VERDICTS[2 * rejected[UNIT_ROOT.null] + rejected[STATIONARITY.null]]
         elif rejected:
             ((null, answer),) = rejected.items()
             words = np.array([f"{null} not rejected", f"{null} rejected"], object)[answer]
@@ -75,7 +82,7 @@ class Comparison(Report):
     def to_frame(self) -> pd.DataFrame:
         """One row for each series, with columns (test, quantity) and the verdict."""
         frame = pd.concat({label: r.to_frame() for label, r in self._results.items()}, axis=1)
-        frame["verdict"] = self.verdict.to_numpy()
+        frame["verdict"] = self._verdicts().to_numpy()
         return frame
 
     def _table(self) -> Table:
@@ -91,7 +98,7 @@ class Comparison(Report):
                 columns.append(frame["pvalue"].rename("p-value"))
                 columns += [frame[name] for name in ("lags", "bandwidth") if name in frame]
         notes = [STARS]
-        if (verdict := self.verdict.reset_index(drop=True)).ne("").any():
+        if (verdict := self._verdicts().reset_index(drop=True)).ne("").any():
             columns.append(verdict)
             notes.append(self._verdict_note())
         notes += [f"{label}. {result._method_note()}" for label, result in self._results.items()]
@@ -117,7 +124,7 @@ class Comparison(Report):
             parts = [
                 part.assign(test=label) for label, part in zip(self._results, parts, strict=True)
             ]
-        records = pd.concat(part.assign(verdict=self.verdict.to_numpy()) for part in parts)
+        records = pd.concat(part.assign(verdict=self._verdicts().to_numpy()) for part in parts)
         extra = [name for name in records if name not in (*shared, "verdict", "note")]
         return (
             records[[*shared, *extra, "verdict", "note"]]

@@ -1,15 +1,17 @@
 """The variance ratio test."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, ClassVar, Literal, Self, Unpack
 
 import numpy as np
-import pandas as pd
 
 from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
+from jaxroot.data.deferred import pd
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Inference

@@ -1,34 +1,17 @@
 """Tell the user which series have no answer, and what to do about it."""
 
-import os
-import sys
-import warnings
-from pathlib import Path
-from types import FrameType
-
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
-from jaxroot.data.labels import listing
+from jaxroot.data.labels import listing, printable, warn
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Reference, Test
 
-_PACKAGE = str(Path(__file__).parents[1]) + os.sep
-
 
 class SeriesWarning(UserWarning):
     """Some series of a batch have no answer. The result's ``status`` says which, and why."""
-
-
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Issue a warning that points at the user's line."""
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, category, stacklevel=level)
 
 
 def report_method(test: Test, method: Reference | Bootstrap) -> None:
@@ -57,11 +40,17 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
         length = int(batch.length[row])
         most = test.most_lags(length) if isinstance(test.options.get("lags"), int) else -1
         remedy = f"use at most lags={most}" if most >= 0 else "use a longer series or other options"
+        remedy = batch.columns.turning_advice(test.min_length) or remedy
         return f"is too short: it has {length} observations and needs {test.min_length}; {remedy}"
+    if status is Status.EXPLOSIVE:
+        return (
+            "grows or shrinks explosively, as prices do in an accelerating inflation, which the "
+            "tests can mistake for stationarity; test its logarithm"
+        )
     values = batch.columns.read(slice(row, row + 1))[0][batch.start[row] :]
     flagged = np.isnan(values) if status is Status.GAP else np.isinf(values)
     date = batch.columns.date(
-        batch.start[row] + flagged.reshape(len(values), -1).any(axis=1).argmax()
+        batch.start[row] + flagged.reshape(len(values), -1).any(axis=1).argmax(), row
     )
     if status is Status.GAP:
         return (
@@ -84,7 +73,8 @@ def report_failures(test: Test, batch: Batch, status: NDArray[np.int8]) -> None:
         rows = np.flatnonzero(status == code)
         others = f" Likewise {listing(map(columns.name, rows[1:]))}." if len(rows) > 1 else ""
         parts.append(
-            f"Series {columns.name(rows[0])} {_explain(test, batch, rows[0], code)}.{others}"
+            f"Series {printable(columns.name(rows[0]))} "
+            f"{_explain(test, batch, rows[0], code)}.{others}"
         )
     counted = f"{len(failed):,} of {len(status):,} series"
     warn(f"{test.procedure.name} has no answer for {counted}. {' '.join(parts)}", SeriesWarning)

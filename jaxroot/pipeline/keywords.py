@@ -2,12 +2,13 @@
 
 import inspect
 import typing
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any, TypedDict, TypeVar
 
 from numpy.typing import DTypeLike
 
 from jaxroot.data.batch import Missing
+from jaxroot.data.containers import Key
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -15,6 +16,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 class Shared(TypedDict, total=False):
     """What a function takes as ``**shared: Unpack[Shared]``."""
 
+    unit: Key
+    time: Key
+    value: Key
     missing: Missing
     axis: int
     dtype: DTypeLike | None
@@ -24,20 +28,23 @@ class Shared(TypedDict, total=False):
 class PanelShared(Shared, total=False):
     """The same for a panel test."""
 
-    unit: Hashable | None
-    time: Hashable | None
-    value: Hashable | None
+    drop_units: bool
 
 
 DEFAULTS: dict[str, Any] = dict.fromkeys(PanelShared.__annotations__) | {
     "missing": "trim",
     "axis": 0,
+    "drop_units": False,
 }
 
 _SHARED_DOC = """\
 inference
     ``"auto"`` (calibrated for the series in hand), ``"asymptotic"``, ``"simulation"``,
     ``"bootstrap"``, `Simulation` or `Bootstrap`.
+unit, time, value
+    The columns of a long frame that hold each row's series, date and value. ``time`` may also
+    name the dates of a wide frame or a dimension of xarray. ``time=True`` says that the index is
+    time, and ``time=False`` keeps the rows in the order given.
 missing
     ``"trim"`` (default: cut missing ends and refuse a gap inside), ``"drop"``, ``"longest"``,
     ``"interpolate"`` or ``"raise"``.
@@ -51,8 +58,8 @@ progress
 _COMMON_DOCS = {
     "data": """\
 data
-    One series or a batch with a series in each column: a list, a NumPy or JAX array, or a
-    pandas or polars Series or DataFrame.""",
+    One series or a batch with a series in each column: a list, an array, a pandas, polars or
+    xarray object, or a dict of series. Or a long frame, with ``unit``.""",
     "lags": """\
 lags
     A number of lagged differences, or the rule that chooses it: ``"aic"``, ``"bic"``,
@@ -77,9 +84,16 @@ unit, time, value
 missing
     ``"trim"`` (default: cut each unit's missing ends), ``"drop"`` (drop the dates that any unit
     lacks), ``"longest"``, ``"interpolate"`` or ``"raise"``.
+drop_units
+    Leave out the units that the test cannot use, and list them in the result's ``dropped``.
 axis, dtype, progress
     As for `jaxroot.adf`.""",
 }
+
+
+def layout_of(shared: Shared) -> dict[str, Any]:
+    """The keywords that say where the series stand in the data."""
+    return {name: key for name, key in shared.items() if name in ("axis", "unit", "time", "value")}
 
 
 def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
@@ -103,5 +117,5 @@ def documented(function: F) -> F:
     for name, text in _COMMON_DOCS.items():
         doc = doc.replace(f"{{{name}}}", text)
     function.__doc__ = doc
-    function.__signature__ = _spelled_out(inspect.signature(function))  # type: ignore[attr-defined]
+    function.__signature__ = _spelled_out(inspect.signature(function, eval_str=True))  # type: ignore[attr-defined]
     return function

@@ -38,7 +38,7 @@ def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool) -> None:
         raise PanelError(
             f"{name} cannot run with gaps, which it found in {name_units(panel, gapped)} (first at "
             f"{_first(panel, gapped[0], ~panel.present)}). Pass missing='interpolate', 'longest' "
-            "or 'drop'; only cd takes gaps as they are.",
+            "or 'drop', or leave those units out with drop_units=True.",
             Status.GAP.label,
         )
     if balanced and not panel.balanced:
@@ -46,14 +46,16 @@ def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool) -> None:
             f"{name} needs a balanced panel, and dates are missing in "
             f"{name_units(panel, np.flatnonzero(units.length < panel.size))}. Keep the "
             f"{panel.present.all(axis=0).sum():,} common dates with missing='drop', keep the "
-            "complete units with frame.dropna(axis=1), or use ips, fisher or cips.",
+            "complete units with drop_units=True, or use ips, fisher or cips.",
             "unbalanced",
         )
     if (short := np.flatnonzero(units.length < test.min_length)).size:
+        advice = units.columns.turning_advice(test.min_length)
         fewer = "use fewer lags, or " if test.options.get("lags") in range(1, panel.size) else ""
         raise PanelError(
             f"{name} needs {test.min_length} observations of each unit, which is more than it has "
-            f"of {name_units(panel, short)}; {fewer}leave out what is too short.",
+            f"of {name_units(panel, short)}; {fewer}leave them out with drop_units=True."
+            + (advice and f" Or, {advice}."),
             Status.TOO_SHORT.label,
         )
 
@@ -71,7 +73,7 @@ def check_values(test: Test, panel: Panel) -> None:
     if (index := np.flatnonzero(status == Status.CONSTANT)).size:
         raise PanelError(
             f"{name} found only constant values in {name_units(panel, index)}. No panel test can "
-            "use a constant unit; leave it out.",
+            "use a constant unit; leave it out, as drop_units=True does.",
             Status.CONSTANT.label,
         )
 

@@ -17,7 +17,7 @@ from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
-from jaxroot.inference.procedure import Present, Procedure, Reference, Shape, Test
+from jaxroot.inference.procedure import Options, Present, Procedure, Reference, Shape, Test
 from jaxroot.kernels.panel.units import Terms
 from jaxroot.pipeline.declaration import Declaration, R
 from jaxroot.pipeline.evaluation import Found, evaluate
@@ -29,7 +29,7 @@ from jaxroot.pipeline.panel_checks import (
     check_values,
     no_statistic,
 )
-from jaxroot.pipeline.samples import Sample
+from jaxroot.pipeline.samples import Sample, check_calendar
 
 
 @dataclass(frozen=True)
@@ -75,13 +75,25 @@ class WholePanel(Sample):
     """One panel. Its outputs for each unit are named ``unit_...``, and shaped (1, units)."""
 
     panel: Panel
+    drop_units: bool = False
 
     keywords = PanelShared.__annotations__
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        drop_units = layout.pop("drop_units", False)
         panel = read_panel(*data, missing=missing, **layout)
-        return cls(panel.whole(), panel)
+        if panel is not data[0]:
+            check_calendar(panel.units, missing)
+        return cls(panel.whole(), panel, drop_units)
+
+    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+        test = procedure.bind(**options)
+        if not self.drop_units:
+            return self, test
+        units = units_of(test)
+        panel = self.panel.without_unusable(test.min_length, units.balanced, units.gaps)
+        return type(self)(panel.whole(), panel), test
 
     def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
         panel, units, resampled = self.panel, units_of(test), isinstance(method, Bootstrap)

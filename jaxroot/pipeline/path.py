@@ -36,7 +36,7 @@ def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
     given = {name: arguments[name] for name in declaration.option_names}
     given |= {name: shared.pop(name) for name in list(shared) if name not in kind.keywords}
     sample, runner = read_sample(kind, *(arguments[name] for name in kind.inputs), **shared)
-    test = declaration.bind(**sample.options(given))
+    sample, test = sample.bound(declaration, given)
     return cast(R, examine(prepare(test, sample, arguments["inference"], runner, arguments)))
 
 
@@ -124,6 +124,7 @@ def explain(
         length=batch.length,
         single=batch.columns.single,
         names=batch.columns.names,
+        grid=batch.columns.grid,
         period=trial.sample.period(np.flatnonzero(status == Status.OK)),
         notes=tuple(filter(None, notes)),
     )

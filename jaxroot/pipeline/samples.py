@@ -1,22 +1,38 @@
 """What a test runs on. A kind of sample knows how it is read, checked and put through a kernel."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Missing
-from jaxroot.data.columns import Columns, Data, as_columns
+from jaxroot.data.columns import Columns, Data
+from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.joint import as_one_item
 from jaxroot.data.systems import every_pair, with_regressors
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.procedure import Present, Reference, Test
+from jaxroot.inference.procedure import Options, Present, Procedure, Reference, Test
 from jaxroot.pipeline.evaluation import Found, evaluate
 from jaxroot.pipeline.keywords import Shared
+
+
+def scanned(columns: Columns, missing: Missing) -> Batch:
+    """The stretches to test, with a warning if their calendar lacks periods."""
+    batch = Batch.scan(columns, missing)
+    check_calendar(batch, missing)
+    return batch
+
+
+def check_calendar(batch: Batch, missing: Missing) -> None:
+    """Warn of absent periods, unless the user has asked for gaps to be closed."""
+    if batch.columns.times is not None and missing != "drop":
+        from jaxroot.data.absences import warn_of_absences
+
+        warn_of_absences(batch)
 
 
 @dataclass(frozen=True)
@@ -33,11 +49,11 @@ class Sample:
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
         """Check the data, and find the stretch of each series that the test uses."""
-        return cls(Batch.scan(as_columns(*data, **layout), missing))
+        return cls(scanned(as_columns(*data, **layout), missing))
 
-    def options(self, given: Mapping[str, Any]) -> Mapping[str, Any]:
-        """The kernel's options, from those that the user gave."""
-        return given
+    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+        """The test with the options that the user gave, and this sample as that test takes it."""
+        return self, procedure.bind(**options)
 
     def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
         """Raise if the test cannot run at all, and otherwise return the runner to run it on."""
@@ -71,8 +87,13 @@ class Relations(Sample):
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        y, x = (as_columns(side, **layout) for side in data)
-        return cls(Batch.scan(with_regressors(y, x), missing), x)
+        own = [keywords_for(side, layout) for side in data]  # one may be long, and the other not
+        if own[0] | own[1] != layout:
+            own[0] = layout  # whose error lists the columns
+        y = as_columns(data[0], **own[0])
+        x = as_columns(data[1], together=True, **own[1])
+        x = replace(x, dates=None) if layout.get("time") is False else x
+        return cls(scanned(with_regressors(y, x), missing), x)
 
 
 @dataclass(frozen=True)
@@ -83,7 +104,7 @@ class Pairs(Sample):
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        series = Batch.scan(as_columns(*data, **layout), missing)
+        series = scanned(as_columns(*data, together=True, **layout), missing)
         pairs = every_pair(series.columns)
         complete = (series.length == pairs.size).all() and not series.gapped.any()
         return cls((Batch.whole if complete else Batch.scan)(pairs, missing), series)
@@ -94,5 +115,5 @@ class Joint(Sample):
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        series = Batch.scan(as_columns(*data, **layout), missing)
+        series = scanned(as_columns(*data, together=True, **layout), missing)
         return cls(Batch.scan(as_one_item(series.columns), missing))

@@ -1,11 +1,13 @@
 """Figures. Each draws on the axes it is given, or on new ones, and returns them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
+from jaxroot.data.deferred import pd
 from jaxroot.inference.evidence import LEVELS, Evidence
 from jaxroot.inference.pivot import Floats
 from jaxroot.report.table import number_text
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 REJECT_COLOUR = "C3"
 
 
-def axes(ax: "Axes | None") -> "Axes":
+def axes(ax: Axes | None) -> Axes:
     """The given axes, or those of a new figure."""
     if ax is not None:
         return ax
@@ -33,8 +35,8 @@ def literal(label: Any) -> str:
 
 
 def null_distribution(
-    evidence: Evidence, row: int, statistic: float, title: str, ax: "Axes | None"
-) -> "Axes":
+    evidence: Evidence, row: int, statistic: float, title: str, ax: Axes | None
+) -> Axes:
     """A histogram whose bins are the null's quantiles, with the 5% rejection region shaded."""
     ax = axes(ax)
     (five,) = np.flatnonzero(LEVELS == 0.05)
@@ -58,7 +60,7 @@ def null_distribution(
     return ax
 
 
-def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: "Axes | None") -> "Axes":
+def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: Axes | None) -> Axes:
     """Twenty bins, so that the first holds the rejections at 5%."""
     ax, known = axes(ax), pvalues[~np.isnan(pvalues)]
     counts = np.bincount(np.clip(np.ceil(known * 20) - 1, 0, 19).astype(int), minlength=20)
@@ -72,9 +74,7 @@ def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: "Axes | None") -
     return ax
 
 
-def power_curves(
-    curves: Mapping[str, pd.DataFrame], x: str, alpha: float, ax: "Axes | None"
-) -> "Axes":
+def power_curves(curves: Mapping[str, pd.DataFrame], x: str, alpha: float, ax: Axes | None) -> Axes:
     """Rejection rates against ``x``, each in a band of two standard errors."""
     ax = axes(ax)
     for label, curve in curves.items():

@@ -1,5 +1,7 @@
 """What every result can be written as."""
 
+from __future__ import annotations
+
 import abc
 import json
 import os
@@ -8,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 from jaxroot.report.table import Table
 

@@ -1,14 +1,17 @@
 """The result of one test on one series or on a batch."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS, Status
+from jaxroot.data.columns import Grid
+from jaxroot.data.deferred import pd
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
 from jaxroot.inference.procedure import Hypothesis
@@ -47,6 +50,7 @@ class Findings:
     single: bool
     names: pd.Index | None
     period: str | None
+    grid: Grid | None = None
     adjustment: str | None = None
     notes: Sequence[str] = ()
 
@@ -71,8 +75,8 @@ class Findings:
 class Result(Report):
     """The outcome of a test. It is immutable.
 
-    Values are scalars for one series, arrays for an array, and Series for a frame. A series that
-    has no answer holds NaN, and its ``status`` says why.
+    Values are scalars for one series, Series for a frame, and for an array have the shape of its
+    other axes. A series that has no answer holds NaN, and its ``status`` says why.
     """
 
     _findings: Findings
@@ -94,7 +98,7 @@ class Result(Report):
             return pd.Series(values, found.names, name=name, copy=True)
         view = values.view()
         view.flags.writeable = False
-        return view
+        return view if found.grid is None else found.grid.shaped(view, name)
 
     def _output(self, name: str) -> Any:
         if name not in self._findings.outputs:
@@ -104,6 +108,8 @@ class Result(Report):
     @property
     def _index(self) -> pd.Index:
         found = self._findings
+        if found.grid is not None:
+            return found.grid.index
         return pd.RangeIndex(len(found.status)) if found.names is None else found.names
 
     @property
@@ -165,15 +171,15 @@ class Result(Report):
 
     @property
     def critical_values(self) -> Any:
-        """By level (0.01, 0.05, 0.10): a dict for one series, else a frame with a column each.
+        """By level (0.01, 0.05, 0.10): a frame with a column each; a dict for one series or a grid.
 
         They come from the same distribution as the p-value. A two-sided value applies to the
         absolute statistic. One is NaN if there are too few draws for its level.
         """
         found = self._findings
         values = {level: found.evidence.critical_values(level) for level in CRITICAL_LEVELS}
-        if found.single:
-            return {level: float(column[0]) for level, column in values.items()}
+        if found.single or found.grid is not None:
+            return {level: self._shaped(x, "critical_value") for level, x in values.items()}
         return pd.DataFrame(values, self._index)
 
     def reject(self, alpha: float = 0.05) -> Any:
@@ -197,7 +203,7 @@ class Result(Report):
         columns |= {name: found.outputs[name] for name in self._shown if name in found.outputs}
         return pd.DataFrame(columns | {"status": STATUS_LABELS[found.status]}, self._index)
 
-    def plot(self, series: Any = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, series: Any = None, *, ax: Axes | None = None) -> Axes:
         """Draw the statistic against its null or bootstrap distribution.
 
         In a batch, ``series`` is the label (for an array, the position) of the one to draw.
@@ -210,7 +216,7 @@ class Result(Report):
             found.evidence, row, found.outputs["statistic"][row], title, ax
         )
 
-    def plot_pvalues(self, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_pvalues(self, *, ax: Axes | None = None) -> Axes:
         """Draw the histogram of the batch's p-values, which is flat where the null holds."""
         return plots.pvalue_histogram(self._findings.evidence.pvalue, self.test, self.null, ax)
 

@@ -1,5 +1,7 @@
 """A table with a title and notes, in the formats that people read."""
 
+from __future__ import annotations
+
 import html
 import re
 import shutil
@@ -8,8 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
+from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 
 _PVALUE_COLUMNS = ("pvalue", "p-value")

@@ -123,7 +123,7 @@ def test_info(command):
 def test_every_test_can_be_reached_and_is_in_the_help():
     for name, function in every_test().items():
         assert choose_tests(name, {}, jaxroot, jaxroot.panel)[0].func is function
-        assert re.search(rf"\b{name}\b", parser._TESTS + parser._PANEL)
+        assert re.search(rf"\b{name}\b", parser._families() + parser._PANEL)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import jaxroot
-from jaxroot.data import columns
+from jaxroot.data import arrays, columns, containers
 from tests.support import walks
 
 kpss = functools.partial(jaxroot.kpss, inference="asymptotic")
@@ -39,6 +39,7 @@ def test_unlabelled_batches_give_arrays(data, expected):
     np.testing.assert_array_equal(statistic, expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*taken for years")
 @pytest.mark.parametrize(
     "data",
     [
@@ -78,13 +79,15 @@ def test_one_series_gives_scalars(expected):
 
 
 def test_axis(expected):
+    with pytest.warns(jaxroot.SeriesWarning, match="too short.*pass axis=1"):
+        kpss(list(VALUES.T))
     np.testing.assert_array_equal(kpss(VALUES.T, axis=1).statistic, expected)
     np.testing.assert_array_equal(kpss(FRAME.T, axis=-1).statistic, expected)
 
 
 def test_a_memory_map_is_read_in_pieces(tmp_path, expected):
     np.save(tmp_path / "big.npy", np.tile(VALUES.T.astype("float32"), (20_000, 1)))
-    source = columns.as_columns(np.load(tmp_path / "big.npy", mmap_mode="r"), axis=1)
+    source = containers.as_columns(np.load(tmp_path / "big.npy", mmap_mode="r"), axis=1)
     sizes = []
 
     def read(selection):
@@ -99,8 +102,8 @@ def test_a_memory_map_is_read_in_pieces(tmp_path, expected):
 
 
 def test_an_array_on_an_accelerator_is_not_copied_back(monkeypatch, expected):
-    monkeypatch.setattr(columns, "is_accelerator", lambda device: True)
-    source = columns.as_columns(jnp.asarray(VALUES))
+    monkeypatch.setattr(arrays, "is_accelerator", lambda device: True)
+    source = containers.as_columns(jnp.asarray(VALUES))
     unreadable = columns.Columns(pytest.fail, source.count, source.size, resident=source.resident)
     with monkeypatch.context() as patch:
         patch.setattr("jaxroot.pipeline.samples.as_columns", lambda data: unreadable)
@@ -133,11 +136,9 @@ def test_missing_options():
         (FRAME.iloc[[0, 1, 1, *range(2, 60)]], "more than once: 2000-04-01"),
         (FRAME.assign(country="DE", code="1"), "not numeric: 'country', 'code'"),
         (FRAME.set_axis(FRAME.index.where(np.arange(60) != 5)), "no date: 5"),
-        (FRAME.stack(), "unstack"),
         (VALUES * 1j, "real numbers"),
         (["1", "2"], "real numbers"),
         ([[1, 2], [3]], "different lengths"),
-        (np.zeros((5, 5, 5)), "reshape"),
         ([], "empty"),
         (np.full(30, np.nan), "too short: it has 0"),
     ],

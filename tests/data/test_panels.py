@@ -13,6 +13,7 @@ SHUFFLED = LONG.sample(frac=1, random_state=0)
 NAMES = {"unit": "id", "time": "year", "value": "y"}
 
 
+@pytest.mark.filterwarnings("ignore:.*taken for years")
 @pytest.mark.parametrize(
     ("data", "names"),
     [

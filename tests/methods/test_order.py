@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -117,3 +118,23 @@ def test_bad_series_get_one_warning_and_spoil_nothing(frame):
 def test_options_that_do_not_go_together(function, options, message, w):
     with pytest.raises(ValueError, match=message):
         function(w, **options)
+
+
+@pytest.mark.parametrize("method", ["dickey-pantula", "kpss"])
+@pytest.mark.parametrize(("calm", "sign"), [(0, 1), (0, -1), (150, 1)])
+def test_prices_in_an_accelerating_inflation_never_have_order_zero(method, calm, sign):
+    speeding = 0.004 * np.maximum(np.arange(-calm, 100), 0)[:, None]
+    rates = 0.02 + speeding + 0.05 * walks(calm + 100, 200, order=0)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = jaxroot.integration_order(np.exp(sign * rates.cumsum(axis=0)), method=method)
+    assert not (result.order == 0).any()
+    told = any("test its logarithm" in str(warning.message) for warning in caught)
+    assert told == (result.status == "explosive").any()
+
+
+def test_stationary_series_are_not_called_explosive():
+    noise = np.random.default_rng(0).standard_t(2, size=(100, 3000))
+    noise[80:, :1000] *= 5
+    noise[:, 1000:2000] += np.arange(100)[:, None]
+    assert (jaxroot.integration_order(noise, trend="ct").status == "ok").all()

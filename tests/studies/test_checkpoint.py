@@ -55,7 +55,7 @@ KILLED_WHILE_WRITING = """
 import os, signal, sys
 import numpy as np
 from jaxroot.studies import driver, ledger
-from tests.api.test_checkpoint import study
+from tests.studies.test_checkpoint import study
 
 driver._POINTS_AT_A_TIME, ledger._SHORTEST_INTERVAL, ledger._WORK_PER_WRITE = 8000, 0, 0
 savez, writes = np.savez, []

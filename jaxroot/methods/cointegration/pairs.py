@@ -1,31 +1,70 @@
 """The search for cointegrated pairs in a wide frame."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self, Unpack, cast
 
 import numpy as np
-import pandas as pd
 
+from jaxroot.data.batch import Mask, Status
 from jaxroot.data.columns import Data
+from jaxroot.data.deferred import pd
+from jaxroot.data.labels import listing, warn
+from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
 from jaxroot.inference.options import Inference
-from jaxroot.inference.pivot import rows
+from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.methods.cointegration.residuals import ENGLE_GRANGER
+from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.pipeline.declaration import Declaration, Trial
+from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import answer
-from jaxroot.pipeline.samples import Pairs
+from jaxroot.pipeline.path import answer, examine
+from jaxroot.pipeline.samples import Pairs, Sample
 from jaxroot.report.report import as_records
 from jaxroot.report.result import Findings, Result, check_level
 from jaxroot.report.table import Table
 
+_SURELY, _PERHAPS = 0.01, 0.05
+"""Levels at which a series is found to have no unit root: over all the series, and on its own."""
+
+
+def _without_unit_root(findings: Findings, trial: Trial) -> Mask:
+    """The series that would seem cointegrated with any other.
+
+    ADF rejects for such a series even once the number of series is allowed for. Or it rejects at
+    5%, and it is the ``y`` of several discoveries whose statistics are at most 1 below its own.
+    """
+    sample = trial.sample
+    assert isinstance(sample, Pairs)
+    count = sample.series.columns.count
+    inference: Inference = "auto" if trial.arguments["inference"] == "auto" else "asymptotic"
+    test = ADF.bind(**trial.test.options)
+    alone = Trial(test, Sample(sample.series), resolve_method(test, inference), trial.runner, {})
+    own = examine(alone, quiet=True)._findings
+    y = np.triu_indices(count, 1)[0]
+    found = adjust_pvalues(findings.evidence.pvalue, trial.arguments["adjust"]) <= _PERHAPS
+    explained = y[found & (findings.outputs["statistic"] > own.outputs["statistic"][y] - 1)]
+    level = np.where(np.bincount(explained, minlength=count) > 1, _PERHAPS, _SURELY / count)
+    return own.evidence.pvalue <= level
+
+
+def _adjusted(findings: Findings, method: str) -> Floats:
+    """A flagged pair counts as no evidence, so that it makes no room for other false ones."""
+    return adjust_pvalues(
+        np.where(findings.outputs["flagged"], 1, findings.evidence.pvalue), method
+    )
+
 
 def _strongest_first(found: Findings) -> Findings:
-    """Sort by p-value, then by statistic; pairs without an answer come last."""
-    order = np.lexsort([found.outputs["statistic"], found.evidence.pvalue])
+    """Sort by p-value and statistic. Flagged pairs follow, and then those without an answer."""
+    outputs = found.outputs
+    rank = outputs["flagged"] + 2 * (found.status != Status.OK)
+    order = np.lexsort([outputs["statistic"], found.evidence.pvalue, rank])
     return replace(
         found,
         outputs=rows(found.outputs, order),
@@ -53,13 +92,36 @@ class PairsResult(Result):
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
-        method = trial.arguments["adjust"]
+        assert isinstance(trial.sample, Pairs)
+        method, columns = trial.arguments["adjust"], trial.sample.series.columns
+        doubtful = _without_unit_root(findings, trial)
+        flagged = doubtful[np.array(np.triu_indices(columns.count, 1))].any(axis=0)
         findings = findings.having(
             half_life=findings.output("half_life"),
             hedge_ratio=findings.output("slopes").ravel(),
-            adjusted_pvalue=adjust_pvalues(findings.evidence.pvalue, method),
+            flagged=flagged & (findings.status == Status.OK),
         )
+        if findings.outputs["flagged"].any():
+            names = listing(map(columns.name, np.flatnonzero(doubtful).tolist()), 10)
+            note = (
+                "These series have no unit root of their own, or hold a wild value, and so seem "
+                f"cointegrated with anything: {names}. Their pairs are flagged and do not count as "
+                "found. Leave them out, or correct them."
+            )
+            warn(note, SeriesWarning)
+            findings = replace(findings, notes=(*findings.notes, note))
+        findings = findings.having(adjusted_pvalue=_adjusted(findings, method))
         return cls(_strongest_first(findings), method)
+
+    @property
+    def flagged(self) -> Any:
+        """Whether one of the pair has no unit root of its own. Its adjusted p-value is then 1."""
+        return self._output("flagged")
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each pair. If any is flagged, a column ``flagged`` says which."""
+        frame, flagged = super().to_frame(), self._findings.outputs["flagged"]
+        return frame.assign(flagged=flagged) if flagged.any() else frame
 
     @property
     def adjusted_pvalue(self) -> Any:
@@ -84,7 +146,7 @@ class PairsResult(Result):
     def adjust(self, method: str = "bh") -> Self:
         """This result with ``pvalue`` and ``adjusted_pvalue`` both adjusted by another method."""
         found = self._findings.adjusted(method)
-        return type(self)(found.having(adjusted_pvalue=found.evidence.pvalue), method)
+        return type(self)(found.having(adjusted_pvalue=_adjusted(self._findings, method)), method)
 
     def _method_note(self) -> str:
         return f"{super()._method_note()} Adjusted by {ADJUSTMENTS[self._method]}."
@@ -134,8 +196,8 @@ def cointegrated_pairs(
     Parameters
     ----------
     data
-        A frame or an array with a series in each column. Each should have a unit root: one that is
-        stationary will seem cointegrated with anything.
+        A frame or an array with a series in each column. Each should have a unit root. The pairs of
+        one that has none, or that holds a wild value, are ``flagged`` with a warning.
     trend
         As in `engle_granger`.
     {lags}

@@ -123,6 +123,7 @@ def engle_granger(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import jaxroot
     >>> macro = np.log(jaxroot.datasets.load("macro")[["realcons", "realgdp"]])
     >>> result = jaxroot.engle_granger(macro["realcons"], macro["realgdp"])

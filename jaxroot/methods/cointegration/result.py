@@ -1,13 +1,15 @@
 """The result of a cointegration test, with the relation that it estimated."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Columns
+from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
 from jaxroot.engine.buckets import groups
 from jaxroot.inference.pivot import Floats

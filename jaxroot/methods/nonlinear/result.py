@@ -1,11 +1,13 @@
 """The result of a union of rejections."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from jaxroot.data.deferred import pd
 from jaxroot.kernels.nonlinear import MEMBERS
 from jaxroot.report.result import Result
 from jaxroot.report.table import Table, number_text

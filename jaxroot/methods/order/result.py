@@ -1,15 +1,18 @@
 """The order of integration of each series, and the steps that found it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS, Status
-from jaxroot.data.columns import Data, as_columns
+from jaxroot.data.columns import Data
+from jaxroot.data.containers import as_columns, keywords_for
+from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result
@@ -34,7 +37,7 @@ class IntegrationOrder(Report):
     _steps: Mapping[str, Result]
     _order: NDArray[np.intp]
     _status: NDArray[np.int8]
-    _axis: int
+    _layout: Mapping[str, Any]
     method: str
     alpha: float
 
@@ -68,10 +71,11 @@ class IntegrationOrder(Report):
     def difference(self, data: Data) -> Any:
         """Difference each series of ``data`` as often as its order says.
 
-        ``data`` holds the series that were tested, over any dates. The result has its shape, with
+        ``data`` holds the series that were tested, over any dates. The result has its form, with
         NaN where a difference does not exist and throughout a series that has no order.
         """
-        columns, names = as_columns(data, self._axis), self._levels._findings.names
+        columns = as_columns(data, **keywords_for(data, self._layout))
+        names = self._levels._findings.names
         orders = self._orders
         alone = columns.single and self._levels._findings.single
         if names is not None and columns.names is not None and not alone:
@@ -87,19 +91,8 @@ class IntegrationOrder(Report):
         values = np.where(np.isnan(orders)[:, None], np.nan, columns.read(slice(None)))
         for times in (1, 2):
             values[orders >= times] = np.diff(values[orders >= times], prepend=np.nan)
-        if columns.single:
-            name = getattr(data, "name", None)
-            return (
-                values[0]
-                if columns.names is None
-                else pd.Series(values[0], columns.dates, name=name)
-            )
-        out = (
-            values.T
-            if columns.names is None
-            else pd.DataFrame(values.T, columns.dates, columns.names)
-        )
-        return out.T if self._axis % 2 else out
+        assert columns.restore is not None
+        return columns.restore(values)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series: the order, each step (NaN if not reached) and the status."""

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Columns, Data, Selection
+from jaxroot.data.growth import explosive
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
@@ -17,22 +18,24 @@ from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.methods.order.result import IntegrationOrder
 from jaxroot.methods.stationarity.functions import KPSS
 from jaxroot.pipeline.failures import report_failures
-from jaxroot.pipeline.keywords import Shared, documented
+from jaxroot.pipeline.keywords import Shared, documented, layout_of
 from jaxroot.pipeline.path import examine, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Findings, check_level
 
 
-def _differences(batch: Batch) -> Batch:
+def differenced(batch: Batch) -> Batch:
     """The steps of the stretch that is used of each series."""
     columns = batch.columns
     every = np.arange(columns.count)
 
     def read(selection: Selection) -> NDArray[np.float64]:
         with np.errstate(invalid="ignore", over="ignore"):
-            return np.diff(np.asarray(batch.take(every[selection], columns.size), float))
+            return np.diff(batch.stretches(every[selection]), append=np.nan)
 
-    steps = Columns(read, columns.count, columns.size - 1, columns.single, columns.names)
+    steps = Columns(
+        read, columns.count, columns.size, columns.single, columns.names, grid=columns.grid
+    )
     length = np.maximum(batch.length - 1, 0)
     return Batch(steps, "trim", np.zeros_like(length), length, batch.unusable)
 
@@ -131,7 +134,7 @@ def integration_order(
     sample, runner = read_sample(Sample, data, **shared)
     batch = sample.batch
     trials = {
-        "differences": prepare(test, Sample(_differences(batch)), inference, runner),
+        "differences": prepare(test, Sample(differenced(batch)), inference, runner),
         "levels": prepare(_for_levels(test), sample, inference, runner),
     }
     steps = {name: examine(trial, quiet=True) for name, trial in trials.items()}
@@ -140,6 +143,8 @@ def integration_order(
     order, status = _decide(levels, differences, downwards, alpha)
     sequence = _sequence(test)
     status[(batch.length < sequence.min_length) & ~batch.unusable] = Status.TOO_SHORT
+    stationary = np.flatnonzero((status == Status.OK) & (order == 0))
+    status[stationary[explosive(batch, stationary)]] = Status.EXPLOSIVE
     report_failures(sequence, batch, status)
     steps = steps if downwards else dict(reversed(steps.items()))
-    return IntegrationOrder(steps, order, status, shared.get("axis", 0), method, alpha)
+    return IntegrationOrder(steps, order, status, layout_of(shared), method, alpha)

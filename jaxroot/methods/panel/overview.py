@@ -1,14 +1,14 @@
 """The whole battery in one table, with a word on which rows to trust."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 import numpy as np
-import pandas as pd
 
+from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
-from jaxroot.data.panels import Panel, read_panel
-from jaxroot.engine.precision import resolve_dtype
+from jaxroot.data.panels import Panel
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.kernels.blocks.lags import Lags
@@ -21,6 +21,8 @@ from jaxroot.methods.panel.sur import dfgls_sur
 from jaxroot.pipeline.declaration import take_apart
 from jaxroot.pipeline.keywords import PanelShared, documented
 from jaxroot.pipeline.panel_checks import PanelError
+from jaxroot.pipeline.panels import WholePanel
+from jaxroot.pipeline.path import read_sample
 from jaxroot.report.wording import describe_options
 
 _FOR_INDEPENDENT_UNITS = (llc, ips, fisher, breitung, hadri)
@@ -42,11 +44,15 @@ def _row(function: Callable[..., Any], work: Callable[[], PanelResult], doubt: s
     return Row(*labels, result, "ok", not doubt, note)
 
 
-def _differences(panel: Panel) -> pd.DataFrame:
-    dates = panel.units.columns.dates
-    index = None if dates is None else dates[panel.span][1:]
+def _differences(panel: Panel) -> Panel:
+    columns, later = panel.units.columns, slice(panel.span.start + 1, panel.span.stop)
+    dates, times = (None if x is None else x[later] for x in (columns.dates, columns.times))
     with np.errstate(invalid="ignore"):
-        return pd.DataFrame(np.diff(panel.values).T, index, panel.names)
+        steps = np.diff(panel.values)
+    changed = replace(
+        columns, read=steps.__getitem__, size=panel.size - 1, dates=dates, times=times
+    )
+    return Panel(Batch.scan(changed))
 
 
 def _system(panel: Panel, **options: Any) -> PanelResult:
@@ -92,6 +98,19 @@ def _reasons(rows: list[Row]) -> list[str]:
     ]
 
 
+def _own_options(function: Callable[..., Any], given: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: given[name] for name in take_apart(function).procedure.option_names if name in given
+    }
+
+
+def _shortest(function: Callable[..., Any], given: dict[str, Any]) -> int:
+    try:
+        return take_apart(function).procedure.bind(**_own_options(function, given)).min_length
+    except ValueError:  # its row will say that it lacks one of these options
+        return 0
+
+
 @documented
 def summary(
     data: Data,
@@ -122,14 +141,17 @@ def summary(
     probe = ADF.bind(**given)  # a bad option is the caller's error, and not a row
     _, method = probe.min_length, resolve_method(probe, inference)
     resampled = isinstance(method, Bootstrap)
-    layout: dict[str, Any] = dict(shared)
-    dtype, progress = resolve_dtype(layout.pop("dtype", None)), layout.pop("progress", None)
-    engine: dict[str, Any] = {"dtype": dtype, "progress": progress}
-    panel = read_panel(data, **layout)
+    sample, runner = read_sample(WholePanel, data, **shared)
+    assert isinstance(sample, WholePanel)
+    engine: dict[str, Any] = {"dtype": runner.dtype, "progress": runner.progress}
+    panel = sample.panel
+    if sample.drop_units:  # every row tests the same units, so the most demanding test decides
+        shortest = max(_shortest(function, given) for function in (ips, fisher, cips))
+        panel = panel.without_unusable(shortest, balanced=False, gaps=False)
 
     def row(function: Callable[..., Any], doubt: str, run: Any = None) -> Row:
         procedure = take_apart(function).procedure
-        own = {name: given[name] for name in given if name in procedure.option_names}
+        own = _own_options(function, given)
         own["inference"] = (
             "auto" if inference == "asymptotic" and not procedure.pvalues.limit else inference
         )
@@ -155,6 +177,6 @@ def summary(
         "Hadri's test also rejects when stationary units are serially correlated.",
         *_reasons(rows),
         f"Options: {describe_options(given)}{own_rules}. P-values: {source}.",
-        describe_panel(panel.units.length, panel.period),
+        describe_panel(panel.units.length, panel.period, panel.dropped),
     ]
-    return PanelSummary(tuple(rows), tuple(notes))
+    return PanelSummary(tuple(rows), tuple(notes), panel.dropped)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from jaxroot.data.labels import listing
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import WholePanel, units_of
 from jaxroot.report.report import Report
@@ -17,10 +18,12 @@ from jaxroot.report.table import Table
 from jaxroot.report.wording import describe_sample
 
 
-def describe_panel(lengths: NDArray[np.integer], period: str | None) -> str:
+def describe_panel(lengths: NDArray[np.integer], period: str | None, dropped: pd.Series) -> str:
     """Such as ``Sample: 19 units of 68 observations, 1950 to 2017.``"""
     count = f"{len(lengths):,} unit" + "s" * (len(lengths) != 1)
-    return describe_sample(lengths, period).replace(": ", f": {count} of ", 1)
+    sample = describe_sample(lengths, period).replace(": ", f": {count} of ", 1)
+    left_out = listing((f"{unit} ({reason})" for unit, reason in dropped.items()), 20)
+    return sample + (left_out and f" Left out: {left_out}.")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,6 +32,7 @@ class PanelResult(Result):
 
     _names: pd.Index
     _units: Mapping[str, NDArray[Any]]
+    _dropped: pd.Series
 
     _shown: ClassVar[tuple[str, ...]] = ("nobs",)
 
@@ -45,7 +49,13 @@ class PanelResult(Result):
         if units.pvalues is not None:
             table["pvalue"] = units.pvalues(each["terms"])
         table |= {name: each[name] for name in ("lags", "bandwidth", "nobs") if name in each}
-        return cls(findings, sample.panel.names, table | {"length": sample.panel.units.length})
+        panel = sample.panel
+        return cls(findings, panel.names, table | {"length": panel.units.length}, panel.dropped)
+
+    @property
+    def dropped(self) -> pd.Series:
+        """The units that ``drop_units=True`` left out, each with the reason."""
+        return self._dropped.copy()
 
     @property
     def units(self) -> pd.DataFrame:
@@ -75,7 +85,8 @@ class PanelResult(Result):
             for name, x in self._units.items()
             if name in ("lags", "bandwidth")
         ]
-        return describe_panel(self._units["length"], self._findings.period) + "".join(chosen)
+        sample = describe_panel(self._units["length"], self._findings.period, self._dropped)
+        return sample + "".join(chosen)
 
     def _table(self) -> Table:
         table = super()._table()
@@ -135,6 +146,12 @@ class PanelSummary(Report):
 
     _rows: tuple[Row, ...]
     _notes: tuple[str, ...]
+    _dropped: pd.Series
+
+    @property
+    def dropped(self) -> pd.Series:
+        """The units that ``drop_units=True`` left out of every row, each with the reason."""
+        return self._dropped.copy()
 
     def __getitem__(self, test: str) -> PanelResult:
         rows = {row.key: row for row in self._rows}

@@ -1,18 +1,18 @@
 """DF-GLS-SUR and ADF-SUR, which allow for any correlation between the units."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 import pandas as pd
 
 from jaxroot.data.columns import Data
-from jaxroot.data.labels import listing
+from jaxroot.data.labels import listing, warn
 from jaxroot.data.panels import Panel
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Options, PValues, Reference, Shape, Test
+from jaxroot.inference.procedure import Options, Procedure, PValues, Reference, Shape, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.panel import sur
@@ -20,7 +20,6 @@ from jaxroot.kernels.panel.sur import FirstStep
 from jaxroot.methods.panel.independent import COMMON_ROOT
 from jaxroot.methods.panel.result import SurResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared
-from jaxroot.pipeline.failures import warn
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
 from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
@@ -84,8 +83,13 @@ def _check_system(test: Test, panel: Panel) -> None:
 class _System(WholePanel):
     """A panel whose units may have lags of their own, and whose covariance must be invertible."""
 
-    def options(self, given: Options) -> Options:
-        return {**given, "lags": _lags_in_order(given["lags"], self.panel.names)}
+    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+        names, lags = self.panel.names, _lags_in_order(options["lags"], self.panel.names)
+        sample, test = super().bound(procedure, {**options, "lags": lags})
+        if isinstance(lags, tuple) and len(sample.panel.dropped):
+            kept = names.get_indexer_for(sample.panel.names)
+            test = test.having(lags=tuple(lags[i] for i in kept))
+        return sample, test
 
     def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
         runner = super().checked(test, method, runner)

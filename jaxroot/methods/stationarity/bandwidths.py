@@ -1,13 +1,16 @@
 """The KPSS family and its bandwidth: the statistic along all of them, and a warning."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
-import pandas as pd
 
 from jaxroot.data.columns import Data
+from jaxroot.data.deferred import pd
+from jaxroot.data.labels import warn
 from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.evidence import LEVELS
 from jaxroot.inference.laws import oriented_quantiles
@@ -19,7 +22,6 @@ from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length
 from jaxroot.pipeline.declaration import Trial
-from jaxroot.pipeline.failures import warn
 from jaxroot.pipeline.keywords import Shared, documented
 from jaxroot.pipeline.path import examine, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
@@ -98,8 +100,8 @@ class BandwidthPaths(Report):
         return pd.DataFrame(paths.reshape(len(paths), -1), index, columns)
 
     def plot(
-        self, series: Any = None, *, max_bandwidth: int | None = None, ax: "Axes | None" = None
-    ) -> "Axes":
+        self, series: Any = None, *, max_bandwidth: int | None = None, ax: Axes | None = None
+    ) -> Axes:
         """Draw one series' paths; stationarity is rejected where a path is above the dashed line.
 
         The dotted line is the bandwidth that suits AR(1) noise with a coefficient of 0.9. By

@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.stattools import coint
 
 import jaxroot
-from tests.support import walks
+from tests.support import assert_rate, walks
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +74,37 @@ def test_pairs_are_never_all_in_memory(frame):
 def test_one_series_is_refused(w):
     with pytest.raises(ValueError, match="at least two series"):
         jaxroot.cointegrated_pairs(w)
+
+
+@pytest.mark.parametrize("kind", ["pegged", "wild value"])
+def test_a_series_without_a_unit_root_is_flagged_and_finds_nothing(frame, kind):
+    noise = walks(250, 1, 5, 0)[:, 0]
+    odd = {
+        "pegged": 1 + 1e-4 * noise,
+        "wild value": noise.cumsum() + 500 * (np.arange(250) == 99),
+    }[kind]
+    with pytest.warns(jaxroot.SeriesWarning, match="anything: odd"):
+        pairs = jaxroot.cointegrated_pairs(pd.concat([pd.Series(odd, name="odd"), frame], axis=1))
+    assert pairs.flagged.loc["odd"].all()
+    assert pairs.flagged.sum() == pairs.to_frame()["flagged"][-8:].sum() == 8
+    for result in (pairs, pairs.adjust("holm")):
+        assert result.reject().index[result.reject()].tolist() == [("c", "f")]
+
+
+@pytest.mark.filterwarnings("ignore::jaxroot.SeriesWarning")
+def test_a_persistent_stationary_series_finds_no_more_than_chance_does():
+    reps, found, unflagged = 60, 0, 0
+    for seed in range(reps):
+        data = walks(250, 9, seed)
+        data[:, 0] = lfilter([1], [1, -0.85], np.diff(data[:, 0], prepend=0))
+        pairs = jaxroot.cointegrated_pairs(data)
+        found += pairs.reject().loc[0].any()
+        unflagged += (multipletests(pairs.pvalue, method="fdr_bh")[0]).any()
+    assert unflagged / reps > 0.5
+    assert_rate(max(found / reps, 0.05), 0.05, reps)
+
+
+@pytest.mark.filterwarnings("error")
+def test_ordinary_frames_are_not_flagged(frame):
+    for data in (frame, walks(250, 100), jaxroot.datasets.load("exchange_rates")):
+        assert not jaxroot.cointegrated_pairs(data).flagged.any()

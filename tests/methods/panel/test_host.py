@@ -31,7 +31,7 @@ COLLINEAR = frame().assign(E=lambda data: data["A"] - 2 * data["C"])
     ("test", "data", "options", "message"),
     [
         (panel.llc, spoiled([0, 1], 1, np.nan), {}, "unit B. Keep the 28 common dates.*or use ips"),
-        (panel.ips, spoiled([4], 2, np.nan), {}, r"gaps.*unit C \(first at 1994\).*only cd"),
+        (panel.ips, spoiled([4], 2, np.nan), {}, r"gaps.*unit C \(first at 1994\).*drop_units"),
         (panel.ips, spoiled(slice(22), 3, np.nan), {"lags": 3}, "needs 10 .* unit D; use fewer"),
         (panel.ips, spoiled(slice(30), 0, 2.0), {"lags": 0}, "constant values in unit A"),
         (panel.ips, spoiled(slice(30), 0, np.arange(30.0)), {"lags": 0}, "perfect fit in unit A"),
@@ -92,3 +92,22 @@ def test_summary_of_an_unbalanced_dependent_panel():
     data = frame().where(data.notna())
     rows = panel.summary(data, lags=0, inference="asymptotic").to_frame()
     assert rows.index[rows["trusted"]].tolist() == ["cd", "ips", "fisher"]
+
+
+def test_units_that_cannot_be_used_are_left_out_and_listed():
+    frame = pd.DataFrame(walks(40, 7), columns=list("abcdefg"))
+    frame.loc[20, "b"] = frame.loc[:36, "c"] = frame.loc[:4, "d"] = np.nan
+    frame["e"] = 1.0
+    reasons = {"b": "gap", "c": "too short", "e": "constant"}
+    quick = {"lags": 0, "inference": "asymptotic"}
+    with pytest.raises(ValueError, match="drop_units=True"):
+        panel.ips(frame, **quick)
+    result = panel.ips(frame, drop_units=True, **quick)
+    assert result.dropped.to_dict() == reasons
+    assert result.statistic == panel.ips(frame[list("adfg")], **quick).statistic
+    assert "Left out: b (gap), c (too short), e (constant)." in " ".join(repr(result).split())
+    balanced = panel.llc(frame, drop_units=True, **quick)
+    assert balanced.dropped.to_dict() == reasons | {"d": "incomplete"}
+    assert balanced.statistic == panel.llc(frame[list("afg")], **quick).statistic
+    with pytest.raises(ValueError, match="leaves no unit"):
+        panel.ips(frame[["b", "c"]], drop_units=True, **quick)

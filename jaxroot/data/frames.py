@@ -1,0 +1,161 @@
+"""Wide frames: dates down the rows, and a series in each column."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from jaxroot.data import keys
+from jaxroot.data.arrays import holds_numbers
+from jaxroot.data.columns import Columns, Selection, Values
+from jaxroot.data.dates.ordering import DATED, LIKE_YEARS, NAMED, certainty, put_in_order
+from jaxroot.data.labels import listing, warn
+
+
+def text_columns(frame: pd.DataFrame) -> list[int]:
+    """The positions of the columns that do not hold numbers."""
+    types = frame.dtypes.to_numpy()
+    doubtful = {dtype for dtype in set(types) if dtype.kind not in "fiub"}
+    odd = [i for i, dtype in enumerate(types) if dtype in doubtful] if doubtful else []
+    return [i for i in odd if not holds_numbers(frame.iloc[:, i])]
+
+
+def _runs_across(frame: pd.DataFrame) -> bool:
+    """Whether dates head the columns, and do not label the rows."""
+    heads = frame.columns[-12:]
+    if len(heads) < 3 or isinstance(heads, pd.MultiIndex) or 0 in frame.columns[:1]:
+        return False  # columns that are numbered from 0 may end on numbers like years
+    return certainty(heads.rename(None)) >= LIKE_YEARS
+
+
+def _not_numeric(frame: pd.DataFrame, positions: Sequence[int]) -> ValueError:
+    cells = frame.iloc[:, positions[0]].dropna().astype(str)
+    numbers = pd.to_numeric(cells, errors="coerce")
+    if _runs_across(frame) and not isinstance(frame.index, pd.DatetimeIndex):
+        remedy = "Dates head the columns, so keep those columns alone and pass axis=1."
+    elif 2 * numbers.count() > len(cells):
+        odd = listing(map(repr, cells[numbers.isna()].unique()), 3)
+        remedy = f"The first holds numbers as text{odd and ', among '}{odd}; convert it with "
+        remedy += "pandas.to_numeric(errors='coerce')."
+    else:
+        remedy = "Drop or convert them, or name the column of dates with time=, and the column "
+        remedy += "that says which series a row belongs to with unit=."
+    return ValueError(
+        f"These columns are not numeric: {listing(map(repr, frame.columns[list(positions)]), 10)}. "
+        f"{remedy} For a file as it was downloaded, jaxroot.read does all this."
+    )
+
+
+def named_dates(frame: pd.DataFrame, time: Any) -> tuple[pd.Index, list[Hashable]]:
+    """The dates that ``time`` names: one column or level, or a year with a month or a quarter."""
+    names = time if isinstance(time, list) else [time]
+    parts = [keys.labels_of(frame, "time", name) for name in names]
+    dates = parts[0] if len(parts) == 1 else keys.joined_dates(parts)
+    if dates is None:
+        raise ValueError(
+            f"time={time!r} must name numbers called year and quarter, or year, month and perhaps "
+            "day. Otherwise join them into one column with pandas.to_datetime."
+        )
+    return dates, names
+
+
+def with_dates_as_index(frame: pd.DataFrame, time: Any) -> tuple[pd.DataFrame, bool | None]:
+    """The frame without its columns of dates, and whether its index is then known to be time."""
+    if time is True:
+        return frame, True
+    if time is not None and time is not False:
+        found = named_dates(frame, time)
+    elif certainty(frame.index) >= NAMED:
+        found = frame.index, []
+    else:
+        frame = keys.without_row_numbers(frame)
+        if not (among := keys.find_dates(frame, text_columns(frame))) or frame.shape[1] == len(
+            among[1]
+        ):
+            return frame, time
+        found = among
+    dates, names = found
+    if (
+        time is not False
+        and dates.has_duplicates
+        and (advice := keys.long_advice(frame, dates, names))
+    ):
+        raise ValueError(advice)
+    if not names:
+        return frame, time
+    if time is None and dates.has_duplicates and certainty(dates) < DATED:
+        warn(
+            f"The column {dates.name!r} repeats, so it was tested as a series, and the rows in the "
+            "order given. If they belong to several series, name the keys with unit= and time=."
+        )
+        return frame, False
+    rest = frame.drop(columns=[name for name in names if name in frame.columns])
+    return rest.set_axis(dates), time if time is None or time is False else True
+
+
+def from_frame(frame: pd.DataFrame, time: Any = None, lenient: bool = False) -> Columns:
+    """Every column that is no key is a series. ``time`` is as the user gave it."""
+    if not lenient or text_columns(frame):
+        frame, time = with_dates_as_index(frame, time)
+    columns = _labelled(frame, time, lenient)
+    if columns.times is None and time is None and not lenient:
+        keys.warn_of_keys(frame)
+        if _runs_across(frame):
+            warn(
+                "Each column was tested as a series, but dates head the columns. If each row is a "
+                "series, pass axis=1; if not, pass time=False."
+            )
+    return columns
+
+
+def from_series(series: pd.Series, time: Any = None, lenient: bool = False) -> Columns:
+    """One series. ``time`` may name its index."""
+    frame = series.to_frame()
+    if time is not None and not isinstance(time, bool):
+        frame, time = frame.set_axis(named_dates(frame, time)[0]), True
+    columns = _labelled(frame, time, lenient)
+    return replace(
+        columns,
+        single=True,
+        names=None if series.name is None else columns.names,
+        restore=lambda values: pd.Series(values[0], columns.dates, name=series.name),
+    )
+
+
+def _underlying(frame: pd.DataFrame) -> NDArray[Any] | None:
+    """The frame as (series, dates), if that needs no copy: an array is far quicker to slice."""
+    head = frame.iloc[:1]
+    if head.empty or not isinstance(head.iloc[:, 0].dtype, np.dtype):
+        return None
+    return frame.to_numpy().T if np.may_share_memory(head.to_numpy(), head.to_numpy()) else None
+
+
+def _labelled(frame: pd.DataFrame, time: bool | None, lenient: bool) -> Columns:
+    numeric = all(dtype.kind in "fiub" for dtype in set(frame.dtypes.to_numpy()))
+    if not numeric and (texts := text_columns(frame)):
+        if not lenient:
+            raise _not_numeric(frame, texts)
+        frame, numeric = frame.astype(float), True
+    order = put_in_order(frame.index, time, lenient)
+    array = _underlying(frame) if numeric else None
+
+    def read(selection: Selection) -> Values:
+        if array is not None:
+            return np.asarray(array[selection][:, order.rows], float)
+        part = frame.iloc[:, selection]
+        if not numeric:
+            part = part.astype(object).where(part.notna(), np.nan)
+        return part.to_numpy(float, na_value=np.nan).T[:, order.rows]
+
+    return Columns(
+        read,
+        *frame.shape[::-1],
+        names=frame.columns,
+        dates=order.labels,
+        times=order.times,
+        reordered=order.moved,
+        restore=lambda values: pd.DataFrame(values.T, order.labels, frame.columns),
+    )

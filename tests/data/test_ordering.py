@@ -1,0 +1,185 @@
+"""Rows move for what is certainly time, stay for what is not, and a doubt is always voiced."""
+
+import functools
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import jaxroot
+from tests.support import walks
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+# Unlike KPSS, this statistic changes when time runs backwards.
+adf = functools.partial(jaxroot.adf, lags=0, inference="asymptotic")
+Y = walks(60, 1)[:, 0]
+DAYS = pd.bdate_range("2020-01-01", periods=60)
+MONTHS = pd.period_range("1980-01", periods=60, freq="M")
+QUARTERS = pd.period_range("1960Q1", periods=60, freq="Q")
+SHUFFLE = np.random.default_rng(0).permutation(60)
+
+TIMES = {
+    **{form: DAYS.strftime(form) for form in ("%m/%d/%Y", "%d.%m.%Y", "%b %d, %Y", "%Y%m%d")},
+    "quarters": QUARTERS.strftime("%Y Q%q"),
+    "months": MONTHS.strftime("%b %Y"),
+    "first of the month": MONTHS.to_timestamp().strftime("%d/%m/%Y"),
+    "20200131": DAYS.strftime("%Y%m%d").astype(int),
+    "202001": MONTHS.strftime("%Y%m").astype(int),
+    "categorical": pd.CategoricalIndex(DAYS),
+    "categorical text": pd.CategoricalIndex(DAYS.strftime("%b %d, %Y")),
+    "zoned": DAYS.tz_localize("Europe/Berlin"),
+    "date objects": pd.Index(DAYS.date),
+    "year": pd.Index(range(1960, 2020), name="Year"),
+    "t": pd.Index(range(60), name="t"),
+    "nullable": pd.Index(range(60), name="time_idx", dtype="Int64"),
+    "decimal years": pd.Index(1990 + np.arange(60) / 12, name="time"),
+}
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return adf(Y).statistic
+
+
+@pytest.mark.parametrize("labels", TIMES.values(), ids=TIMES)
+@pytest.mark.parametrize("order", [slice(None, None, -1), SHUFFLE], ids=["reversed", "shuffled"])
+def test_times_are_sorted_as_an_index_and_as_a_column(labels, order, expected):
+    series = pd.Series(Y, labels, name="y").iloc[order]
+    assert adf(series).statistic == expected
+    frame = series.rename_axis(labels.name or "date").reset_index()
+    assert adf(frame).statistic.to_dict() == {"y": expected}
+    assert adf(series, time=False).statistic == adf(Y[order]).statistic != expected
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.Index(SHUFFLE),
+        pd.Index(SHUFFLE, name="id"),
+        pd.Index(1950 + SHUFFLE, name="row_id"),
+        pd.Index(1600 + SHUFFLE),
+        pd.Index(200_001 + SHUFFLE),
+        pd.Index([f"case {i}" for i in SHUFFLE]),
+        pd.Index(np.zeros(60, int)),
+    ],
+)
+def test_other_labels_leave_the_rows_alone(labels, expected):
+    assert adf(pd.Series(Y, labels)).statistic == expected
+
+
+@pytest.mark.parametrize(
+    "labels", [pd.Index(1980 + SHUFFLE), pd.Index(1900 + SHUFFLE), pd.Index(SHUFFLE, name="wave")]
+)
+def test_numbers_that_may_be_time_get_a_warning_whose_remedies_work(labels, expected):
+    series = pd.Series(Y, labels)
+    with pytest.warns(UserWarning, match="time=True.*time=False"):
+        assert adf(series).statistic == expected
+    assert adf(series, time=False).statistic == expected
+    assert adf(series, time=True).statistic == adf(series.sort_index()).statistic != expected
+
+
+def test_a_usual_span_of_years_is_sorted_with_a_warning(expected):
+    series = pd.Series(Y, range(1960, 2020))
+    assert adf(series).statistic == expected
+    with pytest.warns(UserWarning, match=r"taken for years.*time=True.*time=False"):
+        assert adf(series[::-1]).statistic == expected
+
+
+def test_dates_whose_order_cannot_be_told():
+    rng = np.random.default_rng(1)
+    dates = pd.DatetimeIndex([f"2020-{m}-{d}" for m in range(1, 13) for d in range(1, 13)])
+    series = pd.Series(Y, dates[np.sort(rng.choice(144, 60, False))].strftime("%d/%m/%Y"))
+    with pytest.warns(UserWarning, match="more than one order"):
+        assert adf(series).statistic == adf(Y).statistic
+    with pytest.raises(ValueError, match=r"format=.*'%d/%m/%Y'"):
+        adf(series[::-1])
+    with pytest.raises(ValueError, match="'Total' is not one of their kind"):
+        adf(pd.Series(Y, [*DAYS[:-1].strftime("%m/%d/%Y"), "Total"]))
+    with pytest.warns(UserWarning, match="cannot be read as dates"):
+        adf(pd.Series(Y, pd.Index([f"wk {60 - i}" for i in range(60)], name="period")))
+
+
+def test_key_columns_are_no_series_but_series_with_their_names_are(expected):
+    frame = pd.DataFrame({"year": QUARTERS.year, "quarter": QUARTERS.quarter, "y": Y})
+    assert adf(frame.iloc[SHUFFLE]).statistic.to_dict() == {"y": expected}
+    assert adf(frame.set_index(["year", "quarter"])["y"].iloc[SHUFFLE]).statistic == expected
+    stored = pd.DataFrame({"y": Y, "__index_level_0__": SHUFFLE})
+    assert adf(stored).statistic.to_dict() == {"y": expected}
+    named = pd.DataFrame({"T": Y, "Full time": (100 * Y).round(), "y": Y})
+    assert list(adf(named).statistic.index) == list(named)
+    with pytest.warns(UserWarning, match="pass axis=1"):
+        adf(pd.DataFrame(walks(30, 60), columns=DAYS))
+
+
+HOURS = pd.date_range("2021-03-01", periods=24 * 40, freq="h")
+TRADING = pd.bdate_range("2019-01-01", periods=400)
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        TRADING.delete([0, 14, 33, 80, 81, 200, 201, 202, 203, 204, 205, 255, 260]),
+        pd.bdate_range("2020-01-05", periods=90, freq="C", weekmask="Sun Mon Tue Wed Thu").delete(
+            9
+        ),
+        TRADING.delete(40).to_period("D"),
+        pd.Index((TRADING - pd.Timestamp("1899-12-30")).days, name="date"),
+        pd.Index(TRADING.as_unit("s").asi8, name="timestamp"),
+        pd.date_range("2019-12-01", "2020-02-01").drop(
+            pd.to_datetime(["2019-12-25", "2020-01-01"])
+        ),
+        pd.DatetimeIndex(pd.date_range("2000", periods=60, freq="BME").to_numpy()),
+        pd.DatetimeIndex(pd.date_range("2000", periods=60, freq="SME").to_numpy()),
+        pd.Index(QUARTERS.year * 10 + QUARTERS.quarter, name="period"),
+        HOURS[(HOURS.day_of_week < 5) & HOURS.hour.isin([9, 10, 11, 13, 14])],
+        HOURS[HOURS.day_of_week < 5],
+        HOURS.tz_localize("UTC").tz_convert("America/New_York").tz_localize(None),
+        pd.date_range("2020-10-28", periods=200, freq="h", tz="America/New_York")._with_freq(None),
+        pd.Timestamp("2020")
+        + pd.to_timedelta(np.random.default_rng(0).exponential(size=99).cumsum(), "s"),
+    ],
+)
+def test_nights_weekends_holidays_and_irregular_times_get_no_warning(dates):
+    assert adf(pd.Series(walks(len(dates), 1)[:, 0], dates)).length == len(dates)
+
+
+@pytest.mark.parametrize(
+    ("dates", "lacks"),
+    [
+        (MONTHS.delete(20), "1 period"),
+        (MONTHS.to_timestamp().delete(slice(9, 21)).strftime("%m/%d/%Y"), "12 months"),
+        (pd.Index(range(1930, 1990), name="year").delete(slice(10, 16)), "6 periods"),
+        (TRADING.delete(slice(100, 120)), "20 weekdays"),
+        (TRADING[np.arange(400) % 11 < 7], "144 weekdays"),
+        (pd.date_range("2020-03-01", periods=60).delete([20, 21]), "2 days"),
+        (pd.date_range("2020", periods=60, freq="W").delete(30), "1 period"),
+        (HOURS.delete(slice(100, 103)), "3 periods"),
+        (HOURS.delete(slice(100, 172)), "72 periods"),
+    ],
+)
+def test_absent_periods_get_a_warning_in_every_container(dates, lacks):
+    series = pd.Series(walks(len(dates), 1)[:, 0], dates)
+    for data in (series, {"a": series, "b": series.iloc[:8]}, pd.concat({"a": series})):
+        with pytest.warns(UserWarning, match=f"lacks {lacks},"):
+            adf(data)
+        adf(data, missing="drop")
+
+
+@pytest.mark.parametrize("name", ["macro", "gdp", "exchange_rates"])
+def test_the_shipped_data_give_no_warning(name):
+    frame = jaxroot.datasets.load(name)
+    for data in (frame, frame.stack().dropna(), dict(frame.items())):
+        jaxroot.adf(data)
+        jaxroot.integration_order(data)
+    jaxroot.panel.ips(frame.dropna(axis=1), inference="asymptotic")
+
+
+def test_an_array_is_tested_without_pandas():
+    script = (
+        "import sys, numpy, jaxroot; y = numpy.random.default_rng(0).normal(size=99).cumsum(); "
+        "jaxroot.adf(y).pvalue, jaxroot.kpss(y).reject(); sys.exit('pandas' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
