@@ -1,14 +1,17 @@
 """What both sets of adapters share: reading the data, running a test, and the peers' shapes."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
 
-from jaxroot.data.batch import Batch
+from jaxroot.compat._options import WrongType
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns
+from jaxroot.data.deferred import pd
+from jaxroot.data.systems import with_regressors
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.mackinnon import critical_values_2010
@@ -19,14 +22,31 @@ from jaxroot.methods import breaks
 from jaxroot.methods.breaks import BreakResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
-from jaxroot.pipeline.samples import Sample
+from jaxroot.pipeline.samples import Sample, scanned
 from jaxroot.report.result import Result
+
+
+def _read(data: Data, together: bool = False) -> Columns:
+    if data is None:
+        raise WrongType("The data are None; pass a series of numbers.")
+    try:
+        return as_columns(data, together=together, lenient=True)
+    except ValueError as error:
+        if re.search(r"\b(axis|time|unit)=", str(error)):
+            error.args = (f"{error} Those keywords belong to native functions like jaxroot.adf.",)
+        raise
 
 
 def series_of(data: Data) -> Columns:
     """The data, with a lone column taken as one series, as the peers take it."""
-    columns = as_columns(data)
-    return replace(columns, single=columns.count == 1)
+    columns = _read(data)
+    return replace(columns, single=columns.count == 1, keywords=False)
+
+
+def relations_of(y: Data, x: Data) -> Columns:
+    """Each series of ``y``, followed by all those of ``x``."""
+    systems = with_regressors(series_of(y), _read(x, together=True), lenient=True)
+    return replace(systems, keywords=False)
 
 
 @dataclass(frozen=True)
@@ -44,7 +64,7 @@ class LimitOf(Reference):
 
 def trial_against(test: Test, reference: Reference, columns: Columns) -> Trial:
     """``test`` on the data, checked and ready to run."""
-    return prepare(test, Sample(Batch.scan(columns)), reference, Runner.create())
+    return prepare(test, Sample(scanned(columns, "trim")), reference, Runner.create())
 
 
 def run_like(test: Test, native: Test, columns: Columns) -> Result:
@@ -82,6 +102,4 @@ def as_table(result: Result, columns: Mapping[str, Any]) -> Any:
     """Values side by side: a vector for one series, else a row for each series."""
     if result._findings.single or result._findings.names is None:
         return np.stack(list(columns.values()), axis=-1)
-    import pandas as pd
-
     return pd.DataFrame(columns)

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from jaxroot.compat._peers import ols
+from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns
+from jaxroot.data.deferred import pd
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import GLS_CBAR, trend_terms
 from jaxroot.report.result import Result
@@ -40,7 +42,7 @@ class Tested:
         """``fit`` at the output ``order``, shaped like the statistic; None without an answer."""
         found = self.result._findings
         fits = np.full(len(self.values), None)
-        for row in np.flatnonzero(found.status == 0):
+        for row in np.flatnonzero(found.status == Status.OK):
             y = self.values[row]
             fits[row] = fit(y[~np.isnan(y)], found.options["trend"], int(found.outputs[order][row]))
         return self.result._shaped(fits, "regression")
@@ -59,8 +61,6 @@ def _design(y: Floats, trend: str, lags: int) -> tuple[Floats, Floats]:
 
 def _named(regressors: Floats, lags: int) -> Any:
     """With the labels by which a script written for arch picks a coefficient."""
-    import pandas as pd
-
     names = ["Level.L1", *(f"Diff.L{lag + 1}" for lag in range(lags)), *_TREND_NAMES]
     return pd.DataFrame(regressors, columns=names[: regressors.shape[1]])
 

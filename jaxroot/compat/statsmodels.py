@@ -20,8 +20,6 @@ from jaxroot.compat import _regressions as regressions
 from jaxroot.compat._peers import CollinearityWarning, MissingDataError
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.containers import as_columns
-from jaxroot.data.systems import with_regressors
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010
 from jaxroot.kernels.blocks.trends import TRENDS
@@ -121,13 +119,14 @@ class _SearchStore(SimpleNamespace):
 
 
 @contextlib.contextmanager
-def _missing_data(columns: Columns) -> Iterator[None]:
-    """Refuse a series that is not finite with the class that statsmodels uses for one."""
+def _refusing(columns: Columns) -> Iterator[None]:
+    """Raise the class that statsmodels raises, and call the lag limit by its name here."""
     try:
         yield
     except ValueError as error:
+        error.args = (str(error).replace("max_lags=", "maxlag="),)
         if columns.single and not np.isfinite(columns.read(slice(None))).all():
-            raise MissingDataError.joined()(str(error)) from None
+            raise MissingDataError.joined()(*error.args) from None
         raise
 
 
@@ -170,7 +169,7 @@ def adfuller(
     trend = options.choice("regression", regression, TRENDS)
     search = _lag_options(maxlag, autolag, "ceiling")
     test = procedures.ADF.bind(trend=trend, peer="statsmodels", **search)
-    with _missing_data(columns := adapt.series_of(x)):
+    with _refusing(columns := adapt.series_of(x)):
         result = adapt.run_like(test, dickey_fuller.ADF.bind(trend=trend), columns)
     statistic, pvalue, lags, nobs = result.statistic, result.pvalue, result.lags, result.nobs
     critical = adapt.dickey_fuller_critical_values(result)
@@ -214,7 +213,7 @@ def kpss(
     else:
         bandwidth = options.count("nlags", nlags)
     test = procedures.KPSS.bind(trend=trend, bandwidth=bandwidth)
-    with _missing_data(columns := adapt.series_of(x)):
+    with _refusing(columns := adapt.series_of(x)):
         result = adapt.run_like(test, test, columns)
     statistic, pvalue, lags = result.statistic, result.pvalue, result.bandwidth
     critical, resstore = dict(_KPSS_CRITICAL_VALUES[trend]), None
@@ -246,7 +245,7 @@ def zivot_andrews(
     search = _lag_options(None if autolag is None and maxlag == 0 else maxlag, autolag, "floor")
     trim = options.real("trim", trim)
     test = procedures.ZIVOT_ANDREWS.bind(breaks=breaks, trim=trim, peer="statsmodels", **search)
-    with _missing_data(columns := adapt.series_of(x)):
+    with _refusing(columns := adapt.series_of(x)):
         result = adapt.run_break_search(test, columns)
     position = result.break_index + int(breaks == "trend")
     return result.statistic, result.pvalue, adapt.critical_values(result), result.lags, position
@@ -283,15 +282,15 @@ def coint(
     """The Engle-Granger test of ``y0`` on the columns of ``y1``; see `jaxroot.engle_granger`.
 
     Returns ``(coint_t, pvalue, critical_values)``. As in statsmodels, ``return_results`` has no
-    effect. Two pandas objects are aligned on their index. Beyond five regressors, where the
-    published surface ends, the p-value is simulated.
+    effect. Rows are matched by position, unless both sides have dates and those differ. Beyond five
+    regressors, where the published surface ends, the p-value is simulated.
     """
     options.choice("method", method, ("aeg",))
     trend = options.choice("trend", trend, TRENDS)
     test = procedures.ENGLE_GRANGER.bind(trend=trend, **_lag_options(maxlag, autolag, "ceiling"))
-    systems = with_regressors(adapt.series_of(y0), as_columns(y1))
+    systems = adapt.relations_of(y0, y1)
     series, limit = sum(systems.width), adapt.LimitOf(residuals.ENGLE_GRANGER.bind(trend=trend))
-    with _missing_data(systems):
+    with _refusing(systems):
         trial = adapt.trial_against(test, limit if series <= MOST_SERIES else Calibrated(), systems)
         result = examine(trial, quiet=True)
         if not (collinear := _is_collinear(systems, result)):

@@ -15,6 +15,7 @@ _REMEDY = (
     "Give those periods rows of NaN, as asfreq or reindex does, and choose a missing= option; or "
     "pass missing='drop' to close the gaps on purpose."
 )
+_PLAIN_REMEDY = "Fill those periods in, or use to_numpy() to close the gaps on purpose."
 
 
 def _uneven(ragged: Ragged, times: pd.Index) -> Iterator[tuple[int, Indices]]:
@@ -38,12 +39,13 @@ def warn_of_absences(batch: Batch) -> None:
     columns, used = batch.columns, np.flatnonzero(batch.length)
     if columns.times is None or not used.size:
         return
+    remedy = _REMEDY if columns.keywords else _PLAIN_REMEDY
     if columns.ragged is None:
         if found := absence_warning(columns.times[batch.span(used)]):
-            warn(f"{found[0].upper()}{found[1:]}. {_REMEDY}")
+            warn(f"{found[0].upper()}{found[1:]}. {remedy}")
         return
     for row, places in _uneven(columns.ragged, columns.times):
         if found := absence_warning(columns.times[places]):
             name = printable(columns.name(row))
-            warn(f"In series {name}, and perhaps in later ones, {found}. {_REMEDY}")
+            warn(f"In series {name}, and perhaps in later ones, {found}. {remedy}")
             return

@@ -92,7 +92,7 @@ def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
         plain,
         dates=order.labels if dimension in array.indexes else None,
         times=order.times if dimension in array.indexes else None,
-        reordered=order.moved,
+        moved=order.moved,
         restore=lambda values: array.copy(data=restore(values)),
     )
     if plain.single or not array.size:

@@ -89,8 +89,8 @@ class Columns:
     """The shape of one date's data, where each item is a system of series or a panel."""
     resident: jax.Array | None = None
     """The same values on an accelerator, where they should stay."""
-    reordered: bool = False
-    """Whether the rows came in another order than that of their dates."""
+    moved: Indices | None = None
+    """Where each row came from, if the rows were not in the order of their dates."""
     times: pd.Index | None = None
     """The same labels as ascending times, if they certainly are times."""
     grid: Grid | None = None
@@ -98,6 +98,8 @@ class Columns:
     """Set if the series have dates of their own. ``dates`` then lists those of them all."""
     restore: Callable[[Values], Data] | None = None
     """Puts other values, shaped (count, size), in the form in which the data came."""
+    keywords: bool = True
+    """Whether a remedy may name keywords such as ``missing``, which the drop-ins do not have."""
 
     def name(self, row: int) -> Any:
         """The label of a series, or its position."""
@@ -120,5 +122,6 @@ class Columns:
     def turning_advice(self, needed: int) -> str:
         """For series that are too short, if they would be long enough along the other axis."""
         if self.times is None and self.ragged is None and self.size < needed <= self.count:
-            return "if each row of the data is a series, as in a list of series, pass axis=1"
+            remedy = "pass axis=1" if self.keywords else "transpose the data"
+            return f"if each row of the data is a series, as in a list of series, {remedy}"
         return ""

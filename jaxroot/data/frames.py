@@ -1,5 +1,6 @@
 """Wide frames: dates down the rows, and a series in each column."""
 
+import contextlib
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,17 @@ def text_columns(frame: pd.DataFrame) -> list[int]:
     doubtful = {dtype for dtype in set(types) if dtype.kind not in "fiub"}
     odd = [i for i, dtype in enumerate(types) if dtype in doubtful] if doubtful else []
     return [i for i in odd if not holds_numbers(frame.iloc[:, i])]
+
+
+def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with numbers for those that it holds as text, even if they look like years."""
+    for position in text_columns(frame):
+        column = frame.iloc[:, position]
+        if column.dtype.kind not in "mMc":
+            with contextlib.suppress(TypeError, ValueError):
+                numbers, frame = column.astype(float), frame.copy(deep=False)
+                frame.isetitem(position, numbers.to_numpy())
+    return frame
 
 
 def _runs_across(frame: pd.DataFrame) -> bool:
@@ -98,6 +110,7 @@ def with_dates_as_index(frame: pd.DataFrame, time: Any) -> tuple[pd.DataFrame, b
 
 def from_frame(frame: pd.DataFrame, time: Any = None, lenient: bool = False) -> Columns:
     """Every column that is no key is a series. ``time`` is as the user gave it."""
+    frame = _with_numbers(frame) if lenient else frame
     if not lenient or text_columns(frame):
         frame, time = with_dates_as_index(frame, time)
     columns = _labelled(frame, time, lenient)
@@ -113,7 +126,7 @@ def from_frame(frame: pd.DataFrame, time: Any = None, lenient: bool = False) -> 
 
 def from_series(series: pd.Series, time: Any = None, lenient: bool = False) -> Columns:
     """One series. ``time`` may name its index."""
-    frame = series.to_frame()
+    frame = _with_numbers(series.to_frame()) if lenient else series.to_frame()
     if time is not None and not isinstance(time, bool):
         frame, time = frame.set_axis(named_dates(frame, time)[0]), True
     columns = _labelled(frame, time, lenient)
@@ -136,9 +149,7 @@ def _underlying(frame: pd.DataFrame) -> NDArray[Any] | None:
 def _labelled(frame: pd.DataFrame, time: bool | None, lenient: bool) -> Columns:
     numeric = all(dtype.kind in "fiub" for dtype in set(frame.dtypes.to_numpy()))
     if not numeric and (texts := text_columns(frame)):
-        if not lenient:
-            raise _not_numeric(frame, texts)
-        frame, numeric = frame.astype(float), True
+        raise _not_numeric(frame, texts)
     order = put_in_order(frame.index, time, lenient)
     array = _underlying(frame) if numeric else None
 
@@ -156,6 +167,6 @@ def _labelled(frame: pd.DataFrame, time: bool | None, lenient: bool) -> Columns:
         names=frame.columns,
         dates=order.labels,
         times=order.times,
-        reordered=order.moved,
+        moved=order.moved,
         restore=lambda values: pd.DataFrame(values.T, order.labels, frame.columns),
     )

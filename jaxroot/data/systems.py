@@ -12,13 +12,28 @@ from jaxroot.data.deferred import pd
 from jaxroot.data.labels import warn
 
 
-def _by_position(y: Columns, x: Columns) -> Common:
+def _sorted_alike(y: Columns, x: Columns) -> Common | None:
+    """Rows matched as they were given, where the dates of one side have put both in order."""
+    first, other = (x, y) if y.moved is None else (y, x)
+    if first.moved is None or y.size != x.size:
+        return None
+    if other.moved is not None and np.array_equal(first.moved, other.moved):
+        return Common(first.dates, first.times, [slice(None)] * 2)
+    if other.times is not None:
+        return None
+    places: list[Selection] = [slice(None), np.argsort(first.moved)]
+    return Common(first.dates, first.times, places if first is y else places[::-1])
+
+
+def _by_position(y: Columns, x: Columns, lenient: bool) -> Common:
+    if lenient and (common := _sorted_alike(y, x)):
+        return common
     if y.size != x.size:
         raise ValueError(
             f"y has {y.size:,} observations and x has {x.size:,}; cut them to the same dates, or "
             "pass both as pandas objects, which are aligned on their index."
         )
-    if y.reordered or x.reordered:
+    if y.moved is not None or x.moved is not None:
         raise ValueError(
             "One of y and x has dates that are out of order and the other has none, so they "
             "cannot be matched; give both their dates, or sort both from the oldest on."
@@ -40,7 +55,7 @@ def _as_the_original(y: Columns, x: Columns) -> bool:
                 "not do. Cut them to the same dates, or use to_numpy() to match them row by row."
             )
         return not y.times.isin(x.times).any()
-    if y.size != x.size or y.reordered or x.reordered:
+    if y.size != x.size:
         return False
     if look_like_years(y.dates) and look_like_years(x.dates) and not y.dates.equals(x.dates):
         warn("y and x were matched row by row. If their labels are years, align them first.")
@@ -49,7 +64,7 @@ def _as_the_original(y: Columns, x: Columns) -> bool:
 
 def _align(y: Columns, x: Columns, lenient: bool) -> Common:
     if y.dates is None or x.dates is None or (lenient and _as_the_original(y, x)):
-        return _by_position(y, x)
+        return _by_position(y, x, lenient)
     # A date that only one side has is kept as a missing value, so that no gap closes unseen.
     common = aligned([y, x], "y and x")
     if common.dates is not None and len(common.dates) == y.size + x.size:

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 class BreakResult(Result):
     """The outcome of `zivot_andrews`. A break is dated by the last date of the old regime."""
 
-    _dates: pd.Index
+    _labels: pd.Index | range
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
@@ -43,8 +43,12 @@ class BreakResult(Result):
         for row in np.flatnonzero(findings.status == Status.OK).tolist():
             own = columns.places(batch.positions(row), row)
             places[row, : len(own)], index[row] = own, own[int(index[row])]
-        dates = pd.RangeIndex(columns.size) if columns.dates is None else columns.dates
-        return cls(findings.having(places=places, break_index=index), dates)
+        labels = range(columns.size) if columns.dates is None else columns.dates
+        return cls(findings.having(places=places, break_index=index), labels)
+
+    @property
+    def _dates(self) -> pd.Index:
+        return pd.Index(self._labels) if isinstance(self._labels, range) else self._labels
 
     def _ratios(self, row: int) -> NDArray[np.float64]:
         """One series' t ratio at each of the dates."""

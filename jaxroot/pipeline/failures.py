@@ -39,7 +39,8 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
     if status is Status.TOO_SHORT:
         length = int(batch.length[row])
         most = test.most_lags(length) if isinstance(test.options.get("lags"), int) else -1
-        remedy = f"use at most lags={most}" if most >= 0 else "use a longer series or other options"
+        lags = f"lags={most}" if batch.columns.keywords else f"{most} lags"
+        remedy = f"use at most {lags}" if most >= 0 else "use a longer series or other options"
         remedy = batch.columns.turning_advice(test.min_length) or remedy
         return f"is too short: it has {length} observations and needs {test.min_length}; {remedy}"
     if status is Status.EXPLOSIVE:
@@ -53,10 +54,9 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
         batch.start[row] + flagged.reshape(len(values), -1).any(axis=1).argmax(), row
     )
     if status is Status.GAP:
-        return (
-            f"has a gap at {date}{where}; fill it in, or pass missing='drop', "
-            "missing='longest' or missing='interpolate'"
-        )
+        options = "pass missing='drop', missing='longest' or missing='interpolate'"
+        remedy = options if batch.columns.keywords else "drop the rows that lack a value"
+        return f"has a gap at {date}{where}; fill it in, or {remedy}"
     return f"has a non-finite value at {date}{where}; correct it, or replace it by NaN"
 
 

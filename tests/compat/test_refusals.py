@@ -149,3 +149,23 @@ def test_coint_warns_of_a_nearly_exact_relation_and_keeps_its_statistic():
 def test_other_exact_fits_are_not_called_cointegration(y, x, trend):
     with pytest.raises(ValueError, match=r"perfect fit|too short"):
         statsmodels.coint(y, x, trend)
+
+
+@pytest.mark.parametrize(
+    ("name", "y", "options", "remedy"),
+    [
+        ("adfuller", spoilt(np.nan), {}, "fill it in, or drop the rows"),
+        ("ADF", spoilt(np.nan), {}, "fill it in, or drop the rows"),
+        ("adfuller", Y, {"maxlag": 60}, "^maxlag=60 .* is 48"),
+        ("adfuller", Y, {"maxlag": 60, "autolag": None}, "at most 48 lags"),
+        ("ADF", Y, {"max_lags": 60}, "^max_lags=60 .* is 48"),
+    ],
+)
+def test_a_remedy_names_no_keyword_that_the_drop_in_lacks(name, y, options, remedy):
+    with pytest.raises(ValueError, match=remedy):
+        both(name)[1](y, **options)
+
+
+def test_a_list_of_series_is_to_be_transposed():
+    with pytest.warns(UserWarning, match="transpose the data"):
+        statsmodels.adfuller([Y, X])

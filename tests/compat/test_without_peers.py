@@ -12,9 +12,10 @@ y = np.random.default_rng(0).normal(size=100).cumsum()
 
 _SUCCEED_AND_THEN_FAIL = """
 statsmodels.adfuller(y, regresults=True), statsmodels.kpss(y), arch.KPSS(y).critical_values
+statsmodels.coint(y, y[::-1]), statsmodels.zivot_andrews(y)
 with pytest.warns(UserWarning, match="block"):
     arch.VarianceRatio(y, overlap=False)
-assert not {"arch", "statsmodels"} & set(sys.modules)
+assert not {"arch", "statsmodels", "pandas"} & set(sys.modules)
 
 with pytest.raises(arch.InfeasibleTestException) as caught:
     arch.KPSS(y[:1])
@@ -39,7 +40,7 @@ def run(script):
     assert done.returncode == 0, done.stderr
 
 
-def test_only_a_failure_imports_a_peer():
+def test_arrays_need_no_pandas_and_only_a_failure_imports_a_peer():
     run(_SUCCEED_AND_THEN_FAIL)
 
 

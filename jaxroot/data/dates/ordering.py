@@ -52,9 +52,9 @@ class Order(NamedTuple):
     times: pd.Index | None
 
     @property
-    def moved(self) -> bool:
-        """Whether that is not the order given."""
-        return not isinstance(self.rows, slice)
+    def moved(self) -> NDArray[np.intp] | None:
+        """The same rows, if that is not the order given."""
+        return None if isinstance(self.rows, slice) else self.rows
 
 
 def _words(name: Hashable) -> list[str]:
