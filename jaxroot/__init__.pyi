@@ -48,6 +48,7 @@ from .methods.stationarity.functions import nyblom_harvey as nyblom_harvey
 from .methods.stationarity.functions import rank_kpss as rank_kpss
 from .pipeline.failures import SeriesWarning as SeriesWarning
 from .pipeline.path import run as run
+from .pipeline.pure import pure as pure
 from .reading import read as read
 from .report.result import Result as Result
 from .studies.driver import monte_carlo as monte_carlo

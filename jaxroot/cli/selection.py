@@ -15,7 +15,7 @@ from jaxroot.pipeline.keywords import Shared
 
 Chosen = functools.partial[Any]
 
-_NOT_TESTS = (*NOT_TESTS, "monte_carlo", "read", "run")
+_NOT_TESTS = (*NOT_TESTS, "monte_carlo", "pure", "read", "run")
 # These concern the data or the run as a whole, so no test can have its own.
 _NOT_OWN = tuple(Shared.__annotations__)
 

@@ -46,6 +46,8 @@ class Reading(NamedTuple):
     choice: NDArray[np.intp] | int = 0
     offset: Floats | float = 0.0
     """The oriented statistic less the value that was compared."""
+    constants: Floats | None = None
+    """Those of the pivot, where they came with a curve."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Evidence:
     curves: Floats
     curve: NDArray[np.intp]
     offset: Floats
+    constants: Floats | None = None
 
     @classmethod
     def gather(
@@ -74,17 +77,23 @@ class Evidence:
         """Put readings of disjoint rows together."""
         pvalue, score, offset = np.full((3, count), np.nan)
         curve, curves = np.zeros(count, np.intp), [np.full(len(LEVELS), np.nan)]
+        constants = None
         for index, reading in parts:
             pvalue[index], score[index] = reading.pvalue, reading.score
             offset[index], curve[index] = reading.offset, len(curves) + reading.choice
             curves.extend(reading.quantiles)
+            constants = reading.constants
         curve[np.isnan(pvalue)] = 0
-        return cls(pvalue, score, source, smallest, side, np.array(curves), curve, offset)
+        return cls(
+            pvalue, score, source, smallest, side, np.array(curves), curve, offset, constants
+        )
 
     @property
     def reading(self) -> Reading:
         """All rows, as one part for ``gather``."""
-        return Reading(self.pvalue, self.score, self.curves, self.curve, self.offset)
+        return Reading(
+            self.pvalue, self.score, self.curves, self.curve, self.offset, self.constants
+        )
 
     def spread(self, index: Indices, count: int) -> "Evidence":
         """This evidence as the rows ``index`` of a batch of ``count``."""
@@ -154,7 +163,7 @@ def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
         z[low] = _tail_score(x[low], quantiles)
         z[high] = -_tail_score(-x[high], -quantiles[::-1])
         score[index] = z
-    return Reading(probability(score), score, summary.quantiles, choice, offset)
+    return Reading(probability(score), score, summary.quantiles, choice, offset, summary.constants)
 
 
 def _as_counted(test: Compared, draws: Outputs, constants: Floats) -> Floats:

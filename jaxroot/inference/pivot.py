@@ -21,7 +21,7 @@ class Pivot:
     """Compares the statistic itself.
 
     A subclass may weigh several outputs by constants that come from the null draws, and may offer
-    several candidates, of which each series uses one.
+    several candidates, of which each series uses one. Its methods take JAX's arrays too.
     """
 
     fields: tuple[str, ...] = ("statistic",)

@@ -23,6 +23,8 @@ from jaxroot.processes.base import Process
 from jaxroot.processes.resampling import Scheme
 
 Options = Mapping[str, Any]
+Reader = Callable[[Mapping[str, Array]], Array]
+"""From the outputs of one series to its p-value, in JAX."""
 Lengths = NDArray[np.integer]
 Present = NDArray[np.bool_]
 """(units, dates): where a panel has a value."""
@@ -60,6 +62,10 @@ class Reference(abc.ABC):
     def given(self, present: Present) -> "Reference":
         """This reference for a panel that lacks some values."""
         return self
+
+    def traced(self, test: "Test", length: int, runner: Runner) -> Reader | None:
+        """Its p-value in JAX, if that does not follow from one curve of quantiles."""
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)

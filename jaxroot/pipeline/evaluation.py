@@ -15,7 +15,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.procedure import Test
 from jaxroot.inference.simulation import sizes_for
 
-_TRUSTED_CONDITIONING = {FLOAT64: 1e-6, FLOAT32: 1e-2}
+TRUSTED_CONDITIONING = {FLOAT64: 1e-6, FLOAT32: 1e-2}
 """A kernel's error is a few epsilons over its conditioning: here about 1e-9 and 1e-4."""
 
 Found = dict[str, NDArray[Any]]
@@ -82,7 +82,7 @@ def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[n
     doubtful = without_statistic()
     status[doubtful] = batch.flaws(doubtful)
     if test.takes("solver") or runner.dtype == FLOAT32:
-        weak = found.get("conditioning", np.ones(count)) < _TRUSTED_CONDITIONING[runner.dtype]
+        weak = found.get("conditioning", np.ones(count)) < TRUSTED_CONDITIONING[runner.dtype]
         again = np.union1d(without_statistic(), np.flatnonzero(weak & (status == Status.OK)))
         careful = test.having(solver="qr") if test.takes("solver") else test
         _run(careful, batch, again, runner.careful(), found)

@@ -1,9 +1,11 @@
 """P-values for unions of rejections, from null draws or from the published constants."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 
+import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
@@ -17,7 +19,8 @@ from jaxroot.inference.evidence import (
     read_curve,
 )
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
-from jaxroot.inference.procedure import Lengths, Test
+from jaxroot.inference.procedure import Lengths, Reader, Test
+from jaxroot.inference.traced import curve_reader, null_curves
 from jaxroot.kernels.nonlinear import MEMBER_POINTS, MEMBERS, UNIONS, alternatives
 
 SCALING = {
@@ -34,7 +37,7 @@ _FIVE_PERCENT = np.array(MEMBER_POINTS[0.05])
 
 def _weights(points: Floats, members: Sequence[int]) -> Floats:
     """What puts each member on the scale of the first."""
-    return points[members[0]] / points[list(members)]
+    return points[members[0]] / points[np.array(members)]
 
 
 class UnionPivot(Pivot):
@@ -46,23 +49,36 @@ class UnionPivot(Pivot):
         self.unions = alternatives(kind)
 
     def constants(self, draws: Outputs) -> Floats:
-        points = np.nanquantile(draws["members"].astype(float), 0.05, axis=0)
+        xp = draws["members"].__array_namespace__()
+        points = xp.nanquantile(draws["members"].astype(float), 0.05, axis=0)
         # From a handful of draws a point may be positive, which would turn its member around.
-        return points if (points < 0).all() else _FIVE_PERCENT
+        return xp.where((points < 0).all(), points, _FIVE_PERCENT)
 
     def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
-        every = (UNIONS[name] for name in self.unions)
-        return np.array([(outputs["members"][:, m] * _weights(constants, m)).min(1) for m in every])
+        members, every = outputs["members"], (UNIONS[name] for name in self.unions)
+        least = [(members[:, m] * _weights(constants, m)).min(1) for m in every]
+        return members.__array_namespace__().stack(least)
 
     def choice(self, outputs: Outputs) -> Indices:
-        return outputs["trend_found"].astype(np.intp) * (len(self.unions) - 1)
+        return outputs["trend_found"].astype(int) * (len(self.unions) - 1)
+
+
+def _through(limit: Floats, points: Floats) -> Floats:
+    """The limit's quantiles, moved to pass through three critical values."""
+    moves = points - np.interp(CRITICAL_LEVELS, LEVELS, limit)
+    return limit + np.interp(LEVELS, CRITICAL_LEVELS, moves)
 
 
 def _read_through(values: Floats, limit: Floats, points: Floats) -> Reading:
-    """Read values against the limit's quantiles, moved to pass through three critical values."""
-    moves = points - np.interp(CRITICAL_LEVELS, LEVELS, limit)
-    summary = Summary(np.empty(0), (limit + np.interp(LEVELS, CRITICAL_LEVELS, moves))[None])
+    summary = Summary(np.empty(0), _through(limit, points)[None])
     return read_curve(_PLAIN, {"statistic": values}, summary)
+
+
+def _published_rule(name: str) -> tuple[list[int], Floats, Floats]:
+    """A union's members, their weights, and the three thresholds of each once it is weighed."""
+    members = UNIONS[name]
+    weights = _weights(_FIVE_PERCENT, members)
+    return members, weights, _POINTS[members] * SCALING[name] * weights[:, None]
 
 
 class PublishedKss(SimulatedLimit):
@@ -93,11 +109,10 @@ class PublishedUnion(PublishedKss):
     """
 
     def _read(self, test: Test, outputs: Outputs, candidate: int, limit: Floats) -> Reading:
-        name = alternatives(test.options["kind"])[candidate]
-        members = UNIONS[name]
-        weights = _weights(_FIVE_PERCENT, members)
+        members, weights, thresholds = _published_rule(
+            alternatives(test.options["kind"])[candidate]
+        )
         values = (outputs["members"][:, members] * weights).T
-        thresholds = _POINTS[members] * SCALING[name] * weights[:, None]
         readings = [
             _read_through(own, limit, points)
             for own, points in zip(values, thresholds, strict=True)
@@ -108,3 +123,20 @@ class PublishedUnion(PublishedKss):
         for reading, lead in zip(readings, values - values.min(axis=0), strict=True):
             np.maximum(quantiles, reading.quantiles - lead[:, None], out=quantiles)
         return Reading(pvalue, score, quantiles, np.arange(len(pvalue)))
+
+    def traced(self, test: Test, length: int, runner: Runner) -> Reader:
+        _, limits = null_curves(SimulatedLimit(**self.options).evidence, test, length, runner)
+        unions = [
+            [
+                (member, float(weight), curve_reader(_through(limit, points)))
+                for member, weight, points in zip(*_published_rule(name), strict=True)
+            ]
+            for name, limit in zip(alternatives(test.options["kind"]), limits, strict=True)
+        ]
+
+        def read(outputs: Mapping[str, Array]) -> Array:
+            members = outputs["members"]
+            each = [jnp.stack([p(w * members[m]) for m, w, p in union]).min() for union in unions]
+            return jnp.where(outputs["trend_found"], each[-1], each[0])
+
+        return read

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import jax.numpy as jnp
@@ -17,10 +17,12 @@ from jaxroot.inference.evidence import Evidence, Reading, read_draws
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, Reader, Reference, Test
 from jaxroot.inference.stand_ins import joined
+from jaxroot.inference.traced import table_reader
 from jaxroot.kernels.blocks.ranks import centred_ranks
 from jaxroot.kernels.blocks.series import padded
+from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.ranks import date_weights, increment_scores
 
 _MOST_ENUMERATED, _MOST_PERMUTED = 9, 24
@@ -43,7 +45,7 @@ def _orders(count: int) -> NDArray[np.int8]:
     return np.random.default_rng(_RANDOM.seed).permuted(dates, axis=1)
 
 
-def _terms(scores: str, item: tuple[Array, Array], shared: Tree) -> tuple[Array, Array]:
+def _terms(scores: str, item: tuple[Array, Count], shared: Tree) -> tuple[Array, Array]:
     """The ascending scores, over their standard deviation, and the weights of the dates."""
     ties, count = item
     places = jnp.arange(_MOST_PERMUTED, dtype=jnp.int32)
@@ -94,3 +96,18 @@ class Permutations(Reference):
             smallest = method / (1 + _RANDOM.reps)
             parts.append((index, Evidence.gather(readings, len(index), "both", source, smallest)))
         return joined(parts, len(lengths))
+
+    def traced(self, test: Test, length: int, runner: Runner) -> Reader:
+        count = length - 1
+        if count > _MOST_PERMUTED:
+            return table_reader(test, Normal(), length, runner)
+
+        def read(outputs: Mapping[str, Array]) -> Array:
+            statistic = outputs["statistic"]
+            scores, weights = _terms(test.options["scores"], (outputs["ties"], count), ())
+            draws = jnp.abs(weights[_orders(count).astype(np.int32)] @ scores[:count])
+            slack = 64 * float(jnp.finfo(statistic.dtype).eps)
+            extreme = jnp.sum(draws + slack >= jnp.abs(statistic), dtype=statistic.dtype)
+            return (1 + extreme) / (1 + len(draws))
+
+        return read

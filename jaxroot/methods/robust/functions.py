@@ -38,7 +38,7 @@ class _TrendKept(Pivot):
         return outputs["unions"].T
 
     def choice(self, outputs: Outputs) -> NDArray[np.intp]:
-        return outputs["trend_found"].astype(np.intp)
+        return outputs["trend_found"].astype(int)
 
 
 ROBUST_UNIT_ROOT = Declaration(

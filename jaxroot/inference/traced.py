@@ -1,0 +1,142 @@
+"""P-values of one series in JAX. Nulls are prepared on the host, and enter as constants."""
+
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.scipy.special import ndtr
+
+from jaxroot.engine.layout import cache_block
+from jaxroot.engine.program import Job
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.bootstrap import resample, resolve_scheme
+from jaxroot.inference.evidence import Summary, read_curve
+from jaxroot.inference.laws import Law, oriented_quantiles
+from jaxroot.inference.options import Bootstrap, Simulation
+from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
+from jaxroot.inference.procedure import Reader, Reference, Test
+from jaxroot.inference.simulation import Simulated, null_draws
+
+_TAIL = np.geomspace(1e-3, 100, 80)
+"""How far beyond its quantiles a curve is followed, in multiples of their range."""
+_POINTS_BETWEEN_QUANTILES = 8
+
+
+def _oriented(values: Array, side: Side) -> Array:
+    return values if side == "left" else -values if side == "right" else -jnp.abs(values)
+
+
+def _compared(test: Test, outputs: Mapping[str, Any], constants: Any) -> Array:
+    """Every candidate, turned so that small values reject: (candidates, rows)."""
+    return _oriented(jnp.asarray(test.pivot.candidates(outputs, constants)), test.side)
+
+
+def _own(test: Test, outputs: Mapping[str, Array], constants: Any) -> tuple[Array, Array]:
+    """The value that one series compares, and which candidate that is."""
+    row: Any = {name: jnp.asarray(outputs[name])[None] for name in test.pivot.fields}
+    choice = jnp.asarray(test.pivot.choice(row), jnp.int32)[0]
+    value = _compared(test, row, constants)[choice, 0]
+    return value.astype(outputs["statistic"].dtype), choice
+
+
+def _around(quantiles: Floats) -> Floats:
+    """Points close enough for straight lines between them to follow the normal scores."""
+    count, span = len(quantiles), quantiles[-1] - quantiles[0]
+    places = np.linspace(0, count - 1, (count - 1) * _POINTS_BETWEEN_QUANTILES + 1)
+    inside = np.interp(places, np.arange(count), quantiles)
+    return np.concatenate([quantiles[0] - span * _TAIL[::-1], inside, quantiles[-1] + span * _TAIL])
+
+
+def _along(value: Array, points: Floats, scores: Floats) -> Array:
+    return ndtr(jnp.interp(value, *(jnp.asarray(x, value.dtype) for x in (points, scores))))
+
+
+def curve_reader(quantiles: Floats) -> Callable[[Array], Array]:
+    """From an oriented value to the p-value that the host reads off these quantiles."""
+    points, plain = _around(quantiles), SimpleNamespace(side="left", pivot=Pivot())
+    scores = read_curve(plain, {"statistic": points}, Summary(np.empty(0), quantiles[None])).score
+    return lambda value: _along(value, points, scores)
+
+
+def null_curves(
+    read: Callable[..., Any], test: Test, length: int, runner: Runner
+) -> tuple[Floats | None, Floats]:
+    """The constants and each candidate's quantiles, by the `Reference.evidence` of any one row."""
+    shapes = jax.eval_shape(test.compared, jax.ShapeDtypeStruct((length,), np.float32))
+    row: Outputs = {name: np.zeros((1, *x.shape), x.dtype) for name, x in shapes.items()}
+    evidence = read(test, row, np.array([length]), runner)
+    count = len(test.pivot.candidates(row, evidence.constants))
+    return evidence.constants, evidence.curves[evidence.curve[0] :][:count]
+
+
+def _counted(value: Array, drawn: Array, stop_after: int | None = None) -> Array:
+    """The share of the draws that are at least as extreme, counted as on the host."""
+    slack = min(1000 * float(jnp.finfo(value.dtype).eps), 1e-6)
+    drawn = drawn.astype(value.dtype)
+    extreme, valid = drawn * (1 - jnp.sign(drawn) * slack) <= value, ~jnp.isnan(drawn)
+    count = jnp.sum(extreme, dtype=value.dtype)
+    pvalue = (1 + count) / (1 + jnp.sum(valid, dtype=value.dtype))
+    if stop_after is None:
+        return pvalue
+    before = jnp.cumsum(extreme, dtype=jnp.int32) < stop_after
+    stopped = stop_after / (1 + jnp.sum(valid & before, dtype=value.dtype))
+    return jnp.where(count >= stop_after, stopped, pvalue)
+
+
+def _draws_reader(test: Test, spec: Simulation, length: int, runner: Runner) -> Reader:
+    ((_, draws),) = null_draws(test, np.array([length]), spec, runner)
+    constants = test.pivot.constants(draws)
+
+    def read(outputs: Mapping[str, Array]) -> Array:
+        value, choice = _own(test, outputs, constants)
+        return _counted(value, _compared(test, draws, constants)[choice])
+
+    return read
+
+
+def _law_reader(test: Test, law: Law, length: int, runner: Runner) -> Reader:
+    """A law has a formula between its quantiles too, and applies to the statistic itself."""
+    points = _around(oriented_quantiles(law, test.side))
+    points = points[points < 0] if test.side == "both" else points
+    row = {"statistic": points if test.side == "left" else -points}
+    scores = law.evidence(test, row, np.full(len(points), length), runner).score.clip(-40, 40)
+    return lambda outputs: _along(_oriented(outputs["statistic"], test.side), points, scores)
+
+
+def table_reader(test: Test, method: Reference, length: int, runner: Runner) -> Reader:
+    """The p-value that ``method`` gives a series of this length."""
+    if (special := method.traced(test, length, runner)) is not None:
+        return special
+    if isinstance(method, Simulated):
+        return _draws_reader(test, method.spec, length, runner)
+    if isinstance(method, Law):
+        return _law_reader(test, method, length, runner)
+    constants, curves = null_curves(method.evidence, test, length, runner)
+    readers = [curve_reader(quantiles) for quantiles in curves]
+
+    def read(outputs: Mapping[str, Array]) -> Array:
+        value, choice = _own(test, outputs, constants)
+        return jnp.stack([reader(value) for reader in readers])[choice]
+
+    return read
+
+
+def _subject(y: Array, key: Array) -> tuple[Array, None, Array]:
+    return y, None, key
+
+
+def bootstrap_pvalue(
+    test: Test, spec: Bootstrap, y: Array, outputs: Mapping[str, Array], key: Array
+) -> Array:
+    """Resample ``y``, whose kernel gave ``outputs``, a block at a time."""
+    block = min(spec.reps, cache_block(test.points(len(y))))
+    shape, scheme = (-(-spec.reps // block), block), resolve_scheme(test, spec)
+    blocks = resample(test, scheme, Job(_subject), shape, (y, jnp.uint32(0)), key)
+    draws: Any = {name: x.reshape(-1, *x.shape[2:])[: spec.reps] for name, x in blocks.items()}
+    constants = test.pivot.constants(draws)
+    value, choice = _own(test, outputs, constants)
+    return _counted(value, _compared(test, draws, constants)[choice], spec.stop_after)
