@@ -104,7 +104,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
     labels: pd.Index
     places: Indices
     if dates is None:
-        places = pd.Series(series).groupby(series).cumcount().to_numpy(np.intp)
+        places = pd.Series(series).groupby(series).cumcount().to_numpy().astype(np.intp)
         labels, times = pd.RangeIndex(places.max(initial=-1) + 1), None
     else:
         places, labels, times = _calendar(dates)
