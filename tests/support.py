@@ -7,6 +7,7 @@ from pathlib import Path
 import jax
 import numpy as np
 from jax import export
+from jax.sharding import AxisType, PartitionSpec
 
 from jaxroot.engine.compiling import cpu_options
 
@@ -69,3 +70,16 @@ def assert_portable(jitted, *arguments):
     assert not [line for line in code if re.search(r"custom_call @\w*callback", line)]
     products = [line for line in code if re.search(r"stablehlo.(dot|convolution)", line)]
     assert all("HIGHEST" in line for line in products)
+
+
+def explicit_mesh():
+    return jax.make_mesh((jax.device_count(),), ("items",), axis_types=(AxisType.Explicit,))
+
+
+def assert_traces_on_a_mesh(function, *batches):
+    """A function of one item passes the checks of ``shard_map`` when its batches are split."""
+    mesh, split = explicit_mesh(), PartitionSpec("items")
+    sharded = jax.shard_map(jax.vmap(function), mesh=mesh, in_specs=split, out_specs=split)
+    placed = jax.device_put(batches, jax.NamedSharding(mesh, split))
+    for output in jax.tree.leaves(jax.eval_shape(sharded, *placed)):
+        assert len(output) == len(batches[0])

@@ -22,7 +22,7 @@ from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Bootstrap
 from jaxroot.pipeline.path import infer, observed_series, prepare
 from jaxroot.pipeline.samples import Sample
-from tests.support import assert_portable, assert_rate, quick_jit, walks
+from tests.support import assert_portable, assert_rate, assert_traces_on_a_mesh, quick_jit, walks
 
 pytestmark = pytest.mark.filterwarnings("ignore::jaxroot.SeriesWarning")
 
@@ -85,6 +85,10 @@ def test_eager_jit_vmap_and_host_agree(test, x64):
     assert np.isfinite(batched.statistic).all()
     np.testing.assert_allclose([kernel(y).statistic for y in items], batched.statistic, rtol=1e-9)
     np.testing.assert_allclose(statistics(test, items), batched.statistic, rtol=1e-9)
+
+
+def test_kernel_traces_under_shard_map(test):
+    assert_traces_on_a_mesh(test.procedure.kernel, null_data(test, 2))
 
 
 def test_alone_padded_and_batched_agree(test, x64):

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import rounding_floor, standardize
 from jaxroot.kernels.blocks.sums import lag_matrix
 from jaxroot.kernels.blocks.tracing import Count
@@ -43,7 +44,7 @@ def _autoregress(weights: Array, shocks: Array) -> Array:
         now = shock + jnp.sum(weights * past, axis=1)
         return jnp.concatenate([now, past[: -len(now)]]), now
 
-    return lax.scan(step, jnp.zeros_like(weights[0]), shocks)[1]
+    return lax.scan(step, varying_with(jnp.zeros_like(weights[0]), shocks), shocks)[1]
 
 
 @dataclass(frozen=True)

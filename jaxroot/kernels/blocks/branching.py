@@ -8,6 +8,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
+from jaxroot.kernels.blocks.meshes import varying_with
+
 V = TypeVar("V")
 
 
@@ -26,8 +28,20 @@ def _over_the_batch(count: int, batched: Any, counts: Array) -> tuple[Array, boo
     return largest_in_batch(counts), False
 
 
+@custom_vmap
+def largest_in_vmap(count: Array) -> Array:
+    """The largest count among the items of the nearest vmap; ``lax.pmax`` fails in a shard_map."""
+    return count
+
+
+@largest_in_vmap.def_vmap
+def _over_the_nearest(size: int, batched: Any, counts: Array) -> tuple[Array, bool]:
+    return jnp.max(counts), False
+
+
 def only_if(needed: Array, change: Callable[[V], V], value: V) -> V:
     """``change(value)`` if needed. Unlike ``lax.cond``, a vmap skips it when no item needs it."""
+    value = varying_with(value, needed)
 
     def changed() -> V:
         return jax.tree.map(lambda new, old: jnp.where(needed, new, old), change(value), value)

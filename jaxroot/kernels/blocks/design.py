@@ -68,7 +68,7 @@ class Design(NamedTuple):
     def root(self, cap: int, first: Count) -> Array:
         """A square root of ``gram(cap, first)`` by QR, taking the rows a slab at a time."""
         size, width = min(_QR_ROWS, self.response.size), cap + len(self.columns) + 1
-        zeros = jnp.zeros((width, width), self.response.values.dtype)
+        zeros = jnp.zeros_like(self.response.values, shape=(width, width))
         offsets = jnp.arange(0, self.response.size, size, dtype=jnp.int32)
 
         def absorb(root: Array, offset: Array) -> tuple[Array, None]:

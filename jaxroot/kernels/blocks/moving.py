@@ -3,6 +3,8 @@
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.meshes import varying_with
+
 
 def moving_average(weights: Array, x: Array) -> Array:
     """``x[t] + weights[0] x[t-1] + weights[1] x[t-2] + ...``"""
@@ -12,4 +14,4 @@ def moving_average(weights: Array, x: Array) -> Array:
     def add(j: Array, total: Array) -> Array:
         return total + weights[j] * lax.dynamic_slice_in_dim(past, order - 1 - j, size)
 
-    return lax.fori_loop(0, order, add, x) if order else x
+    return lax.fori_loop(0, order, add, varying_with(x, weights)) if order else x

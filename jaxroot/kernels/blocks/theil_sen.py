@@ -11,6 +11,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.indexing import put, take
+from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import Series, padded, window
 from jaxroot.kernels.blocks.sorting import from_ordered_bits, ordered_bits, sort
 
@@ -117,7 +118,7 @@ def _search(series: Series, pairs: Array, wanted: Array) -> _Search:
     start = _Search(
         low, high, unknown, spacing, trial, residuals(trial), residuals(-bound), jnp.int32(0)
     )
-    return lax.while_loop(unfinished, narrow, start)
+    return lax.while_loop(unfinished, narrow, varying_with(start, series))
 
 
 def theil_sen(series: Series) -> Array:

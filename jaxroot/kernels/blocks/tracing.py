@@ -11,6 +11,8 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxroot.kernels.blocks.meshes import on_any_mesh
+
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -36,7 +38,7 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         for name, parameter in inspect.signature(function).parameters.items()
         if parameter.kind is parameter.KEYWORD_ONLY and name != "length"
     ]
-    return jax.jit(precise(function), static_argnames=static)
+    return jax.jit(on_any_mesh(precise(function)), static_argnames=static)
 
 
 def as_float(y: ArrayLike, ndim: int = 1) -> Array:

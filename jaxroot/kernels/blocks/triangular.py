@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.indexing import IN_BOUNDS, take
+from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.tracing import Count
 
 
@@ -28,7 +29,7 @@ def cholesky(gram: Array, floors: Array) -> Array:
         return lower.at[:, j].set(column, **IN_BOUNDS)
 
     # Rows that fill whole vector registers are multiplied faster.
-    blank = jnp.pad(jnp.zeros_like(gram), ((0, 0), (0, -size % 4)))
+    blank = varying_with(jnp.zeros_like(gram, shape=(size, size + -size % 4)), floors)
     return jnp.tril(lax.fori_loop(np.int32(0), np.int32(size), add_column, blank)[:, :size])
 
 
@@ -43,7 +44,7 @@ def orthogonalize(columns: Array, floors: Array) -> Array:
         return rest - jnp.outer(loadings, unit), loadings
 
     steps = (jnp.arange(len(columns), dtype=jnp.int32), floors)
-    return jnp.tril(lax.scan(remove, columns, steps)[1].T)
+    return jnp.tril(lax.scan(remove, varying_with(columns, floors), steps)[1].T)
 
 
 def solve_lower(lower: Array, right: Array) -> Array:
@@ -56,7 +57,7 @@ def solve_lower(lower: Array, right: Array) -> Array:
         return x.at[j].set((value - row @ x) * scale, **IN_BOUNDS), None
 
     steps = (jnp.arange(len(lower), dtype=jnp.int32), lower, right, inverse)
-    return lax.scan(add_row, jnp.zeros_like(right), steps)[0]
+    return lax.scan(add_row, varying_with(jnp.zeros_like(right), lower), steps)[0]
 
 
 def factor_rows(rows: Array, first: Count, floors: Array) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from jaxroot.kernels.blocks.branching import largest_in_vmap
 from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression
@@ -84,11 +85,11 @@ def unit_fits(
             choice = regression.choose()
         else:
             choice = choose_on_detrended(series, trend, order, "gram")
-        first = order.limit if order.rule is None else jax.lax.pmax(choice.lags, "units")
+        first = order.limit if order.rule is None else largest_in_vmap(choice.lags)
         return x.values, regression.fit(choice, first)
 
     given = jnp.array(lags, jnp.int32) if isinstance(lags, tuple) else None
-    return *jax.vmap(fit, axis_name="units")(units, given), order.cap
+    return *jax.vmap(fit)(units, given), order.cap
 
 
 def _first_slopes(fits: Fit, units: Array, first_step: str) -> Array:

@@ -89,7 +89,7 @@ def _eliminate(system: System, precision: Array, sides: Array) -> Array:
         rows, _ = factor_rows(block, first, _tolerance(sizes) * sizes)
         return lax.dynamic_update_slice_in_dim(upper, rows, first, axis=0)
 
-    upper = jnp.zeros((len(lagged), len(lagged) + 2), lagged.dtype)
+    upper = jnp.zeros_like(sides, shape=(len(lagged), len(lagged) + 2))
     used = system.used if isinstance(system.used, int) else largest_in_batch(system.used)
     return lax.fori_loop(0, -(-used // _BLOCK), add_block, upper) if len(lagged) else upper
 
