@@ -23,6 +23,13 @@ def w():
     return np.random.default_rng(0).normal(size=200).cumsum()
 
 
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    """A cache folder for one test, which does not exist yet."""
+    monkeypatch.setenv("JAXROOT_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
 @pytest.fixture(autouse=True)
 def _no_earlier_work():
     """Which program runs, and so a last digit, must not depend on the tests that came before."""

@@ -18,15 +18,15 @@ from jaxroot.engine.layout import Device, is_accelerator
 _TUNED: dict[str, Any] = {
     # The classic emitters compile these many small operations in half the time, and run no slower.
     "xla_cpu_use_fusion_emitters": False,
+    # These three halve the time again: the loops are too short to gain from more than vectorising.
+    "xla_backend_optimization_level": 1,
+    "xla_llvm_disable_expensive_passes": True,
+    "xla_cpu_parallel_codegen_split_count": 1,
     "xla_cpu_prefer_vector_width": 512,
     # Each core has a call of its own, so splitting one operation among them only costs time.
     "xla_cpu_multi_thread_eigen": False,
 }
-_QUICK: dict[str, Any] = {
-    "xla_backend_optimization_level": 0,
-    "xla_llvm_disable_expensive_passes": True,
-    "xla_cpu_parallel_codegen_split_count": 1,
-}
+_QUICK = _TUNED | {"xla_backend_optimization_level": 0}
 
 
 def _accepted(options: dict[str, Any]) -> bool:
@@ -40,7 +40,7 @@ def _accepted(options: dict[str, Any]) -> bool:
 @functools.cache
 def cpu_options(quick: bool = False) -> dict[str, Any]:
     """Those of our options that this version of XLA has. ``quick`` leaves the code unoptimised."""
-    wanted = _TUNED | _QUICK if quick else _TUNED
+    wanted = _QUICK if quick else _TUNED
     if _accepted(wanted):
         return wanted
     return {name: value for name, value in wanted.items() if _accepted({name: value})}

@@ -14,6 +14,8 @@ SETTING = "JAXROOT_CACHE"
 """The environment variable that names another folder, or turns the cache off."""
 MOST_BYTES = 256 * 2**20
 
+_LEAST_CHARGE = 2**16
+"""A smaller file counts as this many bytes, which bounds the number of files too."""
 _OFF = ("off", "0", "false", "no", "none")
 SUFFIX = ".jaxroot"
 """Only files that end in this are ever deleted, since the user may name a folder in use."""
@@ -111,7 +113,7 @@ def entries() -> dict[Path, os.stat_result]:
 def prune(most_bytes: int) -> None:
     """Delete the entries that have gone unused longest, down to a total size."""
     for path, status in sorted(entries().items(), key=lambda entry: -entry[1].st_mtime_ns):
-        most_bytes -= max(1, status.st_size)
+        most_bytes -= max(_LEAST_CHARGE, status.st_size)
         if most_bytes < 0:
             with contextlib.suppress(OSError):
                 path.unlink()

@@ -61,9 +61,12 @@ class SeededProcess(Process):
 
     def sample(self, key: Array | int, length: int) -> Array:
         """One draw of ``length`` dates from a JAX key or a seed, in JAX's default float."""
-        if isinstance(key, numbers.Integral):
-            key = jax.random.key(key)
-        return _draw(self, key, check_count("length", length, 1))
+        length = check_count("length", length, 1)
+        with jax.transfer_guard("allow"):  # the fields, and a seed, are numbers on the host
+            if not isinstance(key, numbers.Integral):
+                return _draw(self, key, length)
+            with jax.threefry_partitionable(True):  # a seed means one draw, whatever the settings
+                return _draw(self, jax.random.key(key, impl="threefry2x32"), length)
 
     @abc.abstractmethod
     def _draw(self, key: Array, length: int) -> Array: ...

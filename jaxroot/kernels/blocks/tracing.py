@@ -21,11 +21,18 @@ Count = int | Array
 
 
 def precise(function: Callable[P, R]) -> Callable[P, R]:
-    """Ask for full precision in every matrix product; accelerators round by default."""
+    """Ask for full precision in every matrix product; accelerators round by default.
+
+    The function also gets JAX's usual rules of promotion, on which it relies.
+    """
 
     @functools.wraps(function)
     def wrapped(*args: P.args, **kwargs: P.kwargs) -> R:
-        with jax.default_matmul_precision("highest"):
+        with (
+            jax.default_matmul_precision("highest"),
+            jax.numpy_dtype_promotion("standard"),
+            jax.numpy_rank_promotion("allow"),
+        ):
             return function(*args, **kwargs)
 
     return wrapped
