@@ -13,6 +13,7 @@ from jaxroot.engine import layout, program
 from jaxroot.engine.buckets import buckets
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner, numbers
+from jaxroot.engine.together import from_both_ends
 from tests.support import walks
 
 KPSS = partial(jaxroot.kpss, bandwidth=2, inference=jaxroot.Bootstrap(19, "wild"))
@@ -113,3 +114,12 @@ assert before.items() <= jax.config.values.items()
 assert jax.numpy.zeros(1).dtype == "float32"
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_tasks_from_both_ends_run_once_and_come_back_in_order():
+    done = []
+    tasks = [lambda i=i: done.append(i) or run(i + 1).size for i in range(6)]
+    assert from_both_ends(tasks) == [1, 2, 3, 4, 5, 6]
+    assert sorted(done) == list(range(6))
+    with pytest.raises(ZeroDivisionError):
+        from_both_ends([lambda: 1 / 0, *tasks])

@@ -9,6 +9,7 @@ import numpy as np
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel
+from jaxroot.engine.together import from_both_ends
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.kernels.blocks.lags import Lags
@@ -149,23 +150,25 @@ def summary(
         shortest = max(_shortest(function, given) for function in (ips, fisher, cips))
         panel = panel.without_unusable(shortest, balanced=False, gaps=False)
 
-    def row(function: Callable[..., Any], doubt: str, run: Any = None) -> Row:
+    def row(function: Callable[..., Any], doubt: str, run: Any = None) -> Callable[[], Row]:
         procedure = take_apart(function).procedure
         own = _own_options(function, given)
         own["inference"] = (
             "auto" if inference == "asymptotic" and not procedure.pvalues.limit else inference
         )
-        return _row(function, lambda: (run or function)(panel, **own, **engine), doubt)
+        return lambda: _row(function, lambda: (run or function)(panel, **own, **engine), doubt)
 
     rows = [_row(cd, lambda: cd(_differences(panel), **engine), "")]
     independent, advice = _advice(rows[0], resampled)
     doubt = "" if independent or resampled else "It assumes that the units are independent."
+    tasks = []
     for function in _FOR_INDEPENDENT_UNITS:
         searched = function is hadri or lags is None or isinstance(lags, str)
         rough = "Its limit law ignores the lag search or the bandwidth, and can be far off."
-        rows.append(row(function, doubt or rough * (searched and inference == "asymptotic")))
-    rows.append(row(cips, "" if panel.balanced else "The panel is unbalanced."))
-    rows.append(row(dfgls_sur, "" if inference in ("auto", "asymptotic") else doubt, _system))
+        tasks.append(row(function, doubt or rough * (searched and inference == "asymptotic")))
+    tasks.append(row(cips, "" if panel.balanced else "The panel is unbalanced."))
+    tasks.append(row(dfgls_sur, "" if inference in ("auto", "asymptotic") else doubt, _system))
+    rows += from_both_ends(tasks)
 
     sources = {"auto": "calibrated for this panel; DF-GLS-SUR by its bootstrap"}
     sources["asymptotic"] = "asymptotic where there is a limit law, which can reject far too often"
