@@ -10,10 +10,27 @@ import numpy as np
 from bench.catalogue import every_test
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.calibration import LONGEST, SimulatedLimit, summaries
+from jaxroot.inference.anchors import LONGEST
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.evidence import summarise
 from jaxroot.inference.procedure import Lengths, Procedure, Test
+from jaxroot.inference.simulation import Draws
 
 FOLDER = Path(shipped.__file__).parent / "tables"
+_MANY_LAGS, _MORE_KNOTS = 12, [38, 44, 55, 62, 84, 120]
+"""A test that needs more observations than this has a null that is still moving quickly there."""
+
+
+def _knots(test: Test) -> Lengths:
+    knots = np.array(sorted([*shipped.KNOTS, *_MORE_KNOTS * (test.min_length > _MANY_LAGS)]))
+    return knots[(test.min_length <= knots) & (knots <= test.procedure.pvalues.tables_end(test))]
+
+
+def simulate(test: Test, lengths: Lengths, runner: Runner) -> shipped.Table:
+    """The table of a test at some lengths."""
+    spans = dict.fromkeys(lengths.tolist(), range(shipped.DESIGN.reps))
+    every = Draws(test, shipped.DESIGN.seed)(spans, runner)
+    return {length: summarise(test, draws) for length, draws in every}
 
 
 def plan(procedure: Procedure) -> dict[Test, Lengths]:
@@ -24,8 +41,7 @@ def plan(procedure: Procedure) -> dict[Test, Lengths]:
         tests.append(replace(procedure.bind(**own), width=options.get("width", ())))
     limits = [(test, procedure.pvalues.limit(test)) for test in tests if procedure.pvalues.limit]
     stand_ins = [limit.stand_in(t) for t, limit in limits if isinstance(limit, SimulatedLimit)]
-    knots, longest = shipped.KNOTS, procedure.pvalues.tables_end
-    lengths = {t: knots[(t.min_length <= knots) & (knots <= longest(t))] for t in tests}
+    lengths = {test: _knots(test) for test in tests}
     return lengths | {t: np.union1d(lengths.get(t, LONGEST), LONGEST) for t in stand_ins}
 
 
@@ -33,16 +49,15 @@ def main() -> None:
     """Simulate and write the tables of the named tests."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tests", nargs="*", help="default: all")
-    parser.add_argument("--missing", action="store_true", help="keep the tables that exist")
+    parser.add_argument("--missing", action="store_true", help="keep the tables that are complete")
     args = parser.parse_args()
     functions, runner = every_test(), Runner.create("float64")
     for name in args.tests or functions:
         for test, lengths in plan(functions[name]._procedure).items():
-            if args.missing and (FOLDER / shipped.file_name(test)).exists():
+            if args.missing and set(shipped.read_table(test)) == set(lengths):
                 continue
             began = time.perf_counter()
-            table = dict(summaries(test, lengths, shipped.DESIGN, runner))
-            path = shipped.write_table(test, table, FOLDER)
+            path = shipped.write_table(test, simulate(test, lengths, runner), FOLDER)
             print(f"{path.name}: {time.perf_counter() - began:.0f} s", flush=True)
 
 

@@ -1,89 +1,92 @@
 """Calibrated p-values: the null at each series' own length, with its lag rule."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from jaxroot.engine.buckets import groups
+from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.evidence import Evidence, Summary, read_curve, summarise
+from jaxroot.inference.anchors import LONGEST, Anchor, bracket, settled_length
+from jaxroot.inference.evidence import Evidence, Reading, Summary, read_curve, summarise
 from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Lengths, Reference, Test
-from jaxroot.inference.shipped import KNOTS, Table
-from jaxroot.inference.simulation import null_draws, null_name
-
-LONGEST = 2000
-"""The length that stands in for the limit."""
+from jaxroot.inference.simulation import Draws, null_name
 
 _ON_DEMAND = Simulation()
-_recent_summaries: Memory[Summary] = Memory(4 * 2**20)
+_summaries = Memory(4 * 2**20)
 
 
-def summaries(
-    test: Test, lengths: Lengths, spec: Simulation, runner: Runner
-) -> Iterator[tuple[int, Summary]]:
-    """Simulate the null at each of some distinct lengths."""
-    for length, draws in null_draws(test, lengths, spec, runner):
-        yield length, summarise(test, draws)
-
-
-def _lengths_to_simulate(test: Test, lengths: Lengths) -> list[int]:
-    """The lengths themselves, or the knots among them if those are fewer."""
-    if (
-        test.procedure.pvalues.limit is not None
-    ):  # the statistic settles down, so long series add little
-        lengths = np.minimum(lengths, max(LONGEST, 20 * test.min_length))
-    distinct = np.unique(lengths)
-    knots = np.union1d([*range(KNOTS[0]), *KNOTS], LONGEST << np.arange(16))
-    between = np.union1d(knots[(knots > distinct[0]) & (knots < distinct[-1])], distinct[[0, -1]])
-    return min(distinct, between, key=len).tolist()
-
-
-def _table(test: Test, lengths: Lengths, runner: Runner) -> tuple[Table, str]:
-    """Summaries that cover the lengths, and where they come from."""
-    table, origins = shipped.read_table(test), []
-    uncovered = lengths[lengths < min(table, default=np.inf)]
-    if len(uncovered) < len(lengths):
-        origins.append(f"shipped table of {shipped.DESIGN.reps:,} draws")
-    if len(uncovered):
-        origins.append(f"{_ON_DEMAND.reps:,} simulated draws")
-        recalled = _recent_summaries.recall(
-            (test, runner.dtype),
-            _lengths_to_simulate(test, uncovered),
-            lambda absent: summaries(test, np.array(absent), _ON_DEMAND, runner),
-        )
-        table = table | dict(recalled)
-    return table, " and ".join(origins)
-
-
-def _at(length: int, table: Table, test: Test) -> Summary:
-    """Interpolate in 1/T; past the table, towards the limit law if that has a formula."""
-    if length in table:
-        return table[length]
-    shorter = max(knot for knot in table if knot < length)
-    longer = min((knot for knot in table if knot > length), default=np.inf)
-    near = far = table[shorter]
-    if longer in table:
-        far = table[int(longer)]
-    elif test.procedure.pvalues.limit is not None and not near.constants.size:
-        limit = test.procedure.pvalues.limit(test)
-        if isinstance(limit, Law):
-            far = near._replace(quantiles=oriented_quantiles(limit, test.side)[None])
-    share = (1 / shorter - 1 / length) / (1 / shorter - 1 / longer)
+def _blend(near: Summary, far: Summary, share: float) -> Summary:
     return Summary(*(a + share * (b - a) for a, b in zip(near, far, strict=True)))
 
 
-def _read(test: Test, outputs: Outputs, lengths: Lengths, table: Table, source: str) -> Evidence:
-    parts = (
-        (index, read_curve(test, rows(outputs, index), _at(length, table, test)))
-        for length, index in groups(lengths)
-    )
-    return Evidence.gather(parts, len(lengths), test.side, source)
+def _past_the_end(test: Test, last: Summary, end: int, length: int) -> Summary:
+    """Go on in 1/T towards the limit law, if that has a formula."""
+    limit = test.procedure.pvalues.limit
+    law = limit(test) if limit and length > end and not last.constants.size else None
+    if not isinstance(law, Law):
+        return last
+    far = last._replace(quantiles=oriented_quantiles(law, test.side)[None])
+    return _blend(last, far, 1 - end / length)
+
+
+@functools.lru_cache(maxsize=2048)
+def _tabulated(test: Test, length: int) -> Summary | None:
+    """The shipped table, interpolated in 1/T, if there is one that starts early enough."""
+    table = shipped.read_table(test)
+    shorter = max((knot for knot in table if knot <= length), default=None)
+    if shorter is None:
+        return None
+    longer = min((knot for knot in table if knot > length), default=None)
+    if longer is None:
+        return _past_the_end(test, table[shorter], shorter, length)
+    share = (1 / shorter - 1 / length) / (1 / shorter - 1 / longer)
+    return _blend(table[shorter], table[longer], share)
+
+
+def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Anchor, Summary]:
+    def simulate(absent: list[Anchor]) -> Iterator[tuple[Anchor, Outputs]]:
+        draws, numbers = Draws(test, _ON_DEMAND.seed), range(_ON_DEMAND.reps)
+        with runner.bar(len(absent) * len(numbers), f"{test.procedure.name} null") as advance:
+            for anchor in absent:
+                drawn = draws.at(anchor.length, anchor.size, numbers, runner, advance)
+                yield anchor, summarise(test, drawn)._asdict()
+
+    found = _summaries.recall(("summary", test, _ON_DEMAND), anchors, simulate, runner)
+    return {anchor: Summary(**arrays) for anchor, arrays in found}
+
+
+def _simulated(test: Test, lengths: list[int], runner: Runner) -> dict[int, Summary]:
+    """The null at each length, from the simulations at its anchors."""
+    reached = {length: int(min(length, settled_length(test))) for length in lengths}
+    brackets = {length: bracket(test, end) for length, end in reached.items()}
+    nulls = _at_anchors(test, sorted({a for b in brackets.values() for a in b[:2]}), runner)
+    return {
+        length: _past_the_end(test, _blend(nulls[a], nulls[b], share), reached[length], length)
+        for length, (a, b, share) in brackets.items()
+    }
+
+
+def _read(
+    test: Test, outputs: Outputs, lengths: Lengths, runner: Runner
+) -> tuple[list[tuple[Indices, Reading]], str]:
+    """The rows of each length against their null, and where those nulls come from."""
+    positions, origins = dict(groups(lengths)), []
+    nulls = {n: null for n in positions if (null := _tabulated(test, n)) is not None}
+    if nulls:
+        origins.append(f"shipped table of {shipped.DESIGN.reps:,} draws")
+    if uncovered := [length for length in positions if length not in nulls]:
+        origins.append(f"{_ON_DEMAND.reps:,} simulated draws")
+        nulls |= _simulated(test, uncovered, runner)
+    compared = {name: outputs[name] for name in test.pivot.fields}
+    parts = [(i, read_curve(test, rows(compared, i), nulls[n])) for n, i in positions.items()]
+    return parts, " and ".join(origins)
 
 
 def calibrated_source(test: Test, origin: str, of_panel: bool = False) -> str:
@@ -94,11 +97,11 @@ def calibrated_source(test: Test, origin: str, of_panel: bool = False) -> str:
 
 
 class Calibrated(Reference):
-    """A shipped table where one covers the call; otherwise a simulation, which is remembered."""
+    """A shipped table where one covers the call; otherwise simulations at nearby lengths."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        table, origin = _table(test, lengths, runner)
-        return _read(test, outputs, lengths, table, calibrated_source(test, origin))
+        parts, origin = _read(test, outputs, lengths, runner)
+        return Evidence.gather(parts, len(lengths), test.side, calibrated_source(test, origin))
 
 
 class SimulatedLimit(Reference):
@@ -114,6 +117,6 @@ class SimulatedLimit(Reference):
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         long, stand_in = np.full(len(lengths), LONGEST), self.stand_in(test)
-        table, origin = _table(stand_in, long, runner)
+        parts, origin = _read(stand_in, outputs, long, runner)
         source = f"asymptotic, simulated at T = {LONGEST:,} ({origin})"
-        return _read(stand_in, outputs, long, table, source)
+        return Evidence.gather(parts, len(lengths), stand_in.side, source)

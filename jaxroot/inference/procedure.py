@@ -80,6 +80,11 @@ class PValues:
     """What is compared with the null draws, if not the statistic itself."""
     schemes: Collection[Scheme] = ()
     """Bootstrap schemes of this test alone."""
+    steps: Callable[["Test", int], object] = lambda test, length: None
+    """What jumps as the length grows, besides the usual lag and bandwidth rules.
+
+    A simulated null is interpolated only between lengths at which this is the same.
+    """
     tables: Sequence[Options] = ()
     """The departures from the default options whose null distributions are shipped."""
     tables_end: Callable[["Test"], float] = lambda test: np.inf
@@ -147,8 +152,9 @@ class Procedure:
     process: Process | None = None
     scheme: str | Scheme | Callable[[Options], str | Scheme] = "sieve-wild"
 
-    # The package's own declarations turn these two into fields.
-    pvalues = PValues()
+    # The package's own declarations turn these two into fields. Nothing is known of how the null
+    # of a user's statistic changes with the length, so each length is simulated.
+    pvalues = PValues(steps=lambda test, length: length)
     shape = Shape()
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxroot.inference.evidence import LEVELS, Summary
 from jaxroot.inference.options import Simulation
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Options, Test
 
 DESIGN = Simulation(reps=100_000, seed=1979)
 
@@ -16,6 +16,11 @@ KNOTS = np.array([*range(10, 36), 41, 48, 49, 70, 71, 99, 100, 101, 140, 141, 20
 """The tabulated lengths: every short one, then both sides of the larger steps of default rules."""
 
 Table = dict[int, Summary]
+
+
+def with_both_trends(option: str, *values: object) -> list[Options]:
+    """For a declaration's tables: each value of an option, with a constant and with a trend."""
+    return [{"trend": trend, option: value} for value in values for trend in ("c", "ct")]
 
 
 def file_name(test: Test) -> str:

@@ -12,6 +12,7 @@ from jax import Array
 from jaxroot.engine.buckets import Indices, buckets, groups
 from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner, numbers
 from jaxroot.inference.evidence import Evidence, read_draws
 from jaxroot.inference.memory import Memory
@@ -22,7 +23,7 @@ from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.processes.filters import integrate
 from jaxroot.processes.innovations import flat_normal
 
-_recent_draws: Memory[Outputs] = Memory(128 * 2**20)
+_recent_draws = Memory(128 * 2**20)
 
 
 def sizes_for(test: Test, lengths: Lengths, repeats: int = 1) -> list[tuple[int, Indices]]:
@@ -61,46 +62,44 @@ class Draws:
     present: Present | None = None
     """For a panel: draw independent units, each observed on these dates."""
 
+    def at(self, length: int, size: int, span: range, runner: Runner, advance: Advance) -> Outputs:
+        """The replications with the numbers ``span``, of one length padded to ``size``."""
+        test, root = self.test, root_key(self.seed, Stream.SIMULATION)
+        return runner.map(
+            Job(null_draw, (test, size, self.fields or test.pivot.fields)),
+            len(span),
+            functools.partial(_numbers_of, span),
+            points=test.points(size),
+            shared=(root, length, test.procedure.process, self.present),
+            advance=advance,
+        )
+
     def __call__(self, spans: Mapping[int, range], runner: Runner) -> Iterator[tuple[int, Outputs]]:
         """Each length, in no set order, with the replications whose numbers ``spans`` gives it."""
-        test, process = self.test, self.test.procedure.process
-        root, fields = root_key(self.seed, Stream.SIMULATION), self.fields or test.pivot.fields
-        lengths, total = np.array(list(spans)), sum(map(len, spans.values()))
-        padded = process is None and self.present is None
+        test, lengths, total = self.test, np.array(list(spans)), sum(map(len, spans.values()))
+        padded = test.procedure.process is None and self.present is None
         plan = sizes_for(test, lengths, total // len(spans)) if padded else groups(lengths)
         with runner.bar(total, f"{test.procedure.name} null") as advance:
             for size, positions in plan:
-                job, points = Job(null_draw, (test, size, fields)), test.points(size)
                 for length in lengths[positions].tolist():
-                    span, shared = spans[length], (root, length, process, self.present)
-                    load = functools.partial(_numbers_of, span)
-                    drawn = runner.map(
-                        job, len(span), load, points=points, shared=shared, advance=advance
-                    )
-                    yield length, drawn
+                    yield length, self.at(length, size, spans[length], runner, advance)
 
     def remembered(
         self, spans: Mapping[int, range], runner: Runner
     ) -> Iterator[tuple[int, Outputs]]:
-        """The same, without drawing again what was drawn recently."""
+        """The same, without drawing again what this process or an earlier one has drawn."""
         pattern = None if self.present is None else np.packbits(self.present).tobytes()
-        subject = (self.test, self.seed, self.fields, pattern, runner.dtype)
+        subject = ("draws", self.test, self.seed, self.fields, pattern)
 
         def draw(absent: list[tuple[int, range]]) -> Iterator[tuple[tuple[int, range], Outputs]]:
             return (((n, spans[n]), drawn) for n, drawn in self(dict(absent), runner))
 
-        return ((n, drawn) for (n, _), drawn in _recent_draws.recall(subject, spans.items(), draw))
+        found = _recent_draws.recall(subject, spans.items(), draw, runner)
+        return ((n, drawn) for (n, _), drawn in found)
 
 
 def _numbers_of(span: range, start: int, stop: int) -> Tree:
     return numbers(span.start + start, span.start + stop)
-
-
-def null_draws(
-    test: Test, lengths: Lengths, spec: Simulation, runner: Runner
-) -> Iterator[tuple[int, Outputs]]:
-    """Each of some distinct lengths, in no set order, with its draws."""
-    return Draws(test, spec.seed)(dict.fromkeys(lengths.tolist(), range(spec.reps)), runner)
 
 
 @dataclass(frozen=True, eq=False)

@@ -140,6 +140,7 @@ ZIVOT_ANDREWS = Declaration(
     min_length=_shortest,
     pvalues=PValues(
         limit=lambda test: SimulatedLimit(lags=0),
+        steps=lambda test, length: int(min(length, 100) * test.options["trim"]),
         tables=[{"breaks": breaks} for breaks in ("level", "trend", "both")],
     ),
     shape=Shape(workload=lambda test, size: 2),

@@ -83,6 +83,12 @@ def _limit(test: Test) -> Reference:
     return Normal() if len(horizons_of(test.options["horizon"])) == 1 else SimulatedLimit()
 
 
+def _whole_blocks(test: Test, length: int) -> list[int] | None:
+    """Without overlap the changes left over are dropped, which shows while the blocks are few."""
+    horizons = horizons_of(test.options["horizon"])
+    return None if test.options["overlap"] else [min((length - 1) // q, 30) for q in horizons]
+
+
 def _are_several(horizon: Any) -> bool:
     return np.iterable(horizon) and not isinstance(horizon, str)
 
@@ -105,7 +111,7 @@ VARIANCE_RATIO = Declaration(
     invariant=("scale", "sign", "level"),
     min_length=lambda options: variance_ratio_length(options["horizon"], options["overlap"]),
     scheme="wild",
-    pvalues=PValues(limit=_limit, tables=[{"trend": "c"}]),
+    pvalues=PValues(limit=_limit, steps=_whole_blocks, tables=[{"trend": "c"}]),
     result=RatioResult,
     notes=[_blocks_note, _joint_note],
 )

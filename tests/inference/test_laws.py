@@ -7,13 +7,13 @@ import pytest
 from scipy.special import ndtr
 
 import jaxroot
+from bench.tables import simulate
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.calibration import Calibrated, summaries
+from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.evidence import CRITICAL_LEVELS
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.memory import Memory
 from jaxroot.inference.multiple import adjust_pvalues
 from tests.support import assert_rate, figures
 
@@ -73,9 +73,11 @@ def at_mackinnons_points(lengths, **options):
     return evidence.pvalue.reshape(-1, 3), evidence.source
 
 
-@pytest.mark.parametrize(("trend", "draws"), [("c", 100_000), ("ct", 100_000), ("n", 49_999)])
+@pytest.mark.parametrize(
+    ("trend", "draws"), [("c", 100_000), ("ct", 100_000), ("n", 100_000), ("ctt", 49_999)]
+)
 def test_without_lags_the_null_is_mackinnons(trend, draws):
-    lengths = [21, 26, 31] if trend == "n" else [21, 30, 55, 100, 160, 300, 700, 1000, 5000]
+    lengths = [21, 26, 31, 60] if trend == "ctt" else [21, 30, 55, 100, 160, 300, 700, 1000, 5000]
     found, source = at_mackinnons_points(lengths, trend=trend, lags=0)
     assert f"{draws:,}" in source
     assert_rate(found, np.array(CRITICAL_LEVELS), draws)
@@ -90,7 +92,7 @@ def test_with_a_lag_search_the_null_tends_to_mackinnons(trend):
 
 def test_a_shipped_table_is_what_the_generator_gives():
     test = jaxroot.kpss._procedure.bind()
-    ((_, fresh),) = summaries(test, np.array([20]), shipped.DESIGN, RUNNER)
+    fresh = simulate(test, np.array([20]), RUNNER)[20]
     np.testing.assert_allclose(shipped.read_table(test)[20].quantiles, fresh.quantiles, rtol=1e-6)
 
 
@@ -130,16 +132,3 @@ def test_adjustments_are_those_of_statsmodels(ours, theirs):
     np.testing.assert_allclose(
         adjusted, [np.nan, *multitest.multipletests(pvalues, method=theirs)[1]]
     )
-
-
-def test_memory_is_bounded_and_forgets_the_least_recent():
-    memory, computed = Memory(most_bytes=2000), []
-
-    def compute(lengths):
-        computed.extend(lengths)
-        return ((length, np.zeros(100)) for length in lengths)
-
-    for lengths in ([1, 2], [1], [3], [1, 2]):
-        assert sorted(dict(memory.recall("test", lengths, compute))) == lengths
-    assert computed == [1, 2, 3, 2]
-    assert memory.bytes == 1600

@@ -81,6 +81,13 @@ def _pilot_lags(length: int) -> int:
     return int(length ** (2 / 9))
 
 
+def rule_of_length(bandwidth: object) -> Callable[[int], int] | None:
+    """What the option derives from the length, if anything: the bandwidth, or that of its pilot."""
+    if isinstance(bandwidth, Andrews):
+        return bandwidth
+    return (_RULES | {"auto": _pilot_lags}).get(bandwidth) if isinstance(bandwidth, str) else None
+
+
 def _from_data(residuals: Series) -> Array:
     """The rule of Newey and West (1994), with the pilot of Hobijn, Franses and Ooms (2004)."""
     u, cap = lax.stop_gradient(residuals.values), _pilot_lags(residuals.size)
