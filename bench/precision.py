@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bench.catalogue import every_test
+from bench.fresh import without_cache
 from bench.timing import Timing, measure
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns
@@ -59,7 +60,7 @@ def main() -> None:
     parser.add_argument("--series", type=int, default=4000)
     parser.add_argument("--length", type=int, default=250)
     args = parser.parse_args()
-    jax.config.update("jax_enable_compilation_cache", False)
+    without_cache()
     functions, timings = every_test(), {}
     _timed(functions["kpss"]._procedure, 1, 20, "float64")  # the compiler's own start-up
     for name in dict.fromkeys(["adf", *(args.tests or functions)]):

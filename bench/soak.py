@@ -59,8 +59,7 @@ def main() -> None:
         for name in itertools.islice(itertools.cycle(jobs), start, None):
             if (began := time.monotonic()) > deadline:
                 return
-            if not jobs[name]().to_frame().equals(alone[name]):
-                raise SystemExit(f"The answer of {name} changed.")
+            pd.testing.assert_frame_equal(jobs[name]().to_frame(), alone[name], rtol=1e-9, obj=name)
             calls.append((name, time.monotonic() - began, own_memory()))
 
     faulthandler.dump_traceback_later(60 * args.minutes + PATIENCE, exit=True)

@@ -8,6 +8,7 @@ import sys
 import pandas as pd
 
 import bench.speed
+from bench.fresh import without_cache
 from bench.timing import Race
 from jaxroot.cli.info import describe_environment
 from jaxroot.report.table import Table
@@ -39,6 +40,7 @@ def main() -> int:
     parser.add_argument("groups", nargs="*", help=f"from {', '.join(groups)}; default: all")
     parser.add_argument("--markdown", action="store_true")
     args = parser.parse_args()
+    without_cache()
     races = []
     for group in args.groups or groups:
         for race in importlib.import_module(f"bench.speed.{group}").races():
