@@ -33,9 +33,11 @@ CASES = [
     (jaxroot.ng_perron, {"lags": 4, "kind": "mza"}, 200),
     (jaxroot.phillips_perron, {"bandwidth": 10, "kind": "rho"}, 200),
     (jaxroot.kpss, {"bandwidth": 12, "trend": "ct"}, 200),
-    (jaxroot.kpss, {"bandwidth": 7}, 400),
+    (jaxroot.kpss, {"bandwidth": 6, "trend": "ct"}, 400),
     (jaxroot.kpss, {"bandwidth": 20, "trend": "ct"}, 400),
     (jaxroot.kpss, {"bandwidth": "ndiffs"}, 200),
+    (jaxroot.kpss, {"bandwidth": "long", "trend": "ct"}, 200),
+    (jaxroot.rank_kpss, {"bandwidth": "auto"}, 130),
     (jaxroot.variance_ratio, {"horizon": 16}, 400),
     (jaxroot.variance_ratio, {"horizon": 4, "overlap": False}, 200),
     (jaxroot.union, {"lags": 1}, 100),
@@ -47,12 +49,9 @@ CASES = [
 
 def hardest_lengths(test: Test, longest: int, count: int = 6) -> list[int]:
     """Midpoints of brackets, from the one nearest the limit of the options to the last."""
-    middles: dict[tuple[int, int], int] = {}
-    for length in range(test.min_length, longest + 1):
-        shorter, longer, share = bracket(test, length)
-        if share >= 0.5:
-            middles.setdefault((shorter.length, longer.length), length)
-    found = list(middles.values())
+    brackets = {bracket(test, length) for length in range(test.min_length, longest + 1)}
+    found = sorted((a.length + b.length) // 2 for a, b in brackets if a != b)
+    found = [length for length in found if length <= longest]
     return sorted({found[i] for i in np.linspace(0, len(found) - 1, count).round().astype(int)})
 
 
@@ -62,7 +61,7 @@ def gaps(test: Test, lengths: list[int], reps: int = REPS) -> Iterator[np.ndarra
     error = np.sqrt(levels * (1 - levels) * (1 / reps + 1 / jaxroot.Simulation().reps))
     for length in lengths:
         # Other numbers at each length, so that the rows' errors are independent.
-        span, size = range(length * reps, (length + 1) * reps), bracket(test, length).longer.size
+        span, size = range(length * reps, (length + 1) * reps), bracket(test, length)[1].size
         draws = Draws(test, SEED).at(length, size, span, runner, lambda done: None)
         pvalue = Calibrated().evidence(test, draws, np.full(reps, length), runner).pvalue
         yield ((pvalue[:, None] <= levels).sum(axis=0) / np.isfinite(pvalue).sum() - levels) / error

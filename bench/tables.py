@@ -10,19 +10,23 @@ import numpy as np
 from bench.catalogue import every_test
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.anchors import LONGEST
+from jaxroot.inference.anchors import LONGEST, bracket
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.evidence import summarise
 from jaxroot.inference.procedure import Lengths, Procedure, Test
 from jaxroot.inference.simulation import Draws
 
 FOLDER = Path(shipped.__file__).parent / "tables"
-_MANY_LAGS, _MORE_KNOTS = 12, [38, 44, 55, 62, 84, 120]
-"""A test that needs more observations than this has a null that is still moving quickly there."""
+_FEW_LAGS = 12
+"""The usual knots suit a test that needs at most this many observations."""
 
 
 def _knots(test: Test) -> Lengths:
-    knots = np.array(sorted([*shipped.KNOTS, *_MORE_KNOTS * (test.min_length > _MANY_LAGS)]))
+    """Under many lags or a fixed bandwidth the null moves quickly, and needs its own anchors."""
+    knots, bandwidth = shipped.KNOTS, test.options.get("bandwidth")
+    if test.min_length > _FEW_LAGS or (isinstance(bandwidth, int) and bandwidth > 0):
+        lengths = range(max(knots[0], test.min_length), knots[-1] + 1)
+        knots = np.unique([anchor.length for n in lengths for anchor in bracket(test, n)])
     return knots[(test.min_length <= knots) & (knots <= test.procedure.pvalues.tables_end(test))]
 
 

@@ -30,14 +30,6 @@ class Anchor(NamedTuple):
     size: int
 
 
-class Bracket(NamedTuple):
-    """The null at some length is ``share`` of the way from one anchor to the other."""
-
-    shorter: Anchor
-    longer: Anchor
-    share: float
-
-
 def _lag_limit(test: Test, length: int) -> int | None:
     """How far a lag search goes, if there is one."""
     if not isinstance(test.options.get("lags"), str):
@@ -60,10 +52,21 @@ def _regime(test: Test, length: int) -> object:
     return declared, lags, bandwidth, min(length, _EACH_LENGTH_TO + 1)
 
 
-def _pole(test: Test, length: int) -> int:
-    """The length at which the test, with the lags that it has at ``length``, runs out of data."""
-    lags = _lag_limit(test, length)
-    return (test if lags is None else test.having(lags=lags)).min_length - 1
+def _used_up(test: Test, length: int) -> int:
+    """How many observations the options take up, with the lags and bandwidth of this length."""
+    lags, rule = _lag_limit(test, length), rule_of_length(test.options.get("bandwidth"))
+    shortest = (test if lags is None else test.having(lags=lags)).min_length
+    return max(1, shortest - 1, rule(length) if rule else 0)
+
+
+def _widest_gap(test: Test, length: int, used: int) -> float:
+    """How far the next anchor may be; ``python -m bench.anchors`` measures the error that is left.
+
+    A search mostly stops short of its limit, so it feels the lack of observations least. Under a
+    wide bandwidth the quantiles fall and rise again, which takes the most anchors.
+    """
+    caution = 30 if "bandwidth" in test.options else 20 if _lag_limit(test, length) is None else 10
+    return (length - used) * min(2, length / (caution * used))
 
 
 def _smooth_stretch(test: Test, length: int) -> tuple[int, int]:
@@ -90,25 +93,18 @@ def settled_length(test: Test) -> float:
 
 
 @functools.lru_cache(maxsize=4096)
-def bracket(test: Test, length: int) -> Bracket:
+def bracket(test: Test, length: int) -> tuple[Anchor, Anchor]:
     """The anchors on both sides of a length; they are equal if the length itself is one.
 
     A null changes quickly where few observations are left over, so there the anchors close in.
     """
     shorter, longer = _smooth_stretch(test, length)
-    longer, pole = int(min(longer, settled_length(test))), min(_pole(test, length), shorter - 1)
-    while longer - shorter > max(1, _widest(shorter, pole)):
+    longer, used = int(min(longer, settled_length(test))), _used_up(test, shorter)
+    while longer - shorter > max(1, _widest_gap(test, shorter, used)):
         middle = (shorter + longer) // 2
         shorter, longer = (shorter, middle) if length < middle else (middle, longer)
     if length in (shorter, longer):
-        own = Anchor(length, _size(test, length, length))
-        return Bracket(own, own, 0.0)
-    near, here, far = (1 / (n - pole) for n in (shorter, length, longer))
-    ends = (Anchor(n, _size(test, n, longer)) for n in (shorter, longer))
-    return Bracket(next(ends), next(ends), (near - here) / (near - far))
-
-
-def _widest(shorter: int, pole: int) -> float:
-    """The longest gap between anchors that leaves the error of interpolation unnoticed."""
-    spare = shorter - pole
-    return spare * (1.7 if spare >= max(80, 8 * pole) else 0.4)
+        shorter = longer = length
+    return Anchor(shorter, _size(test, shorter, longer)), Anchor(
+        longer, _size(test, longer, longer)
+    )

@@ -22,7 +22,11 @@ _ON_DEMAND = Simulation()
 _summaries = Memory(4 * 2**20)
 
 
-def _blend(near: Summary, far: Summary, share: float) -> Summary:
+def _between(near: Summary, far: Summary, shorter: int, longer: float, length: int) -> Summary:
+    """Interpolate in 1/T."""
+    if length == shorter:
+        return near
+    share = (1 / shorter - 1 / length) / (1 / shorter - 1 / longer)
     return Summary(*(a + share * (b - a) for a, b in zip(near, far, strict=True)))
 
 
@@ -33,12 +37,12 @@ def _past_the_end(test: Test, last: Summary, end: int, length: int) -> Summary:
     if not isinstance(law, Law):
         return last
     far = last._replace(quantiles=oriented_quantiles(law, test.side)[None])
-    return _blend(last, far, 1 - end / length)
+    return _between(last, far, end, np.inf, length)
 
 
 @functools.lru_cache(maxsize=2048)
 def _tabulated(test: Test, length: int) -> Summary | None:
-    """The shipped table, interpolated in 1/T, if there is one that starts early enough."""
+    """The null from a shipped table, if there is one that starts early enough."""
     table = shipped.read_table(test)
     shorter = max((knot for knot in table if knot <= length), default=None)
     if shorter is None:
@@ -46,8 +50,7 @@ def _tabulated(test: Test, length: int) -> Summary | None:
     longer = min((knot for knot in table if knot > length), default=None)
     if longer is None:
         return _past_the_end(test, table[shorter], shorter, length)
-    share = (1 / shorter - 1 / length) / (1 / shorter - 1 / longer)
-    return _blend(table[shorter], table[longer], share)
+    return _between(table[shorter], table[longer], shorter, longer, length)
 
 
 def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Anchor, Summary]:
@@ -65,12 +68,14 @@ def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Ancho
 def _simulated(test: Test, lengths: list[int], runner: Runner) -> dict[int, Summary]:
     """The null at each length, from the simulations at its anchors."""
     reached = {length: int(min(length, settled_length(test))) for length in lengths}
-    brackets = {length: bracket(test, end) for length, end in reached.items()}
-    nulls = _at_anchors(test, sorted({a for b in brackets.values() for a in b[:2]}), runner)
-    return {
-        length: _past_the_end(test, _blend(nulls[a], nulls[b], share), reached[length], length)
-        for length, (a, b, share) in brackets.items()
-    }
+    anchors = {anchor for end in reached.values() for anchor in bracket(test, end)}
+    nulls = _at_anchors(test, sorted(anchors), runner)
+
+    def at(end: int) -> Summary:
+        shorter, longer = bracket(test, end)
+        return _between(nulls[shorter], nulls[longer], shorter.length, longer.length, end)
+
+    return {length: _past_the_end(test, at(end), end, length) for length, end in reached.items()}
 
 
 def _read(

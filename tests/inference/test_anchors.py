@@ -19,9 +19,8 @@ ADF, KPSS = jaxroot.adf._procedure, jaxroot.kpss._procedure
 
 
 def ends(test, length):
-    shorter, longer, share = bracket(test, length)
+    shorter, longer = bracket(test, length)
     assert shorter.length <= length <= longer.length
-    assert 0 <= share < 1
     return shorter.length, longer.length
 
 
@@ -36,7 +35,7 @@ def simulated(monkeypatch):
 
 def test_anchors_are_few_but_close_in_near_the_limit_of_the_options():
     test = ADF.bind(lags=7)
-    assert {end for length in range(201, 500) for end in ends(test, length)} == {200, 500}
+    assert len({end for length in range(201, 1000) for end in ends(test, length)}) <= 6
     for length in range(test.min_length, test.min_length + 4):
         assert ends(test, length) == (length, length)
     assert ends(ADF.bind(max_lags=20), 45) == (45, 45)
@@ -81,14 +80,14 @@ def test_a_pvalue_depends_on_neither_the_batch_nor_earlier_calls_nor_the_cache(
 
     y = walks(60, 1, order=0)[:, 0]
     ragged = np.where(np.arange(60)[:, None] < np.arange(30, 60), y[:, None], np.nan)
-    first = pvalues(y[:55])
+    first = pvalues(y[:54])
     assert len(simulated) == 2
-    assert [pvalues(y[:n]) for n in range(51, 60)][4] == first
+    assert [pvalues(y[:n]) for n in range(51, 56)][3] == first
     assert len(simulated) == 2
     for from_disk in (True, False):
         simulated.clear()
         monkeypatch.setattr(calibration, "_summaries", Memory(2**20))
-        assert (pvalues(y[:55]) if from_disk else pvalues(ragged)[25]) == first
+        assert (pvalues(y[:54]) if from_disk else pvalues(ragged)[24]) == first
         assert (simulated == []) == from_disk
         disk.prune(0)
 
