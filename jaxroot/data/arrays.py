@@ -1,5 +1,6 @@
 """Lists, NumPy and JAX arrays, and xarray's DataArray."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -42,7 +43,7 @@ def from_array(data: Any, axis: int, lenient: bool = False) -> Columns:
     axis = check_axis(axis, array.ndim)
     turned = array.transpose(*(i for i in range(array.ndim) if i != axis), axis)
     *others, size = turned.shape
-    by_series = turned.reshape(int(np.prod(others)), size)
+    by_series = turned.reshape(math.prod(others), size)
 
     def restore(values: Values) -> Values:
         return np.moveaxis(values.reshape(*others, size), -1, axis)

@@ -1,6 +1,7 @@
 """Series with their missing values dealt with, ready to be cut into padded blocks."""
 
 import enum
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
@@ -49,12 +50,14 @@ def _present(values: NDArray[Any]) -> Mask:
 
 def _as_selection(index: Indices) -> Selection:
     """A slice where possible, since that reads without a copy."""
-    is_run = index[-1] - index[0] == len(index) - 1 and (np.diff(index) == 1).all()
+    is_run = len(index) == 1 or (
+        index[-1] - index[0] == len(index) - 1 and (np.diff(index) == 1).all()
+    )
     return slice(int(index[0]), int(index[-1]) + 1) if is_run else index
 
 
 def _pieces(index: Indices, columns: Columns) -> Iterator[Indices]:
-    step = max(1, _POINTS_AT_A_TIME // (columns.size * int(np.prod(columns.width))))
+    step = max(1, _POINTS_AT_A_TIME // (columns.size * math.prod(columns.width)))
     return (index[i : i + step] for i in range(0, len(index), step))
 
 
@@ -180,7 +183,7 @@ class Batch:
     def _fill(self, out: NDArray[np.float64], index: Indices) -> None:
         values = self.columns.read(_as_selection(index))
         start, length = self.start[index], self.length[index]
-        if (start == start[0]).all() and (length == length[0]).all():
+        if len(index) == 1 or ((start == start[0]).all() and (length == length[0]).all()):
             out[:, : length[0]] = values[:, start[0] : start[0] + length[0]]
         else:
             for i, (first, count) in enumerate(zip(start, length, strict=True)):

@@ -72,7 +72,7 @@ def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[A
     """An unfilled array on a 64-byte boundary, which a CPU device can use without a copy."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.empty(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64
+    start = -raw.__array_interface__["data"][0] % 64
     return raw[start : start + size].view(dtype).reshape(shape)
 
 

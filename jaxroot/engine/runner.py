@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike
 
 from jaxroot.engine.effort import plan
 from jaxroot.engine.forking import check_not_forked
-from jaxroot.engine.layout import Device, Layout, aligned_empty, is_accelerator
+from jaxroot.engine.layout import Device, Layout, aligned_empty, choose_layout, is_accelerator
 from jaxroot.engine.precision import FLOAT64, resolve_dtype
 from jaxroot.engine.program import Job, Tree, compiled
 from jaxroot.engine.progress import Advance, progress_bar
@@ -30,6 +30,15 @@ def numbers(start: int, stop: int) -> Tree:
     return np.arange(start, stop, dtype=np.uint32)
 
 
+def _stored(results: Tree, count: int, part: Tree, place: slice) -> Tree:
+    """The results of ``count`` items, made if this is their first part, with that part in place."""
+    if results is None:
+        results = jax.tree.map(lambda x: np.empty((count, *x.shape[1:]), x.dtype), part)
+    for whole, piece in zip(*map(jax.tree.leaves, (results, part)), strict=True):
+        whole[place] = piece[: place.stop - place.start]
+    return results
+
+
 @dataclass(frozen=True)
 class Runner:
     """Where and how work runs. The results depend on ``dtype`` alone."""
@@ -37,6 +46,8 @@ class Runner:
     dtype: np.dtype[Any]
     devices: tuple[Device, ...]
     progress: bool | None = None
+    optimised: bool = False
+    """Whether even a small job gets optimised code."""
 
     @classmethod
     def create(cls, dtype: DTypeLike | None = None, progress: bool | None = None) -> "Runner":
@@ -75,7 +86,8 @@ class Runner:
         results. If a device runs out of memory, the blocks are halved and the work goes on. Calls
         that are planned ``like`` one number of items share a program, whatever their own counts.
         """
-        layout = plan((job, self.dtype), self.devices, max(1, points), like or count)
+        work = (self.devices, max(1, points), like or count)
+        layout = choose_layout(*work) if self.optimised else plan((job, self.dtype), *work)
         with own_settings(self.dtype):
             shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
             return self._gather(job, layout, count, load, shared, advance)
@@ -93,12 +105,10 @@ class Runner:
         while done < count:
             try:
                 for size, part in self._calls(job, layout, range(done, count), load, shared):
-                    if results is None:
-                        results = jax.tree.map(
-                            lambda x: np.empty((count, *x.shape[1:]), x.dtype), part
-                        )
-                    for whole, piece in zip(*map(jax.tree.leaves, (results, part)), strict=True):
-                        whole[done : done + size] = piece[:size]
+                    if size == count:
+                        results = jax.tree.map(lambda x: x[:count].copy(), part)
+                    else:
+                        results = _stored(results, count, part, slice(done, done + size))
                     done += size
                     if advance is not None:
                         advance(size)
@@ -111,7 +121,9 @@ class Runner:
         return results
 
     def _cast(self, x: Any) -> Any:
-        if jnp.issubdtype(x.dtype, jnp.floating):
+        if x.dtype == self.dtype:
+            return x
+        if x.dtype.kind not in "iub" and jnp.issubdtype(x.dtype, jnp.floating):
             return x.astype(self.dtype, copy=False)
         return x.astype(np.int32, copy=False) if x.dtype == np.int64 else x
 
@@ -124,7 +136,8 @@ class Runner:
             return x[np.minimum(np.arange(layout.capacity), len(x) - 1)].reshape(shape)
         full = aligned_empty((layout.capacity, *x.shape[1:]), x.dtype)
         full[: len(x)] = x
-        full[len(x) : len(x) + -len(x) % layout.stride] = x[-1]
+        if spare := -len(x) % layout.stride:
+            full[len(x) : len(x) + spare] = x[-1]
         return full.reshape(shape)
 
     def _calls(

@@ -1,6 +1,7 @@
 """The bootstrap: series times resamples as one batched job."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import jax
@@ -105,8 +106,11 @@ def bootstrap_draws(
         first = (span.start + part * per_item).astype(np.uint32)
         return jax.tree.map(lambda x: x[row - row[0]], loaded), first
 
+    scheme = resolve_scheme(test, spec)
+    if getattr(scheme, "draws_in_float32", False):  # whose rounding would show which program ran
+        runner = replace(runner, optimised=True)
     draws = runner.map(
-        Job(resample, (test, resolve_scheme(test, spec), subjects.make, (steps, block))),
+        Job(resample, (test, scheme, subjects.make, (steps, block))),
         count * items_per_row,
         load,
         points=points * per_item,

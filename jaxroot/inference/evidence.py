@@ -96,7 +96,9 @@ class Evidence:
         )
 
     def spread(self, index: Indices, count: int) -> "Evidence":
-        """This evidence as the rows ``index`` of a batch of ``count``."""
+        """This evidence as the rows ``index`` of a batch of ``count``, which ascend."""
+        if len(index) == count:
+            return self
         return self.gather([(index, self.reading)], count, self.side, self.source, self.smallest)
 
     def critical_values(self, level: float) -> Floats:
@@ -159,9 +161,10 @@ def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     for candidate, index in groups(choice):
         x, quantiles = values[index], summary.quantiles[candidate]
         z = np.interp(x, quantiles, SCORES)
-        low, high = x < quantiles[0], x > quantiles[-1]
-        z[low] = _tail_score(x[low], quantiles)
-        z[high] = -_tail_score(-x[high], -quantiles[::-1])
+        if (low := x < quantiles[0]).any():
+            z[low] = _tail_score(x[low], quantiles)
+        if (high := x > quantiles[-1]).any():
+            z[high] = -_tail_score(-x[high], -quantiles[::-1])
         score[index] = z
     return Reading(probability(score), score, summary.quantiles, choice, offset, summary.constants)
 

@@ -4,6 +4,7 @@ import abc
 import bisect
 import functools
 import inspect
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal
@@ -255,7 +256,7 @@ class Test:
 
     def points(self, size: int) -> int:
         """Roughly how many numbers the kernel works through at a padded size."""
-        return size * int(np.prod(self.width)) * self.procedure.shape.workload(self, size)
+        return size * math.prod(self.width) * self.procedure.shape.workload(self, size)
 
     def most_lags(self, length: int) -> int:
         """The largest fixed lag order that this length allows, or -1."""

@@ -39,6 +39,9 @@ def _store(found: Found, count: int, index: Indices, outputs: Found) -> None:
         blank = np.nan if values.dtype.kind == "f" else 0
         if name not in found:
             dtype = {"f": np.float64, "b": np.bool_}.get(values.dtype.kind, np.int64)
+            if len(index) == count:  # every row, in order
+                found[name] = values.astype(dtype, copy=False)
+                continue
             found[name] = np.full((count, *values.shape[1:]), blank, dtype)
         growth = np.maximum(np.subtract(values.shape[1:], found[name].shape[1:]), 0)
         if growth.any():
@@ -63,6 +66,25 @@ def _run(test: Test, batch: Batch, index: Indices, runner: Runner, found: Found)
             _store(found, len(batch.length), rows, outputs)
 
 
+def _look_again(
+    test: Test, batch: Batch, index: Indices, runner: Runner, found: Found, status: NDArray[np.int8]
+) -> None:
+    """Redo with care the rows whose statistic is missing or inexact, or find what is wrong.
+
+    Looking for bad data only where a statistic is missing spares good data a pass on the host.
+    """
+
+    def without_statistic() -> Indices:
+        return np.flatnonzero((status == Status.OK) & ~np.isfinite(found["statistic"]))
+
+    missing = without_statistic()
+    status[missing] = batch.flaws(missing)
+    if test.takes("solver") or runner.dtype == FLOAT32:
+        careful = test.having(solver="qr") if test.takes("solver") else test
+        _run(careful, batch, index[status[index] == Status.OK], runner.careful(), found)
+    status[without_statistic()] = Status.PERFECT_FIT
+
+
 def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
     """The kernel's outputs and the status of every series; rows that failed hold NaN."""
     count = len(batch.length)
@@ -75,18 +97,9 @@ def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[n
         names = ["statistic", *(name for name in ("lags", "bandwidth") if name in test.options)]
         return {name: np.full(count, np.nan) for name in [*names, "nobs"]}, status
 
-    def without_statistic() -> Indices:
-        return np.flatnonzero((status == Status.OK) & ~np.isfinite(found["statistic"]))
-
-    # Looking for bad data only where a statistic is missing spares good data a pass on the host.
-    doubtful = without_statistic()
-    status[doubtful] = batch.flaws(doubtful)
-    if test.takes("solver") or runner.dtype == FLOAT32:
-        weak = found.get("conditioning", np.ones(count)) < TRUSTED_CONDITIONING[runner.dtype]
-        again = np.union1d(without_statistic(), np.flatnonzero(weak & (status == Status.OK)))
-        careful = test.having(solver="qr") if test.takes("solver") else test
-        _run(careful, batch, again, runner.careful(), found)
-    status[without_statistic()] = Status.PERFECT_FIT
+    weak = found.get("conditioning", np.inf) < TRUSTED_CONDITIONING[runner.dtype]
+    if (doubtful := np.flatnonzero(~np.isfinite(found["statistic"]) | weak)).size:
+        _look_again(test, batch, doubtful, runner, found, status)
 
     found.setdefault("nobs", batch.length.copy())
     if status.any():

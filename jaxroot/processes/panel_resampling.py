@@ -90,6 +90,7 @@ class FittedGaussian:
 
     gls: bool
     name: str = "gaussian"
+    draws_in_float32 = True
 
     def sampler(
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
