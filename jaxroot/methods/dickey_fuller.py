@@ -8,6 +8,7 @@ from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, PValues, Reference, Test
+from jaxroot.inference.shipped import with_both_trends
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.trends import TRENDS, LevelOrLine, Trend
 from jaxroot.kernels.dickey_fuller import base_length
@@ -32,7 +33,11 @@ ADF = Declaration[Result](
     min_length=_shortest,
     pvalues=PValues(
         limit=lambda test: MacKinnon(test.options["trend"]),
-        tables=[{"trend": trend} for trend in TRENDS] + [t | {"lags": 0} for t in BOTH_TRENDS],
+        tables=[
+            *({"trend": trend} for trend in TRENDS),
+            *({"trend": "n", "lags": lags} for lags in (0, 1)),
+            *with_both_trends("lags", 0, 1, 2, 3, 4),
+        ],
     ),
 )
 DFGLS = Declaration[Result](
