@@ -19,7 +19,7 @@ from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
 from jaxroot.inference.procedure import Reader, Reference, Test
-from jaxroot.inference.simulation import Simulated, null_draws
+from jaxroot.inference.simulation import Draws, Simulated
 
 _TAIL = np.geomspace(1e-3, 100, 80)
 """How far beyond its quantiles a curve is followed, in multiples of their range."""
@@ -88,7 +88,7 @@ def _counted(value: Array, drawn: Array, stop_after: int | None = None) -> Array
 
 
 def _draws_reader(test: Test, spec: Simulation, length: int, runner: Runner) -> Reader:
-    ((_, draws),) = null_draws(test, np.array([length]), spec, runner)
+    ((_, draws),) = Draws(test, spec.seed).remembered({length: range(spec.reps)}, runner)
     constants = test.pivot.constants(draws)
 
     def read(outputs: Mapping[str, Array]) -> Array:
