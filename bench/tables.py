@@ -24,7 +24,8 @@ _FEW_LAGS = 12
 def _knots(test: Test) -> Lengths:
     """Under many lags or a fixed bandwidth the null moves quickly, and needs its own anchors."""
     knots, bandwidth = shipped.KNOTS, test.options.get("bandwidth")
-    if test.min_length > _FEW_LAGS or (isinstance(bandwidth, int) and bandwidth > 0):
+    many_lags = isinstance(test.options.get("lags"), int) and test.min_length > _FEW_LAGS
+    if many_lags or (isinstance(bandwidth, int) and bandwidth > 0):
         lengths = range(max(knots[0], test.min_length), knots[-1] + 1)
         knots = np.unique([anchor.length for n in lengths for anchor in bracket(test, n)])
     return knots[(test.min_length <= knots) & (knots <= test.procedure.pvalues.tables_end(test))]
