@@ -82,6 +82,7 @@ def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
     """Time is the dimension that ``time`` names, or the one that is certainly time."""
     from jaxroot.data.dates.ordering import put_in_order
 
+    array = _indexed_by_dates(array, time)
     dimension = _time_dimension(array, axis, time)
     declared = time if time is None or isinstance(time, bool) else True
     order = put_in_order(array.get_index(dimension), declared, lenient)
@@ -103,6 +104,15 @@ def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
     labelled = labelled.drop_vars(along).copy()
     labelled.attrs, labelled.encoding = {}, {}
     return replace(columns, grid=Grid(labelled.shape, labelled))
+
+
+def _indexed_by_dates(array: Any, time: Any) -> Any:
+    """Make a dimension of the dates that stand in a coordinate beside one."""
+    beside = [name for name, c in array.coords.items() if c.ndim == 1 and name not in array.dims]
+    dated = [name for name, c in array.coords.items() if c.ndim == 1 and c.dtype.kind == "M"]
+    if time is None and "time" not in array.dims and len(dated) == 1:
+        time = dated[0]
+    return array.swap_dims({array[time].dims[0]: time}) if time in beside else array
 
 
 def _time_dimension(array: Any, axis: int, time: Any) -> Hashable:

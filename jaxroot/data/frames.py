@@ -74,38 +74,35 @@ def named_dates(frame: pd.DataFrame, time: Any) -> tuple[pd.Index, list[Hashable
     return dates, names
 
 
+def _find_dates(frame: pd.DataFrame, time: Any) -> tuple[pd.Index, list[Hashable]] | None:
+    """The dates, if there are any, and the columns that hold them: none if the index does."""
+    if time is not None and not isinstance(time, bool):
+        return named_dates(frame, time)
+    if time or certainty(frame.index) >= NAMED:
+        return frame.index, []
+    found = keys.find_dates(frame, text_columns(frame))
+    return found if found and len(found[1]) < frame.shape[1] else None
+
+
 def with_dates_as_index(frame: pd.DataFrame, time: Any) -> tuple[pd.DataFrame, bool | None]:
-    """The frame without its columns of dates, and whether its index is then known to be time."""
-    if time is True:
-        return frame, True
-    if time is not None and time is not False:
-        found = named_dates(frame, time)
-    elif certainty(frame.index) >= NAMED:
-        found = frame.index, []
-    else:
-        frame = keys.without_row_numbers(frame)
-        if not (among := keys.find_dates(frame, text_columns(frame))) or frame.shape[1] == len(
-            among[1]
-        ):
-            return frame, time
-        found = among
-    dates, names = found
-    if (
-        time is not False
-        and dates.has_duplicates
-        and (advice := keys.long_advice(frame, dates, names))
-    ):
-        raise ValueError(advice)
-    if not names:
+    """The frame without its keys, and whether its index is then known to be time."""
+    frame = keys.without_row_numbers(frame)
+    if (found := _find_dates(frame, time)) is None:
         return frame, time
-    if time is None and dates.has_duplicates and certainty(dates) < DATED:
-        warn(
-            f"The column {dates.name!r} repeats, so it was tested as a series, and the rows in the "
-            "order given. If they belong to several series, name the keys with unit= and time=."
-        )
-        return frame, False
-    rest = frame.drop(columns=[name for name in names if name in frame.columns])
-    return rest.set_axis(dates), time if time is None or time is False else True
+    dates, names = found
+    if time is not False and dates.has_duplicates:
+        if advice := keys.long_advice(frame, dates, names):
+            raise ValueError(advice)
+        if names and time is None and certainty(dates) < DATED:
+            warn(
+                f"The column {dates.name!r} repeats, so it was tested as a series, and the rows in "
+                "the order given. If they belong to several series, name the keys with unit= and "
+                "time=."
+            )
+            return frame, False
+    if names:
+        frame = frame.drop(columns=[name for name in names if name in frame]).set_axis(dates)
+    return frame, None if time is None else time is not False
 
 
 def from_frame(frame: pd.DataFrame, time: Any = None, lenient: bool = False) -> Columns:
@@ -114,7 +111,9 @@ def from_frame(frame: pd.DataFrame, time: Any = None, lenient: bool = False) -> 
     if not lenient or text_columns(frame):
         frame, time = with_dates_as_index(frame, time)
     columns = _labelled(frame, time, lenient)
-    if columns.times is None and time is None and not lenient:
+    if columns.times is not None and not lenient:
+        keys.warn_of_unit(frame)
+    elif time is None and not lenient:
         keys.warn_of_keys(frame)
         if _runs_across(frame):
             warn(

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.dates.ordering import DATED, certainty, look_like_years, names_time, plain
+from jaxroot.data.dates.ordering import (
+    DATED,
+    NAMED,
+    certainty,
+    look_like_years,
+    names_label,
+    names_time,
+    plain,
+)
 from jaxroot.data.dates.spellings import calendar_part
 from jaxroot.data.labels import listing, warn
 
@@ -73,7 +81,8 @@ def _column(frame: pd.DataFrame, position: int) -> pd.Index:
 
 def find_dates(frame: pd.DataFrame, texts: Sequence[int]) -> tuple[pd.Index, list[Hashable]] | None:
     """The dates among the columns, and the columns that hold them. ``texts`` are not numeric."""
-    dated = [i for i in texts if certainty(_column(frame, i)) == DATED]
+    levels = {i: certainty(_column(frame, i)) for i in texts}
+    dated = [i for i, level in levels.items() if level == max(NAMED, *levels.values())]
     if dated:
         return (_column(frame, dated[0]), [frame.columns[dated[0]]]) if len(dated) == 1 else None
     named = [_column(frame, i) for i in _at_the_edges(frame) if names_time(frame.columns[i])]
@@ -132,5 +141,17 @@ def warn_of_keys(frame: pd.DataFrame) -> None:
             warn(
                 f"The columns {first.name!r} and {second.name!r} were tested as series, but they "
                 "look like the keys of a long frame. If they are, name them with unit= and time=."
+            )
+            return
+
+
+def warn_of_unit(frame: pd.DataFrame) -> None:
+    """Warn of a column like ``firm`` with a few whole numbers. Its units may share no date."""
+    named = (_column(frame, i) for i in _at_the_edges(frame) if names_label(frame.columns[i]))
+    for labels in filter(_are_whole, named):
+        if 1 < labels.nunique() <= len(labels) // 10:
+            warn(
+                f"The column {labels.name!r} was tested as a series, but it looks like the key of "
+                f"a long frame. If it is, pass unit={labels.name!r}; if not, rename it."
             )
             return

@@ -83,6 +83,15 @@ def _calendar(dates: pd.Index) -> tuple[Indices, pd.Index, pd.Index]:
     return places[codes], labels[np.unique(places, return_index=True)[1]], pd.Index(distinct)
 
 
+def _warn_of_row_numbers(dates: pd.Index, when: list[Any], rows: Indices, series: Indices) -> None:
+    """Warn if a series was sorted by a level that nothing marks as time, as a groupby leaves."""
+    if certainty(dates) < NAMED and (np.diff(rows)[np.diff(series[rows]) == 0] < 0).any():
+        warn(
+            f"The rows of each series were sorted by level {when[0]} of the index. If that level "
+            f"is time, pass time={when[0]}; if it holds row numbers, pass time=False."
+        )
+
+
 def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) -> Columns:
     """A series for each unit, on the dates that it has. The keywords are as the user gave them."""
     frame = (
@@ -91,10 +100,11 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
     names = unit if isinstance(unit, list) else [] if unit is None else [unit]
     parts = [keys.labels_of(frame, "unit", name) for name in names]
     dates, when = _dates(frame, names, time)
-    if not parts:
+    if not parts:  # the units are the other levels of the index
+        skipped = when or [_time_level(cast(pd.MultiIndex, frame.index))]
         levels = enumerate(frame.index.names)
-        free = [i for i, name in levels if i not in when and name not in when]
-        parts = [frame.index.get_level_values(i) for i in free[: len(free) - (dates is None)]]
+        free = [i for i, name in levels if i not in skipped and name not in skipped]
+        parts = [frame.index.get_level_values(i) for i in free]
     taken = [*names, *(name for name in when if not isinstance(frame.index, pd.MultiIndex) or time)]
     column = _value_name(frame, taken, value)
     values = pd.Series(keys.labels_of(frame, "value", column), name=column)
@@ -114,6 +124,9 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
         places[rows],
         np.concatenate([[0], np.cumsum(np.bincount(series))]),
     )
+
+    if time is None and dates is not None and not isinstance(rows, slice):
+        _warn_of_row_numbers(dates, when, rows, series)
 
     def restore(table: Values) -> pd.DataFrame | pd.Series:
         flat = np.empty(len(frame))

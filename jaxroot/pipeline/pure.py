@@ -15,6 +15,7 @@ from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
 from jaxroot.inference.traced import bootstrap_pvalue, table_reader
 from jaxroot.kernels.blocks.branching import only_if
+from jaxroot.kernels.blocks.meshes import on_any_mesh
 from jaxroot.kernels.blocks.tracing import as_float, check_count, check_size, precise
 from jaxroot.pipeline.declaration import TestLike, take_apart
 from jaxroot.pipeline.evaluation import TRUSTED_CONDITIONING
@@ -105,6 +106,7 @@ def pure(test: TestLike, length: int, **options: Any) -> PureTest:
         read = table_reader(bound, method, length, Runner.create().careful())
 
     @jax.jit
+    @on_any_mesh
     @precise
     def tested(y: ArrayLike, key: Array | None = None) -> Outcome:
         y = as_float(y)

@@ -124,6 +124,8 @@ def test_xarray_keeps_its_other_coordinates():
     xr.testing.assert_identical(adf(cube.transpose("lat", "time", "lon")).pvalue, expected)
     renamed = cube.rename(time="step").transpose("lat", "lon", "step")
     xr.testing.assert_identical(adf(renamed, time="step").pvalue, expected)
+    dated = renamed.assign_coords(day=("step", pd.date_range("2020", periods=50)))
+    xr.testing.assert_identical(adf(dated.isel(step=slice(None, None, -1))).pvalue, expected)
     cube[:, 1, 2] = 0
     with pytest.warns(jaxroot.SeriesWarning, match=r"\(20.0, 3\) is constant"):
         adf(cube)
@@ -172,6 +174,36 @@ def test_a_long_frame_without_its_keywords_is_not_taken_for_a_wide_one(function)
     with pytest.warns(UserWarning, match="unit= and time="):
         function(long.set_axis(["a", "b", "c"], axis=1))
     function(pd.DataFrame(np.random.default_rng(0).poisson(3, (100, 8))))
+
+
+def test_numbered_units_that_share_no_date_are_not_taken_for_a_series():
+    long = pd.DataFrame(
+        {"firm": np.arange(60) // 20, "year": range(1960, 2020), "y": walks(60, 1)[:, 0]}
+    )
+    with pytest.warns(UserWarning, match="unit='firm'"):
+        adf(long)
+    assert adf(long, unit="firm").length.tolist() == [20] * 3
+
+
+def test_row_numbers_that_a_groupby_leaves_in_the_index():
+    y = walks(40, 1)[:, 0]
+    grouped = pd.concat({name: pd.Series(y, range(39, -1, -1)) for name in "ab"})
+    with pytest.warns(UserWarning, match="time=1.*time=False"):
+        adf(grouped)
+    assert (adf(grouped, time=False).statistic == adf(y).statistic).all()
+    assert (adf(grouped.swaplevel(), time=False).statistic == adf(y).statistic).all()
+
+
+@pytest.mark.parametrize("missing", ["drop", "longest", "interpolate"])
+def test_missing_values_in_a_long_frame_are_treated_as_in_a_series(missing):
+    series, _, _ = staggered(2)
+    series["b"].iloc[[0, 9, 10]] = np.nan
+    found = adf(as_long(series), **KEYS, missing=missing).statistic
+    assert found.to_dict() == {
+        name: adf(y, missing=missing).statistic for name, y in series.items()
+    }
+    with pytest.warns(jaxroot.SeriesWarning, match=f"b has a gap at {series['b'].index[9].date()}"):
+        adf(as_long(series), **KEYS)
 
 
 def test_y_and_x_with_leftover_row_numbers():

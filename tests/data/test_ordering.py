@@ -33,6 +33,7 @@ TIMES = {
     "zoned": DAYS.tz_localize("Europe/Berlin"),
     "date objects": pd.Index(DAYS.date),
     "year": pd.Index(range(1960, 2020), name="Year"),
+    "year as text": pd.Index(range(1960, 2020)).astype(str),
     "t": pd.Index(range(60), name="t"),
     "nullable": pd.Index(range(60), name="time_idx", dtype="Int64"),
     "decimal years": pd.Index(1990 + np.arange(60) / 12, name="time"),
@@ -61,6 +62,7 @@ def test_times_are_sorted_as_an_index_and_as_a_column(labels, order, expected):
         pd.Index(SHUFFLE, name="id"),
         pd.Index(1950 + SHUFFLE, name="row_id"),
         pd.Index(1600 + SHUFFLE),
+        pd.Index((1950 + SHUFFLE).astype(str), name="id"),
         pd.Index(200_001 + SHUFFLE),
         pd.Index([f"case {i}" for i in SHUFFLE]),
         pd.Index(np.zeros(60, int)),
@@ -71,7 +73,13 @@ def test_other_labels_leave_the_rows_alone(labels, expected):
 
 
 @pytest.mark.parametrize(
-    "labels", [pd.Index(1980 + SHUFFLE), pd.Index(1900 + SHUFFLE), pd.Index(SHUFFLE, name="wave")]
+    "labels",
+    [
+        pd.Index(1980 + SHUFFLE),
+        pd.Index(1900 + SHUFFLE),
+        pd.Index(SHUFFLE, name="wave"),
+        pd.Index(10**9 + SHUFFLE),
+    ],
 )
 def test_numbers_that_may_be_time_get_a_warning_whose_remedies_work(labels, expected):
     series = pd.Series(Y, labels)

@@ -72,6 +72,11 @@ def names_time(name: Hashable) -> bool:
     return bool(_TIME_WORD.fullmatch(last) or calendar_part(last)) and not is_subscript
 
 
+def names_label(name: Hashable) -> bool:
+    """Whether a name such as ``id`` or ``firm`` says that its numbers only tell things apart."""
+    return any(map(_LABEL_WORD.fullmatch, _words(name)))
+
+
 def look_like_years(labels: pd.Index) -> bool:
     """Whether numbers lie where years do. So do the row numbers of a large frame."""
     if labels.dtype.kind not in "iuf" or not labels.notna().any():
@@ -122,13 +127,17 @@ def _are_written_dates(labels: pd.Index) -> bool:
 
 def certainty(labels: pd.Index) -> int:
     """From ``LABEL``, for what is named like ``id``, to ``DATED``, for what is spelled as dates."""
-    labels, words = plain(labels), _words(labels.name)
-    if _are_date_objects(labels) or _are_written_dates(labels):
+    labels = plain(labels)
+    written = _are_written_dates(labels)
+    bare_years = written and all(len(str(text).strip()) == 4 for text in _sample(labels))
+    if _are_date_objects(labels) or (written and not bare_years):
         return DATED
     if names_time(labels.name):
         return DATED if _are_compact_dates(labels) else NAMED
-    if any(map(_LABEL_WORD.fullmatch, words)):
+    if names_label(labels.name):
         return LABEL
+    if bare_years:  # or codes of four digits
+        return NAMED
     if _are_compact_dates(labels):
         return DATED
     if labels.dtype.kind not in "iuf":
@@ -206,8 +215,10 @@ def _doubt(labels: pd.Index, level: int) -> str:
             f"The labels {listing(map(repr, labels), 2)} cannot be read as dates, so the rows were "
             "tested in the order given. Convert them with pandas.to_datetime"
         )
-    could_be = level == LIKE_YEARS or (level == UNKNOWN and labels.name is not None)
-    if not could_be or labels.is_monotonic_increasing or labels.has_duplicates:
+    if level == LABEL or labels.is_monotonic_increasing:
+        return ""
+    like_row_numbers = labels.name is None and labels.dtype.kind != "f" and labels.max() < 1e8
+    if (level == UNKNOWN and like_row_numbers) or labels.has_duplicates:
         return ""
     return (
         f"The row labels ({listing(labels, 3)}) are out of order, and the rows were tested in the "
@@ -215,56 +226,68 @@ def _doubt(labels: pd.Index, level: int) -> str:
     )
 
 
-def put_in_order(index: pd.Index, time: bool | None = None, lenient: bool = False) -> Order:
-    """The rows by date if the labels are time, which ``time`` may say or deny.
+def _taken_for_years(index: pd.Index, level: int) -> bool:
+    return level == LIKE_YEARS and bool(_doubt(index, level)) and _are_likelier_years(index)
 
-    With ``lenient`` no index is refused: only distinct dates are sorted, and with a warning.
-    """
-    given = Order(slice(None), index, None)
-    if time is False or len(index) == 0 or isinstance(index, pd.MultiIndex):
-        return given
-    if isinstance(index, pd.RangeIndex) and index.start == 0 and not (index.name or time):
-        return given
-    level = DATED if time else certainty(index)
-    if level == LIKE_YEARS and _doubt(plain(index), level) and _are_likelier_years(plain(index)):
-        level = NAMED
-        if not lenient:
-            warn(
-                f"The row labels ({listing(index, 3)}) were taken for years, and the rows sorted "
-                f"by them. If that is right, pass time=True; if they are row numbers, {_KEEP}."
-            )
+
+def _times(index: pd.Index, declared: bool) -> pd.Index | None:
+    """The times to sort by, if any. What is wrong is refused, and a doubt gets a warning."""
+    level = DATED if declared else certainty(index)
+    if years := _taken_for_years(plain(index), level):
+        warn(
+            f"The row labels ({listing(index, 3)}) were taken for years, and the rows sorted by "
+            f"them. If that is right, pass time=True; if they are row numbers, {_KEEP}."
+        )
     try:
-        times = as_times(index) if level >= NAMED else None
-    except ValueError as error:
-        if not lenient and not getattr(error, "maybe_in_order", False):
+        times = as_times(index) if years or level >= NAMED else None
+    except DoubtfulDatesError as error:
+        if not error.maybe_in_order:
             raise
-        if not lenient:
-            warn(f"The rows were tested in the order given. {error}")
-        return given
-    if times is None:
-        if time:
-            raise ValueError(unordered(index))
-        if (doubt := _doubt(plain(index), level)) and not lenient:
-            warn(f"{doubt}; or, to say that the order is right, pass time=False.")
-        elif doubt and level == LIKE_YEARS:
-            warn(f"The row labels ({listing(index, 3)}) are out of order. {_AS_GIVEN}")
-        return given
-    if times.has_duplicates:
-        if lenient:
-            return given
+        warn(f"The rows were tested in the order given. {error}")
+        return None
+    if times is None and declared:
+        raise ValueError(unordered(index))
+    if times is None and (doubt := _doubt(plain(index), level)):
+        warn(f"{doubt}; or, to say that the order is right, pass time=False.")
+    if times is not None and times.has_duplicates:
         raise ValueError(
             "These dates occur more than once: "
             f"{listing(map(date_text, index[times.duplicated()].unique()))}. If the rows belong "
-            f"to several series, name their column with unit=. Otherwise keep one row for each "
+            "to several series, name their column with unit=. Otherwise keep one row for each "
             f"date, or {_KEEP}."
         )
-    if times.is_monotonic_increasing:
-        return Order(slice(None), index, times)
-    if lenient:
+    return times
+
+
+def _lenient_times(index: pd.Index) -> pd.Index | None:
+    """The same for a drop-in, which refuses no index, and sorts only by distinct dates."""
+    level = certainty(index)
+    if level < NAMED and not _taken_for_years(plain(index), level):
+        if level == LIKE_YEARS and _doubt(plain(index), level):
+            warn(f"The row labels ({listing(index, 3)}) are out of order. {_AS_GIVEN}")
+        return None
+    try:
+        times = as_times(index)
+    except ValueError:
+        return None
+    if times is None or times.has_duplicates:
+        return None
+    if not times.is_monotonic_increasing:
         warn(
             "The dates were out of order, and the rows were sorted by them, which the original "
             "does not do. Use sort_index(), or to_numpy() to keep the order given."
         )
+    return times
+
+
+def put_in_order(index: pd.Index, time: bool | None = None, lenient: bool = False) -> Order:
+    """The rows by date if the labels are time, which ``time`` may say or deny."""
+    counts_rows = isinstance(index, pd.RangeIndex) and index.start == 0 and not (index.name or time)
+    if time is False or counts_rows or len(index) == 0 or isinstance(index, pd.MultiIndex):
+        return Order(slice(None), index, None)
+    times = _lenient_times(index) if lenient else _times(index, bool(time))
+    if times is None or times.is_monotonic_increasing:
+        return Order(slice(None), index, times)
     rows = times.argsort()
     return Order(rows, index[rows], times[rows])
 
