@@ -4,7 +4,11 @@ import argparse
 from typing import Any
 
 _KEYWORDS = (
+    "header",
+    "transpose",
     "time",
+    "date_format",
+    "freq",
     "unit",
     "value",
     "dayfirst",
@@ -23,17 +27,37 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "reading the file", "All of these are inferred; an error names the one a file needs."
     )
-    time = group.add_mutually_exclusive_group()
-    time.add_argument("--time", metavar="COLUMN", help="the column of dates")
-    time.add_argument(
-        "--no-time",
-        dest="time",
-        action="store_const",
-        const=False,
-        help="read no dates, and keep the rows in file order",
+    _add_or_none(
+        group,
+        "header",
+        "the file has no names above its columns",
+        type=int,
+        metavar="ROW",
+        help="the row that names the columns, counted from 1",
     )
     group.add_argument(
-        "--unit",
+        "--transpose",
+        action=argparse.BooleanOptionalAction,
+        help="whether each row is a series, so that time runs across",
+    )
+    _add_or_none(
+        group,
+        "time",
+        "read no dates, and keep the rows in file order",
+        action="append",
+        metavar="COLUMN",
+        help="the column of dates; repeat it for a date in several columns",
+    )
+    group.add_argument(
+        "--date-format", metavar="FORMAT", help="such as %%y-%%m-%%d, or 'unix' or 'excel'"
+    )
+    group.add_argument(
+        "--freq", metavar="LETTER", help="the frequency to read among several: D, W, M, Q, S or Y"
+    )
+    _add_or_none(
+        group,
+        "unit",
+        "no column names the series",
         action="append",
         metavar="COLUMN",
         help="a column that names the series of a panel; may be repeated",
@@ -78,6 +102,18 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_or_none(group: Any, keyword: str, meaning: str, **settings: Any) -> None:
+    """Add a flag, and its opposite that sets the keyword to False."""
+    either = group.add_mutually_exclusive_group()
+    either.add_argument(f"--{keyword}", **settings)
+    either.add_argument(
+        f"--no-{keyword}", dest=keyword, action="store_const", const=False, help=meaning
+    )
+
+
 def file_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords of `jaxroot.read` that the parsed flags stand for."""
-    return {keyword: getattr(args, keyword) for keyword in _KEYWORDS}
+    keywords = {keyword: getattr(args, keyword) for keyword in _KEYWORDS}
+    if args.time and len(args.time) == 1:
+        keywords["time"] = args.time[0]
+    return keywords

@@ -1,12 +1,10 @@
 """Files as people download and save them, to one wide frame of numbers.
 
-Only `read` is public. A file passes through these modules in turn:
-
-1. `source` fetches its bytes, and `decoding` and `delimited`, or `binary`, make cells of them.
-2. `framing` finds the table among titles and notes.
-3. `layouts` turns the table into series, with `timeline` for the dates, `numbers` for
-   the values and `units` for the names in a panel.
-4. `calendars` reports absent periods and holidays.
+1. Load. `delimited` or `binary` has a library split the file, from the row that `framing` finds.
+2. Describe. `describing` infers what the options leave open, with `layouts` for the orientation,
+   `timeline` for the dates, `rows` for notes among the data, `keys` and `numbers`.
+3. Check. `checking` holds the description against every cell.
+4. Read. `assembling` builds the frame that the description stands for, and infers nothing.
 """
 
 from jaxroot.reading.reader import read

@@ -1,149 +1,146 @@
-"""Excel, Parquet and Stata files to cells, told apart by their first bytes."""
+"""Workbooks, Parquet and Stata files to a table, told apart by their first bytes."""
 
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.reading.framing import Row, find_frame
 from jaxroot.reading.limits import check_bytes, check_cells
-from jaxroot.reading.table import Cell, Cells, Grid, Table
+from jaxroot.reading.options import Options
+from jaxroot.reading.table import Cell, Column, Table, text
+from jaxroot.reading.timeline import spelling_of
 
-_ZIP = b"PK\x03\x04"
-_LEGACY_EXCEL = b"\xd0\xcf\x11\xe0"
-_PARQUET = b"PAR1"
-# A tag since Stata 13; before that the release, the byte order and the file type.
-_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00")
+WORKBOOK = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0")
+# Stata has a tag since release 13; before that the release, the byte order and the file type.
+DATASET = re.compile(rb"PAR1|<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00")
 
-
-def is_workbook(content: bytes) -> bool:
-    """Tell whether the content is in one of the containers that Excel uses."""
-    return content.startswith((_ZIP, _LEGACY_EXCEL))
-
-
-def is_dataset(content: bytes) -> bool:
-    """Tell whether the content is a Parquet or Stata file, which names its own columns."""
-    return content.startswith(_PARQUET) or bool(_STATA.match(content))
+_ROW_LABELS = "__index_level_0__"  # as pandas stores them
+_CONTENTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d+)"')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*><[vfi]')
 
 
-def load_sheet(content: bytes, sheet: str | None, notes: Notes) -> Grid:
-    """Return the cells of the named sheet, or of the only one that holds data."""
-    zipped = content.startswith(_ZIP)
-    if zipped:
+def load_sheet(content: bytes, options: Options, notes: Notes) -> Table:
+    """Return the table in the named sheet, or in the only one that holds data."""
+    if content.startswith(b"PK"):
         _check_archive(content)
-    with _library("Excel", extra="excel"):
-        book = pd.ExcelFile(io.BytesIO(content), engine="openpyxl" if zipped else "xlrd")
-    with book:
-        names = [str(name) for name in book.sheet_names]
-        if sheet is None:
-            sheet = _choose_sheet(book, names, notes)
-        elif sheet not in names:
-            raise ValueError(
-                f"{option('sheet')} names {quote(sheet)}, but the sheets are {listing(names, 10)}"
-            )
-        return Grid.from_rows(_sheet_rows(book, sheet))
+    with _library("Excel", "python-calamine"):
+        from python_calamine import CalamineWorkbook
+
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    names = book.sheet_names
+    if options.sheet not in (None, *names):
+        known = f"the sheets are {listing(names, 10)}"
+        raise ValueError(f"{option('sheet')} names {options.sheet!r}, but {known}")
+    with _library("Excel"):
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for name in ([options.sheet] if options.sheet else names)
+        }
+    chosen = [name for name in sheets if _holds_data(sheets[name])] or list(sheets)
+    if len(chosen) != 1:
+        raise ValueError(
+            f"the sheets {listing(chosen, 10)} could each hold the data; "
+            f"choose one with {option('sheet')}"
+        )
+    if len(sheets) > 1:
+        notes.append(f"read the sheet {quote(chosen[0])}, the only one with rows of numbers")
+    records = sheets[chosen[0]]
+    check_cells(len(records), max(map(len, records), default=0))
+    rows = (Row(at + 1, [text(_cell(cell)) for cell in row]) for at, row in enumerate(records))
+    frame = find_frame(rows, None, options, notes)
+    first = frame.body[0].number
+    cells = zip(*records[first - 1 :], strict=True)
+    columns = [pd.Series([None if cell == "" else cell for cell in each]) for each in cells]
+    return _table(frame.names, columns, first)
 
 
 def load_dataset(content: bytes) -> Table:
-    """Return the table in a Parquet or Stata file."""
-    frame = _parquet(content) if content.startswith(_PARQUET) else _stata(content)
+    """Return the table in a Parquet or Stata file, which names its own columns."""
+    kind = "Parquet" if content.startswith(b"PAR1") else "Stata"
+    if kind == "Parquet":
+        with _library(kind, "pyarrow"):
+            from pyarrow import parquet
+
+            shape = parquet.read_metadata(io.BytesIO(content))
+        check_cells(shape.num_rows, shape.num_columns)
+    with _library(kind):
+        frame = getattr(pd, f"read_{kind.lower()}")(io.BytesIO(content))
+    check_cells(*frame.shape)
     if frame.empty:
         raise ValueError("the file has no rows of data")
-    if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
-        frame = frame.reset_index(allow_duplicates=True)
+    if _ROW_LABELS in frame:
+        frame = frame.set_index(_ROW_LABELS).rename_axis(None)
+    numbered = frame.index.names == [None] and frame.index.dtype.kind in "iu"
+    drop = numbered and not spelling_of(list(map(str, frame.index[:100])), "")
+    frame = frame.reset_index(allow_duplicates=True, drop=drop)
     names = ["/".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
-    cells = np.stack([_column_cells(column) for _, column in frame.items()]).T
-    return Table(names, cells, np.arange(1, len(frame) + 1))
+    with _library(kind):
+        return _table(names, [column for _, column in frame.items()], 1)
 
 
 @contextmanager
-def _library(kind: str, extra: str | None = None) -> Iterator[None]:
+def _library(kind: str, package: str = "") -> Iterator[None]:
     """Turn whatever a format's library raises into one line."""
     try:
-        with warnings.catch_warnings():
-            # These concern styles and validation rules, not values.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
+        yield
     except ImportError as error:
-        raise ImportError(f"{kind} files need an extra: pip install 'jaxroot[{extra}]'") from error
-    except MemoryError:
-        raise
-    except Exception as error:
+        raise ImportError(f"{kind} files need {package}: pip install {package}") from error
+    except BaseException as error:
+        # A panic in calamine's Rust is no Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         cause = " ".join(str(error).split()) or type(error).__name__
         raise ValueError(f"not a readable {kind} file: {cause}") from error
 
 
 def _check_archive(content: bytes) -> None:
-    with _library("Excel or zip"), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = {member.filename: member.file_size for member in archive.infolist()}
-    if "xl/workbook.xml" not in members:
+    """Check the size of a workbook, as calamine fills a rectangle out to the farthest cell."""
+    with _library("Excel or zip"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    if _CONTENTS.isdisjoint(members := archive.namelist()):
         raise ValueError(
-            f"a zip archive of {listing(members, 3)}, not an .xlsx workbook; "
+            f"a zip archive of {listing(members, 3)}, not a workbook; "
             "unpack it, or save it as .xlsx or CSV"
         )
-    check_bytes(sum(members.values()))
+    check_bytes(sum(member.file_size for member in archive.infolist()))
+    for name in filter(re.compile(r"xl/worksheets/[^/]*\.xml").fullmatch, members):
+        with _library("Excel"), archive.open(name) as sheet:
+            start = sheet.read(2000)
+            rows, columns = _extent(_EXTENT.findall(start))
+            if not 0 < rows * columns < 10**7:  # styles alone may reach that far
+                rows, columns = _extent(_FILLED_CELL.findall(start + sheet.read()))
+        check_cells(rows, columns)
 
 
-def _choose_sheet(book: pd.ExcelFile, names: list[str], notes: Notes) -> str:
-    """Pass over sheets of prose; several sheets of numbers are the caller's choice."""
-    if len(names) == 1:
-        return names[0]
-
-    def holds_data(name: str) -> bool:
-        rows = _sheet_rows(book, name, most=200)
-        return sum(any(isinstance(cell, float) for cell in row) for row in rows) > 2
-
-    candidates = [name for name in names if holds_data(name)] or names
-    if len(candidates) > 1:
-        raise ValueError(
-            f"the sheets {listing(candidates, 10)} could each hold the data; "
-            f"choose one with {option('sheet')}"
-        )
-    notes.append(f"read the sheet {quote(candidates[0])}, the only one with rows of numbers")
-    return candidates[0]
+def _extent(places: list[tuple[bytes, bytes]]) -> tuple[int, int]:
+    letters = max((column.rjust(3, b"@") for column, _ in places), default=b"")
+    columns = sum((letter - ord("@")) * 26**at for at, letter in enumerate(letters[::-1]))
+    return max((int(row) for _, row in places), default=0), columns
 
 
-def _sheet_rows(book: pd.ExcelFile, name: str, most: int | None = None) -> list[list[Cell]]:
-    with _library("Excel"):
-        if hasattr(book.book, "worksheets"):  # openpyxl
-            # pandas would fill the rectangle out to the farthest cell before its size is known.
-            sheet = book.book[name]
-            sheet.reset_dimensions()
-            rows = sheet.iter_rows(values_only=True)
-        else:
-            frame = pd.read_excel(book, name, header=None, dtype=object, na_filter=False)
-            rows = frame.where(frame.notna(), "#ERROR!").to_numpy()
-        return [[_cell(value) for value in row] for row in islice(rows, most)]
+def _holds_data(rows: list[list[Any]]) -> bool:
+    return sum(any(type(cell) in (int, float) for cell in row) for row in rows[:1000]) > 2
 
 
-def _parquet(content: bytes) -> pd.DataFrame:
-    with _library("Parquet", extra="parquet"):
-        from pyarrow import parquet
-
-        shape = parquet.read_metadata(io.BytesIO(content))
-    check_cells(shape.num_rows, shape.num_columns)
-    with _library("Parquet"):
-        return pd.read_parquet(io.BytesIO(content))
+def _table(names: list[str], columns: list[pd.Series], first: int) -> Table:
+    made = [Column(names[at], at, _cells(column)) for at, column in enumerate(columns)]
+    return Table(made, first + np.arange(len(columns[0])), len(made))
 
 
-def _stata(content: bytes) -> pd.DataFrame:
-    with _library("Stata"):
-        frame = pd.read_stata(io.BytesIO(content))
-    check_cells(*frame.shape)
-    return frame
-
-
-def _column_cells(column: pd.Series) -> Cells:
+def _cells(column: pd.Series) -> NDArray[Any]:
     if column.dtype.kind in "fiu":
-        return column.to_numpy(dtype=float, na_value=np.nan).astype(object)
+        return column.to_numpy(dtype=float, na_value=np.nan)
     codes, distinct = pd.factorize(column)
     # Missing values have the code -1, and so take the last entry.
     return np.array([*map(_cell, distinct), ""], dtype=object)[codes]
@@ -157,4 +154,4 @@ def _cell(value: object) -> Cell:
         value = value.start_time
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
-    return "" if value is None else str(value)
+    return str(value)

@@ -1,203 +1,192 @@
-"""Where the table stands in a grid: its header and its rows, among titles and notes."""
+"""Where the table starts among titles and notes, and which row names its columns."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from jaxroot.data.dates.parsing import ISO_DATE
 from jaxroot.data.dates.spellings import is_date, is_time_name
 from jaxroot.data.wording import Notes, count, listing, option
-from jaxroot.reading.headers import choose_header, column_names
-from jaxroot.reading.numbers import is_missing, is_number
-from jaxroot.reading.options import Options
-from jaxroot.reading.table import Cells, Grid, Integers, Mask, Table, factorize, text
-from jaxroot.reading.timeline import dates_across, holds_dates, is_near_edge, mostly_repeats
+from jaxroot.reading.limits import MAX_NOTES
+from jaxroot.reading.numbers import is_missing, is_number, is_word
+from jaxroot.reading.options import Options, several
+from jaxroot.reading.rows import is_note, may_be_dated
+from jaxroot.reading.table import EDGE, name_text
+from jaxroot.reading.timeline import dates_across
 
-_TOP = 300  # the table starts within this many rows
-_NAMED_TOP = 20  # a name like "date" is looked for in this many rows
-_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average)\b.*", re.IGNORECASE)
-
-
-class _Frame(NamedTuple):
-    """Positions in a grid."""
-
-    header: int | None
-    body: Integers
+_SAMPLE_ROWS, _SAMPLE_CELLS = 40, 4000
+_DETAIL = re.compile(r"(?i)#|```|.*:$|(?:source|units?|frequency)$|publi|release|last |next ")
 
 
-class _Dates(NamedTuple):
-    """A column of dates in a grid, and the row where they start."""
+class Row(NamedTuple):
+    """The texts in a row, and its number in the file."""
 
-    column: int
-    start: int
+    number: int
+    cells: list[str]
+
+    def at(self, column: int | None) -> str:
+        return "" if column is None or column >= len(self.cells) else self.cells[column]
 
 
-def find_table(grid: Grid, options: Options, notes: Notes) -> Table:
-    """Cut the table out of a grid, and say which rows were left out."""
-    cells = grid.cells
-    down = None if options.time is False else _find_dates_down(cells, options.time)
-    across = None if options.time is not None else _find_dates_across(cells, down)
-    if across is not None:
-        header, body = _Frame(across, np.arange(across + 1, len(cells)))
-    elif down is not None:
-        header, body = _dated_frame(grid, down, options)
-    else:
-        header, body = _undated_frame(grid, options)
-    if not body.size:
-        raise ValueError("the file has no rows of numbers")
+class Frame(NamedTuple):
+    """The names of the columns, the first rows of data, and a column that looks like dates."""
 
-    names, header_rows = column_names(cells, header, int(body[0]))
-    skipped = np.delete(np.arange(len(cells)), np.append(body, np.array(header_rows, dtype=int)))
-    if skipped.size:
-        starts = [next(filter(None, map(text, cells[row]))) for row in skipped]
-        notes.append(
-            f"skipped {count(len(starts), 'row')} of titles or notes: {listing(starts, 3)}"
-        )
+    names: list[str]
+    body: list[Row]
+    dates: int | None
+
+
+def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, notes: Notes) -> Frame:
+    """Find the start of the table in the first rows of a file, and say which it leaves out."""
+    head, data = _head(rows, delimiter, options.header or 0)
+    edge = [*range(EDGE), len(data[-1].cells) - 1]
+    dates = next((c for c in edge if 2 * sum(is_date(r.at(c)) for r in data) > len(data)), None)
+    start = _start(head, data, dates, int(bool(options.header)))
+    above = [_as_names(row, head[start:], delimiter) for row in head[:start]]
+    header = 0 if options.header else None
+    if options.header is None and dates != 0:
+        header = _numeric_header(head[: min(start + 2, len(head) - 1)], options)
+    if header is not None and not options.header:
+        above, dates, start = head, None, header + 1
+    elif options.header is None:
+        header = _choose_header(above, head[start], dates, delimiter, options)
+    for at in reversed(range(start if header is None or dates is None else header + 1, start)):
+        label = head[at].at(dates)  # rows with a slip, or with no date, are for `rows` to judge
+        if dates or may_be_dated(label) or not is_word(label):
+            start = at if any(map(is_number, head[at].cells)) else start
+    width = max(len(row.cells) for row in head[start : start + 3])
+    names, used = ([""] * width, []) if header is None else _names(above[:start], header)
+    if skipped := [
+        max(row.cells, key=bool) for at, row in enumerate(head[:start]) if at not in used
+    ]:
+        notes.append(f"skipped {count(len(skipped), 'row')} above the data: {listing(skipped, 2)}")
     if header is None:
         notes.append("found no header, so columns are named by position")
-    if grid.delimiter is not None:
-        _check_widths(grid, header, body, notes)
-    table = Table(names, cells[body], grid.rows[body], grid.delimiter, grid.guessed)
-    return table if down or across is not None else _account_for_empty_rows(table, notes)
+    if short := [r for r in data if r.number >= head[start].number and len(r.cells) < width]:
+        notes.append(f"filled up short rows with missing values, as row {short[0].number}")
+    return Frame(names, head[start:], dates)
 
 
-def _find_dates_down(cells: Cells, name: str | None) -> _Dates | None:
-    width = cells.shape[1]
-    if name is not None:
-        places = np.argwhere(_named(cells[:_TOP], name))
-        columns = named = places[:1, 1].tolist()
-    else:
-        heads = cells[:_NAMED_TOP].T.tolist()
-        edge = [column for column in range(width) if is_near_edge(column, width)]
-        named = [c for c in edge if any(is_time_name(text(cell)) for cell in heads[c])]
-        inner = [c for c in range(width) if c not in edge and is_time_name(text(heads[c][0]))]
-        named += inner
-        columns = named + [column for column in edge if column not in named]
-    for column in columns:
-        start = _first_pair_of_dates(cells[:_TOP, column])
-        if start is not None and holds_dates(cells[start:, column], column in named):
-            return _Dates(column, start)
-    return None
-
-
-def _named(cells: Cells, name: str) -> Mask:
-    return np.vectorize(lambda cell: text(cell).casefold() == name.casefold())(cells)
-
-
-def _first_pair_of_dates(column: Cells) -> int | None:
-    """Return the first row where two dates follow each other; one alone may be a title."""
-    previous = False
-    for row, cell in enumerate(column):
-        current = is_date(text(cell))
-        if previous and current:
-            return row - 1
-        previous = current
-    return None
-
-
-def _find_dates_across(cells: Cells, down: _Dates | None) -> int | None:
-    """Return the row that is a header of dates, unless a column has the better claim."""
-    if down and not mostly_repeats(cells[down.start :, down.column]):
-        return None
-    fullest = 0
-    for row, record in enumerate(cells[: down.start if down else _TOP]):
-        names = [text(cell) for cell in record]
-        filled = sum(map(bool, names))
-        if filled >= fullest and dates_across(names, irregular=filled > fullest):
-            return row
-        if filled > 2 and filled == fullest and any(map(is_number, names)):
+def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list[Row], list[Row]]:
+    """Return the first rows that are not empty, and the last of those that look like data."""
+    head, data, cells = [], list[Row](), 0
+    for row in (row for row in rows if row.number >= header and any(row.cells)):
+        head.append(row)
+        prose = delimiter == " " and len(row.cells) > 5 and all(map(is_word, row.cells[-2:]))
+        numeric = any(map(is_number, row.cells)) or any(map(is_date, row.cells[:1]))
+        if numeric and not prose and not is_note(row.cells):
+            data, cells = [*data[-_SAMPLE_ROWS:], row], cells + len(row.cells)
+        if len(data) > _SAMPLE_ROWS and cells > _SAMPLE_CELLS:
             break
-        fullest = max(fullest, filled)
+        if len(head) > MAX_NOTES + _SAMPLE_ROWS and data:
+            break
+        if len(head) > MAX_NOTES + 1 and not data:
+            raise ValueError(
+                f"found no table within the limit of {MAX_NOTES:,} rows of notes; "
+                f"give the number of the row that names the columns with {option('header')}"
+            )
+    if header and (not head or head[0].number > header):
+        raise ValueError(f"{option('header')} names row {header}, which is empty")
+    if not data or data[-1].number == header:
+        raise ValueError(
+            f"no rows of numbers; check {option('delimiter')}" if head else "the file is empty"
+        )
+    return head, data
+
+
+def _start(head: list[Row], data: list[Row], dates: int | None, top: int) -> int:
+    """Return the first of two dated rows, or else the first that is no wordier than the last."""
+    dated = pairwise(is_date(row.at(dates)) for row in head[top:])
+    words = min(sum(map(is_word, row.cells)) for row in data[-3:])
+    numeric = (
+        at
+        for at, (_, cells) in enumerate(head[top:], top)
+        if any(map(is_number, cells)) or all(map(is_missing, cells))
+        if sum(map(is_word, cells)) <= words and not is_note(cells)
+    )
+    return next(
+        chain((at for at, two in enumerate(dated, top) if all(two)), numeric), len(head) - 1
+    )
+
+
+def _numeric_header(rows: list[Row], options: Options) -> int | None:
+    """Return a row that holds dates, or counts 0, 1, 2, ..., and is no emptier than those above."""
+    fullest = 0
+    for at, (_, cells) in enumerate(rows):
+        filled, first = sum(map(bool, cells)), int(not is_number(cells[0]))
+        if filled < fullest or filled < 2:
+            continue
+        if len(dates_across(cells, options, filled > fullest)) > 1 + (filled == fullest):
+            return at
+        for base in (
+            range(1 + (first and filled > 6)) if filled > fullest and cells[first + 1 :] else ()
+        ):
+            if cells[first:] == list(map(str, range(base, base + len(cells) - first))):
+                return at
+        fullest = filled
     return None
 
 
-def _dated_frame(grid: Grid, dates: _Dates, options: Options) -> _Frame:
-    """Take the rows that have a date, and any whose numbers show that they should have one."""
-    cells = grid.cells
-    header = choose_header(grid, dates.start, dates.column, options.time)
-    codes, texts = factorize(cells[:, dates.column])
-    keep = np.array([bool(ISO_DATE.fullmatch(each)) or is_date(each) for each in texts])[codes]
-    top = 0 if header is None else header + 1
-    keep[:top] = False
-    first, last = np.flatnonzero(keep)[[0, -1]]
-    for row in np.flatnonzero(~keep[top:]) + top:
-        label = texts[codes[row]].lstrip(grid.guessed)
-        if first < row < last or label[:1].isdigit():
-            others = np.delete(cells[row], dates.column)
-            keep[row] = any(map(is_number, others)) and not _is_summary(cells[row])
-    return _Frame(header, np.flatnonzero(keep))
+def _as_names(row: Row, body: list[Row], delimiter: str | None) -> Row:
+    """Take the mark off a comment, and make room for the row names that R writes unannounced."""
+    cells, first, last = row.cells, body[0].cells, row.number + 1 == body[0].number
+    if re.match("[#%]", cells[0]):
+        cells = [cell.rstrip(",") for cell in (cells[0].lstrip("#% "), *cells[1:])]
+        cells = cells[not cells[0] and delimiter == " " :]
+        fits = len(cells) == len(first) and (last or is_time_name(cells[0]))
+        return Row(row.number, cells) if fits else row
+    if last and first[-1] and all(len(each.cells) == len(cells) + 1 for each in body[:9]):
+        claimed = is_time_name(cells[0]) and is_date(first[0]) and is_number(first[1])
+        if not claimed and (len(cells) > 1 or " " not in cells[0]):
+            return Row(row.number, ["", *cells])
+    return row
 
 
-def _undated_frame(grid: Grid, options: Options) -> _Frame:
-    """Take the rows from the first to the last that hold numbers."""
-    cells = grid.cells
-    end = len(cells)
-    while end and (not _holds_data(cells[end - 1]) or _is_summary(cells[end - 1])):
-        end -= 1
-    if not end:
-        return _Frame(None, np.arange(0))
-    # Rows of data have no more words than the last ones do; a header has more.
-    words = min(_count_words(record) for record in cells[max(end - 3, 0) : end])
-    start = next(
-        row for row in range(end) if _holds_data(cells[row]) and _count_words(cells[row]) <= words
-    )
-    if start + 1 < end and _counts_columns(cells[start]):
-        return _Frame(start, np.arange(start + 1, end))
-    header = choose_header(grid, start, None, options.time)
-    top = 0 if header is None else header + 1
-    start = next(row for row in range(top, end) if _holds_data(cells[row]))
-    return _Frame(header, np.arange(start, end))
+def _choose_header(
+    above: list[Row], first: Row, dates: int | None, delimiter: str | None, options: Options
+) -> int | None:
+    """Return the row that best names the columns, among titles, details, units and codes."""
+    given, width = {name.casefold() for name in several(options.time)}, len(first.cells)
 
-
-def _holds_data(record: Cells) -> bool:
-    return any(map(is_number, record)) or all(is_missing(text(cell)) for cell in record)
-
-
-def _count_words(record: Cells) -> int:
-    return sum(not is_number(cell) and not is_missing(text(cell)) for cell in record)
-
-
-def _is_summary(record: Cells) -> bool:
-    return any(_SUMMARY.fullmatch(text(cell)) for cell in record)
-
-
-def _counts_columns(record: Cells) -> bool:
-    """Recognise the header 0, 1, 2, ... of a frame that was saved without names."""
-    names = [text(cell) for cell in record]
-    names = names if names[0] else names[1:]
-    return len(names) > 1 and names == [str(number) for number in range(len(names))]
-
-
-def _check_widths(grid: Grid, header: int | None, body: Integers, notes: Notes) -> None:
-    """Refuse cells beyond the header, which show that a row has slipped."""
-    width = grid.widths[body[0] if header is None else header]
-    for row in body[grid.widths[body] > width]:
-        if any(map(text, grid.cells[row, width:])) and _holds_data(grid.cells[row]):
-            raise ValueError(
-                f"row {grid.rows[row]} has {grid.widths[row]} cells where {width} are expected; "
-                f"quote cells that contain {grid.delimiter!r}, or set {option('delimiter')}"
-            )
-    usual = min(width, grid.widths[body].max())
-    short = [row for row in body[grid.widths[body] < usual] if any(map(is_number, grid.cells[row]))]
-    if short:
-        notes.append(
-            f"filled up {count(len(short), 'short row')} with missing values, "
-            f"starting at row {grid.rows[short[0]]}"
+    def merit(at: int) -> tuple[int, ...]:
+        (number, cells), corner = above[at], above[at].at(dates)
+        names = [cell for column, cell in enumerate(cells[:width]) if cell and column != dates]
+        words = {name for name in names if not is_number(name) and not is_date(name)}
+        prose = delimiter == " " and (len(cells) > width or is_note(cells) or at + 4 < len(above))
+        return (
+            bool(names or corner) and not prose and not len(cells) == 1 < width,
+            not given.isdisjoint(map(str.casefold, cells)),
+            2 * len(names) > sum(map(bool, first.cells)) - (dates is not None),
+            is_time_name(corner, plainly=True) and bool(words),
+            not _DETAIL.match(cells[0]) or (cells[0].isalpha() and dates != 0),
+            is_time_name(corner) and bool(words),
+            len(words),
+            len(names),
+            first.number - number == len(above) - at,  # no empty row comes between
+            -at,
         )
 
+    best = max(map(merit, range(len(above))), default=(False,))
+    return -best[-1] if best[0] else None
 
-def _account_for_empty_rows(table: Table, notes: Notes) -> Table:
-    """Without dates, an empty row is a missing value in a lone series, and else is skipped."""
-    rows = np.arange(table.rows[0], table.rows[-1] + 1)
-    empty = count(len(rows) - len(table.rows), "empty row")
-    if len(rows) == len(table.rows):
-        return table
-    if len(table.names) > 1:
-        notes.append(f"skipped {empty} inside the table")
-        return table
-    notes.append(f"read {empty} inside the series as missing")
-    cells = np.full((len(rows), 1), "", dtype=object)
-    cells[table.rows - rows[0]] = table.cells
-    return replace(table, cells=cells, rows=rows)
+
+def _names(above: list[Row], header: int) -> tuple[list[str], list[int]]:
+    """Return the names and their rows. Names that repeat are joined with a neighbouring row."""
+
+    def repeat(names: list[str]) -> bool:
+        given = [name for name in names if name and not is_time_name(name)]
+        return len(set(given)) < len(given)
+
+    names = list(map(name_text, above[header].cells))
+    for upper in (
+        range(max(header - 1, 0), min(header + 1, len(above) - 1)) if repeat(names) else ()
+    ):
+        # The text of a merged cell stands in the first of its columns.
+        groups = accumulate([above[upper].at(at) for at in range(len(names))], lambda a, b: b or a)
+        pairs = [filter(None, (group, above[upper + 1].at(at))) for at, group in enumerate(groups)]
+        joined = [
+            n if is_time_name(n) else name_text("/".join(pairs[i])) for i, n in enumerate(names)
+        ]
+        if not repeat(joined):
+            return joined, [upper, upper + 1]
+    return names, [header]

@@ -1,31 +1,33 @@
-"""Cells to numbers: decimal marks, thousands, signs, flags and marks for missing values."""
+"""Cells to numbers: decimal marks, thousands, signs, scales, flags and marks for missing values."""
 
-import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from jaxroot.data.wording import Notes, listing, option, quote
-from jaxroot.reading.table import Cell, Cells, Floats, Mask
+from jaxroot.data.wording import quote
+from jaxroot.reading.table import Cell, Column, Floats, Mask, text
 
 _FLAG = r"(?!bn)[bcdefnprsuz]{1,3}"  # status letters of statistics offices, never a scale
 _MISSING = re.compile(
-    rf"\.{{1,4}}|\.[a-z]|-{{1,3}}|\?|:(?: ?{_FLAG})?|<na>|\(?n[./]?[ad]\.?\)?|nan|null|none|missing"
-    r"|#(?:n/a(?: n/a)?|nv|[a-z/0]+[!?])",
-    re.IGNORECASE,
+    rf"(?i:\.+|\.[a-z]|-+|\*+|#{{3,}}|\?|:(?: ?{_FLAG})?|<na>|\(?n[./]?[ad]\.?\)?|nan|null|none"
+    r"|missing|#(?:n/a(?: n/a)?|nv|[a-z/0]+[!?]))|\([DLSX]\)|\[[cxz]\]"
 )
-_INFINITE = re.compile(r"[-+]?inf(?:inity)?", re.IGNORECASE)
+_PLAIN = {
+    mark: re.compile(rf"[-+]?(?:\d+(?:[{mark}]\d+)?(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?))", re.ASCII)
+    for mark in ".,"
+}
+_SCALES = {"k": 3, "K": 3, "M": 6, "mn": 6, "Mn": 6, "B": 9, "bn": 9, "Bn": 9, "T": 12, "tn": 12}
 _CURRENCY = "[$€£¥₹]"
 _DRESSED = re.compile(
     rf"""
     (?P<open>\()?
     (?P<currency>{_CURRENCY}\ ?)?  (?(open)|(?P<sign>[-+])?)  (?P<inner>{_CURRENCY}\ ?)?
-    (?P<digits>[.,]?\d(?:[\d.,'\ ]*\d)?\.?)  (?P<exponent>[eE][-+]?\d+)?
+    (?P<digits>[.,]?\d(?:[\d.,'\ ]*\d)?\.?)
+    (?:(?P<exponent>[eE][-+]?\d+) | \ ?(?P<scale>{"|".join(_SCALES)}))?
     (?(open)|(?(sign)|(?P<minus>-)?))  # one sign at most
     (?P<unit>\ ?(?:%|{_CURRENCY}))?
     (?(open)\))
@@ -44,149 +46,91 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2010\u2012\u2013\u2014\u2019", "-----'")
 _VOTES = 200
 
 
-@dataclass
-class Spelling:
-    """What was met among some numbers beyond plain digits."""
+class Numbers(NamedTuple):
+    """A column, read as numbers."""
 
-    missing: dict[str, None] = field(default_factory=dict)
-    """The marks taken as missing values, in order of appearance."""
-    forms: dict[str, str] = field(default_factory=dict)
-    """An example of each form, by its description."""
-
-
-@dataclass(frozen=True)
-class Numbers:
-    """The result of parsing some cells."""
-
+    column: Column
     values: Floats
     """NaN where a cell is missing or unread."""
     unread: Mask
     """The cells that are neither a number nor a mark for a missing value."""
-    spelling: Spelling = field(default_factory=Spelling)
+    notes: dict[str, str]
+    """A note on each form of cell that is more than plain digits."""
+    is_text: bool = False
+    """Whether the column is one of words. A few words among numbers do not make it one."""
+
+    @property
+    def is_whole(self) -> bool:
+        return bool((self.values == self.values.round()).all())
 
 
-def is_number(cell: Cell) -> bool:
-    """Tell whether a cell is a number under either decimal mark."""
-    if not isinstance(cell, str):
-        return not math.isnan(cell)
-    if match := _DRESSED.fullmatch(_normalise(cell)):
-        return bool(_possible_marks(match["digits"]))
-    return bool(_INFINITE.fullmatch(cell.strip()))
+def is_number(cell: str) -> bool:
+    """Tell whether text is a number under either decimal mark."""
+    return bool(_PLAIN["."].fullmatch(cell) or _possible_marks(cell))
 
 
-def is_missing(text: str) -> bool:
+def is_missing(cell: str) -> bool:
     """Tell whether text is empty or one of the usual marks for a missing value."""
-    return not text or bool(_MISSING.fullmatch(_normalise(text)))
+    return not cell or bool(_MISSING.fullmatch(_normalise(cell)))
 
 
-def infer_decimal(columns: Iterable[Cells], delimiter: str | None) -> str:
-    """Choose the decimal mark by a vote of the first cells that fit only one.
+def is_word(cell: str) -> bool:
+    """Tell whether text is neither a number nor missing."""
+    return not is_number(cell) and not is_missing(cell)
 
-    Where every cell fits both, as 1.234 does, the point is taken unless the delimiter
-    gives reason for doubt.
-    """
+
+def vote_on_decimal(cells: Iterable[Cell]) -> tuple[str | None, str]:
+    """Return the mark of the first cells that fit only one; or None, and a cell that fits both."""
     votes: Counter[str] = Counter()
-    doubtful = None
-    plausible = {",": "", ";": ".,"}.get(delimiter or "", ",")
-    marked = (
-        cell
-        for column in columns
-        for cell in column.tolist()
-        if isinstance(cell, str) and ("." in cell or "," in cell)
-    )
-    for cell in marked:
-        if match := _DRESSED.fullmatch(_normalise(cell)):
-            marks = _possible_marks(match["digits"])
+    doubt = ""
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = _possible_marks(cell)
             if len(marks) == 1:
                 votes.update(marks)
-                if votes.total() == _VOTES:
-                    break
-            elif marks and doubtful is None and any(mark in cell for mark in plausible):
-                doubtful = cell.strip()
-    if doubtful and not votes:
-        raise ValueError(
-            f"{quote(doubtful)} could have decimals or a thousands separator; "
-            f"give the decimal mark with {option('decimal')}"
+            elif marks and "," not in doubt and ("," in cell or not doubt):
+                doubt = cell.strip()
+            if votes.total() == _VOTES:
+                break
+    return ("," if votes[","] > votes["."] else ".", "") if votes else (None, doubt)
+
+
+def parse_column(column: Column, decimal: str, na_values: Sequence[Cell]) -> Numbers:
+    """Read each cell as the nearest float, under one decimal mark."""
+    numbers = Numbers(column, column.cells, np.zeros(len(column.cells), dtype=bool), {})
+    if column.cells.dtype != float:
+        marks = {text(mark) for mark in na_values if not is_number(text(mark))}
+        codes, cells = column.coded
+        parsed = [np.nan if text(c) in marks else _value(c, decimal, numbers.notes) for c in cells]
+        values, unread = np.array(parsed, float), np.array([each is None for each in parsed])
+        scaled = np.array([text(cell).endswith(tuple(_SCALES)) for cell in cells]) & ~np.isnan(
+            values
         )
-    return "," if votes[","] > votes["."] else "."
-
-
-class NumberParser:
-    """Parses cells to the nearest float, under one decimal mark."""
-
-    def __init__(self, decimal: str, na_values: Collection[str | float]) -> None:
-        self._decimal = decimal
-        self._marks = {mark.strip() for mark in na_values if isinstance(mark, str)}
-        self._codes = [code for code in map(self._code, na_values) if code is not None]
-
-    def parse(self, cells: Cells) -> list[Numbers]:
-        """Parse each column of a block of cells."""
-        try:
-            values = self._plain(cells.ravel()).reshape(cells.shape)
-            parsed = [Numbers(column, np.zeros(len(column), dtype=bool)) for column in values.T]
-        except ValueError:
-            if cells.shape[1] > 1:
-                return [each for column in cells.T for each in self.parse(column[:, None])]
-            parsed = [self._dressed(cells[:, 0])]
-        for code in self._codes:
-            for numbers in parsed:
-                numbers.values[numbers.values == code] = np.nan
-        return parsed
-
-    def report(self, parsed: Iterable[Numbers], notes: Notes) -> None:
-        """Say how the numbers that were kept were spelled."""
-        met = Spelling()
-        for numbers in parsed:
-            met.missing.update(numbers.spelling.missing)
-            met.forms = numbers.spelling.forms | met.forms
-        if self._decimal == ",":
-            notes.append("read the comma as the decimal mark")
-        notes.extend(f"{form}, as in {quote(cell)}" for form, cell in met.forms.items())
-        if met.missing:
-            notes.append(f"read {listing(met.missing)} as missing")
-
-    def _code(self, mark: str | float) -> float | None:
-        """Return the number that a mark for missing values stands for, if it is one."""
-        if not isinstance(mark, str):
-            return mark
+        plain = ~np.isnan(values) & ~scaled
+        if scaled.sum() == 1 and plain.any():  # alone and far out, it is a slip
+            unread |= scaled & (np.abs(values) > 100 * np.abs(values[plain]).max())
+        # A number with the other decimal mark is no word, and '3M' among words is a tenor.
+        is_text = (
+            sum(is_word(text(c)) for c in cells[unread]) > plain[codes].sum() + scaled.sum() / 4
+        )
+        numbers = Numbers(column, values[codes], unread[codes], numbers.notes, bool(is_text))
+    for mark in na_values:
         # Where the file's decimal mark does not fit, the caller has typed the other.
-        codes = (_number(mark.strip(), each, Spelling()) for each in (self._decimal, *_DIGITS))
-        return next((code for code in codes if code is not None), None)
-
-    def _plain(self, cells: Cells) -> Floats:
-        """Take the quick way, or raise ValueError if any cell is more than digits or empty."""
-        items = cells.tolist()
-        if self._decimal == ",":
-            items = [_with_point(cell) if isinstance(cell, str) else cell for cell in items]
-        values = np.array([math.nan if cell == "" else float(cell) for cell in items])
-        if "_" in "".join([cell for cell in items if isinstance(cell, str)]):
-            raise ValueError("only Python reads 1_0 as ten")
-        return values
-
-    def _dressed(self, cells: Cells) -> Numbers:
-        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-        spelling = Spelling()
-        values = [self._value(cell, spelling) for cell in distinct]
-        unread = np.array([value is None for value in values])
-        return Numbers(np.array(values, dtype=float)[codes], unread[codes], spelling)
-
-    def _value(self, cell: Cell, spelling: Spelling) -> float | None:
-        if not isinstance(cell, str):
-            return cell
-        text = cell.strip()
-        if not text or text in self._marks:
-            return math.nan
-        number = _number(text, self._decimal, spelling)
-        if number is None and is_missing(text):
-            spelling.missing[text] = None
-            return math.nan
-        return number
+        typed = (_value(mark, each, {}) for each in (decimal, *_DIGITS))
+        code = next((code for code in typed if code is not None), None)
+        numbers = numbers._replace(values=np.where(numbers.values == code, np.nan, numbers.values))
+    return numbers
 
 
-def _number(text: str, decimal: str, spelling: Spelling) -> float | None:
-    if _INFINITE.fullmatch(text):
-        return float(text)
-    match = _DRESSED.fullmatch(_normalise(text))
+def _value(cell: Cell, decimal: str, notes: dict[str, str]) -> float | None:
+    if isinstance(cell, float):
+        return cell
+    if _PLAIN[decimal].fullmatch(spelled := text(cell)):
+        return float(spelled.replace(",", "."))
+    if is_missing(spelled):
+        notes[spelled] = spelled and f"read {quote(spelled)} as missing"
+        return np.nan
+    match = _DRESSED.fullmatch(_normalise(spelled))
     digits = match and _DIGITS[decimal].fullmatch(match["digits"])
     if not match or not digits:
         return None
@@ -195,28 +139,24 @@ def _number(text: str, decimal: str, spelling: Spelling) -> float | None:
         ("dropped currency and percent signs", any(match.group("currency", "inner", "unit"))),
         ("dropped flags after numbers", match["flag"]),
         ("read parentheses as a minus sign", match["open"]),
+        ("multiplied out suffixes", match["scale"]),
     ):
-        if present:
-            spelling.forms.setdefault(form, text)
+        if present and form not in notes:
+            notes[form] = f"{form}, as in {quote(spelled)}"
     plain = digits[0].replace(digits["group"] or " ", "").replace(",", ".")
-    magnitude = float(plain + (match["exponent"] or ""))
-    negative = match["open"] or match["minus"] or match["sign"] == "-"
-    return -magnitude if negative else magnitude
+    magnitude = float(plain + (match["exponent"] or f"e{_SCALES.get(match['scale'], 0)}"))
+    return -magnitude if match["open"] or match["minus"] or match["sign"] == "-" else magnitude
 
 
-def _normalise(text: str) -> str:
+def _normalise(cell: str) -> str:
     """Replace typographic spaces, dashes and full-width digits with their plain forms."""
-    if not text.isascii():
+    if not cell.isascii():
         # A raised digit marks a footnote, and must not join the number before it.
-        text = "".join("*" if unicodedata.category(char) == "No" else char for char in text)
-        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
-    return text.strip()
+        cell = "".join("*" if unicodedata.category(char) == "No" else char for char in cell)
+        cell = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+    return cell.strip()
 
 
-def _with_point(text: str) -> str:
-    """Turn a decimal comma into a point, and a point into something that float() refuses."""
-    return text.replace(".", "!").replace(",", ".")
-
-
-def _possible_marks(digits: str) -> list[str]:
-    return [mark for mark, pattern in _DIGITS.items() if pattern.fullmatch(digits)]
+def _possible_marks(cell: str) -> list[str]:
+    match = _DRESSED.fullmatch(_normalise(cell))
+    return [mark for mark, form in _DIGITS.items() if match and form.fullmatch(match["digits"])]

@@ -1,42 +1,78 @@
 """What the caller has settled about a file."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
+from jaxroot.data.dates.parsing import date_kinds
 from jaxroot.data.wording import option
 
+FREQUENCIES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "half": "S", "year": "Y"}
+"""The letter for each kind of date, finest first."""
 
-@dataclass(frozen=True, kw_only=True)
+_ALIASES = {"A": "Y", "ANNUAL": "Y", "YEARLY": "Y", "QUARTERLY": "Q", "MONTHLY": "M"}
+_ALIASES |= {"WEEKLY": "W", "DAILY": "D"}
+
+
+@dataclass(kw_only=True)
 class Options:
-    """The keywords of `read`, checked. `None` or an empty tuple leaves a choice to inference."""
+    """The keywords of `read`, checked. `None` leaves a choice to inference."""
 
-    time: str | Literal[False] | None
-    unit: tuple[str, ...]
-    value: tuple[str, ...]
-    dayfirst: bool | None
-    decimal: str | None
-    na_values: tuple[str | float, ...]
-    delimiter: str | None
     encoding: str | None
+    delimiter: str | None
     sheet: str | None
+    header: int | Literal[False] | None
+    transpose: bool | None
+    time: Any
+    date_format: str | None
+    dayfirst: bool | None
+    freq: str | None
+    unit: Any
+    value: Any
+    decimal: str | None
+    na_values: Any
 
     def __post_init__(self) -> None:
-        if not (self.time is None or self.time is False or isinstance(self.time, str)):
-            raise ValueError(f"{option('time')} must be a name or False, not {self.time!r}")
-        if not isinstance(self.sheet, str | None):
-            raise ValueError(f"{option('sheet')} must be a name, not {self.sheet!r}")
-        if self.dayfirst not in (None, True, False):
-            raise ValueError(f"dayfirst= must be True or False, not {self.dayfirst!r}")
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"{option('decimal')} must be '.' or ',', not {self.decimal!r}")
-        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
-            raise ValueError(
-                f"{option('delimiter')} must be one character other than a quote or a line end, "
-                f"not {self.delimiter!r}"
-            )
-        roles = [self.time, *self.unit, *self.value]
+        if isinstance(self.freq, str):
+            self.freq = _ALIASES.get(self.freq.upper(), self.freq.upper())
+        names = all(isinstance(name, str) for name in several(self.time))
+        row = self.header is False or (str(self.header).isdigit() and self.header != 0)
+        mark = isinstance(self.delimiter, str) and re.fullmatch('[^"\r\n]', self.delimiter)
+        for keyword, valid, wanted in (
+            ("time", names, "a name or False, or a list of names"),
+            ("sheet", isinstance(self.sheet, str), "a name"),
+            ("encoding", isinstance(self.encoding, str), "a name"),
+            ("header", row and not isinstance(self.header, str), "a row's number from 1, or False"),
+            ("transpose", self.transpose in (True, False), "True or False"),
+            ("dayfirst", self.dayfirst in (True, False), "True or False"),
+            ("freq", self.freq in FREQUENCIES.values(), "'D', 'W', 'M', 'Q', 'S' or 'Y'"),
+            ("date_format", _is_format(self.date_format), "like '%d/%m/%Y', 'unix' or 'excel'"),
+            ("decimal", self.decimal in (".", ","), "'.' or ','"),
+            ("delimiter", mark, "one character other than a quote or a line end"),
+        ):
+            if not valid and (given := getattr(self, keyword)) is not None:
+                raise ValueError(f"{option(keyword)} must be {wanted}, not {given!r}")
+        roles = [*several(self.time), *several(self.unit), *several(self.value)]
         if len(set(roles)) < len(roles):
             raise ValueError(
                 f"a column is named twice among {option('time')}, {option('unit')} "
                 f"and {option('value')}"
             )
+
+
+def several(given: Any) -> list[Any]:
+    """Return the items of a keyword that takes one or a list."""
+    if given is None or given is False:
+        return []
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+
+
+def _is_format(text: object) -> bool:
+    if not isinstance(text, str) or not re.search("%[yYGcx]|^unix$|^excel$", text):
+        return False
+    try:
+        date_kinds(["?"], text)
+    except (ValueError, re.error):
+        return False
+    return True

@@ -1,31 +1,37 @@
-"""The way from a file to a frame, from end to end."""
+"""The way from a file to a frame: load, describe, check, read."""
 
 import sys
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import IO, Literal
 
 import pandas as pd
 
 from jaxroot.data.dates.calendars import absence_warning, holiday_note
-from jaxroot.data.wording import Notes, listing, option
-from jaxroot.reading.binary import is_dataset, is_workbook, load_dataset, load_sheet
-from jaxroot.reading.delimited import split_text
-from jaxroot.reading.framing import find_table
-from jaxroot.reading.layouts import arrange
+from jaxroot.data.wording import Notes, option
+from jaxroot.reading.assembling import assemble, summary
+from jaxroot.reading.binary import DATASET, WORKBOOK, load_dataset, load_sheet
+from jaxroot.reading.checking import check
+from jaxroot.reading.decoding import decode
+from jaxroot.reading.delimited import load_text
+from jaxroot.reading.describing import describe
 from jaxroot.reading.options import Options
-from jaxroot.reading.source import Source, describe, fetch
+from jaxroot.reading.source import Source, chunks, opened, peek, short_name
 from jaxroot.reading.table import Table
 
 
 def read(
     source: Source,
     *,
-    time: str | Literal[False] | None = None,
-    unit: str | Sequence[str] | None = None,
-    value: str | Sequence[str] | None = None,
+    header: int | Literal[False] | None = None,
+    transpose: bool | None = None,
+    time: str | Sequence[str] | Literal[False] | None = None,
+    date_format: str | None = None,
     dayfirst: bool | None = None,
+    freq: str | None = None,
+    unit: str | Sequence[str] | Literal[False] | None = None,
+    value: str | Sequence[str] | None = None,
     decimal: Literal[".", ","] | None = None,
     na_values: str | float | Sequence[str | float] | None = None,
     delimiter: str | None = None,
@@ -43,14 +49,23 @@ def read(
     ----------
     source
         A path, ``"-"`` for standard input, or a file opened in binary mode. It may be gzipped.
+    header
+        The number of the row that names the columns, counted from 1, or False for none.
+    transpose
+        Whether each row is a series, so that time runs across the columns.
     time
-        The column of dates, or False to read no dates and keep the rows in file order.
-    unit
-        The column or columns that name the series, in a long table or one with dates across.
-    value
-        The column or columns that hold the values, in a long or a wide table.
+        The column of dates; a list for a date in several columns, or for series on their own
+        dates; or False to read no dates and keep the rows in file order.
+    date_format
+        How dates are written: a format such as ``"%y-%m-%d"``, ``"unix"`` or ``"excel"``.
     dayfirst
         Whether 01/02/2024 is the first of February.
+    freq
+        The frequency to read where a file has several: "D", "W", "M", "Q", "S" or "Y".
+    unit
+        The column or columns that name the series, or False if none does.
+    value
+        The column or columns that hold the values, in a long or a wide table.
     decimal
         The decimal mark.
     na_values
@@ -75,7 +90,7 @@ def read(
     ValueError
         If the file is ambiguous, malformed or too large.
     ImportError
-        If its format needs the extra ``excel`` or ``parquet``.
+        If its format needs python-calamine or pyarrow, which is not installed.
     OSError
         If it cannot be opened.
 
@@ -92,66 +107,47 @@ def read(
     [1198.0, 1204.5]
     """
     options = Options(
-        time=time,
-        unit=tuple(map(str, _several(unit))),
-        value=tuple(map(str, _several(value))),
-        dayfirst=dayfirst,
-        decimal=decimal,
-        na_values=_several(na_values),
-        delimiter=delimiter,
         encoding=encoding,
+        delimiter=delimiter,
         sheet=sheet,
+        header=header,
+        transpose=transpose,
+        time=time,
+        date_format=date_format,
+        dayfirst=dayfirst,
+        freq=freq,
+        unit=unit,
+        value=value,
+        decimal=decimal,
+        na_values=na_values,
     )
-    name = describe(source)
+    name = short_name(source)
     notes: Notes = []
     try:
-        table = _load(fetch(source), options, notes)
-        frame = _tidy(arrange(table, options, notes), notes)
+        with opened(source) as stream:
+            descriptions = describe(_load(stream, options, notes), options, notes)
+        for description in descriptions:
+            check(description, options, notes)
+        frame = assemble(descriptions, notes)
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error.__cause__
     if not quiet:
-        for note in filter(None, [*notes, holiday_note(frame)]):
-            print(f"note: {note}", file=sys.stderr)
+        details = "; ".join(dict.fromkeys(filter(None, [*notes, holiday_note(frame)])))
+        for line in filter(None, [summary(frame, descriptions[0]), details]):
+            print(f"note: {line}", file=sys.stderr)
     if absence := absence_warning(frame.index):
         warnings.warn(f"{name}: {absence}", stacklevel=2)
     return frame
 
 
-def _several(given: str | float | Iterable[str | float] | None) -> tuple[str | float, ...]:
-    if given is None:
-        return ()
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return (given,)
-    return tuple(given)
-
-
-def _load(content: bytes, options: Options, notes: Notes) -> Table:
-    if is_workbook(content):
-        return find_table(load_sheet(content, options.sheet, notes), options, notes)
+def _load(stream: IO[bytes], options: Options, notes: Notes) -> Table:
+    start = peek(stream, 20)
+    if WORKBOOK.match(start):
+        return load_sheet(b"".join(chunks(stream)), options, notes)
     if options.sheet is not None:
         raise ValueError(f"not an Excel workbook, so {option('sheet')} does not apply")
-    if is_dataset(content):
-        return load_dataset(content)
-    return find_table(split_text(content, options, notes), options, notes)
-
-
-def _tidy(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """Leave out series without values, and give each of the others a name of its own."""
-    filled = frame.notna().any().to_numpy()
-    if not filled.any():
-        raise ValueError("every value in the file is missing")
-    if not filled.all():
-        notes.append(f"skipped series without values: {listing(frame.columns[~filled].tolist())}")
-        frame = frame.loc[:, filled]
-    given = [name or "unnamed" for name in frame.columns]
-    uses: Counter[str] = Counter()
-    taken, names = set(given), []
-    for name in given:
-        uses[name] += 1
-        while uses[name] > 1 and f"{name} ({uses[name]})" in taken:
-            uses[name] += 1
-        names.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
-    if names != given:
-        renamed = [name for name in names if name not in taken]
-        notes.append(f"numbered names that repeat: {listing(renamed)}")
-    return frame.set_axis(names, axis="columns")
+    if DATASET.match(start):
+        return load_dataset(b"".join(chunks(stream)))
+    file, length, guessed = decode(stream, options.encoding, notes)
+    with file:
+        return replace(load_text(file, length, options, notes), guessed=guessed)

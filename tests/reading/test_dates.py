@@ -125,7 +125,7 @@ def test_day_and_month_left_open_need_the_keyword(parse, refusal, dates, cause):
         (["2O19-01-01", "2019-01-02", "2019-01-03"], "row 2"),
         (["2019-01-01", "soon", "2019-01-03", "2019-01-04"], "'soon' is not a date"),
         (["2019-01-01", "2019-01-02", "", "2019-01-04"], "row 4"),
-        (["2018", "2019", "2019Q1", "2019Q2"], "another frequency"),
+        (["2018", "2019Q1", "2019Q2"], "another frequency"),
         (["201901", "201902", "201903", "2019"], "another frequency"),
         (["13/01/2019", "14/01/2019", "01/15/2019"], "'01/15/2019'"),
         (["spring", "summer", "autumn"], "time=False (--no-time)"),

@@ -83,7 +83,6 @@ def relabelled(usual, odd, other=b"Chile"):
         (b"Peru", b"P\xe9ru"),
         ("Côte".encode(), "Côte".encode() + b"\x81"),
         ("Côte".encode(), b"C\xc3te"),
-        ("São Tomé".encode("cp1252"), "São Tomé".encode()),
     ],
 )
 def test_a_stray_byte_does_not_split_a_series(refusal, usual, odd):
@@ -93,6 +92,14 @@ def test_a_stray_byte_does_not_split_a_series(refusal, usual, odd):
 def test_a_label_in_two_encodings_is_one_series(parse):
     frame = parse(relabelled("Côte".encode(), "Côte".encode("cp1252")))
     assert frame["Côte"].tolist() == [0.5, 1.5, 2.5, 3.5, 4.5]
+    assert parse(relabelled("São Tomé".encode("cp1252"), "São Tomé".encode())).shape == (5, 2)
+
+
+@pytest.mark.parametrize(
+    "odd", [b"Peru\0", b"Pe\x7fru", b"\x1b[31mPeru\x1b[0m", "P\ufffdru".encode()]
+)
+def test_a_control_character_does_not_split_a_series(refusal, odd):
+    assert re.search(r"row 4: .* may be the series 'Peru'", refusal(relabelled(b"Peru", odd)))
 
 
 def test_near_namesakes_stay_apart_if_they_share_a_date_or_the_encoding_is_named(parse):

@@ -89,7 +89,7 @@ def test_a_comma_between_cells_makes_it_a_thousands_separator_within(parse, note
 def test_text_and_empty_columns_are_skipped_by_name(parse, notes):
     assert list(parse("year,a,remark,b\n2001,1,fine,\n2002,2,,\n")) == ["a"]
     said = notes()
-    assert "not numbers: 'remark'" in said
+    assert "skipped the columns 'remark'" in said
     assert "without values: 'b'" in said
 
 

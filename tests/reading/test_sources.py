@@ -64,6 +64,28 @@ def test_parquet_keeps_its_index(parse, index):
     assert_same(parse(saved(FRAME.set_axis(index), "to_parquet")), FRAME.set_axis(index))
 
 
+@pytest.mark.parametrize("rows", [[7, 2, 40], [1, 5, 6]])
+def test_row_numbers_that_parquet_stores_are_no_series(parse, rows):
+    frame = FRAME.reset_index()
+    for stored in (frame.set_axis(rows), frame.assign(__index_level_0__=rows)):
+        assert_same(parse(saved(stored, "to_parquet")), FRAME)
+
+
+def test_a_far_cell_in_a_sheet_is_refused_before_it_is_loaded(parse, refusal):
+    book = openpyxl.Workbook()
+    for row in [["year", "x"], [2001, 1], [2002, 2]]:
+        book.active.append(row)
+    book.active["XFD1000000"].number_format = "0.0"
+    assert parse(saved(book, "save"))["x"].tolist() == [1, 2]
+    book.active["XFD1000000"] = 1
+    assert "1,000,000 rows by 16,384 columns" in refusal(saved(book, "save"))
+
+
+def test_a_gzip_that_declares_too_much_is_not_unpacked(refusal):
+    content = gzip.compress(np.random.default_rng(0).bytes(3_000_000), 1)
+    assert "limit of" in refusal(content[:-4] + (limits.MAX_BYTES + 1).to_bytes(4, "little"))
+
+
 def test_a_stata_panel_with_quarters_and_labels(parse):
     panel = pd.DataFrame(
         {
@@ -80,9 +102,7 @@ def test_sheets(parse, refusal, notes):
     data = [["Title"], [], ["year", "x"], [2001, 1.234], [2002, "#DIV/0!"], [2003, "2,5"]]
     frame = parse(workbook(About=[["Some prose"]], Data=data))
     np.testing.assert_array_equal(frame["x"], [1.234, np.nan, 2.5])
-    said = notes()
-    assert "'Data'" in said
-    assert "#DIV/0!" in said
+    assert "'Data'" in notes()
 
     two = workbook(One=data, Two=[["year", "y"], [2001, 1], [2002, 2], [2003, 3]])
     assert "sheet= (--sheet)" in refusal(two)
@@ -91,13 +111,12 @@ def test_sheets(parse, refusal, notes):
 
 
 @pytest.mark.parametrize(
-    ("writer", "module", "extra"),
-    [("to_excel", "openpyxl", "excel"), ("to_parquet", "pyarrow", "parquet")],
+    ("writer", "package"), [("to_excel", "python-calamine"), ("to_parquet", "pyarrow")]
 )
-def test_a_missing_library_names_its_extra(parse, monkeypatch, writer, module, extra):
+def test_a_missing_library_is_named(parse, monkeypatch, writer, package):
     content = saved(FRAME, writer)
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(ImportError, match=rf"jaxroot\[{extra}\]"):
+    monkeypatch.setitem(sys.modules, package.replace("-", "_"), None)
+    with pytest.raises(ImportError, match=f"pip install {package}$"):
         parse(content)
 
 

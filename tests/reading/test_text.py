@@ -44,9 +44,9 @@ SAVED_AS = {
 }
 
 
-def test_a_clean_file_is_read_in_silence(parse, capsys):
+def test_a_clean_file_is_summed_up_in_one_line(parse, capsys):
     pd.testing.assert_frame_equal(parse(CLEAN), EXPECTED)
-    assert capsys.readouterr() == ("", "")
+    assert capsys.readouterr() == ("", "note: 2 annual series, 2001 to 2003, from dates down\n")
 
 
 @pytest.mark.parametrize("way", SAVED_AS)
@@ -62,7 +62,7 @@ def test_the_way_of_saving_does_not_matter(parse, way):
         ("codes", "'Transform:'"),
         ("notes", "skipped 3 rows"),
         ("newest first", "oldest first"),
-        ("row numbers", "count rows"),
+        ("row numbers", "skipped the columns 'column1'"),
     ],
 )
 def test_inferences_are_reported_unless_quiet(parse, notes, way, said):

@@ -2,9 +2,19 @@
 
 import re
 import unicodedata
-from typing import Literal, NamedTuple, TypeAlias
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 Kind: TypeAlias = Literal["year", "half", "quarter", "month", "week", "day", "decimal", "numbered"]
+"""For "numbered" (2019:4) and "decimal" (2019.75), the other dates tell the frequency."""
+
+Fields: TypeAlias = dict[str, NDArray[Any]]
+"""The pieces of many dates, by the names of the groups in the patterns below."""
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
 _MONTH_NAMES = (
@@ -28,36 +38,41 @@ _MONTHS = {
     for length in (3, 4, len(name))
     if name[:length] != "jui"  # juin or juillet
 }
+# Climate records name a month by the season around it: DJF is January.
+_MONTHS |= {"djfmamjjasondj"[start : start + 3]: start + 1 for start in range(12)}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 _YEAR = r"(?P<year>1\d{3}|2[0-2]\d\d)"
-_ANY_YEAR = r"'?(?P<year>[12]\d{3}|\d\d)"
+_ANY_YEAR = r"'?(?P<year>1\d{3}|2[0-2]\d\d|\d\d)"
 _GAP = r"[-/.:_ ]{0,2}"
 _BREAK = r"(?:[-/ ]|\. ?)"
 _NAME = r"(?P<name>[a-z]{3,10})\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _CLOCK = (
-    r"(?:(?:t|,? )(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)"
-    r" ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?"
+    r"(?:(?:t|,? )(?P<hour>\d\d?)(?::|h)(?P<minute>(?<=h)\d?\d?|\d\d)"
+    r"(?::(?P<second>\d\d)(?:\.(?P<micro>\d{1,6})\d*)?)?"
+    r" ?(?P<noon>[ap]m)? ?(?:z|utc|gmt|(?P<sign>[-+])(?P<east>\d\d)(?::?(?P<east_minute>\d\d))?)?)?"
 )
+_ORDINAL_QUARTER = r"(?P<part>[1-4])(?:st|nd|rd|th|\.)? ?(?:q|qtr|quarter|quartal)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_FOOTNOTE = re.compile(r"(?<=\d)(?: ?\*+| ?\(\w{1,4}\)| ?\[\w+\]| ?[pre])$")
+_FOOTNOTE = re.compile(r"(?<=\d)(?: ?\*+| ?\(\w{1,4}\)| ?\[\w+\]| ?[pre])(?=\0|$)")
 
 _TABLE: list[tuple[Kind, str]] = [
     ("day", rf"{_YEAR}{_BREAK}(?P<part>\d\d?){_BREAK}{_DAY}\.?{_CLOCK}"),
     ("day", rf"{_WEEKDAY}(?P<either>\d\d?){_BREAK}{_DAY}{_BREAK}{_ANY_YEAR}{_CLOCK}"),
-    ("year", rf"(?:x|yr?|fy ?)?{_YEAR}(?:\.0+|年)?"),
+    ("year", rf"(?:x|yr?|fy ?)?{_YEAR}年?"),
     ("day", rf"{_YEAR}(?P<part>0[1-9]|1[0-2])(?P<day>[0-2]\d|3[01]){_CLOCK}"),
-    ("day", rf"{_YEAR}[m年](?P<part>\d\d?)[d月]{_DAY}日?"),
+    ("day", rf"{_YEAR}[-m年]?(?P<part>\d\d?)[d月]{_DAY}日?{_CLOCK}"),
+    ("day", rf"{_YEAR}-?d(?P<ordinal>\d{{1,3}}){_CLOCK}"),
     ("day", rf"{_WEEKDAY}{_DAY}{_GAP}{_NAME},?{_GAP}{_ANY_YEAR}{_CLOCK}"),
     ("day", rf"{_WEEKDAY}{_NAME}{_GAP}{_DAY}(?:, ?|[-/ ]){_ANY_YEAR}{_CLOCK}"),
-    ("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}{_CLOCK}"),
+    ("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}d?{_DAY}{_CLOCK}"),
     ("quarter", rf"{_YEAR}{_GAP}(?:[qtk]|qtr ?|quarter )0?(?P<part>[1-4])"),
-    ("quarter", rf"{_YEAR}{_GAP}(?P<part>i{{1,3}}|iv)"),
-    ("quarter", rf"{_YEAR}{_GAP}(?P<part>[1-4])q"),
+    ("quarter", rf"{_YEAR}{_GAP}(?P<roman>i{{1,3}}|iv)"),
+    ("quarter", rf"{_YEAR}{_GAP}{_ORDINAL_QUARTER}"),
     ("quarter", rf"q(?P<part>[1-4]){_GAP}{_YEAR}"),
     ("quarter", rf"[qtk](?P<part>[1-4])[-/ ]{_ANY_YEAR}"),
-    ("quarter", rf"(?P<part>[1-4])(?:st|nd|rd|th|\.)? ?(?:q|qtr|quarter|quartal){_GAP}{_ANY_YEAR}"),
+    ("quarter", rf"{_ORDINAL_QUARTER}{_GAP}{_ANY_YEAR}"),
     ("half", rf"{_YEAR}{_GAP}[hs](?P<part>[12])"),
     ("week", rf"{_YEAR}{_GAP}w(?P<part>\d\d?)"),
     ("month", rf"{_YEAR}{_GAP}[m年](?P<part>\d\d?)月?"),
@@ -67,71 +82,67 @@ _TABLE: list[tuple[Kind, str]] = [
     ("month", rf"{_NAME},?{_GAP}{_ANY_YEAR}"),
     ("month", rf"{_YEAR}{_GAP}{_NAME}"),
     ("numbered", rf"{_YEAR}[-/:_](?P<part>\d\d?|\d{{4}})"),
-    ("decimal", rf"{_YEAR}[.,](?P<fraction>\d+)"),
+    ("decimal", rf"{_YEAR}[.,](?P<fraction>\d{{1,9}})\d*"),
 ]
-_SPELLINGS = [(kind, re.compile(pattern)) for kind, pattern in _TABLE]
+_SPELLINGS = [(kind, re.compile(pattern, re.ASCII)) for kind, pattern in _TABLE]
+_PLAIN_NUMBER = re.compile(r"(?:-\d+|\d{0,3})(?:\.\d{0,3}|\.\d{5,})?")
+_SHAPE = str.maketrans("012345678", "9" * 9)
 
 _PART_NAMES = {
-    "year": "year yr jahr annee ano anno jaar",
+    "year": "year yr yyyy yy jahr annee ano anno jaar",
     "quarter": "quarter qtr quartal trimestre kwartaal",
-    "month": "month monat mois mes mese maand",
-    "day": "day tag jour dia giorno dag",
+    "month": "month mon mth mnth monat mois mes mese maand",
+    "week": "week woche semaine semana settimana",
+    "day": "day doy tag jour dia giorno dag",
+    "hour": "hour hr stunde heure hora ora uur",
+    "minute": "minute",
 }
 _PARTS = {name: part for part, names in _PART_NAMES.items() for name in names.split()}
-_TIME_NAME = re.compile(
-    r"(?:\w+[ .])?\w*(?:date|dates|datum|time|timestamp|period|periode|periodo)(?:[ ./]\S+)?"
-    r"|(?:fiscal |calendar |f)?years?|fecha|data|zeit|zeitraum|week|yyyymm(?:dd)?"
+_TIME_WORD = r"(?:date|dates|datum|time|timestamp|period|periode|periodo)"
+_PLAIN_TIME_NAME = re.compile(
+    rf"(?:(?:obs|observation|ref|time|date|unix) ?)?{_TIME_WORD}|(?:fiscal |calendar |f)?years?"
+    r"|fecha|data|zeit|zeitraum|yyyymm(?:dd)?|unix|epoch"
 )
-_COUNTER_NAMES = ("", "t", "obs", "index", "rownames")
+_TIME_NAME = re.compile(rf"(?:\w+[ .])?\w*{_TIME_WORD}(?:[ ./]\S+|\d+)?|ts")
 
 
-class Written(NamedTuple):
-    """The pieces of one date, before the rest of its column settles their meaning."""
+def split_dates(labels: Sequence[str]) -> Fields:
+    """Take dates apart. The kind is empty for a label that is not spelled like one.
 
-    kind: Kind
-    """For "numbered" (2019:4) and "decimal" (2019.75), the column tells the frequency."""
-    year: int
-    """Below 100 if written with two digits."""
-    part: int = 1
-    """The half, quarter, month or week."""
-    day: int = 1
-    swappable: bool = False
-    """Whether `part` and `day` might be the other way round."""
-    fraction: str = ""
-    clock: str = ""
-    zone: str = ""
+    Labels that differ only in their digits share one match, and are cut up together.
 
-
-def split_date(text: str) -> Written | None:
-    """Take a date apart, or return None if the text is not spelled like one.
-
-    >>> split_date("Q3 2019")[:3]
-    ('quarter', 2019, 3)
+    >>> split_dates(["Q3 2019", "Q4 2019", "soon"])["part"].tolist()
+    [3, 4, 1]
     """
-    text = _FOOTNOTE.sub("", _fold(text))
-    for kind, pattern in _SPELLINGS:
-        if not (match := pattern.fullmatch(text)):
+    joined = _plain("\0".join(label.replace("\0", "?").strip() for label in labels))
+    texts = np.array(joined.split("\0"), dtype=object)
+    shapes = pd.factorize(np.array(joined.translate(_SHAPE).split("\0"), dtype=object))[0]
+    fields: Fields = defaultdict(lambda: np.zeros(len(texts), dtype=np.int64))
+    fields["kind"] = np.zeros(len(texts), dtype="U8")
+    fields["part"] += 1
+    fields["day"] += 1
+    for rows in np.split(shapes.argsort(kind="stable"), np.bincount(shapes).cumsum()[:-1]):
+        if not (found := next(filter(None, map(_match, texts[rows])), None)):
             continue
-        found = match.groupdict("")
-        if "name" in found and found["name"] not in _MONTHS:
-            continue
-        part = found.get("part") or found.get("either") or found.get("name", "1")
-        return Written(
-            kind,
-            int(found["year"]),
-            _MONTHS.get(part) or _ROMAN.get(part) or int(part),
-            int(found.get("day", 1)),
-            "either" in found,
-            found.get("fraction", ""),
-            found.get("clock", ""),
-            found.get("zone", ""),
-        )
-    return None
+        fields["kind"][rows], match = found
+        digits = texts[rows].astype(str).view(np.int32).reshape(len(rows), -1) - ord("0")
+        for name, piece in match.groupdict("").items():
+            if piece.isdigit():
+                powers = 10 ** np.arange(len(piece), dtype=np.int64)[::-1]
+                fields[name][rows] = digits[:, slice(*match.span(name))] @ powers
+                fields[f"{name}_digits"][rows] = len(piece)
+            elif name in ("name", "roman"):
+                fields["part"][rows] = (_MONTHS | _ROMAN)[piece]
+            elif piece:
+                fields[name][rows] = -1 if piece in ("-", "am") else 1
+    out_of_range = (fields["year"] < 1000) | (fields["year"] >= 2300)
+    fields["kind"][out_of_range & (fields["year_digits"] == 4)] = ""
+    return fields
 
 
 def is_date(text: str) -> bool:
     """Tell whether text is spelled like a date. Some numbers are, such as 1999."""
-    return split_date(text) is not None
+    return not _PLAIN_NUMBER.fullmatch(text) and _match(_plain(text)) is not None
 
 
 def month_number(name: str) -> int | None:
@@ -140,18 +151,26 @@ def month_number(name: str) -> int | None:
 
 
 def calendar_part(name: str) -> str | None:
-    """Return "year", "quarter", "month" or "day" if a column's name says that it holds one."""
+    """Return "year", "month", "hour" or the like if a column's name says that it holds one."""
     return _PARTS.get(_fold(name))
 
 
-def is_time_name(name: str) -> bool:
-    """Tell whether a column's name says that it holds dates."""
-    return bool(calendar_part(name) or _TIME_NAME.fullmatch(_fold(name).replace("_", " ")))
+def is_time_name(name: str, plainly: bool = False) -> bool:
+    """Tell whether a column's name speaks of time. "Full time" does, but not `plainly`."""
+    name = _fold(name.replace("_", " "))
+    plain = name in _PARTS or _PLAIN_TIME_NAME.fullmatch(name)
+    return bool(plain or (not plainly and _TIME_NAME.fullmatch(name)))
 
 
-def is_counter_name(name: str) -> bool:
-    """Tell whether a column's name is one that row numbers go by."""
-    return _fold(name) in _COUNTER_NAMES
+def _match(text: str) -> tuple[Kind, re.Match[str]] | None:
+    for kind, pattern in _SPELLINGS:
+        if (match := pattern.fullmatch(text)) and match.groupdict().get("name", "may") in _MONTHS:
+            return kind, match
+    return None
+
+
+def _plain(text: str) -> str:
+    return _FOOTNOTE.sub("", _fold(text))
 
 
 def _fold(text: str) -> str:

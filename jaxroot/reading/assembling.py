@@ -1,0 +1,83 @@
+"""Build the frame that checked descriptions stand for, and sum it up in a line."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from jaxroot.data.wording import Notes, count, listing, quote
+from jaxroot.reading.describing import Description
+from jaxroot.reading.table import named
+
+_PACES = {0: "intraday", 1: "daily", 7: "weekly", 28: "monthly", 89: "quarterly", 365: "annual"}
+
+
+def assemble(descriptions: list[Description], notes: Notes) -> pd.DataFrame:
+    """Return one column for each series that has values, each with a name of its own."""
+    frames = [_frame(description, notes) for description in descriptions]
+    if len({frame.index.dtype for frame in frames}) > 1:
+        raise ValueError("the columns of dates differ in frequency; choose with value= (--value)")
+    frame = frames[0] if len(frames) == 1 else pd.concat(frames, axis="columns", sort=True)
+    if not (filled := frame.notna().any().to_numpy()).all():
+        notes.append(f"skipped series without values: {listing(frame.columns[~filled].tolist())}")
+        frame = frame.loc[:, filled]
+    given = [name or "unnamed" for name in frame.columns]
+    uses: Counter[str] = Counter()
+    taken, names = set(given), []
+    for name in given:
+        uses[name] += 1
+        while uses[name] > 1 and f"{name} ({uses[name]})" in taken:
+            uses[name] += 1
+        names.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
+    if renamed := [name for name in names if name not in taken]:
+        notes.append(f"numbered names that repeat: {listing(renamed)}")
+    frame.columns = pd.Index(names)
+    return frame
+
+
+def summary(frame: pd.DataFrame, description: Description) -> str:
+    """Say what was read, and from which layout."""
+    along, other = ("across", "down") if description.table.across else ("down", "across")
+    if description.timeline is None:
+        return f"{frame.shape[1]:,} series of {count(len(frame), 'value')} {along}, without dates"
+    layout, key = f"dates {along}", description.series.name
+    if description.seasonal:
+        layout = f"years {along} and {'months' if description.values[4:] else 'quarters'} {other}"
+    elif key:
+        layout += f" and values in {named(each.column for each in description.values)}"
+    layout += f", one series for each {quote(key)}" if key else ""
+    first, last = frame.index[[0, -1]].astype(str)
+    return f"{frame.shape[1]:,} {_pace(frame.index)}series, {first} to {last}, from {layout}"
+
+
+def _frame(description: Description, notes: Notes) -> pd.DataFrame:
+    """Fill a block of dates by series by columns of values, and flatten it."""
+    key, series, names = description.series
+    dates, codes = description.timeline or (pd.RangeIndex(len(series)), np.arange(len(series)))
+    labels = [each.column.label for each in description.values]
+    flat, slots = (
+        np.full((len(labels), len(names) * len(dates)), np.nan),
+        series * len(dates) + codes,
+    )
+    for row, each in zip(flat, description.values, strict=True):
+        row[slots] = each.values
+    block = flat.reshape(len(labels), len(names), len(dates)).T
+    if not key and (np.diff(codes) < 0).any():
+        notes.append("sorted the dates, oldest first")
+    if description.seasonal:
+        ordinals = (dates.to_numpy()[:, None] - 1970) * len(labels) + np.arange(len(labels))
+        dates = pd.PeriodIndex.from_ordinals(ordinals.ravel(), freq="M" if labels[4:] else "Q")
+        block, labels = block.transpose(0, 2, 1), ["value"]
+    if key and len(labels) > 1:
+        names = [f"{name}/{label}" for name in names for label in labels]
+    return pd.DataFrame(block.reshape(len(dates), -1), dates, names if key else labels, copy=False)
+
+
+def _pace(index: pd.Index) -> str:
+    if isinstance(index, pd.PeriodIndex):
+        return "monthly " if index.freqstr == "M" else "quarterly "
+    if not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
+        return "annual " if index.dtype.kind == "i" and 1000 < index[-1] < 2300 else ""
+    days = np.median(np.diff(index.to_numpy()) / np.timedelta64(1, "D"))
+    paces = (f"{pace} " for least, pace in _PACES.items() if least <= days < 1.1 * least + 0.9)
+    return next(paces, "")
