@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import jax
 import numpy as np
@@ -40,7 +41,9 @@ def _no_earlier_work():
 def _release_compiled_code():
     """One process compiles thousands of functions here, and each holds memory maps."""
     yield
-    jax.clear_caches()
+    maps = Path("/proc/self/maps")
+    if not maps.exists() or maps.read_bytes().count(b"\n") > 25_000:  # Linux allows 65,530
+        jax.clear_caches()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -33,8 +33,8 @@ def drawn(law, *parameters, length=60, count=4000):
 
 
 def quick_jit(function):
-    """``jax.jit`` with the engine's options, which compile in half the time."""
-    return jax.jit(function, compiler_options=cpu_options())
+    """``jax.jit`` with the engine's options for a small job."""
+    return jax.jit(function, compiler_options=cpu_options(quick=True))
 
 
 def assert_rate(rate, expected, reps, errors=4.0, other_reps=np.inf):

@@ -30,15 +30,6 @@ SIZE = 64
 FUNCTIONS = every_test()
 
 
-@pytest.fixture(scope="module", autouse=True)
-def _quick_compiling():
-    """These batches are tiny, so nearly all their time would go into optimising machine code."""
-    jax.config.update("jax_disable_most_optimizations", True)
-    yield
-    jax.config.update("jax_disable_most_optimizations", False)
-    program._cached.cache_clear()
-
-
 @pytest.fixture(scope="module", params=FUNCTIONS)
 def function(request):
     return FUNCTIONS[request.param]

@@ -1,21 +1,14 @@
 import functools
 
-import jax
 import numpy as np
 import pytest
 
 from bench.speed import _sur_loop
 from jaxroot import kernels
-from jaxroot.engine.compiling import cpu_options
-from tests.support import figures, walks
+from tests.support import figures, quick_jit, walks
 
 FIGURES = figures("panel_sur")
 CASES = [case for case in FIGURES["results"] if case["function"] != "null_model"]
-
-
-def run_once(function):
-    """``jax.jit`` without optimisation, which is most of the cost of these kernels' tests."""
-    return jax.jit(function, compiler_options=cpu_options() | {"xla_backend_optimization_level": 0})
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['function']}{case['options']}")
@@ -27,7 +20,7 @@ def test_equals_the_stacked_fit(case, x64):
     elif isinstance(options["lags"], list):
         options["lags"] = tuple(options["lags"])
     kernel = functools.partial(getattr(kernels, case["function"]), **options)
-    found = run_once(kernel)(np.array(FIGURES["y"]))
+    found = quick_jit(kernel)(np.array(FIGURES["y"]))
     np.testing.assert_allclose(
         [found.statistic, found.root, found.std_error],
         [expected["stat"], expected["rho"], expected["se"]],
@@ -41,7 +34,7 @@ def test_many_lags_take_several_blocks_and_each_unit_has_its_own_scale(x64):
     y = (shocks[4:] - 0.5 * shocks[3:-1] + 0.6 * shocks[:-4]).cumsum(axis=0)
     expected, lags = _sur_loop.statistic(y, 6)
     assert sum(lags) > 32
-    kernel = run_once(functools.partial(kernels.dfgls_sur, max_lags=6))
+    kernel = quick_jit(functools.partial(kernels.dfgls_sur, max_lags=6))
     for panel in (y, y * 10.0 ** np.arange(-70, 70, 10)):
         found = kernel(panel)
         assert found.lags.tolist() == lags
@@ -49,7 +42,7 @@ def test_many_lags_take_several_blocks_and_each_unit_has_its_own_scale(x64):
 
 
 def test_null_first_step_ignores_any_mixing_and_collinear_units_give_nan(x64):
-    kernel = run_once(functools.partial(kernels.dfgls_sur, lags=0, first_step="null"))
+    kernel = quick_jit(functools.partial(kernels.dfgls_sur, lags=0, first_step="null"))
     y, mixing = walks(40, 4), walks(4, 4, seed=1, order=0)
     np.testing.assert_allclose(kernel(y @ mixing).statistic, kernel(y).statistic, rtol=1e-9)
     assert np.isnan(kernel(y - y.mean(axis=1, keepdims=True)).statistic)
