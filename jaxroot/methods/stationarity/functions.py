@@ -16,6 +16,7 @@ from jaxroot.inference.procedure import (
     Shape,
     Test,
 )
+from jaxroot.inference.shipped import with_both_trends
 from jaxroot.inference.stand_ins import CalibratedUpTo
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.ranks import SCORES, Scores
@@ -23,7 +24,7 @@ from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length, scores_workload
 from jaxroot.methods.stationarity.bandwidths import large_bandwidth
-from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Joint
@@ -67,7 +68,7 @@ KPSS = Declaration[Result](
     pvalues=PValues(
         limit=lambda test: CramerVonMises(test.options["trend"]),
         pivot=_pivot,
-        tables=[*BOTH_TRENDS, {"trend": "ct", "bandwidth": "short"}],
+        tables=with_both_trends("bandwidth", "auto", "short", 4, 8, 12),
     ),
     notes=[large_bandwidth],
 )
