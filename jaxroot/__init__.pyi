@@ -9,6 +9,8 @@ from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
 from .methods.breaks import BreakResult as BreakResult
 from .methods.breaks import zivot_andrews as zivot_andrews
+from .methods.classification.decision import classify as classify
+from .methods.classification.result import Classification as Classification
 from .methods.cointegration.pairs import PairsResult as PairsResult
 from .methods.cointegration.pairs import cointegrated_pairs as cointegrated_pairs
 from .methods.cointegration.residuals import engle_granger as engle_granger

@@ -51,3 +51,9 @@ def transformed(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
         frame = frame.iloc[args.diff :].copy()
         frame.iloc[0] = frame.iloc[0].mask(lost, np.inf)
     return frame
+
+
+def load_series(args: argparse.Namespace) -> pd.DataFrame:
+    """The series that the flags pick, as they transform them."""
+    frame = load_frame(args)
+    return transformed(frame[pick_columns(frame, args.columns)] if args.columns else frame, args)

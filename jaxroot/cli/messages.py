@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 _KEYWORD = re.compile(
-    r"\b(missing|max_lags|lags|trend|bandwidth|inference|scheme|reps|dtype)=(?:'([\w-]+)'|([\d.-]*\d))"
+    r"\b(missing|adjust|floor|max_lags|lags|trend|bandwidth|inference|scheme|reps|dtype)=(?:'([\w-]+)'|([\d.-]*\d))"
 )
 
 

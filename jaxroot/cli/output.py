@@ -3,7 +3,9 @@
 import argparse
 import io
 import sys
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from jaxroot.cli.parser import FORMATS
 from jaxroot.report.report import Report
@@ -27,6 +29,14 @@ def check_output(args: argparse.Namespace, source: str | None = None) -> None:
     if args.format is None and _ending(args) in _BINARY_ENDINGS:
         endings = ", ".join(FORMATS.values())
         raise ValueError(f"Cannot write {_ending(args)} files; end --output in one of {endings}.")
+
+
+def check_answered(statuses: Iterable[Any]) -> None:
+    """Fail unless some series has an answer from some test."""
+    if not any((status == "ok").any() for status in statuses):
+        raise ValueError(
+            "No series has an answer; the warning above gives the cause and the remedy."
+        )
 
 
 def _ending(args: argparse.Namespace) -> str:

@@ -4,7 +4,7 @@ import argparse
 
 import jaxroot
 from jaxroot.cli.keywords import flag_keywords
-from jaxroot.cli.loading import load_frame, pick_columns, transformed
+from jaxroot.cli.loading import load_series
 from jaxroot.cli.output import check_output, emit
 from jaxroot.cli.selection import choose_tests
 
@@ -15,7 +15,5 @@ def run(args: argparse.Namespace) -> int:
     test, *others = choose_tests(args.test or "summary", flag_keywords(args), jaxroot.panel)
     if others:
         raise ValueError("Name one panel test, or leave --test out for the whole battery.")
-    frame = load_frame(args)
-    frame = transformed(frame[pick_columns(frame, args.columns)] if args.columns else frame, args)
-    emit(test(frame), args)
+    emit(test(load_series(args)), args)
     return 0

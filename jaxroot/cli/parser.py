@@ -26,10 +26,11 @@ TEST_FLAGS = {
     "bandwidth": "a number, or auto, long, short, ndiffs or andrews(PHI)",
     "kind": "the variant of a test that has several, such as rho for phillips_perron",
     "scores": "wilcoxon, sign or normal, for the rank tests",
+    "floor": "for robust_unit_root: the null covers moving averages down to floor - 1",
     "breaks": "level, trend or both, for zivot_andrews",
 }
 
-NOT_TESTS = ("compare",)
+NOT_TESTS = ("classify", "compare")
 """What the families export besides tests."""
 
 _TESTS = """
@@ -43,6 +44,15 @@ examples:
   jaxroot test prices.csv --log --missing drop --test gini,rank_kpss
   jaxroot test gdp.xlsx --log --trend ct --test adf,dfgls,kpss --output table.tex
   jaxroot test --example macro --log --test engle_granger --columns realcons --regressors realdpi
+"""
+_CLASSIFY = """
+Two bootstrap tests, which allow for serial correlation, a changing variance and an unknown trend,
+give each series a verdict, an order of integration and a sentence on what to do next.
+
+examples:
+  jaxroot classify --example macro
+  jaxroot classify gdp.xlsx --log --adjust bh --output verdicts.csv
+  jaxroot classify rates.csv --trend c
 """
 _PANEL = """
 tests: llc, ips, fisher, hadri, breitung, cips, cd, dfgls_sur, adf_sur
@@ -60,6 +70,7 @@ examples:
 """
 _MAIN = """
 examples:
+  jaxroot classify --example macro
   jaxroot test --example macro
   jaxroot panel --example exchange_rates
   jaxroot power --test adf,dfgls --grid phi=1,0.95,0.9
@@ -123,9 +134,32 @@ def _add_tests(parser: argparse.ArgumentParser, default: str | None, reps_flag: 
     group.add_argument(
         reps_flag, dest="draws", type=int, metavar="N", help="draws of the simulation or bootstrap"
     )
+    _add_seed_and_precision(group)
+    return group
+
+
+def _add_seed_and_precision(group: Any) -> None:
     group.add_argument("--seed", type=int, metavar="N", help="default: 0")
     group.add_argument("--dtype", choices=("float64", "float32"), help="the precision")
-    return group
+
+
+def _add_verdict(group: Any) -> None:
+    group.add_argument("--alpha", type=float, help="the level of the verdict (default: 0.05)")
+    group.add_argument("--adjust", choices=("bh", "by", "holm"), help="for testing many series")
+
+
+def _add_classify(parser: argparse.ArgumentParser) -> None:
+    _add_data(parser)
+    group = parser.add_argument_group("the tests")
+    group.add_argument(
+        "--trend", choices=("c", "ct"), help="c: there is none; ct: a linear one (default: unknown)"
+    )
+    _add_verdict(group)
+    group.add_argument("--floor", type=float, help=TEST_FLAGS["floor"])
+    group.add_argument(
+        "--reps", type=int, metavar="N", help="resamples (default: until the answer is clear)"
+    )
+    _add_seed_and_precision(group)
 
 
 def _add_output(parser: argparse.ArgumentParser) -> Any:
@@ -168,7 +202,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
-        usage = f"jaxroot {name}" + " (FILE | --example NAME)" * (name in ("test", "panel"))
+        usage = f"jaxroot {name}" + " (FILE | --example NAME)" * (name not in ("power", "info"))
         return commands.add_parser(
             name,
             help=summary,
@@ -178,16 +212,17 @@ def build_parser() -> argparse.ArgumentParser:
             prog=f"jaxroot {name}",
         )
 
+    classify = command("classify", "Say whether each series of a file is stationary.", _CLASSIFY)
+    _add_classify(classify)
     test = command("test", "Test each series of a file.", _TESTS.format(families=_families()))
     _add_data(test)
     tests = _add_tests(test, "adf,kpss", "--reps")
     tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")
-    tests.add_argument("--alpha", type=float, help="the level of the verdict (default: 0.05)")
-    tests.add_argument("--adjust", choices=("bh", "by", "holm"), help="for testing many series")
+    _add_verdict(tests)
     panel = command("panel", "Test the series of a file together, as a panel.", _PANEL)
     _add_data(panel)
     _add_tests(panel, None, "--reps")
-    for with_file in (test, panel):
+    for with_file in (classify, test, panel):
         _add_output(with_file)
         add_file_options(with_file)
     _add_power(command("power", "Measure size and power by Monte Carlo.", _POWER))

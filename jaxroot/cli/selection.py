@@ -37,6 +37,8 @@ def _find(name: str, homes: Sequence[ModuleType]) -> Callable[..., Any]:
     for home in homes:
         if name in home.__all__ and is_test(home, name):
             return getattr(home, name)
+    if name == "classify":
+        raise ValueError("classify is a command of its own; run 'jaxroot classify'.")
     if name in jaxroot.panel.__all__:
         raise ValueError(f"{name} is a panel test; run it with 'jaxroot panel'.")
     raise unknown("test", name, [n for home in homes for n in home.__all__ if is_test(home, n)])

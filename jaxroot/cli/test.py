@@ -8,7 +8,7 @@ import pandas as pd
 import jaxroot
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
-from jaxroot.cli.output import check_output, emit
+from jaxroot.cli.output import check_answered, check_output, emit
 from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
 from jaxroot.methods.comparison import Comparison
 from jaxroot.pipeline.declaration import labelled_calls
@@ -59,8 +59,5 @@ def run(args: argparse.Namespace) -> int:
         results[label] = result.adjust(args.adjust) if args.adjust else result
     in_full = len(results) == 1 and args.alpha is None
     emit(next(iter(results.values())) if in_full else Comparison(results, alpha), args)
-    if not any((result.status == "ok").any() for result in results.values()):
-        raise ValueError(
-            "No series has an answer; the warning above gives the cause and the remedy."
-        )
+    check_answered(result.status for result in results.values())
     return 0

@@ -95,6 +95,11 @@ class Evidence:
             self.pvalue, self.score, self.curves, self.curve, self.offset, self.constants
         )
 
+    def part(self, index: Indices) -> tuple[Indices, Reading]:
+        """Some rows, as a part for ``gather``."""
+        own = self.pvalue[index], self.score[index], self.curves[self.curve[index]]
+        return index, Reading(*own, np.arange(len(index)), self.offset[index])
+
     def spread(self, index: Indices, count: int) -> "Evidence":
         """This evidence as the rows ``index`` of a batch of ``count``, which ascend."""
         if len(index) == count:

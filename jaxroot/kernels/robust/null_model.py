@@ -17,6 +17,7 @@ from jaxroot.kernels.robust.whitening import MovingAverage, theta_grid
 
 MIXED_LAGS = 2
 """The most lags that go with a moving average term."""
+_STEPS = 8
 
 
 class NullModel(NamedTuple):
@@ -26,6 +27,7 @@ class NullModel(NamedTuple):
     weights: Array
     errors: MovingAverage
     residuals: Series
+    at_floor: Array
 
     @property
     def long_run_variance(self) -> Array:
@@ -52,11 +54,11 @@ def fit_null_model(detrended: Series, floor: float | None) -> NullModel:
         usable = (orders <= limit) & ((orders <= MIXED_LAGS) | (theta == 0))
         return lower, jnp.where(usable, steps.n * jnp.log(nested_ssr(lower)) + penalty, jnp.inf)
 
-    thetas = jnp.pad(theta_grid(detrended, floor, 8, [0.2, 0.4, 0.6]), (1, 0))
+    thetas = jnp.pad(theta_grid(detrended, floor, _STEPS, [0.2, 0.4, 0.6]), (1, 0))
     factors, criteria = jax.vmap(fit)(thetas)
     best, order = jnp.divmod(jnp.argmin(criteria).astype(jnp.int32), cap + 1)
     errors = MovingAverage.of(take(thetas, best), steps.size)
     order = jnp.where(errors.theta == 0, jnp.minimum(2 * order, limit), order)
     weights = coefficients(jnp.where(lags <= order, take(factors, best), 0))
     residuals = errors.innovations(moving_average(-weights, steps.values))
-    return NullModel(order, weights, errors, steps.holding(residuals))
+    return NullModel(order, weights, errors, steps.holding(residuals), best == _STEPS)

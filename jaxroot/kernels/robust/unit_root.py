@@ -41,6 +41,8 @@ class RobustStatistic(NamedTuple):
     trend_found: Array
     """Whether only the detrended members count."""
     ma: Array
+    at_floor: Array
+    """Whether ``ma`` is the lowest that the null allows, as it is for white noise."""
     lags: Array
     nobs: Array
 
@@ -169,6 +171,7 @@ def robust_unit_root(
         unions,
         trend_found,
         model.errors.theta,
+        model.at_floor,
         model.lags,
         jnp.asarray(series.length - 1, jnp.int32),
     )

@@ -1,11 +1,13 @@
 """The result of the robust unit root test."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
+from jaxroot.data.deferred import pd
 from jaxroot.report.result import Result
 from jaxroot.report.table import Table
 

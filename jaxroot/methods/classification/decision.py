@@ -1,0 +1,107 @@
+"""The verdict on each series, from the two robust tests."""
+
+from dataclasses import replace
+from typing import Literal, Unpack
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Batch, Mask, Status
+from jaxroot.data.columns import Data
+from jaxroot.data.growth import explosive
+from jaxroot.inference.multiple import ADJUSTMENTS
+from jaxroot.inference.options import Bootstrap
+from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.kernels.blocks.trends import LevelOrLine
+from jaxroot.methods.classification.explosion import has_explosive_root
+from jaxroot.methods.classification.result import Classification
+from jaxroot.methods.classification.steps import Plan
+from jaxroot.methods.robust.functions import ROBUST_UNIT_ROOT
+from jaxroot.pipeline.failures import report_failures
+from jaxroot.pipeline.keywords import Shared, documented, layout_of
+from jaxroot.pipeline.path import read_sample
+from jaxroot.pipeline.samples import Sample
+from jaxroot.report.result import Result, check_level
+
+
+def _decide(
+    steps: dict[str, Result], batch: Batch, alpha: float
+) -> tuple[NDArray[np.intp], NDArray[np.int8], Mask]:
+    """The order of each series, its status, and whether its changes swell."""
+    levels, stationarity, changes, changes_adf = (step._findings for step in steps.values())
+    no_root, wandering, no_second_root = (
+        found.evidence.pvalue <= alpha for found in (levels, changes, changes_adf)
+    )
+    # Alone, the stationarity test would give order 2 to a share alpha of all random walks.
+    order = np.where(wandering & ~no_second_root, 2, ~no_root)
+    status = levels.status.copy()
+    status[(status == Status.OK) & (stationarity.status | changes.status != 0)] = Status.PERFECT_FIT
+    varying = np.flatnonzero(np.isin(status, [Status.OK, Status.PERFECT_FIT]))
+    swelling = np.zeros(len(status), bool)
+    swelling[varying] = explosive(batch, varying)
+    # Prices that grow at a modest rate swell too, and for them a unit root is a fair answer.
+    status[swelling & no_root] = Status.EXPLOSIVE
+    status[varying[has_explosive_root(batch, varying)]] = Status.EXPLOSIVE
+    return order, status, swelling
+
+
+@documented
+def classify(
+    data: Data,
+    *,
+    trend: LevelOrLine | None = None,
+    alpha: float = 0.05,
+    adjust: Literal["bh", "by", "holm"] | None = None,
+    floor: float | None = None,
+    inference: Literal["auto", "bootstrap"] | Bootstrap = "auto",
+    **shared: Unpack[Shared],
+) -> Classification:
+    """Is each series stationary? A verdict, an order of integration, and what to do next.
+
+    The verdict comes from `robust_unit_root` and `robust_kpss`, which allow for serial correlation,
+    a changing variance and an unknown trend. The order is 2 if on the differences `robust_kpss`
+    rejects and `adf` does not. Otherwise it is 0 if the unit root is rejected, and 1 if not. The
+    method is jaxroot's own, and rests on simulation rather than proof.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        None (unknown), ``"c"`` (there is none) or ``"ct"`` (there may be a linear one). If you know
+        that there is none, ``"c"`` leaves far fewer series inconclusive.
+    alpha
+        The level of each test.
+    adjust
+        Control false discoveries over the batch, as in `Result.adjust`: ``"bh"``, ``"by"`` or
+        ``"holm"``. The bootstrap then draws enough for one series to pass alone.
+    floor
+        As for `robust_unit_root`.
+    inference
+        By default, a bootstrap that stops once a series' answer is clear; or a `Bootstrap`.
+    unit, time, value, missing, axis, dtype, progress
+        As for `adf`.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> result = jaxroot.classify(jaxroot.datasets.load("macro")[["unemp", "realgdp"]])
+    >>> result.verdict.to_dict()
+    {'unemp': 'stationary', 'realgdp': 'unit root'}
+    >>> result.order.to_dict()
+    {'unemp': 0, 'realgdp': 1}
+    """
+    check_choice("adjust", adjust, (None, *ADJUSTMENTS))
+    given = inference if isinstance(inference, Bootstrap) else None
+    if given is None and inference not in ("auto", "bootstrap"):
+        raise ValueError(
+            f"classify always bootstraps; leave out inference={inference!r}, or pass a Bootstrap."
+        )
+    check_level(alpha, 1 / (1 + given.reps) if given else 0)
+    test = ROBUST_UNIT_ROOT.bind(trend=trend, floor=floor)
+    sample, runner = read_sample(Sample, data, **shared)
+    batch = sample.batch
+    steps = Plan(sample, runner, alpha, adjust, given).run(test)
+    order, status, swelling = _decide(steps, batch, alpha)
+    whole = replace(test, procedure=replace(ROBUST_UNIT_ROOT, name="classify"))
+    report_failures(whole, batch, status)
+    return Classification(steps, order, status, layout_of(shared), "robust", alpha, swelling)

@@ -1,0 +1,114 @@
+"""The tests behind a verdict, each with the draws that it needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from jaxroot.data.batch import Status
+from jaxroot.data.labels import warn
+from jaxroot.engine.runner import Runner
+from jaxroot.engine.together import from_both_ends
+from jaxroot.inference.evidence import Evidence
+from jaxroot.inference.multiple import draws_to_pass_alone
+from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.procedure import Test
+from jaxroot.methods.dickey_fuller import ADF
+from jaxroot.methods.order.sequence import differenced
+from jaxroot.methods.robust.functions import ROBUST_KPSS, UNTIL_CLEAR
+from jaxroot.pipeline.path import examine, prepare
+from jaxroot.pipeline.samples import Sample
+from jaxroot.report.result import Result
+
+_FIRST_ALLOWANCE, _GROWTH = 10_000, 10
+_FEW_SERIES = 50
+"""Up to this many, compiling is most of a first call, so two tests are run side by side."""
+
+
+def _around_either(level: Result, line: Result, alpha: float) -> Result:
+    """Stationarity around a level or a line: for each series, the test with the larger p-value."""
+    first, second = level._findings, line._findings
+    by_line = second.evidence.pvalue > first.evidence.pvalue
+    status = np.where(first.status, first.status, second.status)
+    parts = [
+        found.evidence.part(np.flatnonzero(rows & (status == Status.OK)))
+        for found, rows in ((first, ~by_line), (second, by_line))
+    ]
+    source = f"the larger of those around a level and a line, each by {first.evidence.source}"
+    evidence = Evidence.gather(parts, len(status), "right", source, first.evidence.smallest)
+    outputs = {n: np.where(by_line, second.output(n), x) for n, x in first.outputs.items()}
+    outputs["needs_line"] = by_line & (first.evidence.pvalue <= alpha)
+    options = {**first.options, "trend": None}
+    return Result(
+        replace(first, options=options, outputs=outputs, evidence=evidence, status=status)
+    )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How the tests are run on a sample."""
+
+    sample: Sample
+    runner: Runner
+    alpha: float
+    adjust: str | None
+    given: Bootstrap | None
+
+    def run(self, unit_root: Test) -> dict[str, Result]:
+        """The unit root and stationarity tests of the levels, then two of the differences."""
+        if self.given and self.adjust and self.given.reps < self._needed:
+            warn(
+                f"With {self.given.reps:,} draws one series alone cannot pass "
+                f"adjust={self.adjust!r}; use reps={self._needed:,} or more."
+            )
+
+        def of_unit_root() -> dict[str, Result]:
+            return {"levels": self._drawn(partial(self._examined, unit_root, self.sample))}
+
+        def of_others() -> dict[str, Result]:
+            changes = Sample(differenced(self.sample.batch))
+            trend = unit_root.options["trend"]
+            return {
+                "stationarity": self._drawn(partial(self._stationarity, trend)),
+                "differences": self._drawn(partial(self._examined, ROBUST_KPSS.bind(), changes)),
+                "differences_adf": self._examined(ADF.bind(), changes, "auto"),
+            }
+
+        tasks = [of_unit_root, of_others]
+        first, rest = from_both_ends(tasks) if self._count <= _FEW_SERIES else [t() for t in tasks]
+        return first | rest
+
+    @property
+    def _count(self) -> int:
+        return self.sample.batch.columns.count
+
+    @property
+    def _needed(self) -> int:
+        return draws_to_pass_alone(self.alpha, self.adjust, self._count)
+
+    def _examined(self, test: Test, sample: Sample, inference: Inference) -> Result:
+        return examine(prepare(test, sample, inference, self.runner), quiet=True)
+
+    def _stationarity(self, trend: str | None, spec: Bootstrap) -> Result:
+        def around(terms: str) -> Result:
+            return self._examined(ROBUST_KPSS.bind(trend=terms), self.sample, spec)
+
+        return around(trend) if trend else _around_either(around("c"), around("ct"), self.alpha)
+
+    def _drawn(self, test: Callable[[Bootstrap], Result]) -> Result:
+        """A test with enough draws for one series to pass alone, and its p-values adjusted.
+
+        Series that pass together need fewer. So a large batch gets them only while a series that no
+        draw has reached still fails, or its cost would grow with the square of its size.
+        """
+        enough = max(UNTIL_CLEAR.reps, self._needed)
+        reps = min(_FIRST_ALLOWANCE, enough)
+        while True:
+            result = test(self.given or replace(UNTIL_CLEAR, reps=reps))
+            final = result.adjust(self.adjust) if self.adjust else result
+            own, adjusted = (found._findings.evidence for found in (result, final))
+            held_back = (own.pvalue < 2 * own.smallest) & (adjusted.pvalue > self.alpha)
+            if self.given or reps == enough or not held_back.any():
+                return final
+            reps = min(reps * _GROWTH, enough)
