@@ -23,7 +23,7 @@ def draws_to_pass_alone(alpha: float, method: str | None, count: int) -> int:
 def adjust_pvalues(pvalues: Floats, method: str) -> Floats:
     """Adjust over the p-values that are not NaN."""
     check_choice("method", method, ADJUSTMENTS)
-    count = np.count_nonzero(~np.isnan(pvalues))
+    count = int(np.count_nonzero(~np.isnan(pvalues)))
     order = np.argsort(pvalues)[:count]
     ascending, rank = pvalues[order], np.arange(1, count + 1)
     if method == "holm":

@@ -132,7 +132,7 @@ class Classification(IntegrationOrder):
             "inconclusive if neither, conflicting if both. The order is 2 if the differences have "
             "a unit root by both robust_kpss and adf."
         )
-        tests = f"P-values of robust_unit_root and robust_kpss: {self.unit_root.source}."
+        tests = f"P-values: robust_unit_root by {self.unit_root.source}; robust_kpss likewise."
         return [rule, f"{tests} {OUR_OWN}", self._levels._sample_note()]
 
     def _table(self) -> Table:
