@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data.dates.calendars import ticks
-from jaxroot.data.dates.parsing import DateError, parse_dates
+from jaxroot.data.dates.parsing import AmbiguousDatesError, DateError, parse_dates
 from jaxroot.data.dates.spellings import calendar_part, is_date
 from jaxroot.data.labels import date_text, listing, warn
 
@@ -154,16 +154,15 @@ def _parsed(texts: pd.Index) -> pd.Index:
     """Written dates as times. Readings that give one order are as good as each other."""
     codes, distinct = texts.factorize()
     try:
-        times = parse_dates([str(text) for text in distinct], dayfirst=None, notes=[])
+        times = parse_dates([str(text) for text in distinct])
     except DateError as error:
         raise DoubtfulDatesError(
             f"Most labels are dates, but {distinct[error.position]!r} is not one of their kind. "
             "Drop or correct its row (jaxroot.read skips the notes in a file)",
             False,
         ) from None
-    except ValueError as error:
-        if not (readings := getattr(error, "readings", None)):
-            raise
+    except AmbiguousDatesError as error:
+        readings = error.readings
         times, *others = sorted(readings.values(), key=_unevenness)
         if any((other.argsort() != times.argsort()).any() for other in others):
             formats = " or ".join(map(repr, readings))
