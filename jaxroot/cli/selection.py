@@ -11,17 +11,13 @@ from jaxroot.cli.keywords import parse_value, split_setting
 from jaxroot.cli.messages import flag, unknown
 from jaxroot.cli.parser import NOT_TESTS
 from jaxroot.inference.procedure import Procedure
-from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.keywords import Handling
 
 Chosen = functools.partial[Any]
 
 _NOT_TESTS = (*NOT_TESTS, "monte_carlo", "pure", "read", "run")
 # These concern the data or the run as a whole, so no test can have its own.
-_NOT_OWN = tuple(Shared.__annotations__)
-
-
-def _accepts(function: Callable[..., Any], keyword: str) -> bool:
-    return keyword in Shared.__annotations__ or keyword in inspect.signature(function).parameters
+_NOT_OWN = tuple(Handling.__annotations__)
 
 
 def _own_options(function: Callable[..., Any]) -> list[str]:
@@ -59,7 +55,8 @@ def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> lis
         known = _own_options(function)
         if foreign := [option for option in own if option not in known]:
             raise unknown(f"option of {name} called", foreign[0], known)
-        taken = {option: value for option, value in keywords.items() if _accepts(function, option)}
+        accepted = inspect.signature(function).parameters
+        taken = {option: value for option, value in keywords.items() if option in accepted}
         if any(test.func is function and test.keywords == taken | own for test in chosen):
             raise ValueError(f"--test names {name} twice with the same options; leave one out.")
         chosen.append(functools.partial(function, **taken | own))

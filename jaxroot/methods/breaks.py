@@ -14,7 +14,6 @@ from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Hypothesis, Options, PValues, Shape
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.breaks import Breaks, break_base_length
@@ -22,7 +21,7 @@ from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report.plots import REJECT_COLOUR, axes, literal
-from jaxroot.report.result import Findings, Result
+from jaxroot.report.result import Findings, Result, output
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,10 +74,9 @@ class BreakResult(Result):
             return dates.tolist()[0]
         return self._shaped(dates.to_numpy(), "break_date") if found.names is None else dates
 
-    @property
-    def break_index(self) -> Any:
-        """The position of that date among all the dates of the data, counted from 0."""
-        return self._output("break_index")
+    break_index = output(
+        "break_index", "The position of that date among all the dates of the data, counted from 0."
+    )
 
     @property
     def by_date(self) -> pd.Series | pd.DataFrame:
@@ -156,7 +154,6 @@ def zivot_andrews(
     trim: float = 0.15,
     lags: Lags = "aic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> BreakResult:
     """The Zivot-Andrews (1992) test. Null: a unit root and no break. Small values reject.

@@ -24,7 +24,6 @@ from jaxroot.report.table import Table, number_text
 from jaxroot.report.wording import STARS, stars
 
 VERDICTS = np.array(["inconclusive", "unit root", "stationary", "conflicting"], object)
-_EVERY_TEST = {"inference", *Shared.__annotations__}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -160,7 +159,8 @@ def compare(
     check_level(alpha)
     calls = labelled_calls(tests)
     accepted = {
-        label: {*call.procedure.option_names, *_EVERY_TEST} for label, call in calls.items()
+        label: {*call.procedure.option_names, *Shared.__annotations__}
+        for label, call in calls.items()
     }
     if unused := [name for name in options if not any(name in own for own in accepted.values())]:
         raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")

@@ -6,7 +6,6 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, PValues, Reference, Test
 from jaxroot.inference.shipped import with_both_trends
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
@@ -56,7 +55,6 @@ def adf(
     trend: Trend = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The augmented Dickey-Fuller test. Null: a unit root. Small values reject.
@@ -92,7 +90,6 @@ def dfgls(
     trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The DF-GLS test. Null: a unit root. Small values reject.
@@ -105,8 +102,7 @@ def dfgls(
     Parameters
     ----------
     {data}
-    trend
-        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {level_or_line}
     {lags}
     {shared}
     """

@@ -1,60 +1,37 @@
 """The point-optimal, Ng-Perron, DF-max and Elliott-Muller tests."""
 
-from typing import Literal, Unpack
+from collections.abc import Sequence
+from typing import Any, Literal, Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, PValues
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.efficient import M_KINDS, efficient_length, point_optimal_length
-from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
+from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report.result import Result
 
 
-def _efficient_length(options: Options) -> int:
-    return efficient_length(options["trend"], options["lags"])
+def _declare(
+    kernel: Any, name: str, shortest: Any, tables: Sequence[Options] = BOTH_TRENDS, **plain: str
+) -> Declaration[Result]:
+    """Each has the limit of its own statistic without lags, under the options ``plain``."""
+    pvalues = PValues(limit=lambda test: SimulatedLimit(lags=0, **plain), tables=tables)
+    return Declaration(
+        kernel, name=name, invariant=AFFINE, min_length=from_options(shortest), pvalues=pvalues
+    )
 
 
-def _point_optimal_length(options: Options) -> int:
-    return point_optimal_length(options["trend"], options["lags"])
+_EVERY_KIND = [{**trend, "kind": kind} for trend in BOTH_TRENDS for kind in M_KINDS]
 
-
-ERS = Declaration[Result](
-    kernels.ers,
-    name="ERS point-optimal",
-    invariant=AFFINE,
-    min_length=_point_optimal_length,
-    pvalues=PValues(limit=lambda test: SimulatedLimit(lags=0, variance="gls"), tables=BOTH_TRENDS),
-)
-NG_PERRON = Declaration[Result](
-    kernels.ng_perron,
-    name="Ng-Perron",
-    invariant=AFFINE,
-    min_length=_point_optimal_length,
-    pvalues=PValues(
-        limit=lambda test: SimulatedLimit(lags=0),
-        tables=[{**trend, "kind": kind} for trend in BOTH_TRENDS for kind in M_KINDS],
-    ),
-)
-DF_MAX = Declaration[Result](
-    kernels.df_max,
-    name="DF-max",
-    invariant=AFFINE,
-    min_length=_efficient_length,
-    pvalues=PValues(limit=lambda test: SimulatedLimit(lags=0), tables=BOTH_TRENDS),
-)
-ELLIOTT_MULLER = Declaration[Result](
-    kernels.elliott_muller,
-    name="Elliott-Muller",
-    invariant=AFFINE,
-    min_length=_efficient_length,
-    pvalues=PValues(limit=lambda test: SimulatedLimit(lags=0), tables=BOTH_TRENDS),
-)
+ERS = _declare(kernels.ers, "ERS point-optimal", point_optimal_length, variance="gls")
+NG_PERRON = _declare(kernels.ng_perron, "Ng-Perron", point_optimal_length, _EVERY_KIND)
+DF_MAX = _declare(kernels.df_max, "DF-max", efficient_length)
+ELLIOTT_MULLER = _declare(kernels.elliott_muller, "Elliott-Muller", efficient_length)
 
 
 @declared(ERS)
@@ -65,7 +42,6 @@ def ers(
     lags: Lags = "maic",
     max_lags: int | None = None,
     variance: Literal["gls", "ols", "null"] = "gls",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The point-optimal test P_T. Null: a unit root. Small values reject.
@@ -77,8 +53,7 @@ def ers(
     Parameters
     ----------
     {data}
-    trend
-        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {level_or_line}
     {lags}
     variance
         The long-run variance comes from an autoregression on ``"gls"``- or ``"ols"``-detrended
@@ -97,7 +72,6 @@ def ng_perron(
     kind: Literal["mza", "mzt", "msb", "mpt"] = "mzt",
     lags: Lags = "maic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The M tests of Ng and Perron (2001). Null: a unit root. Small values reject, in all four.
@@ -110,8 +84,7 @@ def ng_perron(
     Parameters
     ----------
     {data}
-    trend
-        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {level_or_line}
     kind
         The modified t ratio (``"mzt"``), coefficient (``"mza"``), Sargan-Bhargava statistic
         (``"msb"``) or point-optimal statistic (``"mpt"``).
@@ -128,7 +101,6 @@ def df_max(
     trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The DF-max test of Leybourne (1995). Null: a unit root. Small values reject.
@@ -139,8 +111,7 @@ def df_max(
     Parameters
     ----------
     {data}
-    trend
-        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {level_or_line}
     {lags}
     {shared}
     """
@@ -155,7 +126,6 @@ def elliott_muller(
     k: float | None = None,
     lags: Lags = "maic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The test Q(g, k) of Elliott and Muller (2006). Null: a unit root. Small values reject.
@@ -167,8 +137,7 @@ def elliott_muller(
     Parameters
     ----------
     {data}
-    trend
-        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {level_or_line}
     k
         The variance of that law, in stationary variances: 1 is a stationary start. Default 3.8,
         or 3.968 with a trend.

@@ -1,11 +1,11 @@
 """The Gini unit root test."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.bootstrap import resolve_scheme
-from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import PValues
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
@@ -14,31 +14,20 @@ from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.gini_regression import GINI_RESIDUAL, ZERO_START
-from jaxroot.report.result import Result
+from jaxroot.report.result import Result, output
 
 
 class GiniResult(Result):
     """The outcome of `gini`, with the estimates behind it."""
 
-    @property
-    def gamma(self) -> Any:
-        """The Gini slope on the lagged level; ``phi_g1 - 1`` when there are no lags."""
-        return self._output("gamma")
-
-    @property
-    def std_error(self) -> Any:
-        """The jackknife standard error of ``gamma``."""
-        return self._output("std_error")
-
-    @property
-    def phi_g1(self) -> Any:
-        """The Gini autoregression coefficient of ``y[t]`` on ``y[t-1]``."""
-        return self._output("phi_g1")
-
-    @property
-    def phi_g2(self) -> Any:
-        """That of ``y[t-1]`` on ``y[t]``. A gap between the two suggests time asymmetry."""
-        return self._output("phi_g2")
+    gamma = output(
+        "gamma", "The Gini slope on the lagged level; ``phi_g1 - 1`` when there are no lags."
+    )
+    std_error = output("std_error", "The jackknife standard error of ``gamma``.")
+    phi_g1 = output("phi_g1", "The Gini autoregression coefficient of ``y[t]`` on ``y[t-1]``.")
+    phi_g2 = output(
+        "phi_g2", "That of ``y[t-1]`` on ``y[t]``. A gap between the two suggests time asymmetry."
+    )
 
 
 def _departure_from_the_paper(trial: Trial, outputs: Outputs) -> str | None:
@@ -69,7 +58,6 @@ def gini(
     *,
     lags: Lags = "maic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> GiniResult:
     """The Gini unit root test. Null: a unit root without drift. Small values reject.

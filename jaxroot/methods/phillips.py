@@ -6,12 +6,11 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import PValues, Reference, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.phillips import phillips_perron_length
-from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report.result import Result
@@ -26,7 +25,7 @@ PHILLIPS_PERRON = Declaration[Result](
     kernels.phillips_perron,
     name="Phillips-Perron",
     invariant=AFFINE,
-    min_length=lambda options: phillips_perron_length(options["trend"], options["bandwidth"]),
+    min_length=from_options(phillips_perron_length),
     pvalues=PValues(
         limit=_limit,
         tables=[{"trend": t, "kind": kind} for t in ("c", "ct") for kind in ("tau", "rho")],
@@ -41,7 +40,6 @@ def phillips_perron(
     trend: Trend = "c",
     kind: Literal["tau", "rho"] = "tau",
     bandwidth: Bandwidth = "long",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The Phillips-Perron (1988) test. Null: a unit root. Small values reject.

@@ -14,14 +14,13 @@ from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, PValues, Reference, Test
 from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
-from jaxroot.pipeline.declaration import Declaration, Trial, declared
+from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer, infer, prepare
-from jaxroot.report.result import Findings, Result
+from jaxroot.report.result import Findings, Result, output
 from jaxroot.report.table import Table
 
 
@@ -45,15 +44,12 @@ class RatioResult(Result):
                 pvalues.append(infer(alone, {"statistic": statistic}, index).pvalue)
         return cls(findings.having(**outputs, pvalues=np.column_stack(pvalues)))
 
-    @property
-    def horizon(self) -> Any:
-        """The horizon of ``statistic``: of several, the one furthest from the null."""
-        return self._output("horizon")
-
-    @property
-    def ratio(self) -> Any:
-        """The variance ratio at that horizon. Below 1 it points to mean reversion."""
-        return self._output("ratio")
+    horizon = output(
+        "horizon", "The horizon of ``statistic``: of several, the one furthest from the null."
+    )
+    ratio = output(
+        "ratio", "The variance ratio at that horizon. Below 1 it points to mean reversion."
+    )
 
     def by_horizon(self) -> pd.DataFrame:
         """The ratio, statistic and p-value of each horizon on its own, not adjusted in any way.
@@ -109,7 +105,7 @@ VARIANCE_RATIO = Declaration(
     null=Hypothesis("random walk", "serially correlated changes", 1),
     side="both",
     invariant=("scale", "sign", "level"),
-    min_length=lambda options: variance_ratio_length(options["horizon"], options["overlap"]),
+    min_length=from_options(variance_ratio_length),
     scheme="wild",
     pvalues=PValues(limit=_limit, steps=_whole_blocks, tables=[{"trend": "c"}]),
     result=RatioResult,
@@ -126,7 +122,6 @@ def variance_ratio(
     robust: bool = True,
     overlap: bool = True,
     debiased: bool = True,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> RatioResult:
     """The variance ratio test. Null: a random walk. Large absolute values reject.

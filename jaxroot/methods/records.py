@@ -5,7 +5,6 @@ from typing import Unpack
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Discrete
 from jaxroot.inference.procedure import PValues
 from jaxroot.kernels.records import RECORDS_LENGTH
@@ -27,9 +26,7 @@ RANGE_UNIT_ROOT = Declaration[Result](
 
 
 @declared(RANGE_UNIT_ROOT)
-def range_unit_root(
-    data: Data, *, inference: Inference = "auto", **shared: Unpack[Shared]
-) -> Result:
+def range_unit_root(data: Data, **shared: Unpack[Shared]) -> Result:
     """The range unit root test. Null: a unit root without drift. Small values reject.
 
     The statistic counts the dates at which the series is above or below all its earlier values,

@@ -1,6 +1,7 @@
 """The declaration of a test in the package, and the way back to it from its function."""
 
 import functools
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar, cast
@@ -8,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Procedure, PValues, Reference, Shape, Test
+from jaxroot.inference.procedure import Options, Procedure, PValues, Reference, Shape, Test
 from jaxroot.pipeline.keywords import F, documented
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Result
@@ -21,6 +22,12 @@ Tests = TestLike | Sequence[TestLike] | Mapping[str, TestLike]
 AFFINE = ("scale", "sign", "trend")
 """The usual invariances: to ``y -> b y + trend`` for any b other than 0."""
 BOTH_TRENDS = ({"trend": "c"}, {"trend": "ct"})
+
+
+def from_options(rule: Callable[..., int]) -> Callable[[Options], int]:
+    """A kernel's rule for its shortest series, fed the options that it names."""
+    names = tuple(inspect.signature(rule).parameters)
+    return lambda options: rule(*(options[name] for name in names))
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,13 @@ from numpy.typing import DTypeLike
 
 from jaxroot.data.batch import Missing
 from jaxroot.data.containers import Key
+from jaxroot.inference.options import Inference
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Shared(TypedDict, total=False):
-    """What a function takes as ``**shared: Unpack[Shared]``."""
+class Handling(TypedDict, total=False):
+    """Where the series stand in the data, and how they are run."""
 
     unit: Key
     time: Key
@@ -25,6 +26,12 @@ class Shared(TypedDict, total=False):
     progress: bool | None
 
 
+class Shared(Handling, total=False):
+    """What the function of a test takes as ``**shared: Unpack[Shared]``."""
+
+    inference: Inference
+
+
 class PanelShared(Shared, total=False):
     """The same for a panel test."""
 
@@ -32,6 +39,7 @@ class PanelShared(Shared, total=False):
 
 
 DEFAULTS: dict[str, Any] = dict.fromkeys(PanelShared.__annotations__) | {
+    "inference": "auto",
     "missing": "trim",
     "axis": 0,
     "drop_units": False,
@@ -71,6 +79,11 @@ bandwidth
     Of the Bartlett long-run variance: a number, ``"auto"`` (from the data), ``"long"``
     (``ceil(12 (T/100)^(1/4))``), ``"short"`` (``floor(4 (T/100)^(1/4))``), ``"ndiffs"``
     (``floor(3 sqrt(T) / 13)``) or `Andrews`.""",
+    "level_or_line": 'trend\n    ``"c"`` (a constant) or ``"ct"`` (and a linear trend).',
+    "around": 'trend\n    Stationary around a level (``"c"``) or around a line (``"ct"``).',
+    "unit_trend": """\
+trend
+    Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).""",
     "shared": _SHARED_DOC,
     "panel": """\
 data
@@ -91,7 +104,7 @@ axis, dtype, progress
 }
 
 
-def layout_of(shared: Shared) -> dict[str, Any]:
+def layout_of(shared: Handling) -> dict[str, Any]:
     """The keywords that say where the series stand in the data."""
     return {name: key for name, key in shared.items() if name in ("axis", "unit", "time", "value")}
 
@@ -101,12 +114,14 @@ def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
     *own, rest = signature.parameters.values()
     if rest.kind is not rest.VAR_KEYWORD:
         return signature
-    (keywords,) = typing.get_args(rest.annotation) or (Shared,)
+    (keywords,) = typing.get_args(rest.annotation) or (Handling,)
     shared = [
         inspect.Parameter(
             name, inspect.Parameter.KEYWORD_ONLY, default=DEFAULTS[name], annotation=kind
         )
-        for name, kind in keywords.__annotations__.items()
+        for name, kind in sorted(
+            keywords.__annotations__.items(), key=lambda x: x[0] != "inference"
+        )
     ]
     return signature.replace(parameters=[*own, *shared, *[rest] * (rest.name != "shared")])
 

@@ -21,7 +21,6 @@ from jaxroot.inference.procedure import Options, Present, Procedure, Reference, 
 from jaxroot.kernels.panel.units import Terms
 from jaxroot.pipeline.declaration import Declaration, R
 from jaxroot.pipeline.evaluation import Found, evaluate
-from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panel_checks import (
     PanelError,
     check_layout,
@@ -77,7 +76,7 @@ class WholePanel(Sample):
     panel: Panel
     drop_units: bool = False
 
-    keywords = PanelShared.__annotations__
+    keywords = (*Sample.keywords, "drop_units")
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:

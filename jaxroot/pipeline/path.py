@@ -33,6 +33,7 @@ from jaxroot.report.result import Findings, Result
 def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
     """Answer a call of a test's function, whose ``locals()`` are the ``arguments``."""
     kind, shared = declaration.sample, dict(arguments["shared"])
+    arguments = {**arguments, "inference": shared.pop("inference", "auto")}
     given = {name: arguments[name] for name in declaration.option_names}
     given |= {name: shared.pop(name) for name in list(shared) if name not in kind.keywords}
     sample, runner = read_sample(kind, *(arguments[name] for name in kind.inputs), **shared)

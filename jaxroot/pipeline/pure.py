@@ -20,7 +20,7 @@ from jaxroot.kernels.blocks.tracing import as_float, check_count, check_size, pr
 from jaxroot.pipeline.declaration import TestLike, take_apart
 from jaxroot.pipeline.evaluation import TRUSTED_CONDITIONING
 from jaxroot.pipeline.failures import report_method
-from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.keywords import Handling
 
 
 class Outcome(NamedTuple):
@@ -46,7 +46,7 @@ def _bound(test: TestLike, length: int, options: dict[str, Any]) -> tuple[Test, 
             f"jaxroot.kernels.{call.procedure.key}."
         )
     for option, value in {"length": length, **options}.items():
-        if option in Shared.__annotations__:
+        if option in Handling.__annotations__:
             raise ValueError(
                 f"{option}= is work for the host, and cannot be traced. A pure test takes one "
                 "complete series, and computes in the dtype of that series."

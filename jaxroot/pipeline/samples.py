@@ -17,7 +17,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Options, Present, Procedure, Reference, Test
 from jaxroot.pipeline.evaluation import Found, evaluate
-from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.keywords import Handling
 
 
 def scanned(columns: Columns, missing: Missing) -> Batch:
@@ -43,7 +43,7 @@ class Sample:
 
     inputs: ClassVar[tuple[str, ...]] = ("data",)
     """The arguments that hold the data."""
-    keywords: ClassVar[Collection[str]] = Shared.__annotations__
+    keywords: ClassVar[Collection[str]] = Handling.__annotations__
     """The shared keywords that apply."""
 
     @classmethod

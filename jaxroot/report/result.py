@@ -71,6 +71,11 @@ class Findings:
         return replace(self, outputs={**self.outputs, **outputs})
 
 
+def output(name: str, meaning: str) -> Any:
+    """A property of a result that gives one of the kernel's outputs, in the form of the data."""
+    return property(lambda result: result._output(name), doc=meaning)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Report):
     """The outcome of a test. It is immutable.
@@ -134,30 +139,18 @@ class Result(Report):
         adjusted = f", adjusted by {ADJUSTMENTS[found.adjustment]}" if found.adjustment else ""
         return found.evidence.source + adjusted
 
-    @property
-    def statistic(self) -> Any:
-        """The test statistic."""
-        return self._output("statistic")
+    statistic = output("statistic", "The test statistic.")
 
     @property
     def pvalue(self) -> Any:
         """The p-value, never clipped to the range of a table."""
         return self._shaped(self._findings.evidence.pvalue, "pvalue")
 
-    @property
-    def lags(self) -> Any:
-        """The number of lagged differences, for a test that has them."""
-        return self._output("lags")
-
-    @property
-    def bandwidth(self) -> Any:
-        """The bandwidth of the long-run variance, for a test that has one."""
-        return self._output("bandwidth")
-
-    @property
-    def nobs(self) -> Any:
-        """The rows of the final regression."""
-        return self._output("nobs")
+    lags = output("lags", "The number of lagged differences, for a test that has them.")
+    bandwidth = output(
+        "bandwidth", "The bandwidth of the long-run variance, for a test that has one."
+    )
+    nobs = output("nobs", "The rows of the final regression.")
 
     @property
     def length(self) -> Any:

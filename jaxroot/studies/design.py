@@ -13,7 +13,7 @@ from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Reference, Test
 from jaxroot.kernels.blocks.tracing import check_count, check_size
 from jaxroot.pipeline.declaration import Call
-from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.keywords import Handling
 from jaxroot.processes.base import Process
 
 Grid = Mapping[str, Iterable[Any]]
@@ -92,7 +92,7 @@ def entries_at(point: Point, calls: Mapping[str, Call]) -> dict[str, Entry]:
         if call.function is not None and data.ndim != call.procedure.shape.ndim:
             wanted = "one series" if call.procedure.shape.ndim == 1 else "several series at once"
             raise ValueError(f"{label} tests {wanted}; choose a process that gives that.")
-        if misplaced := [name for name in options if name in Shared.__annotations__]:
+        if misplaced := [name for name in options if name in Handling.__annotations__]:
             raise ValueError(
                 f"{misplaced[0]}= has no meaning for one test of a study; "
                 "monte_carlo itself takes dtype= and progress=."

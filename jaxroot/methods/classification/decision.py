@@ -18,7 +18,7 @@ from jaxroot.methods.classification.result import Classification
 from jaxroot.methods.classification.steps import Plan
 from jaxroot.methods.robust.functions import ROBUST_UNIT_ROOT
 from jaxroot.pipeline.failures import report_failures
-from jaxroot.pipeline.keywords import Shared, documented, layout_of
+from jaxroot.pipeline.keywords import Handling, documented, layout_of
 from jaxroot.pipeline.path import read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Result, check_level
@@ -54,7 +54,7 @@ def classify(
     adjust: Literal["bh", "by", "holm"] | None = None,
     floor: float | None = None,
     inference: Literal["auto", "bootstrap"] | Bootstrap = "auto",
-    **shared: Unpack[Shared],
+    **shared: Unpack[Handling],
 ) -> Classification:
     """Is each series stationary? A verdict, an order of integration, and what to do next.
 

@@ -26,7 +26,7 @@ from jaxroot.pipeline.keywords import Shared, documented
 from jaxroot.pipeline.path import answer, examine
 from jaxroot.pipeline.samples import Pairs, Sample
 from jaxroot.report.report import as_records
-from jaxroot.report.result import Findings, Result, check_level
+from jaxroot.report.result import Findings, Result, check_level, output
 from jaxroot.report.table import Table
 
 _SURELY, _PERHAPS = 0.01, 0.05
@@ -113,30 +113,26 @@ class PairsResult(Result):
         findings = findings.having(adjusted_pvalue=_adjusted(findings, method))
         return cls(_strongest_first(findings), method)
 
-    @property
-    def flagged(self) -> Any:
-        """Whether one of the pair has no unit root of its own. Its adjusted p-value is then 1."""
-        return self._output("flagged")
+    flagged = output(
+        "flagged",
+        "Whether one of the pair has no unit root of its own. Its adjusted p-value is then 1.",
+    )
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each pair. If any is flagged, a column ``flagged`` says which."""
         frame, flagged = super().to_frame(), self._findings.outputs["flagged"]
         return frame.assign(flagged=flagged) if flagged.any() else frame
 
-    @property
-    def adjusted_pvalue(self) -> Any:
-        """The p-value once the search over all pairs is allowed for."""
-        return self._output("adjusted_pvalue")
-
-    @property
-    def hedge_ratio(self) -> Any:
-        """The slope of ``y`` on ``x``: the spread is ``y - hedge_ratio * x``."""
-        return self._output("hedge_ratio")
-
-    @property
-    def half_life(self) -> Any:
-        """The periods in which the spread halves, by its AR(1) fit; ``inf`` if it does not."""
-        return self._output("half_life")
+    adjusted_pvalue = output(
+        "adjusted_pvalue", "The p-value once the search over all pairs is allowed for."
+    )
+    hedge_ratio = output(
+        "hedge_ratio", "The slope of ``y`` on ``x``: the spread is ``y - hedge_ratio * x``."
+    )
+    half_life = output(
+        "half_life",
+        "The periods in which the spread halves, by its AR(1) fit; ``inf`` if it does not.",
+    )
 
     def reject(self, alpha: float = 0.05) -> Any:
         """Whether the adjusted p-value is at most ``alpha``; False for a pair without an answer."""
@@ -183,7 +179,6 @@ def cointegrated_pairs(
     lags: Lags = "aic",
     max_lags: int | None = None,
     adjust: Literal["bh", "by", "holm"] = "bh",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> PairsResult:
     """Apply `engle_granger` to every pair of columns, and sort the pairs by their evidence.

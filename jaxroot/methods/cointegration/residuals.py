@@ -7,7 +7,7 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MOST_SERIES, MacKinnon
-from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import (
     Hypothesis,
     Options,
@@ -101,7 +101,6 @@ def engle_granger(
     trend: Trend = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> CointegrationResult:
     """The Engle-Granger (1987) test. Null: no cointegration. Small values reject.
@@ -141,7 +140,6 @@ def phillips_ouliaris(
     trend: Trend = "c",
     kind: Literal["tau", "rho"] = "tau",
     bandwidth: Bandwidth = "long",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> CointegrationResult:
     """The Phillips-Ouliaris (1990) Z test. Null: no cointegration. Small values reject.
@@ -163,7 +161,7 @@ def phillips_ouliaris(
 
 @declared(GINI_COINTEGRATION)
 def gini_cointegration(
-    y: Data, x: Data, *, lags: int = 0, inference: Inference = "auto", **shared: Unpack[Shared]
+    y: Data, x: Data, *, lags: int = 0, **shared: Unpack[Shared]
 ) -> CointegrationResult:
     """A Gini test for heavy-tailed data. Null: no cointegration. Small values reject.
 

@@ -16,7 +16,7 @@ from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.samples import Relations
-from jaxroot.report.result import Findings, Result
+from jaxroot.report.result import Findings, Result, output
 from jaxroot.report.table import Table
 
 _TERMS = ("const", "trend", "trend_squared")
@@ -86,10 +86,10 @@ class CointegrationResult(Result):
         terms = pd.Index(["y" if first == 0 else first, *self._terms], tupleize_cols=False)
         return self._by_term(values, terms, "cointegrating_vector")
 
-    @property
-    def half_life(self) -> Any:
-        """The periods in which the residuals halve, by their AR(1) fit; ``inf`` if they do not."""
-        return self._output("half_life")
+    half_life = output(
+        "half_life",
+        "The periods in which the residuals halve, by their AR(1) fit; ``inf`` if they do not.",
+    )
 
     def _coefficient_columns(self) -> pd.DataFrame:
         names = [f"coef_{term}" for term in self._terms]

@@ -4,35 +4,29 @@ from typing import Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
-from jaxroot.inference.options import Inference
-from jaxroot.inference.procedure import Options, PValues
+from jaxroot.inference.procedure import PValues
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.nonlinear import UNIONS, KssLags, UnionKind, nonlinear_length
 from jaxroot.methods.nonlinear.nulls import PublishedKss, PublishedUnion, UnionPivot
 from jaxroot.methods.nonlinear.result import UnionResult
-from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
+from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report.result import Result
-
-
-def _shortest(options: Options) -> int:
-    return nonlinear_length(options["lags"])
-
 
 KSS = Declaration[Result](
     kernels.kss,
     name="KSS",
     invariant=AFFINE,
-    min_length=_shortest,
+    min_length=from_options(nonlinear_length),
     pvalues=PValues(limit=lambda test: PublishedKss(), tables=BOTH_TRENDS),
 )
 UNION = Declaration(
     kernels.union,
     name="DF-KSS union",
     invariant=("scale", "sign", "level"),
-    min_length=_shortest,
+    min_length=from_options(nonlinear_length),
     pvalues=PValues(
         limit=lambda test: PublishedUnion(),
         tables=[{"kind": kind} for kind in ("star", *UNIONS)],
@@ -50,7 +44,6 @@ def kss(
     lags: Lags = "maic",
     max_lags: int | None = None,
     kss_lags: KssLags = "own",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The test of Kapetanios, Shin and Snell (2003). Null: a unit root. Small values reject.
@@ -63,8 +56,7 @@ def kss(
     Parameters
     ----------
     {data}
-    trend
-        ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
+    {level_or_line}
     lags
         A number of lagged differences, or the rule that chooses it, as in `adf`.
     max_lags
@@ -84,7 +76,6 @@ def union(
     lags: Lags = "maic",
     max_lags: int | None = None,
     kss_lags: KssLags = "own",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> UnionResult:
     """A union of rejections of DF and KSS. Null: a unit root. Small values reject.

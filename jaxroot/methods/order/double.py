@@ -6,7 +6,6 @@ from typing import Literal, Self, Unpack
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Hypothesis, PValues
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
@@ -57,7 +56,6 @@ def double_root(
     bandwidth: Bandwidth = "short",
     variance: Literal["null", "residual"] = "null",
     divisor: Divisor = "ols",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """Does a series need differencing twice? Null: two unit roots. Large values reject.

@@ -18,7 +18,7 @@ from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.methods.order.result import IntegrationOrder
 from jaxroot.methods.stationarity.functions import KPSS
 from jaxroot.pipeline.failures import report_failures
-from jaxroot.pipeline.keywords import Shared, documented, layout_of
+from jaxroot.pipeline.keywords import Handling, documented, layout_of
 from jaxroot.pipeline.path import examine, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Findings, check_level
@@ -86,7 +86,7 @@ def integration_order(
     bandwidth: Bandwidth = "ndiffs",
     alpha: float = 0.05,
     inference: Inference = "auto",
-    **shared: Unpack[Shared],
+    **shared: Unpack[Handling],
 ) -> IntegrationOrder:
     """How many differences, 0, 1 or 2, make each series stationary.
 

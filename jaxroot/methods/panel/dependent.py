@@ -6,7 +6,6 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, PValues
 from jaxroot.kernels.panel import averaged, dependence
@@ -14,7 +13,7 @@ from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
 from jaxroot.methods.panel.independent import BY_DATE, SOME_STATIONARY
 from jaxroot.methods.panel.nulls import CommonMean
 from jaxroot.methods.panel.result import PanelResult
-from jaxroot.pipeline.declaration import AFFINE, Trial, declared
+from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panels import PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
@@ -51,7 +50,7 @@ CIPS = PanelDeclaration(
     name="CIPS",
     null=SOME_STATIONARY,
     invariant=AFFINE,
-    min_length=lambda options: cadf_length(options["trend"], options["lags"]),
+    min_length=from_options(cadf_length),
     pvalues=PValues(auto=lambda test: CommonMean(), schemes=BY_DATE),
     units=Units(balanced=False, fewest=2),
     result=PanelResult,
@@ -83,7 +82,6 @@ def cips(
     lags: CipsLags = 1,
     max_lags: int | None = None,
     truncated: bool = False,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """Pesaran's (2007) CIPS test. Null: every unit has a unit root. Small values reject.
@@ -95,8 +93,7 @@ def cips(
     Parameters
     ----------
     {panel}
-    trend
-        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {unit_trend}
     lags
         One order for all units, or ``"aic"``, ``"bic"`` or ``"hqic"`` for the order at which the
         sum of the units' criteria is least.
@@ -110,7 +107,7 @@ def cips(
 
 
 @declared(CD)
-def cd(data: Data, *, inference: Inference = "auto", **shared: Unpack[PanelShared]) -> PanelResult:
+def cd(data: Data, **shared: Unpack[PanelShared]) -> PanelResult:
     """Pesaran's CD test. Null: the units are independent. Large absolute values reject.
 
     The statistic adds up the correlations of all pairs of units over their shared dates, as in plm.

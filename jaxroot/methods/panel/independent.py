@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
-from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import (
     Hypothesis,
     Options,
@@ -27,7 +27,7 @@ from jaxroot.kernels.panel.pooled import Convention
 from jaxroot.kernels.panel.units import Terms, studentized_sum
 from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
-from jaxroot.pipeline.declaration import AFFINE, declared
+from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
@@ -50,10 +50,6 @@ ALL_STATIONARY = Hypothesis(
 )
 BY_DATE = tuple(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES)
 """The schemes of tests that take unbalanced panels."""
-
-
-def _pooled_length(options: Options) -> int:
-    return pooled.pooled_length(options["trend"], options["lags"])
 
 
 def _ips_length(options: Options) -> int:
@@ -94,7 +90,7 @@ LLC = PanelDeclaration(
     name="Levin-Lin-Chu",
     null=COMMON_ROOT,
     invariant=AFFINE,
-    min_length=_pooled_length,
+    min_length=from_options(pooled.pooled_length),
     pvalues=_RECOMBINED,
     units=Units(
         means=Means(
@@ -152,7 +148,7 @@ BREITUNG = PanelDeclaration(
     name="Breitung",
     null=COMMON_ROOT,
     invariant=AFFINE,
-    min_length=_pooled_length,
+    min_length=from_options(pooled.pooled_length),
     pvalues=_RECOMBINED,
     units=Units(
         means=Means(
@@ -171,7 +167,6 @@ def llc(
     lags: Lags = "aic",
     max_lags: int | None = None,
     convention: Convention = "sized",
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """The Levin-Lin-Chu (2002) test. Null: every unit has a unit root. Small values reject.
@@ -183,8 +178,7 @@ def llc(
     Parameters
     ----------
     {panel}
-    trend
-        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {unit_trend}
     {lags}
     convention
         ``"plm"`` takes the terms of ``trend`` out of the differences before it estimates their
@@ -203,7 +197,6 @@ def ips(
     trend: LevelOrLine = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """The Im-Pesaran-Shin (2003) test. Null: every unit has a unit root. Small values reject.
@@ -240,7 +233,6 @@ def fisher(
     lags: Lags = "aic",
     max_lags: int | None = None,
     kind: FisherKind = "p",
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """A Fisher-type test. Null: every unit has a unit root.
@@ -252,8 +244,7 @@ def fisher(
     Parameters
     ----------
     {panel}
-    trend
-        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {unit_trend}
     {lags}
     kind
         ``"p"`` (Maddala and Wu 1999) or Choi's (2001) ``"pm"``, of which large values reject, or
@@ -270,7 +261,6 @@ def hadri(
     trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "long",
     robust: bool = False,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """Hadri's (2000) test. Null: every unit is stationary. Large values reject.
@@ -283,8 +273,7 @@ def hadri(
     Parameters
     ----------
     {panel}
-    trend
-        Stationary around a level (``"c"``) or around a line (``"ct"``).
+    {around}
     {bandwidth}
     robust
         Use the statistic and the bootstrap of `jaxroot.robust_kpss` for each unit, with no
@@ -301,7 +290,6 @@ def breitung(
     trend: Literal["n", "c", "ct"] = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """Breitung's (2000) test. Null: every unit has a unit root. Small values reject.
@@ -313,8 +301,7 @@ def breitung(
     Parameters
     ----------
     {panel}
-    trend
-        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {unit_trend}
     {lags}
     {panel_shared}
     """

@@ -11,7 +11,7 @@ from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel
 from jaxroot.engine.together import from_both_ends
 from jaxroot.inference.method import resolve_method
-from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.methods.dickey_fuller import ADF
@@ -119,7 +119,6 @@ def summary(
     trend: Literal["n", "c", "ct"] = "c",
     lags: Lags | None = None,
     max_lags: int | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> PanelSummary:
     """Check the units for dependence, run the panel tests, and say which of them to trust.
@@ -130,13 +129,13 @@ def summary(
     Parameters
     ----------
     {panel}
-    trend
-        Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).
+    {unit_trend}
     lags, max_lags
         As for `jaxroot.adf`. By default each test keeps its own rule.
     {panel_shared}
     """
     trend_terms(trend, ("n", "c", "ct"))
+    inference = shared.pop("inference", "auto")
     chosen: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     given = {name: option for name, option in chosen.items() if option is not None}
     probe = ADF.bind(**given)  # a bad option is the caller's error, and not a row

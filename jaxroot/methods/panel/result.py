@@ -13,7 +13,7 @@ from jaxroot.data.labels import listing
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import WholePanel, units_of
 from jaxroot.report.report import Report
-from jaxroot.report.result import Findings, Result
+from jaxroot.report.result import Findings, Result, output
 from jaxroot.report.table import Table
 from jaxroot.report.wording import describe_sample
 
@@ -111,20 +111,15 @@ class SurResult(PanelResult):
         life = np.array([half_life(findings.outputs["root"][0])])
         return super()._of(findings.having(half_life=life), trial)
 
-    @property
-    def root(self) -> float:
-        """The common root. Like any least-squares root, it is biased down in short samples."""
-        return self._output("root")
-
-    @property
-    def std_error(self) -> float:
-        """The standard error of the root: the statistic is ``(root - 1) / std_error``."""
-        return self._output("std_error")
-
-    @property
-    def half_life(self) -> float:
-        """``log(0.5) / log(root)`` periods; infinite for a root of 1 or more."""
-        return self._output("half_life")
+    root = output(
+        "root", "The common root. Like any least-squares root, it is biased down in short samples."
+    )
+    std_error = output(
+        "std_error", "The standard error of the root: the statistic is ``(root - 1) / std_error``."
+    )
+    half_life = output(
+        "half_life", "``log(0.5) / log(root)`` periods; infinite for a root of 1 or more."
+    )
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from jaxroot.data.columns import Data
 from jaxroot.data.labels import listing, warn
 from jaxroot.data.panels import Panel
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Options, Procedure, PValues, Reference, Shape, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
@@ -19,7 +19,7 @@ from jaxroot.kernels.panel import sur
 from jaxroot.kernels.panel.sur import FirstStep
 from jaxroot.methods.panel.independent import COMMON_ROOT
 from jaxroot.methods.panel.result import SurResult
-from jaxroot.pipeline.declaration import AFFINE, Trial, declared
+from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
 from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
@@ -119,7 +119,7 @@ def _declare(kernel: Any, name: str, gls: bool) -> PanelDeclaration[SurResult]:
         name=name,
         null=COMMON_ROOT,
         invariant=AFFINE,
-        min_length=lambda options: sur.sur_length(options["trend"], options["lags"]),
+        min_length=from_options(sur.sur_length),
         scheme=scheme,
         pvalues=PValues(auto=Bootstrap(reps=5000), schemes=[scheme]),
         shape=Shape(ndim=2, workload=lambda test, size: 1 + _lag_columns(test, size) // 8),
@@ -142,7 +142,6 @@ def dfgls_sur(
     max_lags: int | None = None,
     first_step: FirstStep = "unit",
     steps: int = 1,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> SurResult:
     """Lopez's (2004) DF-GLS-SUR test. Null: every unit has a unit root. Small values reject.
@@ -180,7 +179,6 @@ def adf_sur(
     max_lags: int | None = None,
     first_step: FirstStep = "unit",
     steps: int = 1,
-    inference: Inference = "auto",
     **shared: Unpack[PanelShared],
 ) -> SurResult:
     """The ADF-SUR test. Null: every unit has a unit root. Small values reject.

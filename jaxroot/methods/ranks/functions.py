@@ -10,7 +10,6 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import (
     Hypothesis,
     PValues,
@@ -26,7 +25,7 @@ from jaxroot.methods.ranks.nulls import Permutations, WithTies
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
-from jaxroot.report.result import Result
+from jaxroot.report.result import Result, output
 
 _SETTLED = 101
 """With a trend, the longest series for which the partial sum test is simulated."""
@@ -35,15 +34,10 @@ _SETTLED = 101
 class RankUnitRootResult(Result):
     """The outcome of `rank_unit_root`. Its statistic is ``score_sum / std_error``."""
 
-    @property
-    def score_sum(self) -> Any:
-        """The sum S of the scores, weighted by their dates."""
-        return self._output("score_sum")
-
-    @property
-    def std_error(self) -> Any:
-        """The exact standard deviation of S under the null, given the ties."""
-        return self._output("std_error")
+    score_sum = output("score_sum", "The sum S of the scores, weighted by their dates.")
+    std_error = output(
+        "std_error", "The exact standard deviation of S under the null, given the ties."
+    )
 
     def _verdicts(self) -> NDArray[Any]:
         found = self._findings
@@ -97,7 +91,6 @@ def rank_partial_sum(
     data: Data,
     *,
     trend: LevelOrLine = "c",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The rank partial sum test. Null: a unit root. Small values reject.
@@ -122,7 +115,6 @@ def rank_unit_root(
     data: Data,
     *,
     scores: Scores = "normal",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> RankUnitRootResult:
     """The rank unit root test. Null: independent increments, with any drift. Two-sided.

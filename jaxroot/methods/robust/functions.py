@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
-from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import PValues, Shape
 from jaxroot.kernels.blocks.trends import LevelOrLine
@@ -15,7 +15,7 @@ from jaxroot.kernels.robust.stationarity import robust_kpss_length
 from jaxroot.kernels.robust.unit_root import robust_unit_root_length
 from jaxroot.kernels.stationarity import AnyScores, scores_workload
 from jaxroot.methods.robust.result import RobustResult
-from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.robust import ArmaWild, BoundedWild
@@ -45,7 +45,7 @@ ROBUST_UNIT_ROOT = Declaration(
     kernels.robust_unit_root,
     name="Robust unit root",
     invariant=("scale", "sign", "level"),
-    min_length=lambda options: robust_unit_root_length(options["trend"], options["floor"]),
+    min_length=from_options(robust_unit_root_length),
     scheme=ArmaWild(),
     pvalues=PValues(auto=UNTIL_CLEAR, pivot=lambda test: _TrendKept()),
     result=RobustResult,
@@ -57,7 +57,7 @@ ROBUST_KPSS = Declaration[Result](
     null="stationarity",
     side="right",
     invariant=AFFINE,
-    min_length=lambda options: robust_kpss_length(options["trend"], options["scores"]),
+    min_length=from_options(robust_kpss_length),
     scheme=BoundedWild(),
     pvalues=PValues(auto=UNTIL_CLEAR),
     shape=Shape(
@@ -75,7 +75,6 @@ def robust_unit_root(
     *,
     trend: LevelOrLine | None = None,
     floor: float | None = None,
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> RobustResult:
     """A unit root test for messy series. Null: a unit root, drift or no. Small values reject.
@@ -111,7 +110,6 @@ def robust_kpss(
     *,
     trend: LevelOrLine = "c",
     scores: AnyScores = "raw",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """A KPSS test for persistent series. Null: stationarity. Large values reject.
@@ -124,8 +122,7 @@ def robust_kpss(
     Parameters
     ----------
     {data}
-    trend
-        Stationary around a level (``"c"``) or around a line (``"ct"``).
+    {around}
     scores
         ``"raw"`` tests the values. ``"wilcoxon"``, ``"sign"`` and ``"normal"`` test scores of their
         ranks, as in `rank_kpss`.

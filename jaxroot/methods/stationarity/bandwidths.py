@@ -22,7 +22,7 @@ from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length
 from jaxroot.pipeline.declaration import Trial
-from jaxroot.pipeline.keywords import Shared, documented
+from jaxroot.pipeline.keywords import Handling, documented
 from jaxroot.pipeline.path import examine, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.plots import REJECT_COLOUR, axes, literal
@@ -168,7 +168,7 @@ def bandwidth_path(
     *,
     trend: LevelOrLine = "c",
     scores: AnyScores | Sequence[AnyScores] = ("raw", "wilcoxon", "sign"),
-    **shared: Unpack[Shared],
+    **shared: Unpack[Handling],
 ) -> BandwidthPaths:
     """The statistics of `kpss` and `rank_kpss` at every whole bandwidth, in one pass.
 
@@ -178,8 +178,7 @@ def bandwidth_path(
     Parameters
     ----------
     {data}
-    trend
-        Stationary around a level (``"c"``) or around a line (``"ct"``).
+    {around}
     scores
         One or several of ``"raw"``, which is `kpss`, and the scores of `rank_kpss`.
     missing, axis, dtype, progress

@@ -6,7 +6,6 @@ from typing import Unpack
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.cramer_von_mises import CramerVonMises
-from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Pivot, TieBroken
 from jaxroot.inference.procedure import (
     Hypothesis,
@@ -24,7 +23,7 @@ from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length, scores_workload
 from jaxroot.methods.stationarity.bandwidths import large_bandwidth
-from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Joint
@@ -64,7 +63,7 @@ KPSS = Declaration[Result](
     null="stationarity",
     side="right",
     invariant=AFFINE,
-    min_length=lambda options: kpss_length(options["trend"], options["bandwidth"]),
+    min_length=from_options(kpss_length),
     pvalues=PValues(
         limit=lambda test: CramerVonMises(test.options["trend"]),
         pivot=_pivot,
@@ -116,7 +115,6 @@ def kpss(
     *,
     trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "auto",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The KPSS test. Null: stationarity. Large values reject.
@@ -129,8 +127,7 @@ def kpss(
     Parameters
     ----------
     {data}
-    trend
-        Stationary around a level (``"c"``) or around a line (``"ct"``).
+    {around}
     {bandwidth}
     {shared}
     """
@@ -144,7 +141,6 @@ def rank_kpss(
     trend: LevelOrLine = "c",
     scores: Scores = "wilcoxon",
     bandwidth: Bandwidth = "short",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The rank KPSS test. Null: stationarity. Large values reject.
@@ -181,7 +177,6 @@ def nyblom_harvey(
     trend: LevelOrLine = "c",
     scores: AnyScores = "wilcoxon",
     bandwidth: Bandwidth = "short",
-    inference: Inference = "auto",
     **shared: Unpack[Shared],
 ) -> Result:
     """The Nyblom-Harvey (2000) test. Null: all the series are stationary. Large values reject.
