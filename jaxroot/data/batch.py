@@ -8,13 +8,17 @@ from typing import Any, Literal, get_args
 
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.labels import date_text
+from jaxroot.data.resident import cut, send, worth_sending
 from jaxroot.engine.buckets import Indices
-from jaxroot.engine.layout import aligned_empty
-from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
+from jaxroot.engine.layout import aligned_empty, has_float64
+from jaxroot.engine.precision import FLOAT32, FLOAT64
+from jaxroot.engine.runner import Runner
+from jaxroot.engine.settings import own_settings
 from jaxroot.kernels.blocks.tracing import check_choice
 
 Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
@@ -43,9 +47,9 @@ class Status(enum.IntEnum):
 STATUS_LABELS = np.array([status.label for status in Status], object)
 
 
-def _present(values: NDArray[Any]) -> Mask:
-    """The dates at which nothing is missing: (series, dates)."""
-    return ~np.isnan(values).reshape(*values.shape[:2], -1).any(axis=2)
+def _present(values: Any) -> Mask:
+    """The dates at which nothing is missing: (series, dates). They stay where the values are."""
+    return ~values.__array_namespace__().isnan(values).reshape(*values.shape[:2], -1).any(axis=2)
 
 
 def _as_selection(index: Indices) -> Selection:
@@ -63,8 +67,9 @@ def _pieces(index: Indices, columns: Columns) -> Iterator[Indices]:
 
 def _longest_run(present: Mask) -> tuple[Indices, Indices]:
     """The start and length of each row's longest stretch; the latest on a tie."""
-    dates = np.arange(present.shape[1])
-    run = dates - np.maximum.accumulate(np.where(present, -1, dates), axis=1)
+    xp: Any = present.__array_namespace__()
+    dates = xp.arange(present.shape[1])
+    run = dates - xp.maximum.accumulate(xp.where(present, -1, dates), axis=1)
     length = run.max(axis=1)
     return present.shape[1] - run[:, ::-1].argmax(axis=1) - length, length
 
@@ -97,7 +102,8 @@ class Batch:
             holes = np.flatnonzero(np.isnan(ragged.values))
             suspects = np.unique(np.searchsorted(ragged.starts, holes, side="right") - 1)
         elif columns.resident is not None:
-            suspects = np.flatnonzero(jnp.isnan(columns.resident).any(axis=1))
+            batch._scan_resident(columns.resident)
+            return batch
         for index in _pieces(suspects, columns):
             values = columns.read(_as_selection(index))
             with np.errstate(invalid="ignore", over="ignore"):
@@ -105,6 +111,15 @@ class Batch:
             if holed.any():
                 batch._mark(index[holed], _present(values[holed]))
         return batch
+
+    def _scan_resident(self, values: Array) -> None:
+        """Only a few numbers for each series come back from the accelerator."""
+        columns = self.columns
+        with own_settings(FLOAT64 if values.dtype.itemsize > 4 else FLOAT32):
+            holed = np.asarray(jnp.isnan(values).any(axis=1))
+            holed = holed if columns.members is None else holed[columns.members].any(axis=1)
+            for index in _pieces(np.flatnonzero(holed), columns):
+                self._mark(index, _present(columns.read_resident(index)))
 
     def _mark(self, index: Indices, present: Mask) -> None:
         if self.missing == "raise" and not present.all():
@@ -118,7 +133,7 @@ class Batch:
             self.start[index], self.length[index] = _longest_run(present)
             return
         first, count = present.argmax(axis=1), present.sum(axis=1)
-        span = np.where(count > 0, present.shape[1] - present[:, ::-1].argmax(axis=1) - first, 0)
+        span = (count > 0) * (present.shape[1] - present[:, ::-1].argmax(axis=1) - first)
         self.start[index], self.gapped[index] = first, count < span
         self.length[index] = count if self.missing == "drop" else span
 
@@ -159,19 +174,32 @@ class Batch:
         span = self.span(index)
         return f"{date_text(dates[span.start])} to {date_text(dates[span.stop - 1])}"
 
-    def stays_resident(self, index: Indices) -> bool:
-        """Whether ``take`` leaves these series on their accelerator."""
-        whole = (self.length[index] == self.columns.size) & ~self.gapped[index]
-        return self.columns.resident is not None and bool(whole.all())
+    def suits(self, index: Indices, runner: Runner) -> bool:
+        """Whether these series are best prepared on an accelerator, by ``take_on_device``."""
+        columns, resident = self.columns, self.columns.resident
+        if resident is not None:
+            single = resident.dtype == runner.dtype == FLOAT32
+            return single or all(map(has_float64, resident.devices()))
+        points = len(index) * columns.size * math.prod(columns.width)
+        return columns.ragged is None and worth_sending(points, runner.devices[0])
 
-    def take(self, index: Indices, size: int) -> Any:
+    def take_on_device(
+        self, index: Indices, size: int, dtype: np.dtype[Any], terms: int | None
+    ) -> Array:
+        """As ``take``, in ``dtype``; with ``terms``, float64 is rounded as `narrow` does it."""
+        columns, start = self.columns, self.start[index]
+        if columns.resident is None:
+            values = send(columns.read(_as_selection(index)))
+        else:
+            values = columns.read_resident(index)
+        gaps = self.missing if self.gapped[index].any() else None
+        with own_settings(FLOAT32 if values.dtype == dtype == FLOAT32 else FLOAT64):
+            stretch = start if start.any() else None, self.length[index]
+            return cut(values, *stretch, size=size, gaps=gaps, terms=terms, dtype=dtype)
+
+    def take(self, index: Indices, size: int) -> NDArray[np.float64]:
         """Some series, each moved to the start and followed by zeros: (series, size, *width)."""
         columns = self.columns
-        if columns.resident is not None and self.stays_resident(index):
-            dtype = FLOAT32 if columns.resident.dtype == FLOAT32 else FLOAT64
-            with precision_scope(dtype):
-                padding = ((0, 0), (0, size - columns.size))
-                return jnp.pad(columns.resident[index].astype(dtype), padding)
         out = aligned_empty((len(index), size, *columns.width))
         out[:, self.length[index].min() :] = 0
         done = 0
@@ -199,7 +227,7 @@ class Batch:
     def stretches(self, index: Indices) -> NDArray[np.float64]:
         """Some series on the host, each moved to the start and followed by NaN."""
         size = self.columns.size if self.columns.ragged is None else self.length[index].max()
-        values = np.array(self.take(index, max(1, size)), float)
+        values = self.take(index, max(1, size))
         values[np.arange(values.shape[1]) >= self.length[index, None]] = np.nan
         return values
 

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 from jaxroot.engine.buckets import Indices
+from jaxroot.engine.precision import FLOAT32, FLOAT64
+from jaxroot.engine.settings import own_settings
 
 Data = Any
 """A list or an array, a pandas, polars or xarray object, or a dict of series."""
@@ -89,6 +91,8 @@ class Columns:
     """The shape of one date's data, where each item is a system of series or a panel."""
     resident: jax.Array | None = None
     """The same values on an accelerator, where they should stay."""
+    members: Indices | None = None
+    """(count, *width): the rows of ``resident`` that make up each item, if items share them."""
     moved: Indices | None = None
     """Where each row came from, if the rows were not in the order of their dates."""
     times: pd.Index | None = None
@@ -100,6 +104,14 @@ class Columns:
     """Puts other values, shaped (count, size), in the form in which the data came."""
     keywords: bool = True
     """Whether a remedy may name keywords such as ``missing``, which the drop-ins do not have."""
+
+    def read_resident(self, index: Indices) -> jax.Array:
+        """As ``read``, but on the accelerator and in the type that the values have there."""
+        assert self.resident is not None
+        with own_settings(FLOAT64 if self.resident.dtype.itemsize > 4 else FLOAT32):
+            if self.members is None:
+                return self.resident[index]
+            return self.resident[self.members[index]].swapaxes(1, 2)
 
     def name(self, row: int) -> Any:
         """The label of a series, or its position."""

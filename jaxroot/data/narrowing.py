@@ -16,8 +16,24 @@ def _by_series(items: NDArray[Any]) -> NDArray[Any]:
     return items.reshape(*items.shape[:2], -1).transpose(0, 2, 1)
 
 
-def _magnitude(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.maximum(values.max(axis=2, keepdims=True), -values.min(axis=2, keepdims=True))
+def centred_and_scale(values: Any, length: Any, terms: int) -> tuple[Any, Any]:
+    """The arithmetic of `narrow` on (items, series, dates), in NumPy or in JAX."""
+    xp = values.__array_namespace__()
+
+    def magnitude(x: Any) -> Any:
+        return xp.maximum(x.max(axis=2, keepdims=True), -x.min(axis=2, keepdims=True))
+
+    dates, n = xp.arange(values.shape[2], dtype=float), length[:, None, None].astype(float)
+    before, time = magnitude(values), (dates - (n - 1) / 2) / n
+    for polynomial in [1.0, time, time**2 - (1 - 1 / n**2) / 12][:terms]:
+        term = xp.where(dates < n, polynomial, 0)
+        weights = term / xp.sum(term * term, axis=2, keepdims=True)
+        rest = term * -xp.vecdot(values, weights)[..., None]
+        rest += values  # in place, for NumPy
+        values = rest
+    after = magnitude(values)
+    scale = xp.ldexp(0.5, xp.frexp(after.max(axis=1, keepdims=True))[1])
+    return values, xp.where(after > _ONLY_ROUNDING * before, scale, np.nan)
 
 
 def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[np.float32]:
@@ -30,16 +46,6 @@ def narrow(values: NDArray[np.float64], length: Indices, terms: int) -> NDArray[
     out = aligned_empty(values.shape, np.float32)
     values = np.ascontiguousarray(_by_series(values))
     length = length[:1] if (length == length[0]).all() else length  # they then share polynomials
-    dates, n = np.arange(values.shape[2]), length[:, None, None]
     with np.errstate(all="ignore"):
-        before, time = _magnitude(values), (dates - (n - 1) / 2) / n
-        for polynomial in [np.ones(1), time, time**2 - (1 - 1 / n**2) / 12][:terms]:
-            term = np.where(dates < n, polynomial, 0)
-            weights = term / np.sum(term * term, axis=2, keepdims=True)
-            fitted = term * np.vecdot(values, weights)[..., None]
-            values = np.subtract(values, fitted, out=fitted)
-        after = _magnitude(values)
-        scale = np.ldexp(0.5, np.frexp(after.max(axis=1, keepdims=True))[1])
-        scale = np.where(after > _ONLY_ROUNDING * before, scale, np.nan)
-        np.divide(values, scale, out=_by_series(out))
+        np.divide(*centred_and_scale(values, length, terms), out=_by_series(out))
     return out

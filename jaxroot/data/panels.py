@@ -47,7 +47,7 @@ class Panel:
     def values(self) -> NDArray[np.float64]:
         """(units, dates), with NaN where a unit has no value."""
         units = self.units
-        packed = np.asarray(units.take(np.arange(len(units.start)), units.columns.size), float)
+        packed = units.take(np.arange(len(units.start)), units.columns.size)
         if (units.length == self.size).all():
             return packed[:, : self.size]
         since = np.arange(self.span.start, self.span.stop) - units.start[:, None]

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+from dataclasses import replace
+
+import jax
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +14,7 @@ from jaxroot.data.batch import Status, flaws
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import warn
+from jaxroot.data.resident import send, worth_sending
 
 
 def _sorted_alike(y: Columns, x: Columns) -> Common | None:
@@ -103,16 +108,22 @@ def every_pair(columns: Columns) -> Columns:
     """Each series followed by each later one, named by (y, x)."""
     if columns.count < 2:
         raise ValueError("Pairs need at least two series; pass a frame with one in each column.")
-    values = np.ascontiguousarray(columns.read(slice(None)))
-    first, second = np.triu_indices(columns.count, 1)
+    members = np.column_stack(np.triu_indices(columns.count, 1))
     labels = pd.RangeIndex(columns.count) if columns.names is None else columns.names
-    labels = labels.to_flat_index()
-    names = pd.MultiIndex.from_arrays([labels[first], labels[second]], names=["y", "x"])
+    names = pd.MultiIndex.from_arrays(
+        [labels.to_flat_index()[m] for m in members.T], names=["y", "x"]
+    )
+    values = functools.cache(lambda: np.ascontiguousarray(columns.read(slice(None))))
+    resident = columns.resident
+    if resident is None and worth_sending(members.size * columns.size, jax.devices()[0]):
+        resident = send(values())
 
     def read(selection: Selection) -> NDArray[np.float64]:
         # Gathering whole series is quick; the transposition is left to whoever copies them.
-        return values[np.column_stack([first[selection], second[selection]])].transpose(0, 2, 1)
+        if columns.resident is None:
+            return values()[members[selection]].transpose(0, 2, 1)
+        series = columns.read(members[selection].ravel())
+        return series.reshape(-1, 2, columns.size).transpose(0, 2, 1)
 
-    return Columns(
-        read, len(first), columns.size, False, names, columns.dates, (2,), times=columns.times
-    )
+    pairs = Columns(read, len(members), columns.size, False, names, columns.dates, (2,), resident)
+    return replace(pairs, members=members, times=columns.times)

@@ -13,6 +13,10 @@ _CACHE_POINTS = 2**13
 """Input points per block on a CPU: the block and its scratch then stay in a core's cache."""
 _CALL_POINTS = 2**18
 """Input points per call on a CPU: enough to hide the dispatch, few enough to stop promptly."""
+_ITEM_POINTS = 2**18
+"""The most points of one item on an accelerator, where an item is made of many like parts."""
+_TPU_POINTS = 2**19
+"""Input points per block on a TPU, whose compiler takes longer the larger the block."""
 _SCRATCH_BYTES_PER_POINT = 512
 _ASSUMED_MEMORY = 8 * 2**30
 
@@ -43,12 +47,13 @@ class Layout(NamedTuple):
 
     @property
     def threads(self) -> int:
-        """How many calls to drive at once: more than 1 only if one CPU device has all the cores.
+        """How many calls to drive at once: more than 1 on accelerators, or on a lone CPU device.
 
-        The spare thread keeps the cores busy while another hands its call over or takes it back.
+        The spare thread keeps the device busy while another hands its call over or takes it back.
         """
-        alone = len(self.devices) == 1 and not is_accelerator(self.devices[0])
-        return usable_cores() + 1 if alone and not self.quick else 1
+        if is_accelerator(self.devices[0]):
+            return 1 if self.spans_hosts else 2
+        return usable_cores() + 1 if len(self.devices) == 1 and not self.quick else 1
 
     def halved(self) -> "Layout | None":
         """A layout that needs half the memory, if there is one."""
@@ -68,6 +73,11 @@ def is_accelerator(device: Device) -> bool:
     return device.platform != "cpu"
 
 
+def has_float64(device: Device) -> bool:
+    """Whether programs in float64 compile for the device."""
+    return device.platform != "tpu"
+
+
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:
     """An unfilled array on a 64-byte boundary, which a CPU device can use without a copy."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
@@ -85,14 +95,31 @@ def cache_block(points: int) -> int:
     return min(64, _power_below(_CACHE_POINTS // points))
 
 
+def inner_layout(device: Device, points: int, most: int) -> tuple[int, int]:
+    """The steps and the block in which one item takes up to about ``most`` parts of ``points``.
+
+    An accelerator pays for every step of a loop, so it takes them in one.
+    """
+    if is_accelerator(device):
+        return 1, min(most, _power_below(_ITEM_POINTS // points))
+    block = 1 if most == 1 else cache_block(points)
+    return min(16, -(-most // block)), block
+
+
+def memory_of(devices: tuple[Device, ...]) -> int:
+    """The bytes that each of these accelerators may use."""
+    local = next(d for d in devices if d.process_index == d.client.process_index())
+    return (local.memory_stats() or {}).get("bytes_limit", _ASSUMED_MEMORY)
+
+
 def choose_layout(devices: tuple[Device, ...], points: int, count: int) -> Layout:
     """The layout for ``count`` items that each work through about ``points`` numbers."""
     if not is_accelerator(devices[0]):
         block = cache_block(points)
         return Layout(devices, block, _power_below(_CALL_POINTS // (points * block)))
-    local = next(d for d in devices if d.process_index == d.client.process_index())
-    memory = (local.memory_stats() or {}).get("bytes_limit", _ASSUMED_MEMORY)
     # Two calls are in flight at a time, and half the memory is left to the user.
-    fits = _power_below(memory // 4 // (points * _SCRATCH_BYTES_PER_POINT))
+    fits = _power_below(memory_of(devices) // 4 // (points * _SCRATCH_BYTES_PER_POINT))
+    if devices[0].platform == "tpu":
+        fits = min(fits, _power_below(_TPU_POINTS // points))
     share = -(-count // len(devices))
     return Layout(devices, min(fits, _power_below(2 * share - 1)), 1)

@@ -15,6 +15,7 @@ from jaxroot.engine.compiling import executable
 from jaxroot.engine.identity import cache_key
 from jaxroot.engine.layout import Layout
 from jaxroot.engine.settings import own_settings
+from jaxroot.platforms import tracing_for
 
 Tree = Any
 Shapes = tuple[tuple[tuple[int, ...], np.dtype[Any]], ...]
@@ -55,6 +56,8 @@ def blockwise(job: Job) -> Callable[[Tree, Tree, Array], Tree]:
             return jax.tree.map(lambda whole, part: whole.at[i].set(part), out, block(i))
 
         capacity = len(jax.tree.leaves(items)[0])
+        if capacity == 1:  # a loop of unknown length would make an accelerator wait for the host
+            return jax.tree.map(lambda x: x[None], block(0))
         shapes = jax.eval_shape(lambda: block(0))
         out = jax.tree.map(lambda s: jnp.zeros((capacity, *s.shape), s.dtype), shapes)
         return lax.fori_loop(jnp.int32(0), steps, store, out)
@@ -92,13 +95,18 @@ class Program:
                 out_shardings=whole if layout.spans_hosts else split,
             ).lower(*(jax.ShapeDtypeStruct(*shape) for shape in shapes))
 
-        with own_settings(dtype):
+        with own_settings(dtype), tracing_for(layout.devices[0].platform):
             key = cache_key((job, layout[1:], dtype, structure, shapes), layout.devices)
-            self._compiled = executable(lower, layout.devices, layout.quick, key)
+            self.executable = executable(lower, layout.devices, layout.quick, key)
 
     def launch(self, arguments: tuple[Tree, Tree, Any]) -> Tree:
         """Start the program, under `own_settings`; its arrays fill in as the devices finish."""
-        return self._compiled(*map(self._place, jax.tree.leaves(arguments), self._shardings))
+        return self.executable(*map(self._place, jax.tree.leaves(arguments), self._shardings))
+
+    def send(self, arguments: tuple[Tree, Tree, Any]) -> tuple[Tree, Tree, Any]:
+        """Start copying the arguments to the devices of one host, ahead of their `launch`."""
+        leaves, structure = jax.tree.flatten(arguments)
+        return structure.unflatten(jax.device_put(leaves, self._shardings))
 
     def _place(self, x: Any, sharding: NamedSharding) -> Any:
         if self.layout.spans_hosts:  # every host has the data, and sends its own share

@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import functools
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -15,7 +16,14 @@ from numpy.typing import DTypeLike
 
 from jaxroot.engine.effort import plan
 from jaxroot.engine.forking import check_not_forked
-from jaxroot.engine.layout import Device, Layout, aligned_empty, choose_layout, is_accelerator
+from jaxroot.engine.layout import (
+    Device,
+    Layout,
+    aligned_empty,
+    choose_layout,
+    has_float64,
+    is_accelerator,
+)
 from jaxroot.engine.precision import FLOAT64, resolve_dtype
 from jaxroot.engine.program import Job, Tree, compiled
 from jaxroot.engine.progress import Advance, progress_bar
@@ -53,7 +61,12 @@ class Runner:
     def create(cls, dtype: DTypeLike | None = None, progress: bool | None = None) -> "Runner":
         """A runner on all devices of all hosts."""
         check_not_forked()
-        return cls(resolve_dtype(dtype), tuple(jax.devices()), progress)
+        runner = cls(resolve_dtype(dtype), tuple(jax.devices()), progress)
+        if runner.dtype == FLOAT64 and not has_float64(runner.devices[0]):
+            note = "A TPU has no float64, so this runs on the CPU; leave dtype out to use the TPU."
+            warnings.warn(note, stacklevel=2)
+            return runner.careful()
+        return runner
 
     @property
     def capacity(self) -> int:
@@ -159,12 +172,12 @@ class Runner:
         first = prepare(span[:size])
         program = compiled(job, layout, self.dtype, first)
 
-        def launch(part: range) -> Tree:
-            return program.launch(first if part.start == span.start else prepare(part))
+        def arguments(part: range) -> tuple[Tree, Tree, Any]:
+            return first if part.start == span.start else prepare(part)
 
-        def in_thread(part: range) -> Tree:
+        def in_thread(part: range, sent: Tree) -> Tree:
             with own_settings(self.dtype):
-                return fetch(launch(part))
+                return fetch(program.launch(sent or arguments(part)))
 
         pending: collections.deque[tuple[int, Callable[[], Tree]]] = collections.deque()
         pool = ThreadPoolExecutor(threads) if threads > 1 and size < len(span) else None
@@ -172,9 +185,12 @@ class Runner:
             for part in parts:
                 wait: Callable[[], Tree]
                 if pool is None:
-                    wait = functools.partial(fetch, launch(part))
+                    wait = functools.partial(fetch, program.launch(arguments(part)))
                 else:
-                    wait = pool.submit(in_thread, part).result
+                    # A launch may hold its thread, so the next block travels from this one.
+                    ahead = is_accelerator(layout.devices[0])
+                    sent = program.send(arguments(part)) if ahead else None
+                    wait = pool.submit(in_thread, part, sent).result
                 pending.append((len(part), wait))
                 if len(pending) >= 2 * threads:
                     taken, wait = pending.popleft()

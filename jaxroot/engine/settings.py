@@ -7,7 +7,7 @@ from typing import Any
 import jax
 from numpy.typing import DTypeLike
 
-from jaxroot.engine.precision import precision_scope
+from jaxroot.engine.precision import FLOAT64, precision_scope
 
 _DEFAULTS: list[tuple[str, Any, Any]] = [
     ("jax_numpy_dtype_promotion", jax.numpy_dtype_promotion, "standard"),
@@ -31,4 +31,6 @@ def own_settings(dtype: DTypeLike) -> Iterator[None]:
         for name, scope, default in _DEFAULTS:
             if getattr(jax.config, name) not in (default, None):
                 scopes.enter_context(scope(default))
+        if dtype == FLOAT64 and jax.default_backend() == "tpu":  # which cannot compute in it
+            scopes.enter_context(jax.default_device(jax.local_devices(backend="cpu")[0]))
         yield

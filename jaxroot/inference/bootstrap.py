@@ -11,7 +11,7 @@ from jax import Array, lax
 from scipy.special import ndtri
 
 from jaxroot.engine.buckets import Indices
-from jaxroot.engine.layout import cache_block
+from jaxroot.engine.layout import inner_layout
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
@@ -95,8 +95,7 @@ def bootstrap_draws(
     span = range(spec.reps) if span is None else span
     per_fit = _RESAMPLES_PER_FIT if spec.stop_after is None else _FIRST_ROUND
     points = test.points(subjects.size)
-    block = 1 if spec.reps == 1 else cache_block(points)
-    steps = min(16, -(-min(spec.reps, per_fit) // block))
+    steps, block = inner_layout(runner.devices[0], points, min(spec.reps, per_fit))
     per_item, count = steps * block, len(subjects.rows)
     items_per_row = -(-len(span) // per_item)
 

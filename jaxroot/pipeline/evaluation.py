@@ -23,10 +23,12 @@ Found = dict[str, NDArray[Any]]
 
 def load_series(test: Test, batch: Batch, index: Indices, size: int, runner: Runner) -> Tree:
     """Padded series and their lengths, as the kernel should see them in the runner's precision."""
-    values, length = batch.take(index, size), batch.length[index]
-    if runner.dtype == FLOAT32 and values.dtype == FLOAT64 and "scale" in test.procedure.invariant:
-        values = narrow(np.asarray(values), length, test.ignored_terms)
-    return values, length
+    length, narrowed = batch.length[index], runner.dtype == FLOAT32
+    terms = test.ignored_terms if narrowed and "scale" in test.procedure.invariant else None
+    if batch.suits(index, runner):
+        return batch.take_on_device(index, size, runner.dtype, terms), length
+    values = batch.take(index, size)
+    return values if terms is None else narrow(values, length, terms), length
 
 
 def _statistic(test: Test, item: tuple[Array, Array], shared: Tree) -> dict[str, Array]:

@@ -18,6 +18,7 @@ from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.pipeline.declaration import Tests, labelled_calls
 from jaxroot.pipeline.failures import report_method
+from jaxroot.platforms import tracing_for
 from jaxroot.processes.base import Process
 from jaxroot.report.result import check_level
 from jaxroot.report.wording import describe_options
@@ -106,7 +107,7 @@ def monte_carlo(
     runner, calls = Runner.create(dtype, progress), labelled_calls(tests)
     points = design_points(process, length, grid)
     nested = not (size_adjusted or warp_speed)
-    with own_settings(runner.dtype):
+    with own_settings(runner.dtype), tracing_for(runner.devices[0].platform):
         parts = [
             Replicator(p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted)
             for p in points

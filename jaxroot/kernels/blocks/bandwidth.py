@@ -12,8 +12,9 @@ from jax import Array, lax
 
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwert_short
-from jaxroot.kernels.blocks.sums import lag_products, running_sum
+from jaxroot.kernels.blocks.sums import delayed_by_bits, lag_products, running_sum
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.platforms import by_platform
 
 _BARTLETT_RATE = 1.1447
 
@@ -139,7 +140,10 @@ def long_run_variances(residuals: Series) -> Array:
 def _moving_sums(sums: Array, width: Count) -> tuple[Array, Array]:
     """From running sums, those of ``width`` terms that end inside the array, and after it."""
     dates = jnp.arange(len(sums), dtype=jnp.int32)
-    inside = jnp.where(dates < width, sums, sums - take(sums, jnp.maximum(dates - width, 0)))
+    inside = sums - by_platform(
+        lambda: jnp.where(dates < width, 0, take(sums, jnp.maximum(dates - width, 0))),
+        tpu=lambda: delayed_by_bits(sums, width, len(sums) + 1),
+    )
     return inside, jnp.where(dates >= len(sums) - width, sums[-1] - sums, 0)
 
 

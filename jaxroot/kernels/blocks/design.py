@@ -9,6 +9,7 @@ from jaxroot.kernels.blocks.series import Series, window
 from jaxroot.kernels.blocks.sums import lag_matrix, lag_products, running_sum
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import orthogonalize
+from jaxroot.platforms import by_platform
 
 _QR_ROWS = 1024
 
@@ -55,14 +56,7 @@ class Design(NamedTuple):
             steps = gain * auto[:-1] + head * entering - (tail + gain * leaving[0]) * leaving
             by_column[i] = corner[i, -1] + running_sum(steps)
         products = jnp.stack([by_column[i] for i in range(len(own))])
-
-        # One more lag on both sides moves the sample back a date: a row enters and one leaves.
-        def next_row(row: Array, step: tuple[Array, Array, Array]) -> tuple[Array, Array]:
-            edge, enters, leaves = step
-            inner = row + enters * entering - leaves * leaving
-            return jnp.concatenate([edge[None], inner[:-1]]), inner
-
-        _, lags = lax.scan(next_row, auto[:-1], (auto[1:], entering, leaving))
+        lags = by_platform(_lag_block_at_once, auto, entering, leaving, cpu=_lag_block_by_rows)
         return jnp.block([[lags, products.T], [products, corner]])
 
     def root(self, cap: int, first: Count) -> Array:
@@ -79,6 +73,24 @@ class Design(NamedTuple):
             return orthogonalize(stacked, floors), None
 
         return lax.scan(absorb, zeros, offsets)[0]
+
+
+def _lag_block_by_rows(auto: Array, entering: Array, leaving: Array) -> Array:
+    """One more lag on both sides moves the sample back a date: a row enters and one leaves."""
+
+    def next_row(row: Array, step: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+        edge, enters, leaves = step
+        inner = row + enters * entering - leaves * leaving
+        return jnp.concatenate([edge[None], inner[:-1]]), inner
+
+    return lax.scan(next_row, auto[:-1], (auto[1:], entering, leaving))[1]
+
+
+def _lag_block_at_once(auto: Array, entering: Array, leaving: Array) -> Array:
+    """The same without a loop: a Toeplitz matrix, and all the rows that enter and leave."""
+    upper, gained, lost = (lag_matrix(v, len(entering) - 1) for v in (auto[:-1], entering, leaving))
+    changes = gained[:, :, None] * gained[:, None] - lost[:, :, None] * lost[:, None]
+    return upper + jnp.tril(upper.T, -1) + jnp.sum(changes, axis=0)
 
 
 def _symmetric(columns: list[Array]) -> Array:

@@ -9,6 +9,7 @@ from jax.custom_batching import custom_vmap
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.series import Series
+from jaxroot.platforms import by_platform
 
 _NETWORK_ROWS, _NETWORK_SIZE = 64, 256
 
@@ -97,6 +98,4 @@ def sort(series: Series) -> Sorted:
     """Sort a series."""
     if series.values.dtype != jnp.float64:  # a float32 has no bits to spare
         return native_sort(series)
-    return lax.platform_dependent(
-        cpu=lambda: packed_sort(series), default=lambda: native_sort(series)
-    )
+    return by_platform(lambda: native_sort(series), cpu=lambda: packed_sort(series))

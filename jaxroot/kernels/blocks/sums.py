@@ -4,16 +4,24 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.platforms import by_platform
+
 _TILE = 16
 
 
 def running_sum(x: Array) -> Array:
-    """``cumsum`` of a vector, as products with a small triangle: twice as fast on a CPU."""
+    """``cumsum`` of a vector."""
+    return by_platform(_running_sum_by_tiles, x, gpu=jnp.cumsum)
+
+
+def _running_sum_by_tiles(x: Array) -> Array:
+    """As products with a small triangle, which is twice as fast on a CPU."""
     size = x.shape[0]
     if size <= 2 * _TILE:
         return x @ np.tri(size, dtype=x.dtype).T
     tiles = jnp.pad(x, (0, -size % _TILE)).reshape(-1, _TILE) @ np.tri(_TILE, dtype=x.dtype).T
-    before = jnp.pad(running_sum(tiles[:-1, -1]), (1, 0))
+    before = jnp.pad(_running_sum_by_tiles(tiles[:-1, -1]), (1, 0))
     return (tiles + before[:, None]).ravel()[:size]
 
 
@@ -21,6 +29,14 @@ def lag_products(columns: Array, x: Array, lags: int) -> Array:
     """``out[i, j] = sum_t columns[i, t] * x[t - j]`` for ``j = 0..lags``, in O(T) memory."""
     if lags == 0:
         return jnp.sum(columns * x, axis=1, keepdims=True)
+
+    def fused() -> Array:  # a GPU forms the lags as it sums, and never stores them
+        return jnp.sum(columns[:, None] * lag_matrix(x, lags), axis=2)
+
+    return by_platform(lambda: _lag_products_by_tiles(columns, x, lags), gpu=fused)
+
+
+def _lag_products_by_tiles(columns: Array, x: Array, lags: int) -> Array:
     # Cut time into tiles. One matrix product pairs each place in a tile with the `lags` places
     # before it, summed over the tiles; each lag is then a diagonal of that product.
     tile = max(4, 2 ** (lags // 4).bit_length())
@@ -40,3 +56,13 @@ def lag_matrix(x: Array, lags: int) -> Array:
     # Rows that are read one element shorter than they were written slide one step each.
     rows = jnp.tile(jnp.pad(x, (0, lags + 1)), lags + 1)
     return rows[: (lags + 1) * (size + lags)].reshape(lags + 1, size + lags)[:, :size]
+
+
+def delayed_by_bits(x: Array, lag: Count, most: int) -> Array:
+    """``x[t - lag]`` for a traced ``lag <= most``, zero before the start, with no gather.
+
+    A TPU gathers one element or slice at a time, but shifts whole arrays at once.
+    """
+    for bit in range(most.bit_length()):
+        x = jnp.where(lag >> bit & 1, jnp.pad(x, (1 << bit, 0))[: len(x)], x)
+    return x

@@ -12,6 +12,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.meshes import on_any_mesh
+from jaxroot.platforms import computable
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -57,8 +58,8 @@ def as_float(y: ArrayLike, ndim: int = 1) -> Array:
     if jnp.issubdtype(y.dtype, jnp.complexfloating):
         raise TypeError("A kernel takes real numbers; pass the real part or the modulus.")
     if not jnp.issubdtype(y.dtype, jnp.floating):
-        return y.astype(float)
-    return y.astype(jnp.promote_types(y.dtype, jnp.float32))
+        y = y.astype(float)
+    return computable(y.astype(jnp.promote_types(y.dtype, jnp.float32)))
 
 
 def check_choice(name: str, value: Any, allowed: Collection[Any]) -> None:

@@ -1,17 +1,23 @@
 """Triangular factors of small least-squares problems.
 
-These are plain array operations rather than LAPACK calls, for two reasons. They step over a column
-that depends on earlier ones, leaving zeros, where LAPACK would spoil the whole factor. And jaxlib
-0.10 can deadlock when two large batched LAPACK calls overlap.
+These are loops of array operations rather than LAPACK calls, for two reasons. They step over a
+column that depends on earlier ones, leaving zeros, where LAPACK would spoil the whole factor. And
+jaxlib 0.10 can deadlock when two large batched LAPACK calls overlap. On a GPU each step of a loop
+costs several launches, so its own routines go first, and the loop runs only if they fail.
 """
 
+from functools import partial
+
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import IN_BOUNDS, take
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.platforms import by_platform
 
 
 def _inverse_root(pivot: Array, floor: Array) -> Array:
@@ -20,7 +26,23 @@ def _inverse_root(pivot: Array, floor: Array) -> Array:
 
 
 def cholesky(gram: Array, floors: Array) -> Array:
-    """The lower factor of ``gram``; column j is zero if its pivot is not above ``floors[j]``."""
+    """The lower factor of ``gram``; column j is zero if its pivot is not above ``floors[j]``.
+
+    An infinite floor marks a column that is not in use, and its row may then be zero too.
+    """
+    return by_platform(_cholesky_by_loop, gram, floors, gpu=_cholesky_by_library)
+
+
+def _cholesky_by_library(gram: Array, floors: Array) -> Array:
+    used = (floors < jnp.inf) & (jnp.diagonal(gram) != 0)
+    stand_in = jnp.where(used & used[:, None], gram, jnp.eye(len(gram), dtype=gram.dtype))
+    lower = lax.linalg.cholesky(stand_in, symmetrize_input=False)
+    sound = jnp.all(jnp.diagonal(lower) ** 2 > jnp.where(used, floors, 0))
+    return only_if(~sound, lambda _: _cholesky_by_loop(gram, floors), jnp.where(used, lower, 0))
+
+
+@partial(jax.jit, inline=True)  # both forms use it, and so share its trace
+def _cholesky_by_loop(gram: Array, floors: Array) -> Array:
     size = len(gram)
 
     def add_column(j: Array, lower: Array) -> Array:
@@ -49,6 +71,20 @@ def orthogonalize(columns: Array, floors: Array) -> Array:
 
 def solve_lower(lower: Array, right: Array) -> Array:
     """Solve ``lower @ x = right`` for a vector or matrix; ``x`` is zero at skipped columns."""
+    return by_platform(_solve_by_loop, lower, right, gpu=_solve_by_library)
+
+
+def _solve_by_library(lower: Array, right: Array) -> Array:
+    if not right.size:
+        return right
+    skipped = jnp.diagonal(lower)[:, None] <= 0  # a NaN is not skipped, and so spreads
+    stand_in = jnp.where(skipped, jnp.eye(len(lower), dtype=lower.dtype), lower)
+    columns = jnp.where(skipped, 0, right.reshape(len(right), -1))
+    x = lax.linalg.triangular_solve(stand_in, columns, left_side=True, lower=True)
+    return x.reshape(right.shape)
+
+
+def _solve_by_loop(lower: Array, right: Array) -> Array:
     diagonal = jnp.diagonal(lower)
     inverse = jnp.where(diagonal > 0, 1 / jnp.where(diagonal > 0, diagonal, 1), 0)
 
@@ -61,20 +97,26 @@ def solve_lower(lower: Array, right: Array) -> Array:
 
 
 def factor_rows(rows: Array, first: Count, floors: Array) -> tuple[Array, Array]:
-    """``solve_lower(cholesky(corner, floors), rows)`` in one loop, and the pivots that were kept.
+    """``solve_lower(cholesky(corner, floors), rows)``, and the pivots that were kept.
 
     The corner is the symmetric square of ``rows`` that starts at column ``first``.
     """
+
+    def in_two_steps() -> tuple[Array, Array]:
+        corner = lax.dynamic_slice_in_dim(rows, first, len(rows), axis=1)
+        lower = _cholesky_by_library(corner, floors)
+        return _solve_by_library(lower, rows), jnp.fmax(jnp.diagonal(lower), 0) ** 2
 
     def remove(rest: Array, step: tuple[Array, Array]) -> tuple[Array, tuple[Array, Array]]:
         j, floor = step
         row = take(rest, j)
         corner = lax.dynamic_slice_in_dim(row, first, len(rest), allow_negative_indices=False)
         pivot = take(corner, j)
-        scale = _inverse_root(pivot, floor)
-        return rest - jnp.outer(corner * scale, row * scale), (row * scale, pivot * (pivot > floor))
+        scale, kept = _inverse_root(pivot, floor), jnp.where(pivot > floor, pivot, 0)
+        return rest - jnp.outer(corner * scale, row * scale), (row * scale, kept)
 
-    return lax.scan(remove, rows, (jnp.arange(len(rows), dtype=jnp.int32), floors))[1]
+    steps = (jnp.arange(len(rows), dtype=jnp.int32), floors)
+    return by_platform(lambda: lax.scan(remove, rows, steps)[1], gpu=in_two_steps)
 
 
 def coefficients(lower: Array) -> Array:

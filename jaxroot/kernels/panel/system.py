@@ -12,9 +12,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.branching import largest_in_batch
+from jaxroot.kernels.blocks.sums import delayed_by_bits
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import factor_rows, solve_lower
 from jaxroot.kernels.panel.units import detrend_rows
+from jaxroot.platforms import by_platform
 
 _BLOCK = 16
 
@@ -50,7 +52,12 @@ class System(NamedTuple):
         def column(unit: Array, lag: Array) -> Array:
             return jnp.where(lag > 0, lax.dynamic_slice(past, (unit, cap - lag), (1, size))[0], 0)
 
-        columns = (steps, x[:, :-1], jax.vmap(column)(unit, lag))
+        def without_slices() -> Array:
+            own = owner.astype(x.dtype) @ steps
+            return jax.vmap(lambda row, lag: delayed_by_bits(row, lag, cap))(own, lag)
+
+        lagged = by_platform(lambda: jax.vmap(column)(unit, lag), tpu=without_slices)
+        columns = (steps, x[:, :-1], lagged)
         response, level, packed = (detrend_rows(part, rows, trend) for part in columns)
         count = ends[-1] if total is None else total
         return cls(response, level, packed, owner.astype(x.dtype), count, size - lags.max())
