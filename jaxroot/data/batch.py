@@ -116,7 +116,7 @@ class Batch:
         """Only a few numbers for each series come back from the accelerator."""
         columns = self.columns
         with own_settings(FLOAT64 if values.dtype.itemsize > 4 else FLOAT32):
-            holed = np.asarray(jnp.isnan(values).any(axis=1))
+            holed: Any = np.asarray(jnp.isnan(values).any(axis=1))
             holed = holed if columns.members is None else holed[columns.members].any(axis=1)
             for index in _pieces(np.flatnonzero(holed), columns):
                 self._mark(index, _present(columns.read_resident(index)))

@@ -110,9 +110,8 @@ def every_pair(columns: Columns) -> Columns:
         raise ValueError("Pairs need at least two series; pass a frame with one in each column.")
     members = np.column_stack(np.triu_indices(columns.count, 1))
     labels = pd.RangeIndex(columns.count) if columns.names is None else columns.names
-    names = pd.MultiIndex.from_arrays(
-        [labels.to_flat_index()[m] for m in members.T], names=["y", "x"]
-    )
+    labels = labels.to_flat_index()
+    names = pd.MultiIndex.from_arrays([labels[side] for side in members.T], names=["y", "x"])
     values = functools.cache(lambda: np.ascontiguousarray(columns.read(slice(None))))
     resident = columns.resident
     if resident is None and worth_sending(members.size * columns.size, jax.devices()[0]):

@@ -106,7 +106,7 @@ class Program:
     def send(self, arguments: tuple[Tree, Tree, Any]) -> tuple[Tree, Tree, Any]:
         """Start copying the arguments to the devices of one host, ahead of their `launch`."""
         leaves, structure = jax.tree.flatten(arguments)
-        return structure.unflatten(jax.device_put(leaves, self._shardings))
+        return jax.tree.unflatten(structure, jax.device_put(leaves, self._shardings))
 
     def _place(self, x: Any, sharding: NamedSharding) -> Any:
         if self.layout.spans_hosts:  # every host has the data, and sends its own share

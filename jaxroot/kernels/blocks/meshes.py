@@ -21,7 +21,7 @@ def varying_with(value: R, *others: Any) -> R:
     if not get_abstract_mesh().manual_axes:
         return value
     arrays = [x for x in jax.tree.leaves(others) if isinstance(x, Array)]
-    never = functools.reduce(jnp.logical_or, (jnp.zeros_like(x, bool, ()) for x in arrays), False)
+    never = jnp.any(jnp.array([jnp.zeros_like(x, bool, ()) for x in arrays], bool))
     return jax.tree.map(lambda x: jnp.where(never, x, x), value)
 
 
@@ -42,7 +42,8 @@ def on_any_mesh(function: Callable[P, R]) -> Callable[P, R]:
             return function(*args, **kwargs)
 
         def call(arrays: dict[int, Array]) -> R:
-            args, kwargs = structure.unflatten(arrays.get(i, x) for i, x in enumerate(leaves))
+            given = (arrays.get(i, x) for i, x in enumerate(leaves))
+            args, kwargs = jax.tree.unflatten(structure, given)
             return function(*args, **kwargs)
 
         with use_abstract_mesh(mesh):
