@@ -33,6 +33,7 @@ from jaxroot.studies.design import (
 )
 from jaxroot.studies.identity import changed_fields, check_same_draws, describe_study
 from jaxroot.studies.ledger import Ledger
+from jaxroot.studies.locking import exclusive
 from jaxroot.studies.replication import DRAW, Record, Replicator
 from jaxroot.studies.result import Cell, Study
 
@@ -118,9 +119,10 @@ def monte_carlo(
             check_level(alpha, 1 / (1 + entry.method.reps))
     null_parts = _add_null_parts(parts, size_adjusted) if size_adjusted else {}
 
-    ledger = Ledger(checkpoint, describe_study(calls, parts, reps, runner), reps)
-    check_same_draws(ledger, parts, runner)
-    _fill(ledger, parts, runner)
+    with exclusive(checkpoint):
+        ledger = Ledger(checkpoint, describe_study(calls, parts, reps, runner), reps)
+        check_same_draws(ledger, parts, runner)
+        _fill(ledger, parts, runner)
 
     cells, notes = [], {}
     for t, label in enumerate(calls):
@@ -161,6 +163,8 @@ def _fill(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
     """Run the replications that the ledger lacks."""
     spans = [range(ledger.done.get(p, 0), ledger.reps) for p in range(len(parts))]
     total = sum(len(span) * part.cost for span, part in zip(spans, parts, strict=True))
+    if total:
+        ledger.save()  # a folder that cannot be written should fail now, not after the work
     try:
         with runner.bar(total, "Monte Carlo") as advance:
             for p, (span, part) in enumerate(zip(spans, parts, strict=True)):

@@ -5,6 +5,7 @@ import os
 import time
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,10 +38,8 @@ class Ledger:
         self.records: dict[int, list[Record]] = {}
         self.done: dict[int, int] = {}
         self._due = 0.0
-        if self.path is not None and self.path.exists():
+        if self.path is not None and os.path.exists(self.path):
             self._load(self.path)
-        else:
-            self.save()  # a folder that cannot be written should fail now, not after the work
 
     def add(self, part: int, records: list[Record]) -> None:
         """Append the next replications of a part."""
@@ -72,11 +71,20 @@ class Ledger:
             for name, values in record.items()
         }
         draft = self.path.with_name(self.path.name + ".partial")
-        with draft.open("wb") as file:
-            np.savez(file, header=json.dumps(header), **arrays)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self.path)
+        try:
+            with draft.open("wb") as file:
+                np.savez(file, header=json.dumps(header), **arrays)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.path)
+        except OSError as error:
+            raise ValueError(
+                f"The checkpoint {self.path} cannot be written ({error.strerror or error}); give a "
+                "path in a folder that exists, has room and may be written to."
+            ) from None
+        finally:
+            with suppress(OSError):
+                draft.unlink()
         now = time.monotonic()
         self._due = now + max(_SHORTEST_INTERVAL, _WORK_PER_WRITE * (now - began))
 
@@ -91,6 +99,8 @@ class Ledger:
             header = json.loads(arrays.pop("header").item())
             if header["format"] != FORMAT:
                 raise KeyError("format")
+        except OSError as error:
+            raise self.refusal(f"cannot be read ({error.strerror or error})") from None
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             raise self.refusal("is damaged or is not a jaxroot checkpoint") from None
         if header["version"] > VERSION:

@@ -1,3 +1,4 @@
+import errno
 import json
 import shutil
 import signal
@@ -125,6 +126,48 @@ def test_other_files_are_refused(tmp_path, monkeypatch):
         study(path)
     with pytest.raises(ValueError, match="newer jaxroot"):
         study(path)
+
+
+def test_a_second_run_on_one_path_is_refused_and_the_first_goes_on(tmp_path, monkeypatch):
+    path, run, refusals = tmp_path / "study.npz", Replicator.run, []
+
+    def with_a_rival(*arguments):
+        with pytest.raises(ValueError, match="in use by another run") as caught:
+            study(path)
+        refusals.append(caught)
+        return run(*arguments)
+
+    unbroken = study()
+    monkeypatch.setattr(Replicator, "run", with_a_rival)
+    assert_same(study(path), unbroken)
+    assert refusals
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("name", ["absent/study.npz", "file/study.npz", "folder"])
+def test_a_path_that_cannot_be_written_is_refused_before_the_work(tmp_path, monkeypatch, name):
+    (tmp_path / "file").touch()
+    (tmp_path / "folder").mkdir()
+    monkeypatch.delattr(Replicator, "run")
+    with pytest.raises(ValueError, match=r"The checkpoint .* cannot be (written|read)"):
+        study(tmp_path / name)
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_full_disk_leaves_only_the_last_whole_file(tmp_path, monkeypatch):
+    path, savez = tmp_path / "study.npz", np.savez
+
+    def filling(file, **arrays):
+        savez(file, **arrays)
+        if len(arrays) > 1:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "savez", filling)
+        with pytest.raises(ValueError, match="No space left"):
+            study(path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert_same(study(path), study())
 
 
 def test_a_stored_file_of_version_1_still_resumes(tmp_path):
