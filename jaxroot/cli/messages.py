@@ -5,6 +5,8 @@ import re
 import sys
 from collections.abc import Sequence
 
+from jaxroot.data.labels import printable
+
 _KEYWORD = re.compile(
     r"\b(missing|adjust|floor|max_lags|lags|trend|bandwidth|inference|scheme|reps|dtype)=(?:'([\w-]+)'|([\d.-]*\d))"
 )
@@ -21,7 +23,7 @@ def _as_flag(match: re.Match[str]) -> str:
 
 def say(kind: str, message: str) -> None:
     """One line, with the library's keywords spelled as flags unless it names flags already."""
-    line = " ".join(message.split())
+    line = printable(" ".join(message.split()))
     print(f"{kind}: {line if ' --' in line else _KEYWORD.sub(_as_flag, line)}", file=sys.stderr)
 
 

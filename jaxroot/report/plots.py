@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxroot.data.deferred import pd
+from jaxroot.data.labels import printable
 from jaxroot.inference.evidence import LEVELS, Evidence
 from jaxroot.inference.pivot import Floats
 from jaxroot.report.table import number_text
@@ -25,13 +26,13 @@ def axes(ax: Axes | None) -> Axes:
     try:
         from matplotlib import pyplot
     except ImportError:
-        raise ImportError("Plots need matplotlib: pip install 'jaxroot[plot]'.") from None
+        raise ImportError("Plots need matplotlib: pip install matplotlib") from None
     return pyplot.subplots(layout="constrained")[1]
 
 
 def literal(label: Any) -> str:
     """A label that matplotlib will not read as mathematics."""
-    return str(label).replace("$", r"\$")
+    return printable(label).replace("$", r"\$")
 
 
 def null_distribution(
@@ -76,16 +77,21 @@ def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: Axes | None) -> 
 
 def power_curves(curves: Mapping[str, pd.DataFrame], x: str, alpha: float, ax: Axes | None) -> Axes:
     """Rejection rates against ``x``, each in a band of two standard errors."""
-    ax = axes(ax)
+    ax, lines = axes(ax), []
     for label, curve in curves.items():
         numeric = curve[x].dtype.kind in "fiu"
         curve = curve.sort_values(x) if numeric else curve.astype({x: str})
         rate, error = curve["rejection_rate"], 2 * curve["std_error"]
         (line,) = ax.plot(curve[x], rate, marker="o", markersize=3, label=literal(label))
+        lines.append(line)
         ax.fill_between(
             curve[x], rate - error, rate + error, color=line.get_color(), alpha=0.2, lw=0
         )
     ax.axhline(alpha, color="black", linestyle="--", linewidth=1)
     ax.set(xlabel=x, ylabel=f"rejection rate at {alpha * 100:g}%", ylim=(0, 1.02))
-    ax.legend(frameon=False)
+    # matplotlib leaves out a label that starts with an underscore, unless it is set afterwards.
+    lines = [each for each in ax.get_legend_handles_labels()[0] if each not in lines] + lines
+    legend = ax.legend(lines, ["?"] * len(lines), frameon=False)
+    for entry, each in zip(legend.get_texts(), lines, strict=True):
+        entry.set_text(each.get_label())
     return ax

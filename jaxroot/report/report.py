@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 import json
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text
+from jaxroot.data.labels import date_text, printable
 from jaxroot.report.table import Table
 
 Destination = str | os.PathLike[str] | None
@@ -27,10 +28,12 @@ def _deliver(text: str, path: Destination) -> str:
     return text
 
 
-def _never_a_formula(value: Any) -> Any:
-    """A leading apostrophe makes a spreadsheet show text that it would otherwise run."""
-    is_risky = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_risky else value
+def _harmless(value: Any) -> Any:
+    """Text that steers no terminal, with an apostrophe where a spreadsheet would run it."""
+    if not isinstance(value, str):
+        return value
+    shown = re.sub(r"[^\t\n]+", lambda piece: printable(piece[0]), value)
+    return f"'{shown}" if value.lstrip().startswith(_FORMULA_STARTS) else shown
 
 
 def _json_value(value: Any) -> Any:
@@ -80,11 +83,11 @@ class Report(abc.ABC):
         return _deliver(self._table().latex(), path)
 
     def to_csv(self, path: Destination = None) -> str:
-        """Unrounded records. Text that a spreadsheet would run gets a leading apostrophe."""
-        records = self._records().rename(columns=_never_a_formula)
+        """Unrounded records, in which no text steers a terminal or runs in a spreadsheet."""
+        records = self._records().rename(columns=_harmless)
         for name, column in records.items():
             if column.dtype.kind == "O":
-                records[name] = column.map(_never_a_formula)
+                records[name] = column.map(_harmless)
         return _deliver(records.to_csv(index=False, lineterminator="\n"), path)
 
     def to_json(self, path: Destination = None) -> str:

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import jaxroot
+from jaxroot.report import plots
 from tests.support import walks
 
 NAMES = ["=1+1", "<b>x</b>", r"50% & $_#{}\ ~^", "[a]|b*", "-2\n@", "flat"]
@@ -139,11 +140,24 @@ def test_plots_draw_on_the_axes_they_are_given(result, study):
     figure.savefig(io.BytesIO())
 
 
+def test_a_name_with_a_leading_underscore_is_in_the_legend():
+    ax = pytest.importorskip("matplotlib.figure").Figure().subplots()
+    curve = pd.DataFrame({"phi": [0.5, 1], "rejection_rate": [1, 0.05], "std_error": 0.01})
+    plots.power_curves({"_lead": curve, "other": curve}, "phi", 0.05, ax)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_lead", "other"]
+
+
+@pytest.mark.parametrize("kind", ["text", "html", "markdown", "latex", "csv", "json"])
+def test_no_format_carries_a_control_character(kind):
+    frame = pd.DataFrame(walks(60, 2), columns=["\x1b[2Ja", "b\x9b\r\x07"])
+    assert not re.search("[\x1b\x9b\r\x07]", getattr(jaxroot.kpss(frame), f"to_{kind}")())
+
+
 def test_plots_say_what_they_need(result, monkeypatch):
     with pytest.raises(ValueError, match="Name one series"):
         result.plot()
     with pytest.raises(ValueError, match="no answer"):
         result.plot("flat")
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r"jaxroot\[plot\]"):
+    with pytest.raises(ImportError, match=r"pip install matplotlib"):
         result.plot_pvalues()
