@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from jaxroot.data.dates.spellings import calendar_part, is_time_name
+from jaxroot.data.dates.spellings import calendar_part, is_date, is_time_name
 from jaxroot.data.wording import Notes, option, quote
 from jaxroot.reading.keys import infer_keys, keys_in, name_series
 from jaxroot.reading.layouts import runs_across, seasons_in, side_by_side, transposed
@@ -45,7 +45,8 @@ def describe(table: Table, options: Options, notes: Notes) -> list[Description]:
     found = find_dates(table, options)
     header = dates_across([column.name for column in table.columns], options)
     settled = options.transpose is False or options.time is False
-    settled |= not header and bool(options.value)
+    settled |= bool(options.value and not header)
+    settled |= bool(options.time and any(map(is_date, found[0].columns[0].sample)))
     if options.transpose or (not settled and runs_across(table, found, header)):
         table = transposed(table, header, options, notes)
         options = replace(options, time=["column1"] if header else False, unit=False)

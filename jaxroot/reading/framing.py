@@ -42,23 +42,24 @@ def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, not
     edge = [*range(EDGE), len(data[-1].cells) - 1]
     dates = next((c for c in edge if 2 * sum(is_date(r.at(c)) for r in data) > len(data)), None)
     start = _start(head, data, dates, int(bool(options.header)))
-    above = [_as_names(row, head[start:], delimiter) for row in head[:start]]
+    above = [_as_names(row, head[start:] or head, delimiter) for row in head[:start]]
     header = 0 if options.header else None
-    if options.header is None and dates != 0:
-        header = _numeric_header(head[: min(start + 2, len(head) - 1)], options)
-    if header is not None and not options.header:
-        above, dates, start = head, None, header + 1
-    elif options.header is None:
-        header = _choose_header(above, head[start], dates, delimiter, options)
-    for at in reversed(range(start if header is None or dates is None else header + 1, start)):
-        label = head[at].at(dates)  # rows with a slip, or with no date, are for `rows` to judge
-        if dates or may_be_dated(label) or not is_word(label):
-            start = at if any(map(is_number, head[at].cells)) else start
+    if options.header is None:
+        header = None if dates == 0 else _numeric_header(head[: start + 2], options)
+        if header is None:
+            header = _choose_header(above, head[start], dates, delimiter, options)
+        else:
+            above, dates, start = head, None, header + 1
+    if start == len(head):
+        raise ValueError("the file has a header, and no rows of numbers")
+    if header is not None:  # rows with a slip in them are for later steps to judge
+        start = next(
+            (at for at in range(header + 1, start) if _may_be_data(head[at], dates)), start
+        )
     width = max(len(row.cells) for row in head[start : start + 3])
     names, used = ([""] * width, []) if header is None else _names(above[:start], header)
-    if skipped := [
-        max(row.cells, key=bool) for at, row in enumerate(head[:start]) if at not in used
-    ]:
+    skipped = [max(row.cells, key=bool) for at, row in enumerate(head[:start]) if at not in used]
+    if skipped:
         notes.append(f"skipped {count(len(skipped), 'row')} above the data: {listing(skipped, 2)}")
     if header is None:
         notes.append("found no header, so columns are named by position")
@@ -87,11 +88,17 @@ def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list
             )
     if header and (not head or head[0].number > header):
         raise ValueError(f"{option('header')} names row {header}, which is empty")
-    if not data or data[-1].number == header:
-        raise ValueError(
-            f"no rows of numbers; check {option('delimiter')}" if head else "the file is empty"
-        )
+    if not head:
+        raise ValueError("the file is empty")
+    if not data:
+        raise ValueError(f"no rows of numbers; check {option('delimiter')}")
     return head, data
+
+
+def _may_be_data(row: Row, dates: int | None) -> bool:
+    # Only in the first column does a word, such as "Transform:", show that a row is a detail.
+    detail = dates == 0 and is_word(row.cells[0]) and not may_be_dated(row.cells[0])
+    return any(map(is_number, row.cells)) and not detail and not is_note(row.cells)
 
 
 def _start(head: list[Row], data: list[Row], dates: int | None, top: int) -> int:
@@ -104,9 +111,8 @@ def _start(head: list[Row], data: list[Row], dates: int | None, top: int) -> int
         if any(map(is_number, cells)) or all(map(is_missing, cells))
         if sum(map(is_word, cells)) <= words and not is_note(cells)
     )
-    return next(
-        chain((at for at, two in enumerate(dated, top) if all(two)), numeric), len(head) - 1
-    )
+    starts = chain((at for at, two in enumerate(dated, top) if all(two)), numeric)
+    return next(starts, max(len(head) - 1, top))
 
 
 def _numeric_header(rows: list[Row], options: Options) -> int | None:
@@ -118,11 +124,10 @@ def _numeric_header(rows: list[Row], options: Options) -> int | None:
             continue
         if len(dates_across(cells, options, filled > fullest)) > 1 + (filled == fullest):
             return at
-        for base in (
-            range(1 + (first and filled > 6)) if filled > fullest and cells[first + 1 :] else ()
-        ):
-            if cells[first:] == list(map(str, range(base, base + len(cells) - first))):
-                return at
+        counts = [str(number) for number in range(len(cells) - first + 1)]
+        counted = cells[first:] == counts[:-1] or (first and filled > 6 and cells[1:] == counts[1:])
+        if counted and filled > fullest and len(counts) > 2:
+            return at
         fullest = filled
     return None
 
@@ -178,14 +183,16 @@ def _names(above: list[Row], header: int) -> tuple[list[str], list[int]]:
         return len(set(given)) < len(given)
 
     names = list(map(name_text, above[header].cells))
-    for upper in (
-        range(max(header - 1, 0), min(header + 1, len(above) - 1)) if repeat(names) else ()
-    ):
+    if not repeat(names):
+        return names, [header]
+    for upper in range(max(header - 1, 0), min(header + 1, len(above) - 1)):
         # The text of a merged cell stands in the first of its columns.
         groups = accumulate([above[upper].at(at) for at in range(len(names))], lambda a, b: b or a)
-        pairs = [filter(None, (group, above[upper + 1].at(at))) for at, group in enumerate(groups)]
         joined = [
-            n if is_time_name(n) else name_text("/".join(pairs[i])) for i, n in enumerate(names)
+            name
+            if is_time_name(name)
+            else name_text(f"{group}/{above[upper + 1].at(at)}".strip("/"))
+            for at, (name, group) in enumerate(zip(names, groups, strict=True))
         ]
         if not repeat(joined):
             return joined, [upper, upper + 1]

@@ -96,11 +96,8 @@ def repeats_dates(series: Labels, timeline: Timeline) -> bool:
 def _is_staggered(key: Labels, timeline: Timeline) -> bool:
     """Tell whether a key names series although they share few dates or none."""
     units, dates = key.codes, timeline.codes
-    if (
-        not all(key.texts)
-        or not 1 < len(key.texts) <= len(units) / 2
-        or repeats_dates(key, timeline)
-    ):
+    full = all(key.texts) and 1 < len(key.texts) <= len(units) / 2
+    if not full or repeats_dates(key, timeline):
         return False
     if UNIT_NAME.fullmatch(key.name):
         return True

@@ -44,9 +44,8 @@ def dated_rows(
     headings = odd[corner.passes(corner.name.__eq__, odd) & _any(others, is_word, odd)]
     faulty = np.zeros_like(dated)
     for row in np.setdiff1d(odd[_any(others, is_number, odd)], headings):
-        faulty[row] = (first < row < last or may_be_dated(texts[codes[row]])) and not _is_aside(
-            table, row
-        )
+        placed = first < row < last or may_be_dated(texts[codes[row]])
+        faulty[row] = placed and not _is_aside(table, row)
     end = next(iter(headings[headings > first]), last) if options.header else last
     sizes = Counter(kinds[pd.unique(codes[:end])].tolist())
     keep = np.isin(kinds, _frequency(sizes, options, notes, headings.size > 0))[codes]
@@ -66,12 +65,8 @@ def undated_rows(table: Table, notes: Notes) -> Table:
     remarks = words & ~_any(table.columns[1:], bool) & (table.width > 1)
     if table.width == 2 and words.mean() > 0.5:  # a label with a missing value, if it is one word
         remarks &= table.columns[0].passes(re.compile(r"\s|^#").search)
-    comments = np.flatnonzero(table.columns[0].passes(re.compile("[#%/]").match) & words)
-    remarks[comments] |= (
-        ~numbers[comments] | [is_note(table.record(row)) for row in comments]
-        if comments.size
-        else False
-    )
+    for row in np.flatnonzero(words & table.columns[0].passes(re.compile("[#%/]").match)):
+        remarks[row] |= not numbers[row] or is_note(table.record(row))
     keep = filled & ~remarks
     for row in np.flatnonzero(keep)[::-1]:
         if not _is_aside(table, row) and (numbers[row] or not any(map(is_word, table.record(row)))):

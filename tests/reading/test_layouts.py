@@ -171,6 +171,12 @@ def test_series_named_by_dates_stay_columns(parse):
     assert frame["2024-02"].tolist() == [2, 5]
 
 
+def test_a_named_column_of_dates_outranks_dates_in_the_header(parse):
+    content = "kind,date,2024-01,2024-02,2024-03\na,2001Q1,1,2,3\nb,2001Q2,4,5,6\n"
+    assert parse(content).shape == (3, 2)
+    assert parse(content, time="date")["2024-02"].tolist() == [2, 5]
+
+
 def test_details_below_the_header_and_a_column_of_flags(parse, notes):
     frame = parse(
         '\ufeff"";RATE.D;RATE.D_FLAGS\n"";Kurs / 1 EUR = ... USD;\nDezimalstellen;4;\n'

@@ -126,6 +126,14 @@ def test_files_without_dates(parse, content, expected):
     assert isinstance(frame.index, pd.RangeIndex)
 
 
+def test_a_slip_in_the_first_row_does_not_make_it_a_title(refusal):
+    assert "row 2, column 'a': 'about 1'" in refusal("a,b\nabout 1,2\n3,4\n5,6\n7,8\n9,1\n")
+
+
+def test_a_header_of_dates_alone_is_no_data(refusal):
+    assert "no rows of numbers" in refusal("country,2001,2002,2003\n")
+
+
 def test_dates_without_a_header(parse, notes):
     frame = parse("My data\n2020-01-01,1\n2020-01-02,2\n")
     assert frame["column2"].tolist() == [1, 2]
