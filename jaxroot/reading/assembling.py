@@ -18,7 +18,7 @@ def assemble(descriptions: list[Description], notes: Notes) -> pd.DataFrame:
     if len({frame.index.dtype for frame in frames}) > 1:
         raise ValueError("the columns of dates differ in frequency; choose with value= (--value)")
     frame = frames[0] if len(frames) == 1 else pd.concat(frames, axis="columns", sort=True)
-    if not (filled := frame.notna().any().to_numpy()).all():
+    if not (filled := ~np.isnan(np.fmin.reduce(frame.to_numpy()))).all():
         notes.append(f"skipped series without values: {listing(frame.columns[~filled].tolist())}")
         frame = frame.loc[:, filled]
     given = [name or "unnamed" for name in frame.columns]

@@ -7,8 +7,8 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.dates.spellings import is_time_name
-from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.data.dates.spellings import is_date, is_time_name
+from jaxroot.data.wording import NO_TIME, Notes, listing, option, quote
 from jaxroot.reading.describing import Description
 from jaxroot.reading.keys import UNIT_NAME, refine, repeats_dates
 from jaxroot.reading.limits import check_cells
@@ -129,7 +129,10 @@ def _check_key_is_no_time(key: Labels, timeline: Timeline) -> None:
     remedy = f"read a series for each with unit={key.name!r} (--unit)"
     if counts and by_date and not _PANEL_NAME.search(key.name):
         both = [timeline.dates.name or "column1", key.name]
-        remedy += f", or one series with time={both} (--time for each)"
+        whole = (
+            f"time={both} (--time for each)" if is_date(str(timeline.dates[0])[:10]) else NO_TIME
+        )
+        remedy += f", or one series with {whole}"
     elif not is_time_name(key.name, plainly=True):
         return
     raise ValueError(f"{quote(key.name)} may count periods, not series; {remedy}")

@@ -83,7 +83,7 @@ def _describe(table: Table, stamps: Stamps | None, options: Options, notes: Note
         free = [each for each in free if not _tells_time(each, bool(stamps), headed)]
     numeric, keys = [each for each in free if not each.is_text], keys_in(units)
     if timeline and options.unit is None:
-        codes = [each.column for each in numeric if each.is_whole and len(numeric + chosen) > 1]
+        codes = [each.column for each in numeric if len(numeric + chosen) > 1 and each.is_whole]
         keys = infer_keys([each.column for each in free if each.is_text], codes, timeline)
     series, labels = name_series(keys, len(table.rows)), {key.name for key in keys}
     numeric = [each for each in numeric if each.column.label not in labels]

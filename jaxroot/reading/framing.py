@@ -12,7 +12,7 @@ from jaxroot.reading.numbers import is_missing, is_number, is_word
 from jaxroot.reading.options import Options, several
 from jaxroot.reading.rows import is_note, may_be_dated
 from jaxroot.reading.table import EDGE, name_text
-from jaxroot.reading.timeline import dates_across
+from jaxroot.reading.timeline import WRITTEN, dates_across, spelling_of
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 40, 4000
 _DETAIL = re.compile(r"(?i)#|```|.*:$|(?:source|units?|frequency)$|publi|release|last |next ")
@@ -40,7 +40,7 @@ def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, not
     """Find the start of the table in the first rows of a file, and say which it leaves out."""
     head, data = _head(rows, delimiter, options.header or 0)
     edge = [*range(EDGE), len(data[-1].cells) - 1]
-    dates = next((c for c in edge if 2 * sum(is_date(r.at(c)) for r in data) > len(data)), None)
+    dates = next((column for column in edge if _is_dated(data, column)), None)
     start = _start(head, data, dates, int(bool(options.header)))
     above = [_as_names(row, head[start:] or head, delimiter) for row in head[:start]]
     header = 0 if options.header else None
@@ -93,6 +93,11 @@ def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list
     if not data:
         raise ValueError(f"no rows of numbers; check {option('delimiter')}")
     return head, data
+
+
+def _is_dated(rows: list[Row], column: int) -> bool:
+    sample = list(dict.fromkeys(filter(None, (row.at(column) for row in rows))))
+    return spelling_of(sample, "") == WRITTEN
 
 
 def _may_be_data(row: Row, dates: int | None) -> bool:

@@ -49,7 +49,8 @@ def keys_in(columns: Sequence[Column]) -> list[Labels]:
 
 def refine(groups: Integers, codes: Integers) -> Integers:
     """Split groups of rows by further codes, and keep the numbers of the groups small."""
-    groups = groups * (codes.max() + 1) + codes
+    groups = groups * (codes.max() + 1)
+    groups += codes
     return groups if groups.max() < 8 * len(groups) else pd.factorize(groups)[0]
 
 
@@ -57,7 +58,7 @@ def _count(groups: Integers) -> int:
     """Count the distinct numbers that `refine` has given."""
     seen = np.zeros(groups.max() + 1, dtype=bool)
     seen[groups] = True
-    return int(seen.sum())
+    return int(np.count_nonzero(seen))
 
 
 def choose_keys(candidates: Sequence[Labels], dates: Integers | None) -> list[Labels]:
@@ -84,6 +85,8 @@ def choose_keys(candidates: Sequence[Labels], dates: Integers | None) -> list[La
         if best is None or sizes[best] < (size + 1 if dates is None else size * _LEAST_GAIN):
             break
         chosen.append(best)
+        if sizes[best] == rows:
+            break
         groups, units = (refine(each, candidates[best].codes) for each in (groups, units))
     return [candidates[at] for at in sorted(chosen)]
 

@@ -97,7 +97,7 @@ def vote_on_decimal(cells: Iterable[Cell]) -> tuple[str | None, str]:
 
 def parse_column(column: Column, decimal: str, na_values: Sequence[Cell]) -> Numbers:
     """Read each cell as the nearest float, under one decimal mark."""
-    numbers = Numbers(column, column.cells, np.zeros(len(column.cells), dtype=bool), {})
+    numbers = Numbers(column, column.cells, np.broadcast_to(False, len(column.cells)), {})
     if column.cells.dtype != float:
         marks = {text(mark) for mark in na_values if not is_number(text(mark))}
         codes, cells = column.coded

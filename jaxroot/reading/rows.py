@@ -46,8 +46,9 @@ def dated_rows(
     for row in np.setdiff1d(odd[_any(others, is_number, odd)], headings):
         placed = first < row < last or may_be_dated(texts[codes[row]])
         faulty[row] = placed and not _is_aside(table, row)
-    end = next(iter(headings[headings > first]), last) if options.header else last
-    sizes = Counter(kinds[pd.unique(codes[:end])].tolist())
+    # Given a header, the caller means the table below it.
+    ends = headings[headings > first] if options.header else []
+    sizes = Counter((kinds[pd.unique(codes[: ends[0]])] if len(ends) else kinds).tolist())
     keep = np.isin(kinds, _frequency(sizes, options, notes, headings.size > 0))[codes]
     if headings.size:
         table, keep = _one_table(table, headings, keep, codes, notes)

@@ -97,7 +97,8 @@ def spelling_of(sample: list[str], name: str, date_format: str | None = None) ->
     numbers, dates = list(filter(is_number, sample)), list(filter(is_date, sample))
     if not all(map(is_number, dates)):
         return WRITTEN if 2 * len(dates) >= len(sample) else None
-    if dates and len(numbers) <= len(dates) * (1 + plain / 4) and (plain or _advance(dates)):
+    stray = max(plain * len(dates) // 4, len(dates) > 4)  # such as a code in a note
+    if dates and len(numbers) <= len(dates) + stray and (plain or _advance(dates)):
         return WRITTEN
     if 2 * len(numbers) <= len(sample):
         return None

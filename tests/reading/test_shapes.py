@@ -222,6 +222,12 @@ def test_columns_that_restate_the_date_are_no_series(parse):
     assert_holds(parse(table(["when x"], middle, values(36), mark=" ")), MONTHS, ["x"])
 
 
+@pytest.mark.parametrize("head", [["x y"], []])
+def test_values_that_grow_into_the_range_of_years(parse, head):
+    grown = [800 + 17 * k + k % 5 for k in range(80)]
+    assert parse(table(head, grown, values(80), mark=" ")).iloc[:, 0].tolist() == grown
+
+
 def test_populations_are_no_unix_times(parse):
     people = [1_300_000_000 + 6_000_000 * k for k in range(20)]
     assert list(parse(table(["people,x"], people, values(20)))) == ["people", "x"]
