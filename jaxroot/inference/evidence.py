@@ -101,8 +101,8 @@ class Evidence:
         return index, Reading(*own, np.arange(len(index)), self.offset[index])
 
     def spread(self, index: Indices, count: int) -> "Evidence":
-        """This evidence as the rows ``index`` of a batch of ``count``, which ascend."""
-        if len(index) == count:
+        """This evidence as the rows ``index`` of a batch of ``count``."""
+        if len(index) == count and (index[1:] > index[:-1]).all():
             return self
         return self.gather([(index, self.reading)], count, self.side, self.source, self.smallest)
 
