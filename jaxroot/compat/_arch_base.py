@@ -1,5 +1,6 @@
 """What the classes of `jaxroot.compat.arch` have in common."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -136,3 +137,10 @@ class UnitRootTest:
     def alternative_hypothesis(self) -> str:
         """In words."""
         return self._alternative
+
+    @functools.cached_property
+    def regression(self) -> Any:
+        """The test's regression, where arch keeps one."""
+        raise AttributeError(
+            f"{type(self).__name__} keeps no regression; ADF, DFGLS and PhillipsPerron do."
+        )
