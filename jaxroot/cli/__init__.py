@@ -31,6 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
+            warnings.filterwarnings("ignore", "The calendar lacks")  # the reader has said so
             return importlib.import_module(f"jaxroot.cli.{args.command}").run(args)
     except KeyboardInterrupt:
         say("error", "interrupted")

@@ -3,10 +3,11 @@
 import argparse
 
 import jaxroot
+from jaxroot.cli.keywords import handling
 from jaxroot.cli.loading import load_series
 from jaxroot.cli.output import check_answered, check_output, emit
 
-_KEYWORDS = ("trend", "alpha", "adjust", "floor", "missing", "dtype", "progress")
+_KEYWORDS = ("trend", "alpha", "adjust", "floor")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -18,7 +19,7 @@ def run(args: argparse.Namespace) -> int:
     )
     if draws:
         keywords["inference"] = jaxroot.Bootstrap(**draws)
-    result = jaxroot.classify(load_series(args), **keywords)
+    result = jaxroot.classify(load_series(args), **keywords, **handling(args))
     emit(result, args)
     check_answered([result.status])
     return 0

@@ -40,11 +40,18 @@ def _inference(args: argparse.Namespace, seed_is_ours: bool) -> Any:
     raise ValueError(f"Setting the {' and '.join(given)} of the draws needs --inference {choices}.")
 
 
+def handling(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that hold for every test of a file. ``--no-time`` keeps its rows in order."""
+    keywords = {name: getattr(args, name) for name in ("missing", "dtype", "progress")}
+    keywords["time"] = False if args.time is False else None
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
 def flag_keywords(args: argparse.Namespace, in_study: bool = False) -> dict[str, Any]:
     """The keywords that the flags set. A study keeps the seed and the precision for itself."""
     keywords = {
         name: parse_value(text) for name in TEST_FLAGS if (text := getattr(args, name)) is not None
     }
-    shared = {} if in_study else {n: getattr(args, n) for n in ("missing", "dtype", "progress")}
+    shared = {} if in_study else handling(args)
     shared["inference"] = _inference(args, seed_is_ours=not in_study)
     return keywords | {name: value for name, value in shared.items() if value is not None}

@@ -195,3 +195,13 @@ def test_standard_input_and_the_compile_cache(prices, tmp_path):
     )
     assert b"KPSS test" in done.stdout
     assert any((tmp_path / "cache/jaxroot").iterdir())
+
+
+@pytest.mark.filterwarnings("default")
+def test_no_time_keeps_the_rows_in_order_and_a_gap_is_named_once(command, tmp_path):
+    y, years = walks(60, 1)[:, 0], np.delete(np.arange(2019, 1949, -1), range(20, 30))
+    pd.DataFrame({"year": years, "y": y}).to_csv(tmp_path / "years.csv", index=False)
+    for flags, expected, warned in (("--no-time", y, 0), ("", y[::-1], 1)):
+        _, out, err = command(f"test --format json {flags}", tmp_path / "years.csv")
+        assert json.loads(out)[0]["statistic"] == pytest.approx(jaxroot.adf(expected).statistic)
+        assert err.count("calendar lacks") == warned
