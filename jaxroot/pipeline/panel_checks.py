@@ -50,12 +50,12 @@ def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool) -> None:
             "unbalanced",
         )
     if (short := np.flatnonzero(units.length < test.min_length)).size:
-        advice = units.columns.turning_advice(test.min_length)
         fewer = "use fewer lags, or " if test.options.get("lags") in range(1, panel.size) else ""
+        turning = units.columns.turning_advice(test.min_length)
+        remedy = turning or f"{fewer}leave them out with drop_units=True"
         raise PanelError(
             f"{name} needs {test.min_length} observations of each unit, which is more than it has "
-            f"of {name_units(panel, short)}; {fewer}leave them out with drop_units=True."
-            + (advice and f" Or, {advice}."),
+            f"of {name_units(panel, short)}; {remedy}.",
             Status.TOO_SHORT.label,
         )
 

@@ -49,6 +49,8 @@ def read_sample(
     **layout: Any,
 ) -> tuple[Sample, Runner]:
     """Act on the keywords that every test takes."""
+    if unknown := [name for name in layout if name not in kind.keywords]:
+        raise TypeError(f"There is no option {unknown[0]!r} here; see the function's help.")
     runner = Runner.create(dtype, progress)
     return kind.read(*data, **layout), runner
 

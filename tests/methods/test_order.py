@@ -133,6 +133,11 @@ def test_prices_in_an_accelerating_inflation_never_have_order_zero(method, calm,
     assert told == (result.status == "explosive").any()
 
 
+def test_a_misspelled_option_is_named(w):
+    with pytest.raises(TypeError, match="no option 'lag'"):
+        jaxroot.integration_order(w, lag=2)
+
+
 def test_stationary_series_are_not_called_explosive():
     noise = np.random.default_rng(0).standard_t(2, size=(100, 3000))
     noise[80:, :1000] *= 5
