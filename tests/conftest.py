@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -44,6 +45,12 @@ def _release_compiled_code():
     maps = Path("/proc/self/maps")
     if not maps.exists() or maps.read_bytes().count(b"\n") > 25_000:  # Linux allows 65,530
         jax.clear_caches()
+
+
+def pytest_collection_finish():
+    """Tracing makes millions of small objects, which the collector would keep going over."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -68,27 +68,26 @@ def test_kernel_has_the_options_and_defaults_of_its_function(function, test):
     assert not re.search(r"^\{\w+\}$", function.__doc__, re.MULTILINE)
 
 
-def test_eager_jit_vmap_and_host_agree(test, x64):
+def test_jit_vmap_and_host_agree(test, x64):
     items, kernel = null_data(test, 3), test.procedure.kernel
     batched = quick_jit(jax.vmap(kernel))(items)
     assert batched._fields[0] == "statistic"
     assert batched.statistic.dtype == np.float64
     assert np.isfinite(batched.statistic).all()
-    np.testing.assert_allclose([kernel(y).statistic for y in items], batched.statistic, rtol=1e-9)
     np.testing.assert_allclose(statistics(test, items), batched.statistic, rtol=1e-9)
 
 
+@pytest.mark.exhaustive
 def test_kernel_traces_under_shard_map(test):
     assert_traces_on_a_mesh(test.procedure.kernel, null_data(test, 2))
 
 
-def test_alone_padded_and_batched_agree(test, x64):
-    if not test.takes("length"):
-        pytest.skip("compiled for each length")
-    items, short = null_data(test, 5), 41
-    alone = quick_jit(test.apply)(items[2, :short])
+def test_eager_alone_padded_and_batched_agree(test, x64):
+    items, short = null_data(test, 5), 41 if test.takes("length") else SIZE
+    alone = test.apply(items[2, :short])
     ragged = items.copy()
-    ragged[1, 50:], ragged[2, :-short], ragged[2, -short:] = np.nan, np.nan, items[2, :short]
+    if short < SIZE:
+        ragged[1, 50:], ragged[2, :-short], ragged[2, -short:] = np.nan, np.nan, items[2, :short]
     found = on_host(test, ragged).outputs
     for name in {"statistic", "lags", "bandwidth", "nobs"} & set(alone):
         np.testing.assert_allclose(found[name][2], alone[name], rtol=1e-9)
@@ -181,6 +180,7 @@ def test_every_declared_table_is_shipped(test):
         assert set(shipped.read_table(tabulated)) == set(lengths), shipped.file_name(tabulated)
 
 
+@pytest.mark.exhaustive
 def test_bootstrap_lowers_for_accelerators_in_plain_float32(test):
     """The resampler holds the kernel, so this lowers both."""
     scheme = resolve_scheme(test, Bootstrap())

@@ -70,6 +70,7 @@ def test_three_devices():
     assert_as_on_one_device(start(3, 1, 0, None, None))
 
 
+@pytest.mark.exhaustive
 def test_two_hosts(tmp_path):
     # JAX's CPU collectives listen on the address of the host name, and cannot be told otherwise.
     try:

@@ -53,6 +53,7 @@ def every_way_in():
         return np.hstack([*found, np.asarray(sample)]).tolist()
 
 
+@pytest.mark.exhaustive
 def test_results_and_draws_are_the_usual_ones_and_the_settings_stay():
     script = """
 import json, jax

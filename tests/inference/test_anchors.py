@@ -63,7 +63,7 @@ def test_a_users_statistic_is_simulated_at_its_own_length(simulated):
     ("test", "longest"),
     [
         pytest.param(KPSS.bind(bandwidth=9, trend="ct"), 64, id="kpss"),
-        pytest.param(ADF.bind(lags=10), 64, id="adf"),
+        pytest.param(ADF.bind(lags=10), 64, id="adf", marks=pytest.mark.exhaustive),
         pytest.param(KPSS.bind(bandwidth=12), 128, id="shipped", marks=pytest.mark.exhaustive),
         pytest.param(ADF.bind(max_lags=8), 128, id="search", marks=pytest.mark.exhaustive),
     ],

@@ -61,6 +61,7 @@ def size(tests, process, **options):
     return study.to_frame().groupby("test", sort=False)["rejection_rate"].agg(list)
 
 
+@pytest.mark.exhaustive
 def test_wild_schemes_hold_their_size_when_the_variance_breaks():
     schemes = ["wild", "sieve-wild", "autoregressive-wild"]
     tests = {name: partial(DF, inference=Bootstrap(99, name)) for name in schemes}
@@ -69,6 +70,7 @@ def test_wild_schemes_hold_their_size_when_the_variance_breaks():
     assert_rate(rates[schemes].sum(), 0.05, 1000)
 
 
+@pytest.mark.exhaustive
 def test_the_sieve_holds_its_size_under_moving_average_errors():
     sieve = partial(jaxroot.adf, inference=Bootstrap(99, "sieve"))
     rates = size({"sieve": sieve, "DF": DF}, AR1(), grid={"ma": [-0.5, 0.5]}, reps=1000)

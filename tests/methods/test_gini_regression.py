@@ -15,6 +15,7 @@ def assert_not_above(rate, level, reps):
     assert_rate(max(rate, level), level, reps)
 
 
+@pytest.mark.exhaustive
 def test_gini_keeps_its_size_far_from_zero_on_ties_and_on_cauchy_steps():
     def rate(data):
         return jaxroot.gini(data, lags=0, inference=BOOTSTRAP).reject().mean()

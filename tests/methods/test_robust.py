@@ -30,6 +30,7 @@ def rate(test, name, reps):
         *((robust_kpss, name) for name in ("ar0.9", "ar0.8 fall")),
     ],
 )
+@pytest.mark.exhaustive
 def test_the_size_holds_where_the_usual_tests_reject_four_in_ten(test, name):
     assert_rate(rate(test, name, 400), 0.05, 400)
 

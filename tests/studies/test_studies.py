@@ -95,6 +95,7 @@ def test_size_adjustment_undoes_a_size_distortion():
     assert 0.1 < adjusted["rejection_rate"][1] < raw["rejection_rate"][1]
 
 
+@pytest.mark.exhaustive
 def test_nested_and_warp_speed_bootstraps_agree():
     test = partial(DF, inference=Bootstrap(99, "iid"))
     design = {"length": 50, "grid": {"phi": [1, 0.8]}}

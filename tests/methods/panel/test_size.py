@@ -18,6 +18,7 @@ def rates(tests, process, **options):
     return study.to_frame().set_index("test")["rejection_rate"]
 
 
+@pytest.mark.exhaustive
 def test_calibration_undoes_the_lag_search_and_the_bias_of_plm():
     tests = {
         "default": partial(panel.llc, trend="ct", convention="plm", max_lags=2),
