@@ -97,7 +97,8 @@ def test_a_memory_map_is_read_in_pieces(tmp_path, expected):
     watched = columns.Columns(read, source.count, source.size)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("jaxroot.pipeline.samples.as_columns", lambda data: watched)
-        np.testing.assert_array_equal(kpss(None).statistic, np.tile(expected, 20_000))
+        # A batch this large runs the tuned program, which rounds otherwise than the quick one.
+        np.testing.assert_allclose(kpss(None).statistic, np.tile(expected, 20_000), rtol=1e-14)
     assert max(sizes) < source.count / 3
 
 

@@ -108,13 +108,7 @@ def _is_closed(index: pd.Index, spacing: _Spacing) -> NDArray[np.bool_]:
         longest = np.clip(len(index) // 200, _LONGEST_HOLIDAY, _LONGEST_CLOSURE)
         return (absent <= longest) & is_few
     if not isinstance(index, pd.DatetimeIndex):
-        # In numbers such as 20194 or 2019.12, each year starts with a leap.
-        resumes = np.asarray(ticks(index))[1:][absent > 0]
-        parts = np.round(resumes % 1, 6) if resumes.dtype.kind == "f" else resumes % 10
-        leaps = len(parts) > 1 and np.ptp(parts) == 0 and np.ptp(np.diff(resumes)) < 1e-6
-        return np.full(
-            len(absent), index.dtype.kind in "iuf" and leaps and parts[0] in (1, 0.1, 0.01)
-        )
+        return np.full(len(absent), _leap_each_year(index[1:][absent > 0]))
     moments = index.to_numpy()
     if spacing.is_daily:
         edges = (pd.DatetimeIndex(days) for days in (moments[:-1] + _DAY, moments[1:] - _DAY))
@@ -125,11 +119,22 @@ def _is_closed(index: pd.Index, spacing: _Spacing) -> NDArray[np.bool_]:
     return _is_between_sessions(moments, absent > 0)
 
 
+def _leap_each_year(resumes: pd.Index) -> bool:
+    """Whether all gaps end on the first period of a year, in numbers such as 20191 or 2019.01."""
+    if resumes.dtype.kind not in "iuf" or len(resumes) < 2:
+        return False
+    numbers = resumes.to_numpy()
+    parts = np.round(numbers % 1, 6) if numbers.dtype.kind == "f" else numbers % 10
+    return bool(np.isin(parts, (1, 0.1, 0.01)).all() and np.ptp(np.diff(numbers)) < 1e-6)
+
+
 def _is_between_sessions(moments: NDArray[Any], gapped: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """For times of day: nights, weekends, daily breaks, and the hour that summer time skips."""
     days, gaps = moments.astype("M8[D]"), np.diff(moments)
     clock, weekday = (moments - days)[1:], _weekdays(days)
-    _, opening, times = np.unique(np.where(gapped, clock, -_DAY), False, True, True)
+    _, opening, times = np.unique(
+        np.where(gapped, clock, -_DAY), return_inverse=True, return_counts=True
+    )
     is_daily = times[opening] >= max(2, len(np.unique(days)) // 2)
     is_night = (days[1:] > days[:-1]) & (gaps >= 8 * _HOUR)
     round_the_clock = np.mean(gapped[days[1:] > days[:-1]]) < 0.5 if is_night.any() else True
@@ -184,6 +189,6 @@ def _spacing(index: pd.Index) -> _Spacing:
         4 * counts > counts.max() if len(days) > 20 else np.arange(7) < 5 + 2 * counts[5:].any()
     )
     if spacing.step == 1 and not working.all():
-        between = np.busday_count(days[:-1] + _DAY, days[1:], weekmask=working)
+        between = np.busday_count(days[:-1] + _DAY, days[1:], weekmask=working.tolist())
         return _Spacing("weekday", between.astype(np.int64) + 1)
     return spacing
