@@ -192,7 +192,8 @@ def _names(above: list[Row], header: int) -> tuple[list[str], list[int]]:
         return names, [header]
     for upper in range(max(header - 1, 0), min(header + 1, len(above) - 1)):
         # The text of a merged cell stands in the first of its columns.
-        groups = accumulate([above[upper].at(at) for at in range(len(names))], lambda a, b: b or a)
+        cells = [above[upper].at(at) for at in range(len(names))]
+        groups: Iterable[str] = accumulate(cells, lambda left, own: own or left)
         joined = [
             name
             if is_time_name(name)

@@ -90,8 +90,8 @@ def power_curves(curves: Mapping[str, pd.DataFrame], x: str, alpha: float, ax: A
     ax.axhline(alpha, color="black", linestyle="--", linewidth=1)
     ax.set(xlabel=x, ylabel=f"rejection rate at {alpha * 100:g}%", ylim=(0, 1.02))
     # matplotlib leaves out a label that starts with an underscore, unless it is set afterwards.
-    lines = [each for each in ax.get_legend_handles_labels()[0] if each not in lines] + lines
-    legend = ax.legend(lines, ["?"] * len(lines), frameon=False)
-    for entry, each in zip(legend.get_texts(), lines, strict=True):
-        entry.set_text(each.get_label())
+    shown = [each for each in ax.get_legend_handles_labels()[0] if each not in lines] + lines
+    legend = ax.legend(shown, ["?"] * len(shown), frameon=False)
+    for entry, each in zip(legend.get_texts(), shown, strict=True):
+        entry.set_text(str(each.get_label()))
     return ax
