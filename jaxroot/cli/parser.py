@@ -30,6 +30,7 @@ TEST_FLAGS = {
     "breaks": "level, trend or both, for zivot_andrews",
 }
 
+_WITHOUT_FILE = ("power", "info", "check")
 NOT_TESTS = ("classify", "compare")
 """What the families export besides tests."""
 
@@ -202,7 +203,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
-        usage = f"jaxroot {name}" + " (FILE | --example NAME)" * (name not in ("power", "info"))
+        usage = f"jaxroot {name}" + " (FILE | --example NAME)" * (name not in _WITHOUT_FILE)
         return commands.add_parser(
             name,
             help=summary,
@@ -227,4 +228,8 @@ def build_parser() -> argparse.ArgumentParser:
         add_file_options(with_file)
     _add_power(command("power", "Measure size and power by Monte Carlo.", _POWER))
     command("info", "Show versions, devices and precision.")
+    check = command("check", "Check every test on a GPU or TPU against the CPU, and time both.")
+    check.add_argument("--test", metavar="A,B", help="default: all")
+    check.add_argument("--series", type=int, default=16_384, metavar="N", help="default: 16384")
+    check.add_argument("--dtype", choices=("float64", "float32"), help="default: by the device")
     return parser

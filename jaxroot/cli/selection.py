@@ -63,3 +63,9 @@ def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> lis
     if unused := [name for name in keywords if not any(name in c.keywords for c in chosen)]:
         raise ValueError(f"{flag(unused[0])} does not apply to {text}; leave it out.")
     return chosen
+
+
+def every_test() -> dict[str, Callable[..., Any]]:
+    """The functions of `jaxroot` and of `jaxroot.panel` that have a declaration, by name."""
+    members = {n: getattr(home, n) for home in (jaxroot, jaxroot.panel) for n in home.__all__}
+    return {name: member for name, member in members.items() if hasattr(member, "_procedure")}

@@ -106,9 +106,8 @@ class Batch:
             return batch
         for index in _pieces(suspects, columns):
             values = columns.read(_as_selection(index))
-            with np.errstate(invalid="ignore", over="ignore"):
-                holed = np.isnan(values.sum(axis=tuple(range(1, values.ndim))))
-            if holed.any():
+            if np.isnan(values.max(initial=0)):
+                holed = np.isnan(values.max(axis=tuple(range(1, values.ndim))))
                 batch._mark(index[holed], _present(values[holed]))
         return batch
 

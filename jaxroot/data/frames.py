@@ -16,12 +16,17 @@ from jaxroot.data.dates.ordering import DATED, LIKE_YEARS, NAMED, certainty, put
 from jaxroot.data.labels import listing, warn
 
 
+def _of_other_types(frame: pd.DataFrame) -> list[int]:
+    """The positions of the columns whose dtype is not one of numbers."""
+    types = frame.dtypes.tolist()
+    if types.count(np.dtype(float)) == len(types):  # the usual case, without a loop in Python
+        return []
+    return [i for i, dtype in enumerate(types) if dtype.kind not in "fiub"]
+
+
 def text_columns(frame: pd.DataFrame) -> list[int]:
     """The positions of the columns that do not hold numbers."""
-    types = frame.dtypes.to_numpy()
-    doubtful = {dtype for dtype in set(types) if dtype.kind not in "fiub"}
-    odd = [i for i, dtype in enumerate(types) if dtype in doubtful] if doubtful else []
-    return [i for i in odd if not holds_numbers(frame.iloc[:, i])]
+    return [i for i in _of_other_types(frame) if not holds_numbers(frame.iloc[:, i])]
 
 
 def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
@@ -146,7 +151,7 @@ def _underlying(frame: pd.DataFrame) -> NDArray[Any] | None:
 
 
 def _labelled(frame: pd.DataFrame, time: bool | None, lenient: bool) -> Columns:
-    numeric = all(dtype.kind in "fiub" for dtype in set(frame.dtypes.to_numpy()))
+    numeric = not _of_other_types(frame)
     if not numeric and (texts := text_columns(frame)):
         raise _not_numeric(frame, texts)
     order = put_in_order(frame.index, time, lenient)

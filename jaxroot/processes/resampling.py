@@ -13,6 +13,7 @@ from jaxroot.kernels.blocks.series import Series, binary_magnitude, following, p
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import TRENDS, detrend, trend_terms
 from jaxroot.kernels.blocks.volatility import steadied
+from jaxroot.processes.bits import random_words
 from jaxroot.processes.filters import autoregress, integrate, moving_average
 from jaxroot.processes.sieve import damp, yule_walker
 
@@ -39,7 +40,7 @@ def uniform_indices(key: Array, size: int, count: Array) -> Array:
         scaled = random.uniform(key, (size,), count.dtype) * count
         return jnp.minimum(scaled, count - 1).astype(jnp.int32)
     # The generator is most of the cost, and each of its 64-bit words is enough for two indices.
-    halves = lax.bitcast_convert_type(random.bits(key, (-(-size // 2),), jnp.uint64), jnp.uint32)
+    halves = lax.bitcast_convert_type(random_words(key, -(-size // 2)), jnp.uint32)
     return (halves.ravel()[:size].astype(count.dtype) * (count / 2**32)).astype(jnp.int32)
 
 

@@ -205,3 +205,14 @@ def test_no_time_keeps_the_rows_in_order_and_a_gap_is_named_once(command, tmp_pa
         _, out, err = command(f"test --format json {flags}", tmp_path / "years.csv")
         assert json.loads(out)[0]["statistic"] == pytest.approx(jaxroot.adf(expected).statistic)
         assert err.count("calendar lacks") == warned
+
+
+def test_check_compares_a_device_with_the_cpu(command, monkeypatch):
+    line = "check --test kpss --series 8 --dtype float32"
+    status, report, _ = command(line)
+    assert status == 0
+    assert re.search(r"kpss +yes +\de-0[5-8].*no GPU or TPU.*float32", report, re.DOTALL)
+    monkeypatch.setattr("jaxroot.pipeline.evaluation.narrow", lambda y, *_: np.float32(y**3))
+    status, report, _ = command(line)
+    assert status == 1
+    assert re.search("kpss +NO", report)

@@ -61,6 +61,8 @@ def padded(values: Array, length: Count | None = None) -> Series:
 
 def window(values: Array, start: Count, size: int) -> Array:
     """``values[start : start + size]`` for a traced start, with zeros beyond both ends."""
+    if isinstance(start, int) and -size < start <= len(values) - size:
+        return jnp.pad(values[max(start, 0) : start + size], (max(-start, 0), 0))
     dates = start + jnp.arange(size, dtype=jnp.int32)
     inside = jnp.clip(dates, 0, values.shape[0] - 1)
     return jnp.where(dates == inside, take(values, inside), 0)

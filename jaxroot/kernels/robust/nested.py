@@ -3,6 +3,7 @@
 Values before the sample count as zero, so that every order has all the rows.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -11,6 +12,7 @@ from jax import Array, lax
 from jaxroot.kernels.blocks.lags import default_max_lags
 from jaxroot.kernels.blocks.series import Series, following
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.platforms import by_platform
 
 _State = tuple[tuple[Array, ...], Array]
 
@@ -82,7 +84,8 @@ def nested_fits(moments: Moments) -> NestedFits:
         gained = first_row * _inverse_root(first_row[0], floor)
         lost, spare = (jnp.pad(vector, (1, 0)) for vector in (gained[1:], last[1:]))
         start: _State = ((gained, lost, spare, own[1:], cross[1:]), sums[0])
-        sums = jnp.concatenate([sums, lax.scan(add_lag, start, length=len(last))[1]])
+        sweep = partial(lax.scan, add_lag, start, length=len(last))
+        sums = jnp.concatenate([sums, by_platform(sweep, gpu=partial(sweep, unroll=True))[1]])
     uu, ux, xx = sums.T
     slope = ux * _inverse_root(xx, tolerance * level) ** 2
     left = uu - slope * ux
