@@ -19,23 +19,23 @@ JOBS: dict[str, tuple[Callable[..., jaxroot.Result], list[Peer]]] = {
     "ADF, AIC": (
         jaxroot.adf,
         [
-            ("tsecon", lambda y: tsecon.adf(y)["statistic"], 1000, 50),
+            ("tsecon", lambda y: tsecon.adf(y)["statistic"], 1000, 170),
             ("arch", lambda y: ADF(y).stat, 200, 100),
             ("statsmodels", lambda y: adfuller(y, result_object=False)[0], 100, None),
         ],
     ),
     "DF-GLS, AIC": (
         partial(jaxroot.dfgls, lags="aic"),
-        [("tsecon", lambda y: tsecon.dfgls(y)["statistic"], 1000, 50)],
+        [("tsecon", lambda y: tsecon.dfgls(y)["statistic"], 1000, 140)],
     ),
     "ADF, 4 lags": (
         partial(jaxroot.adf, lags=4),
-        [("bunker-stats-rs", lambda y: bunker_stats.adf_test(y, "c", 4)[0], None, 2)],
+        [("bunker-stats-rs", lambda y: bunker_stats.adf_test(y, "c", 4)[0], None, 4)],
     ),
-    "KPSS": (jaxroot.kpss, [("tsecon", lambda y: tsecon.kpss(y)["statistic"], None, 2)]),
+    "KPSS": (jaxroot.kpss, [("tsecon", lambda y: tsecon.kpss(y)["statistic"], None, 4.5)]),
     "Phillips-Perron": (
         jaxroot.phillips_perron,
-        [("tsecon", lambda y: tsecon.phillips_perron(y)["stat"], None, 2)],
+        [("tsecon", lambda y: tsecon.phillips_perron(y)["stat"], None, 8)],
     ),
 }
 

@@ -58,7 +58,7 @@ def races() -> Iterator[Race]:
     ours = measure(lambda: jaxroot.gini(short, lags=0).to_frame())
     for name, batched, count, target in (
         ("NumPy, a loop over resamples", False, 10, 15),
-        ("NumPy, batched over resamples", True, None, 1.5),
+        ("NumPy, batched over resamples", True, None, 3),
     ):
         theirs = loop(lambda y, batched=batched: numpy_bootstrap(y, batched)[0], short, count)
         gap = largest_gap(ours.value["statistic"], theirs.value)

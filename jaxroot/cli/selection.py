@@ -65,7 +65,7 @@ def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> lis
     return chosen
 
 
-def every_test() -> dict[str, Callable[..., Any]]:
+def every_test() -> dict[str, Any]:
     """The functions of `jaxroot` and of `jaxroot.panel` that have a declaration, by name."""
     members = {n: getattr(home, n) for home in (jaxroot, jaxroot.panel) for n in home.__all__}
     return {name: member for name, member in members.items() if hasattr(member, "_procedure")}
