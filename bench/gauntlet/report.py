@@ -18,6 +18,7 @@ _USUAL = [
 ]
 _UNIT_ROOT_TESTS = ["robust_unit_root", "adf", "dfgls", "union"]
 _STATIONARITY_TESTS = ["robust_kpss", "kpss"]
+_ORDER_2 = ("classify order 2", "adf order 2")
 
 
 def stored(length: int) -> pd.DataFrame:
@@ -37,12 +38,14 @@ def _panel(ax: Any, rates: pd.DataFrame, tests: list[str], title: str, is_size: 
     for group in rates["group"].unique():
         first = rates["group"].tolist().index(group)
         ax.axhline(first - 0.5, color="#888888", linewidth=0.6)
-        ax.text(101, first - 0.5, group, rotation=270, va="top", color="#555555", fontsize=8)
+        label = group.replace("harder unit root", "harder")
+        ax.text(101, first - 0.5, label, rotation=270, va="top", color="#555555", fontsize=8)
     ax.set(xlim=(0, 100), ylim=(len(rates) - 0.5, -0.5), title=title, xlabel="% rejected at 5%")
     ax.set_yticks(rows, rates.index)
     ax.grid(axis="y", color="#eeeeee")
     ax.set_axisbelow(True)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.6 / len(rates) * 3.5), ncols=len(tests))
+    if is_size:
+        ax.legend(loc="upper right")
 
 
 def picture() -> None:
@@ -50,7 +53,7 @@ def picture() -> None:
     rates = stored(100).drop("double root")
     walks, stationary = (rates[rates["truth"] == truth] for truth in ("unit root", "stationary"))
     level = stationary[stationary["group"] != "near a unit root"]
-    plt.rcParams.update({"font.size": 9, "legend.frameon": False, "legend.columnspacing": 0.8})
+    plt.rcParams.update({"font.size": 9, "legend.framealpha": 1})
     figure, axes = plt.subplots(
         2, 2, figsize=(10, 10.5), height_ratios=(27, 16), layout="constrained"
     )
@@ -78,14 +81,18 @@ def summary(length: int) -> dict[str, str]:
 
     powers = ("c-10", "c-20", "far start", "trend", "white", "ar0.5")
     return {
-        "Series of each process": f"{rates['reps'].iloc[0]:,}",
+        "Series of each process, and resamples of each": "{:,}, {}".format(
+            *walks[["reps", "draws"]].iloc[0]
+        ),
         "Unit root rejected: worst of 12 unit roots": worst(walks, unit_root),
-        **{f"... power on {name}": worst(rates.loc[[name]], unit_root) for name in powers},
+        **{f"Unit root rejected: {name}": worst(rates.loc[[name]], unit_root) for name in powers},
         "Stationarity rejected: worst of 10 stationary": worst(stationary, kpss),
-        "... power on a random walk": worst(rates.loc[["iid"]], kpss),
+        "Stationarity rejected: iid": worst(rates.loc[["iid"]], kpss),
         "A unit root called stationary: worst of 12": worst(walks, called("stationary")),
         "Stationary called a unit root: worst of 18": worst(stable, called("unit root")),
         "A random walk left inconclusive": worst(rates.loc[["iid"]], called("inconclusive")),
+        "A unit root given order 2: worst of 12": worst(walks, _ORDER_2),
+        "A double root given order 2": worst(rates.loc[["double root"]], _ORDER_2),
     }
 
 
@@ -94,7 +101,7 @@ def main() -> None:
     picture()
     lengths = pd.read_csv(RESULTS)["length"].unique()
     frame = pd.DataFrame({f"T = {length}": summary(length) for length in lengths})
-    note = "In brackets: adf, kpss, or compare with both."
+    note = "In brackets: adf, kpss, compare, and for the order adf on the differences."
     print(Table("Percent of series", frame.reset_index(names=""), [note]).markdown())
 
 

@@ -18,10 +18,12 @@ def _one_series(who: str) -> Timing:
 
 def races() -> Iterator[Race]:
     """Random walks can stop the unit root test early, and stationary series cannot."""
-    walks = walk_frame(251, 1000)
-    batches = (("random walks", walks[1:], 1 / 5), ("white noise", walks.diff()[1:], None))
-    for name, frame, target in batches:
+    walks, noise = walk_frame(250, 1000), walk_frame(251, 200).diff()[1:]
+    for name, frame, target in (
+        ("1,000 random walks", walks, 1 / 5),
+        ("200 white noises", noise, None),
+    ):
         ours, theirs = (measure(partial(call, frame), 1) for call in _CALLS.values())
-        yield Race(f"classify, {name}, 1,000 x 250", _PEER, ours, theirs, target, None)
+        yield Race(f"classify, {name} of 250", _PEER, ours, theirs, target, None)
     ours, theirs = (in_fresh_process(_one_series, who) for who in _CALLS)
     yield Race("classify, one walk of 250", _PEER, ours, theirs, None, None)
