@@ -5,6 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, random
 
+from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.platforms import by_platform
 
 _ROTATIONS = ((13, 15, 26, 6), (17, 29, 16, 24))
@@ -33,6 +34,12 @@ def random_words(key: Array, count: int) -> Array:
     def by_jax() -> Array:
         return random.bits(key, (count,), jnp.uint64)
 
+    def written_out() -> Array:
+        # XLA would merge the rounds into a gather that uses the words, and do them one word at a
+        # time. It cannot tell that this branch is always taken, and merges nothing across it.
+        always = (random.key_data(key)[0] | 1) > 0
+        return only_if(always, lambda _: _threefry(key, count), jnp.zeros(count, jnp.uint64))
+
     if str(random.key_impl(key)) != "threefry2x32" or not jax.threefry_partitionable.value:
         return by_jax()
-    return by_platform(by_jax, cpu=lambda: _threefry(key, count))
+    return by_platform(by_jax, cpu=written_out)
