@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Iterator
 from importlib import resources
 from typing import NamedTuple
@@ -22,7 +23,11 @@ import numpy as np
 def walk(length, seed=0):
     return np.random.default_rng(seed).normal(size=length).cumsum()
 """
-_THEIRS = "from statsmodels.tsa.stattools import adfuller, kpss\n"
+_THEIRS = """
+import warnings
+from statsmodels.tsa.stattools import adfuller, kpss
+warnings.simplefilter("ignore")
+"""
 _COMMAND_AS_A_SCRIPT = """
 import sys
 import pandas as pd
@@ -119,7 +124,8 @@ def _single_calls() -> Race:
 
     series = np.ascontiguousarray(walk_frame(200, 100).to_numpy().T)
     ours = measure(lambda: [jaxroot.adf(y).statistic for y in series])
-    theirs = measure(lambda: [adfuller(y)[0] for y in series])
+    with warnings.catch_warnings(action="ignore"):  # printing them would slow the peer
+        theirs = measure(lambda: [adfuller(y)[0] for y in series])
     gap = largest_gap(ours.value, theirs.value)
     return Race("ADF, 100 warm calls on one series of 200", "statsmodels", ours, theirs, 5, gap)
 
