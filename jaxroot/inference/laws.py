@@ -55,9 +55,7 @@ def oriented_quantiles(law: Law, side: Side) -> Floats:
 class Normal(Law):
     """The standard normal distribution."""
 
-    @property
-    def source(self) -> str:
-        return "asymptotic, standard normal"
+    source = "asymptotic, standard normal"
 
     def score(self, x: Floats) -> Floats:
         return x

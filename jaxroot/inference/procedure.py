@@ -183,6 +183,10 @@ class Procedure:
         """The kernel's keywords that a user may set."""
         return tuple(name for name in self._keywords if name not in ("length", "solver"))
 
+    def own(self, options: Options) -> dict[str, Any]:
+        """Those of some options that the kernel has."""
+        return {name: options[name] for name in self.option_names if name in options}
+
     def bind(self, **options: Any) -> "Test":
         """Fill in the options, taking the kernel's defaults for the rest."""
         own = {name: self._keywords[name] for name in self.option_names}

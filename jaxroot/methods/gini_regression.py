@@ -54,11 +54,7 @@ GINI = Declaration(
 
 @declared(GINI)
 def gini(
-    data: Data,
-    *,
-    lags: Lags = "maic",
-    max_lags: int | None = None,
-    **shared: Unpack[Shared],
+    data: Data, *, lags: Lags = "maic", max_lags: int | None = None, **shared: Unpack[Shared]
 ) -> GiniResult:
     """The Gini unit root test. Null: a unit root without drift. Small values reject.
 

@@ -55,7 +55,7 @@ unit, time, value
     time, and ``time=False`` keeps the rows in the order given.
 missing
     ``"trim"`` (default: cut missing ends and refuse a gap inside), ``"drop"``, ``"longest"``,
-    ``"interpolate"`` or ``"raise"``.
+    ``"interpolate"`` or ``"raise"``. In a panel, ``"drop"`` drops the dates that any unit lacks.
 axis
     The axis along which time runs; default 0.
 dtype
@@ -85,22 +85,10 @@ bandwidth
 trend
     Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).""",
     "shared": _SHARED_DOC,
-    "panel": """\
-data
-    A frame or array with a unit in each column, a Series with a (unit, time) MultiIndex, or a
-    long frame.""",
-    "panel_shared": """\
-inference
-    ``"auto"``, ``"asymptotic"``, ``"simulation"``, ``"bootstrap"``, `Simulation` or `Bootstrap`.
-unit, time, value
-    The columns of a long frame.
-missing
-    ``"trim"`` (default: cut each unit's missing ends), ``"drop"`` (drop the dates that any unit
-    lacks), ``"longest"``, ``"interpolate"`` or ``"raise"``.
+    "panel_shared": _SHARED_DOC
+    + """
 drop_units
-    Leave out the units that the test cannot use, and list them in the result's ``dropped``.
-axis, dtype, progress
-    As for `jaxroot.adf`.""",
+    Leave out the units that the test cannot use, and list them in the result's ``dropped``.""",
 }
 
 

@@ -37,16 +37,17 @@ class Means:
 
     unit: Procedure
     """Its kernel gives one unit's ``terms``."""
-    combine: Callable[[Test, Terms, int], Any]
-    """From the means and the number of units to the statistic."""
+    combine: Callable[..., Any]
+    """From the means, the number of units and the test's ``kind``, if any, to the statistic."""
 
     def unit_test(self, test: Test) -> Test:
         """The test of one unit, with the options of the panel's."""
-        return self.unit.bind(**{name: test.options[name] for name in self.unit.option_names})
+        return self.unit.bind(**self.unit.own(test.options))
 
     def statistic(self, test: Test, means: Terms) -> Floats:
         """The panel's statistic."""
-        return self.combine(test, means, test.width[0])
+        kind = [test.options["kind"]] if test.takes("kind") else []
+        return self.combine(means, test.width[0], *kind)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,7 +34,7 @@ def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
     """Answer a call of a test's function, whose ``locals()`` are the ``arguments``."""
     kind, shared = declaration.sample, dict(arguments["shared"])
     arguments = {**arguments, "inference": shared.pop("inference", "auto")}
-    given = {name: arguments[name] for name in declaration.option_names}
+    given = declaration.own(arguments)
     given |= {name: shared.pop(name) for name in list(shared) if name not in kind.keywords}
     sample, runner = read_sample(kind, *(arguments[name] for name in kind.inputs), **shared)
     sample, test = sample.bound(declaration, given)

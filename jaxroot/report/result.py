@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+_HEADINGS = {"pvalue": "p-value", "half_life": "half-life"}
+
+
 def check_level(alpha: float, smallest: float = 0.0) -> None:
     """Raise unless p-values that are never below ``smallest`` can reject at ``alpha``."""
     if not 0 < alpha < 1:
@@ -269,7 +272,7 @@ class Result(Report):
 
     def _table(self) -> Table:
         found = self._findings
-        frame = self.to_frame().drop(columns="status").rename(columns={"pvalue": "p-value"})
+        frame = self.to_frame().drop(columns="status").rename(columns=_HEADINGS)
         frame["verdict at 5%"] = self._verdicts()
         if found.single:
             values = ", ".join(

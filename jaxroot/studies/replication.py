@@ -62,11 +62,11 @@ class Replicator:
     def cost(self) -> int:
         """The points that one replication puts through kernels."""
         tests = sum(1 + self._resamples(entry) for entry in self.entries.values())
-        return tests * self.point.length * int(np.prod(self._width))
+        return tests * self._points
 
     @property
-    def _width(self) -> tuple[int, ...]:
-        return next(iter(self.entries.values())).test.width
+    def _points(self) -> int:
+        return self.point.length * int(np.prod(next(iter(self.entries.values())).test.width))
 
     def _shared(self, bootstrap_seed: int) -> Tree:
         root = root_key(self.seed, self.stream)
@@ -75,18 +75,17 @@ class Replicator:
     def run(self, span: range, runner: Runner, advance: Advance) -> list[Record]:
         """One record for each test. ``advance`` is given work in the units of ``cost``."""
         tests, length = tuple(entry.test for entry in self.entries.values()), self.point.length
-        unit = length * int(np.prod(self._width))
         records = runner.map(
             Job(replicate, (tests, length)),
             len(span),
             lambda start, stop: numbers(span.start + start, span.start + stop),
             points=max(test.points(length) for test in tests),
             shared=self._shared(0),
-            advance=lambda done: advance(done * unit * len(tests)),
+            advance=lambda done: advance(done * self._points * len(tests)),
         )
         for entry, record in zip(self.entries.values(), records, strict=True):
             if isinstance(entry.method, Bootstrap) and (reps := self._resamples(entry)):
-                spec, work = replace(entry.method, reps=reps), unit * reps
+                spec, work = replace(entry.method, reps=reps), self._points * reps
                 subjects = Subjects(
                     Job(replication_data, (length,)),
                     lambda index: (span.start + index).astype(np.uint32),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Literal, Self, Unpack, cast
+from typing import Any, Literal, Self, Unpack, cast
 
 import numpy as np
 
@@ -82,13 +82,7 @@ class PairsResult(Result):
     _method: str
     """The adjustment behind ``adjusted_pvalue``."""
 
-    _shown: ClassVar[tuple[str, ...]] = (
-        "adjusted_pvalue",
-        "hedge_ratio",
-        "half_life",
-        "lags",
-        "nobs",
-    )
+    _shown = ("adjusted_pvalue", "hedge_ratio", "half_life", "lags", "nobs")
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:

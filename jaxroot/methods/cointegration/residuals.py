@@ -1,6 +1,7 @@
 """Tests for cointegration that look for a unit root in the residuals of a regression."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal, Unpack
 
 from jaxroot import kernels
@@ -37,7 +38,14 @@ NO_COINTEGRATION = Hypothesis(
     verdicts=("cointegration not found", "cointegration found"),
 )
 
-_SYSTEM = Shape(ndim=2, dates_per_column=1)
+_declare = partial(
+    Declaration,
+    null=NO_COINTEGRATION,
+    invariant=AFFINE,
+    shape=Shape(ndim=2, dates_per_column=1),
+    sample=Relations,
+    result=CointegrationResult,
+)
 
 
 def _shortest(residuals: int, options: Options) -> int:
@@ -52,32 +60,22 @@ def _limit(test: Test, **plain: int) -> Reference:
     return SimulatedLimit(**plain)
 
 
-ENGLE_GRANGER = Declaration(
+ENGLE_GRANGER = _declare(
     kernels.engle_granger,
     name="Engle-Granger",
-    null=NO_COINTEGRATION,
-    invariant=AFFINE,
     min_length=lambda o: _shortest(length_for_lags(o["lags"], base_length("n")), o),
     pvalues=PValues(
         limit=lambda test: _limit(test, lags=0),
         tables=[{"trend": trend, "width": (2,)} for trend in ("c", "ct")],
     ),
-    shape=_SYSTEM,
-    sample=Relations,
-    result=CointegrationResult,
 )
-PHILLIPS_OULIARIS = Declaration(
+PHILLIPS_OULIARIS = _declare(
     kernels.phillips_ouliaris,
     name="Phillips-Ouliaris",
-    null=NO_COINTEGRATION,
-    invariant=AFFINE,
     min_length=lambda o: _shortest(phillips_perron_length("n", o["bandwidth"]), o),
     pvalues=PValues(limit=lambda test: _limit(test, bandwidth=0), tables=[{"width": (2,)}]),
-    shape=_SYSTEM,
-    sample=Relations,
-    result=CointegrationResult,
 )
-GINI_COINTEGRATION = Declaration(
+GINI_COINTEGRATION = _declare(
     kernels.gini_cointegration,
     name="Gini cointegration",
     null=replace(
@@ -87,9 +85,6 @@ GINI_COINTEGRATION = Declaration(
     min_length=lambda o: length_for_lags(check_count("lags", o["lags"]), GINI_LENGTH),
     scheme=VectorSieve(),
     pvalues=PValues(auto=Bootstrap(reps=499)),
-    shape=_SYSTEM,
-    sample=Relations,
-    result=CointegrationResult,
 )
 
 

@@ -19,7 +19,7 @@ class UnionResult(Result):
     """A `Result` that also has the four member tests, and whether a trend was found."""
 
     def _by_member(self, name: str) -> pd.DataFrame:
-        return pd.DataFrame(self._findings.outputs.get(name, np.nan), self._index, MEMBERS, float)
+        return pd.DataFrame(self._findings.output(name, 4), self._index, MEMBERS, copy=True)
 
     def _trends(self) -> Any:
         found = self._findings
@@ -28,14 +28,13 @@ class UnionResult(Result):
     @property
     def members(self) -> Any:
         """The statistics df_mu, kss_mu, df_tau and kss_tau: a dict for one series, else a frame."""
-        frame = self._by_member("members").copy()
+        frame = self._by_member("members")
         return frame.iloc[0].to_dict() if self._findings.single else frame
 
     @property
     def member_lags(self) -> Any:
         """The lags of each member, in the same form."""
         frame = self._by_member("member_lags")
-        frame = frame.copy() if self._findings.status.any() else frame.astype(int)
         return frame.iloc[0].to_dict() if self._findings.single else frame
 
     @property
@@ -46,7 +45,6 @@ class UnionResult(Result):
     def to_frame(self) -> pd.DataFrame:
         """The usual columns, then each member, its lags and ``trend_found``."""
         lags = self._by_member("member_lags").add_suffix("_lags")
-        lags = lags if self._findings.status.any() else lags.astype(int)
         frame = pd.concat([super().to_frame(), self._by_member("members"), lags], axis=1)
         return frame.assign(trend_found=self._trends())
 

@@ -92,7 +92,7 @@ def cips(
 
     Parameters
     ----------
-    {panel}
+    {data}
     {unit_trend}
     lags
         One order for all units, or ``"aic"``, ``"bic"`` or ``"hqic"`` for the order at which the
@@ -117,7 +117,7 @@ def cd(data: Data, **shared: Unpack[PanelShared]) -> PanelResult:
 
     Parameters
     ----------
-    {panel}
+    {data}
     {panel_shared}
     """
     return answer(CD, locals())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, Unpack, get_args
 
 import numpy as np
@@ -24,7 +25,7 @@ from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.panel import averaged, pooled
 from jaxroot.kernels.panel.averaged import FisherKind
 from jaxroot.kernels.panel.pooled import Convention
-from jaxroot.kernels.panel.units import Terms, studentized_sum
+from jaxroot.kernels.panel.units import studentized_sum
 from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared, from_options
@@ -52,18 +53,13 @@ BY_DATE = tuple(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES)
 """The schemes of tests that take unbalanced panels."""
 
 
-def _ips_length(options: Options) -> int:
-    trend_terms(options["trend"], ("c", "ct"))
-    return length_for_lags(options["lags"], base_length(options["trend"]))
-
-
 def _fisher_side(options: Options) -> Literal["left", "right"]:
     return "right" if options["kind"] in ("p", "pm") else "left"
 
 
-def _fisher_length(options: Options) -> int:
-    trend_terms(options["trend"], ("n", "c", "ct"))
-    check_choice("kind", options["kind"], get_args(FisherKind))
+def _adf_length(options: Options, trends: tuple[str, ...] = ("c", "ct")) -> int:
+    trend_terms(options["trend"], trends)
+    check_choice("kind", options.get("kind", "p"), get_args(FisherKind))
     return length_for_lags(options["lags"], base_length(options["trend"]))
 
 
@@ -73,89 +69,61 @@ def _fisher_limit(test: Test) -> Law:
     return laws.get(test.options["kind"], Normal())
 
 
-def _studentized(test: Test, means: Terms, count: int) -> Any:
-    return studentized_sum(means, count)
-
-
-def _adf_units(combine: Callable[[Test, Terms, int], Any]) -> Units:
+def _adf_units(combine: Callable[..., Any]) -> Units:
     means = Means(_UNIT_ADF, combine)
     return Units(balanced=False, means=means, pvalues=lambda terms: np.exp(terms[:, 3]))
 
 
+def _own_units(
+    terms: Any, combine: Callable[..., Any], name: str, null: Any = "unit root"
+) -> Units:
+    return Units(means=Means(Procedure(terms, name=name, null=null, invariant=AFFINE), combine))
+
+
 _UNIT_ADF = Procedure(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
 _RECOMBINED = PValues(limit=lambda test: Normal(), auto=lambda test: Recombined())
+_declare = partial(PanelDeclaration, invariant=AFFINE, pvalues=_RECOMBINED, result=PanelResult)
+_pooled = partial(_declare, null=COMMON_ROOT, min_length=from_options(pooled.pooled_length))
 
-LLC = PanelDeclaration(
+LLC = _pooled(
     pooled.llc,
     name="Levin-Lin-Chu",
-    null=COMMON_ROOT,
-    invariant=AFFINE,
-    min_length=from_options(pooled.pooled_length),
-    pvalues=_RECOMBINED,
-    units=Units(
-        means=Means(
-            Procedure(pooled.llc_terms, name="Levin-Lin-Chu", invariant=AFFINE),
-            lambda test, means, count: pooled.llc_statistic(means, count),
-        )
-    ),
-    result=PanelResult,
+    units=_own_units(pooled.llc_terms, pooled.llc_statistic, "Levin-Lin-Chu"),
 )
-IPS = PanelDeclaration(
+BREITUNG = _pooled(
+    pooled.breitung,
+    name="Breitung",
+    units=_own_units(pooled.breitung_terms, studentized_sum, "Breitung"),
+)
+IPS = _declare(
     averaged.ips,
     name="Im-Pesaran-Shin",
     null=SOME_STATIONARY,
-    invariant=AFFINE,
-    min_length=_ips_length,
+    min_length=_adf_length,
     pvalues=replace(_RECOMBINED, schemes=BY_DATE),
-    units=_adf_units(_studentized),
-    result=PanelResult,
+    units=_adf_units(studentized_sum),
 )
-FISHER = PanelDeclaration(
+FISHER = _declare(
     averaged.fisher,
     name="Fisher-ADF",
     null=SOME_STATIONARY,
     side=_fisher_side,
-    invariant=AFFINE,
-    min_length=_fisher_length,
+    min_length=lambda options: _adf_length(options, ("n", "c", "ct")),
     pvalues=replace(_RECOMBINED, limit=_fisher_limit, schemes=BY_DATE),
-    units=_adf_units(
-        lambda test, means, count: averaged.fisher_statistic(means, count, test.options["kind"])
-    ),
-    result=PanelResult,
+    units=_adf_units(averaged.fisher_statistic),
 )
-HADRI = PanelDeclaration(
+HADRI = _declare(
     averaged.hadri,
     name="Hadri",
     null=ALL_STATIONARY,
     side="right",
-    invariant=AFFINE,
     min_length=lambda options: averaged.hadri_length(**options),
     scheme=lambda options: BoundedWild() if options["robust"] else "sieve-wild",
     pvalues=replace(
         _RECOMBINED, auto=lambda test: Bootstrap() if test.options["robust"] else Recombined()
     ),
-    units=Units(
-        means=Means(
-            Procedure(averaged.kpss_terms, name="Hadri", null="stationarity", invariant=AFFINE),
-            lambda test, means, count: averaged.hadri_statistic(means, count),
-        )
-    ),
-    result=PanelResult,
+    units=_own_units(averaged.kpss_terms, averaged.hadri_statistic, "Hadri", "stationarity"),
     notes=[lambda trial, outputs: _PREWHITENED if trial.test.options["robust"] else None],
-)
-BREITUNG = PanelDeclaration(
-    pooled.breitung,
-    name="Breitung",
-    null=COMMON_ROOT,
-    invariant=AFFINE,
-    min_length=from_options(pooled.pooled_length),
-    pvalues=_RECOMBINED,
-    units=Units(
-        means=Means(
-            Procedure(pooled.breitung_terms, name="Breitung", invariant=AFFINE), _studentized
-        )
-    ),
-    result=PanelResult,
 )
 
 
@@ -177,7 +145,7 @@ def llc(
 
     Parameters
     ----------
-    {panel}
+    {data}
     {unit_trend}
     {lags}
     convention
@@ -208,7 +176,7 @@ def ips(
 
     Parameters
     ----------
-    {panel}
+    {data}
     trend
         Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
     {lags}
@@ -243,7 +211,7 @@ def fisher(
 
     Parameters
     ----------
-    {panel}
+    {data}
     {unit_trend}
     {lags}
     kind
@@ -272,7 +240,7 @@ def hadri(
 
     Parameters
     ----------
-    {panel}
+    {data}
     {around}
     {bandwidth}
     robust
@@ -300,7 +268,7 @@ def breitung(
 
     Parameters
     ----------
-    {panel}
+    {data}
     {unit_trend}
     {lags}
     {panel_shared}

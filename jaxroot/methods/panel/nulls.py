@@ -32,23 +32,17 @@ class PanelNull(Reference):
     def given(self, present: Present) -> Self:
         return replace(self, present=present)
 
+    @abc.abstractmethod
+    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Floats, str]:
+        """Statistics under the null, and how they came about."""
+
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         """See `Reference.evidence`. All panels have one length."""
         whole = np.ones((*test.width, lengths[0]), bool)
-        return self._evidence(
-            test, outputs, whole if self.present is None else self.present, runner
-        )
-
-    @abc.abstractmethod
-    def _evidence(
-        self, test: Test, outputs: Outputs, present: Present, runner: Runner
-    ) -> Evidence: ...
-
-
-def _calibrated(test: Test, outputs: Outputs, statistics: Floats, origin: str) -> Evidence:
-    reading = read_curve(test, outputs, summarise(test, {"statistic": statistics}))
-    source = calibrated_source(test, origin, of_panel=True)
-    return Evidence.gather([(slice(None), reading)], len(reading.pvalue), test.side, source)
+        drawn, origin = self.draw(test, whole if self.present is None else self.present, runner)
+        reading = read_curve(test, outputs, summarise(test, {"statistic": drawn}))
+        source = calibrated_source(test, origin, of_panel=True)
+        return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
 
 
 def random_sums(pool: Floats, count: int, draws: int, rng: np.random.Generator) -> Floats:
@@ -67,7 +61,7 @@ def random_sums(pool: Floats, count: int, draws: int, rng: np.random.Generator) 
 class Recombined(PanelNull):
     """For a statistic of means over units: simulate single units, and deal them into panels."""
 
-    def _evidence(self, test: Test, outputs: Outputs, present: Present, runner: Runner) -> Evidence:
+    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Floats, str]:
         means, count = units_of(test).means, len(present)
         assert means is not None
         lengths, counts = np.unique(present.sum(axis=1), return_counts=True)
@@ -79,8 +73,7 @@ class Recombined(PanelNull):
         for length, share in zip(spans, counts, strict=True):
             pool = pools[length]["terms"].astype(float)
             total = total + random_sums(pool[np.isfinite(pool).all(axis=1)], share, draws, rng)
-        origin = f"{ends[-1]:,} simulated units, recombined"
-        return _calibrated(test, outputs, means.statistic(test, total.T / count), origin)
+        return means.statistic(test, total.T / count), f"{ends[-1]:,} simulated units, recombined"
 
 
 class CommonMean(PanelNull):
@@ -90,7 +83,7 @@ class CommonMean(PanelNull):
     stood in for by an even selection of its units, and the surplus variance is taken out.
     """
 
-    def _evidence(self, test: Test, outputs: Outputs, present: Present, runner: Runner) -> Evidence:
+    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Floats, str]:
         count, drawn = len(present), min(len(present), _WIDEST)
         by_span = np.lexsort((present.argmax(axis=1), present.sum(axis=1)))
         selection = present[by_span[(2 * np.arange(drawn) + 1) * count // (2 * drawn)]]
@@ -104,4 +97,4 @@ class CommonMean(PanelNull):
             surplus = spread * (1 / drawn - 1 / count)
             statistics = centre + (statistics - centre) * np.sqrt(max(1 - surplus / variance, 0.1))
             origin += f" of {drawn} units, rescaled"
-        return _calibrated(test, outputs, statistics, origin)
+        return statistics, origin

@@ -12,11 +12,12 @@ from jaxroot.data.panels import Panel
 from jaxroot.engine.together import from_both_ends
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.procedure import Procedure
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.methods.dickey_fuller import ADF
-from jaxroot.methods.panel.dependent import UNEVEN_MEANS, cd, cips
-from jaxroot.methods.panel.independent import breitung, fisher, hadri, ips, llc
+from jaxroot.methods.panel.dependent import CIPS, UNEVEN_MEANS, cd, cips
+from jaxroot.methods.panel.independent import FISHER, IPS, breitung, fisher, hadri, ips, llc
 from jaxroot.methods.panel.result import PanelResult, PanelSummary, Row, describe_panel
 from jaxroot.methods.panel.sur import dfgls_sur
 from jaxroot.pipeline.declaration import take_apart
@@ -99,15 +100,9 @@ def _reasons(rows: list[Row]) -> list[str]:
     ]
 
 
-def _own_options(function: Callable[..., Any], given: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: given[name] for name in take_apart(function).procedure.option_names if name in given
-    }
-
-
-def _shortest(function: Callable[..., Any], given: dict[str, Any]) -> int:
+def _shortest(procedure: Procedure, given: dict[str, Any]) -> int:
     try:
-        return take_apart(function).procedure.bind(**_own_options(function, given)).min_length
+        return procedure.bind(**procedure.own(given)).min_length
     except ValueError:  # its row will say that it lacks one of these options
         return 0
 
@@ -128,7 +123,7 @@ def summary(
 
     Parameters
     ----------
-    {panel}
+    {data}
     {unit_trend}
     lags, max_lags
         As for `jaxroot.adf`. By default each test keeps its own rule.
@@ -146,12 +141,12 @@ def summary(
     engine: dict[str, Any] = {"dtype": runner.dtype, "progress": runner.progress}
     panel = sample.panel
     if sample.drop_units:  # every row tests the same units, so the most demanding test decides
-        shortest = max(_shortest(function, given) for function in (ips, fisher, cips))
+        shortest = max(_shortest(procedure, given) for procedure in (IPS, FISHER, CIPS))
         panel = panel.without_unusable(shortest, balanced=False, gaps=False)
 
     def row(function: Callable[..., Any], doubt: str, run: Any = None) -> Callable[[], Row]:
         procedure = take_apart(function).procedure
-        own = _own_options(function, given)
+        own = procedure.own(given)
         own["inference"] = (
             "auto" if inference == "asymptotic" and not procedure.pvalues.limit else inference
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -62,20 +62,10 @@ class PanelResult(Result):
         """One row for each unit: its own statistic, lags or bandwidth, and length."""
         return pd.DataFrame(dict(self._units), self._names.rename("unit"), copy=True)
 
-    @property
-    def lags(self) -> pd.Series:
-        """Each unit's number of lagged differences, for a test that has them."""
-        return self._of_units("lags")
-
-    @property
-    def bandwidth(self) -> pd.Series:
-        """Each unit's bandwidth, for a test that has them."""
-        return self._of_units("bandwidth")
-
-    def _of_units(self, name: str) -> pd.Series:
-        if name not in self._units:
-            raise AttributeError(f"A result of {self.test} has no {name}.")
-        return self.units[name]
+    def _output(self, name: str) -> Any:
+        """Lags and bandwidths are each unit's own."""
+        of_units = name in ("lags", "bandwidth") and name in self._units
+        return self.units[name] if of_units else super()._output(name)
 
     def _sample_note(self) -> str:
         chosen = [
@@ -87,10 +77,6 @@ class PanelResult(Result):
         ]
         sample = describe_panel(self._units["length"], self._findings.period, self._dropped)
         return sample + "".join(chosen)
-
-    def _table(self) -> Table:
-        table = super()._table()
-        return replace(table, frame=table.frame.rename(columns={"half_life": "half-life"}))
 
     def _records(self) -> pd.DataFrame:
         return super()._records().drop(columns=["series", "lags"])

@@ -153,7 +153,7 @@ def dfgls_sur(
 
     Parameters
     ----------
-    {panel}
+    {data}
     trend
         Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
     lags, max_lags

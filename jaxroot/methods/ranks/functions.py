@@ -87,12 +87,7 @@ RANK_UNIT_ROOT = Declaration(
 
 
 @declared(RANK_PARTIAL_SUM)
-def rank_partial_sum(
-    data: Data,
-    *,
-    trend: LevelOrLine = "c",
-    **shared: Unpack[Shared],
-) -> Result:
+def rank_partial_sum(data: Data, *, trend: LevelOrLine = "c", **shared: Unpack[Shared]) -> Result:
     """The rank partial sum test. Null: a unit root. Small values reject.
 
     The statistic is the numerator of `rank_kpss` over T, so it needs no lags and no bandwidth.
@@ -112,10 +107,7 @@ def rank_partial_sum(
 
 @declared(RANK_UNIT_ROOT)
 def rank_unit_root(
-    data: Data,
-    *,
-    scores: Scores = "normal",
-    **shared: Unpack[Shared],
+    data: Data, *, scores: Scores = "normal", **shared: Unpack[Shared]
 ) -> RankUnitRootResult:
     """The rank unit root test. Null: independent increments, with any drift. Two-sided.
 

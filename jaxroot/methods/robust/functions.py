@@ -106,11 +106,7 @@ def robust_unit_root(
 
 @declared(ROBUST_KPSS)
 def robust_kpss(
-    data: Data,
-    *,
-    trend: LevelOrLine = "c",
-    scores: AnyScores = "raw",
-    **shared: Unpack[Shared],
+    data: Data, *, trend: LevelOrLine = "c", scores: AnyScores = "raw", **shared: Unpack[Shared]
 ) -> Result:
     """A KPSS test for persistent series. Null: stationarity. Large values reject.
 

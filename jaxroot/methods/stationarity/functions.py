@@ -1,6 +1,7 @@
 """KPSS, rank KPSS, and the joint test of Nyblom and Harvey."""
 
 import math
+from functools import partial
 from typing import Unpack
 
 from jaxroot import kernels
@@ -33,10 +34,6 @@ _SHORT = 71
 """The longest series for which the null of a costly rank statistic is simulated."""
 
 
-def _has_line(test: Test) -> bool:
-    return test.options["trend"] == "ct"
-
-
 def _shortest(options: Options, allowed: tuple[str, ...] = SCORES) -> int:
     check_choice("scores", options["scores"], allowed)
     return kpss_length(options["trend"], options["bandwidth"])
@@ -49,7 +46,7 @@ def _pivot(test: Test) -> Pivot:
 
 def _rank_kpss_null(test: Test) -> Reference | None:
     plain = KPSS.bind(trend="ct", bandwidth=test.options["bandwidth"])
-    return CalibratedUpTo(_SHORT, plain) if _has_line(test) else None
+    return CalibratedUpTo(_SHORT, plain) if test.options["trend"] == "ct" else None
 
 
 def _joint_null(test: Test) -> Reference | None:
@@ -57,49 +54,46 @@ def _joint_null(test: Test) -> Reference | None:
     return None if is_raw else CalibratedUpTo(_SHORT, test.having(scores="raw"))
 
 
-KPSS = Declaration[Result](
-    kernels.kpss,
-    name="KPSS",
+def _limit(test: Test) -> Reference:
+    return CramerVonMises(test.options["trend"], *test.width)
+
+
+_declare = partial(
+    Declaration[Result],
     null="stationarity",
     side="right",
     invariant=AFFINE,
+    notes=[large_bandwidth],
+)
+KPSS = _declare(
+    kernels.kpss,
+    name="KPSS",
     min_length=from_options(kpss_length),
     pvalues=PValues(
-        limit=lambda test: CramerVonMises(test.options["trend"]),
+        limit=_limit,
         pivot=_pivot,
         tables=with_both_trends("bandwidth", "auto", "short", 4, 8, 12),
     ),
-    notes=[large_bandwidth],
 )
-
-
-RANK_KPSS = Declaration[Result](
+RANK_KPSS = _declare(
     kernels.rank_kpss,
     name="Rank KPSS",
-    null="stationarity",
-    side="right",
-    invariant=AFFINE,
     min_length=_shortest,
     pvalues=PValues(
-        limit=lambda test: CramerVonMises(test.options["trend"]),
+        limit=_limit,
         auto=_rank_kpss_null,
         pivot=_pivot,
         tables=[*({"scores": scores} for scores in SCORES), {"trend": "ct"}],
-        tables_end=lambda test: _SHORT if _has_line(test) else math.inf,
+        tables_end=lambda test: _SHORT if test.options["trend"] == "ct" else math.inf,
     ),
     shape=Shape(workload=lambda test, size: scores_workload(test.options["trend"])),
-    notes=[large_bandwidth],
 )
-NYBLOM_HARVEY = Declaration[Result](
+NYBLOM_HARVEY = _declare(
     kernels.nyblom_harvey,
     name="Nyblom-Harvey",
     null=Hypothesis("joint stationarity", "a unit root in some series", 0),
-    side="right",
-    invariant=AFFINE,
     min_length=lambda options: _shortest(options, ANY_SCORES),
-    pvalues=PValues(
-        limit=lambda test: CramerVonMises(test.options["trend"], *test.width), auto=_joint_null
-    ),
+    pvalues=PValues(limit=_limit, auto=_joint_null),
     shape=Shape(ndim=2, dates_per_column=1),
     sample=Joint,
     notes=[
@@ -111,11 +105,7 @@ NYBLOM_HARVEY = Declaration[Result](
 
 @declared(KPSS)
 def kpss(
-    data: Data,
-    *,
-    trend: LevelOrLine = "c",
-    bandwidth: Bandwidth = "auto",
-    **shared: Unpack[Shared],
+    data: Data, *, trend: LevelOrLine = "c", bandwidth: Bandwidth = "auto", **shared: Unpack[Shared]
 ) -> Result:
     """The KPSS test. Null: stationarity. Large values reject.
 
