@@ -4,13 +4,20 @@ Each module here is one paper. It has ``tables(settings) -> Iterator[Table]``, a
 published figures from ``published/``.
 """
 
+import contextlib
+import itertools
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+import jaxroot
 from jaxroot.report.table import Table
+
+_files: ContextVar[Iterator[Path]] = ContextVar("files")
 
 
 class Settings(NamedTuple):
@@ -21,11 +28,27 @@ class Settings(NamedTuple):
     data: Path | None = None
     """A data file that the user supplies."""
     output: Path | None = None
-    """A folder for figures."""
+    """A folder for figures, and for the tables as CSV."""
 
     def reps(self, published: int) -> int:
         """Our number of replications for the paper's."""
         return max(100, round(published * self.scale))
+
+
+@contextlib.contextmanager
+def checkpoints(folder: Path) -> Iterator[None]:
+    """Give each study inside a numbered file in ``folder``, from which a second run resumes."""
+    folder.mkdir(parents=True, exist_ok=True)
+    token = _files.set(folder / f"{number}.npz" for number in itertools.count(1))
+    try:
+        yield
+    finally:
+        _files.reset(token)
+
+
+def monte_carlo(*args: Any, **options: Any) -> jaxroot.Study:
+    """`jaxroot.monte_carlo`, with the next checkpoint if they are kept."""
+    return jaxroot.monte_carlo(*args, checkpoint=next(_files.get(iter([None]))), **options)
 
 
 def published(name: str) -> pd.DataFrame:

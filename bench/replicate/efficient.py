@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import jaxroot
-from bench.replicate import Settings, gap_table, published, quantile_error
+from bench.replicate import Settings, gap_table, monte_carlo, published, quantile_error
 from jaxroot.report.table import Table
 
 LIMIT = 1000
@@ -30,7 +30,7 @@ def critical_values(cells: pd.DataFrame, reps: int) -> pd.DataFrame:
             for name, trend in zip(part["statistic"], part["trend"], strict=True)
         }
         size = LIMIT if np.isinf(length) else int(length)
-        study = jaxroot.monte_carlo(tests, jaxroot.processes.AR1(), length=size, reps=reps)
+        study = monte_carlo(tests, jaxroot.processes.AR1(), length=size, reps=reps)
         for cell in part.itertuples():
             draws = study.draws(test=f"{cell.statistic} {cell.trend}")["statistic"]
             theirs = np.inf if cell.statistic == "dfmax" else THEIR_REPS

@@ -10,7 +10,7 @@ import pandas as pd
 from jax import Array
 
 import jaxroot
-from bench.replicate import Settings, gap_table, published, rate_error
+from bench.replicate import Settings, gap_table, monte_carlo, published, rate_error
 from jaxroot import panel
 from jaxroot.processes import PanelAR1
 from jaxroot.report.table import Table
@@ -40,7 +40,7 @@ def size_tables(reps: int) -> Iterator[Table]:
     """Equally correlated random walks, read against critical values for independent ones."""
     figures, frames = published("lopez_size"), []
     for count, cells in figures.groupby("N"):
-        study = jaxroot.monte_carlo(
+        study = monte_carlo(
             {trend: as_in_the_paper("dfgls_sur", trend) for trend in ("c", "ct")},
             PanelAR1(units=count),
             length=cells["T"].unique(),
@@ -70,7 +70,7 @@ def _roots(text: str, count: int) -> tuple[float, ...]:
 def _power(
     test: str, trend: str, roots: tuple[float, ...], length: int, reps: int, burn_in: int
 ) -> tuple[float, float]:
-    study = jaxroot.monte_carlo(
+    study = monte_carlo(
         as_in_the_paper(test, trend),
         PanelAR1(roots, burn_in=burn_in),
         length=length,
@@ -87,7 +87,7 @@ def power_bound(roots: tuple[float, ...], length: int, reps: int) -> float:
         before = jnp.pad(y[:-1], ((1, 0), (0, 0)))
         return jnp.sum((y - jnp.array(roots) * before) ** 2 - (y - before) ** 2)
 
-    study = jaxroot.monte_carlo(
+    study = monte_carlo(
         jaxroot.Procedure(likelihood_ratio),
         PanelAR1(roots),
         length=length,
@@ -141,7 +141,7 @@ def mixed_panels(reps: int) -> Table:
         "DF-GLS-SUR": as_in_the_paper("dfgls_sur", "c"),
         "ADF-SUR": as_in_the_paper("adf_sur", "c"),
     }
-    study = jaxroot.monte_carlo(
+    study = monte_carlo(
         tests | {"IPS": functools.partial(panel.ips, lags=0)},
         PanelAR1(units=count, burn_in=BURN_IN),
         length=50,

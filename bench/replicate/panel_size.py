@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-import jaxroot
-from bench.replicate import Settings
+from bench.replicate import Settings, monte_carlo
 from jaxroot import panel
 from jaxroot.processes import PanelAR1
 from jaxroot.report.table import Table
@@ -19,7 +18,7 @@ BATTERY = (panel.llc, panel.ips, panel.fisher, panel.breitung, panel.cips)
 
 
 def _rates(tests: dict[str, Any], process: PanelAR1, length: int, reps: int, **more: Any) -> Any:
-    study = jaxroot.monte_carlo(tests, process, length=length, reps=reps, **more)
+    study = monte_carlo(tests, process, length=length, reps=reps, **more)
     return study.to_frame().set_index("test")["rejection_rate"]
 
 

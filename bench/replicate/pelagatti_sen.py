@@ -12,7 +12,7 @@ from jax import Array, lax
 from scipy import integrate, optimize, stats
 
 import jaxroot
-from bench.replicate import Settings, gap_table, published, rate_error
+from bench.replicate import Settings, gap_table, monte_carlo, published, rate_error
 from jaxroot.processes import AR1, Process, RandomWalkPlusNoise
 from jaxroot.report.plots import power_curves
 from jaxroot.report.table import Table
@@ -67,7 +67,7 @@ def _sizes(reps: int) -> Iterator[Table]:
     for (trend, phi, length, bandwidth), cells in published("pelagatti_sen_size").groupby(
         ["trend", "phi", "length", "bandwidth"]
     ):
-        frame = jaxroot.monte_carlo(
+        frame = monte_carlo(
             _tests(cells["scores"].unique(), trend=trend, bandwidth=bandwidth),
             Design(phi=phi),
             length=length,
@@ -95,7 +95,7 @@ def _sizes(reps: int) -> Iterator[Table]:
 
 
 def _power(settings: Settings) -> Table:
-    frame = jaxroot.monte_carlo(
+    frame = monte_carlo(
         _tests(["raw", "wilcoxon", "sign", "normal"], bandwidth=0),
         Design(),
         length=100,
@@ -150,7 +150,7 @@ def _efficiencies() -> Table:
 def _efficiency_in_samples(reps: int) -> Table:
     """KPSS needs a walk that is larger by the efficiency to match the power of the ranks."""
     length, signal, gain = 500, 7.0, efficiency(stats.t(5))
-    frame = jaxroot.monte_carlo(
+    frame = monte_carlo(
         _tests(["raw", "wilcoxon"], bandwidth=0),
         RandomWalkPlusNoise(innovations="t", df=5),
         length=length,

@@ -10,7 +10,7 @@ import pandas as pd
 from jax import Array, lax
 
 import jaxroot
-from bench.replicate import Settings, gap_table, published, rate_error
+from bench.replicate import Settings, gap_table, monte_carlo, published, rate_error
 from jaxroot.processes import AR1, Process
 from jaxroot.report.table import Table
 
@@ -62,7 +62,7 @@ class Design(Process):
 def _rates(tests: Mapping[str, Any], reps: int) -> pd.DataFrame:
     """A row for each design, and a column for each test."""
     frame = pd.concat(
-        jaxroot.monte_carlo(
+        monte_carlo(
             tests,
             Design(),
             length=[50, 100],

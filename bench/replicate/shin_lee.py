@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import jaxroot
-from bench.replicate import Settings, gap_table, published, quantile_error, rate_error
+from bench.replicate import Settings, gap_table, monte_carlo, published, quantile_error, rate_error
 from jaxroot.report.table import Table
 
 PERCENTILE_REPS, RATE_REPS = 50_000, 10_000
@@ -31,7 +31,7 @@ def _draws(
     }
     grid = {name: cells[name].unique() for name in ("root1", "root2", "ar") if name in cells}
     # Only the statistics are read. Size adjustment is the cheapest source of the unused p-values.
-    study = jaxroot.monte_carlo(
+    study = monte_carlo(
         tests,
         jaxroot.processes.I2(),
         length=cells["length"].unique(),

@@ -10,7 +10,7 @@ import pandas as pd
 from jax import Array
 
 import jaxroot
-from bench.replicate import Settings, gap_table, published, rate_error
+from bench.replicate import Settings, gap_table, monte_carlo, published, rate_error
 from jaxroot.inference.mackinnon import MacKinnon
 from jaxroot.inference.procedure import PValues
 from jaxroot.pipeline.declaration import Declaration
@@ -52,7 +52,7 @@ TESTS = {
 
 def _statistics(process: ESTAR, reps: int) -> pd.DataFrame:
     tests = {name: TESTS[name] for name in SINGLES}
-    study = jaxroot.monte_carlo(tests, process, length=NULL_LIMIT, reps=reps)
+    study = monte_carlo(tests, process, length=NULL_LIMIT, reps=reps)
     return pd.DataFrame({name: study.draws(test=name)["statistic"] for name in SINGLES})
 
 
@@ -77,7 +77,7 @@ def _power(
     names: Iterable[str], process: ESTAR, length: int, reps: int, **grid: Any
 ) -> pd.DataFrame:
     tests = {name: TESTS[name] for name in names}
-    return jaxroot.monte_carlo(tests, process, length=length, grid=grid, reps=reps).to_frame()
+    return monte_carlo(tests, process, length=length, grid=grid, reps=reps).to_frame()
 
 
 def quoted_powers(cells: pd.DataFrame, reps: int) -> pd.DataFrame:
