@@ -56,6 +56,8 @@ class Declaration(Procedure, Generic[R]):
     """What the data are: series, relations between series, a panel, and so on."""
     result: type[R] = cast(Any, Result)  # noqa: RUF009
     notes: Sequence[Note] = ()
+    reference: str = ""
+    """The paper to cite, or a sentence that says the method is ours."""
 
 
 def as_declaration(procedure: Procedure) -> Declaration[Any]:

@@ -130,6 +130,7 @@ def explain(
         grid=batch.columns.grid,
         period=trial.sample.period(np.flatnonzero(status == Status.OK)),
         notes=tuple(filter(None, notes)),
+        reference=declaration.reference,
     )
     return declaration.result._of(findings, trial)
 

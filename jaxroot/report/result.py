@@ -56,6 +56,7 @@ class Findings:
     grid: Grid | None = None
     adjustment: str | None = None
     notes: Sequence[str] = ()
+    reference: str = ""
 
     def output(self, name: str, *shape: int) -> NDArray[Any]:
         """One of the outputs; all NaN where no series could be run, so that it was never made."""
@@ -141,6 +142,11 @@ class Result(Report):
         found = self._findings
         adjusted = f", adjusted by {ADJUSTMENTS[found.adjustment]}" if found.adjustment else ""
         return found.evidence.source + adjusted
+
+    @property
+    def reference(self) -> str:
+        """The paper to cite for the method; empty for a `Procedure` of your own."""
+        return self._findings.reference
 
     statistic = output("statistic", "The test statistic.")
 
