@@ -24,7 +24,7 @@ from jaxroot.kernels.blocks.tracing import Count, kernel
 from jaxroot.kernels.blocks.trends import detrend, gls_detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import solve_lower
 from jaxroot.kernels.breaks import BreakStatistic, search_breaks
-from jaxroot.kernels.cointegration import (
+from jaxroot.kernels.cointegration.residuals import (
     ResidualLagStatistic,
     least_squares_relation,
     residual_adf,

@@ -137,7 +137,8 @@ class Runner:
         if x.dtype == self.dtype:
             return x
         if x.dtype.kind not in "iub" and jnp.issubdtype(x.dtype, jnp.floating):
-            return x.astype(self.dtype, copy=False)
+            with np.errstate(over="ignore"):  # an item that overflows is redone in float64
+                return x.astype(self.dtype, copy=False)
         return x.astype(np.int32, copy=False) if x.dtype == np.int64 else x
 
     def _stack(self, x: Any, layout: Layout) -> Any:

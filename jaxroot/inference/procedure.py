@@ -79,6 +79,8 @@ class PValues:
     """What ``inference="auto"`` means, if not the default."""
     pivot: Callable[["Test"], Pivot] = lambda test: Pivot()
     """What is compared with the null draws, if not the statistic itself."""
+    under_null: Callable[["Test"], "Test"] = lambda test: test
+    """The test that is applied to the Gaussian draws, where the null needs another."""
     schemes: Collection[Scheme] = ()
     """Bootstrap schemes of this test alone."""
     steps: Callable[["Test", int], object] = lambda test, length: None
@@ -98,7 +100,7 @@ class Shape:
 
     ndim: int = 1
     """2 if the kernel takes a panel or a system of series, (T, N)."""
-    dates_per_column: int = 0
+    dates_per_column: int | Callable[[Options], int] = 0
     """How many dates each column of a system adds to ``min_length``."""
     workload: Callable[["Test", int], int] = lambda test, size: 1
     """The kernel's scratch memory at a padded size, as a multiple of the usual."""
@@ -234,9 +236,9 @@ class Test:
     @property
     def min_length(self) -> int:
         """The shortest usable series. Asking also checks the options that it depends on."""
-        shortest = self.procedure.min_length
-        own = shortest(self.options) if callable(shortest) else shortest
-        return own + self.procedure.shape.dates_per_column * sum(self.width)
+        rules = self.procedure.min_length, self.procedure.shape.dates_per_column
+        own, per_column = (rule(self.options) if callable(rule) else rule for rule in rules)
+        return own + per_column * sum(self.width)
 
     @property
     def pivot(self) -> Pivot:

@@ -47,7 +47,7 @@ def null_draw(
     else:
         shocks = flat_normal(key, (size, *test.width))
         y = jax.vmap(cumulate, 1, 1)(shocks) if test.width else cumulate(shocks)
-    outputs = test.apply(y, length)
+    outputs = test.procedure.pvalues.under_null(test).apply(y, length)
     return {name: outputs[name] for name in fields}
 
 

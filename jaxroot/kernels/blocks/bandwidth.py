@@ -127,6 +127,19 @@ def long_run_covariance(columns: Array, n: Array, bandwidth: float | Array) -> A
     return _bartlett(energy, bandwidth, n)
 
 
+def one_sided_covariance(columns: Array, n: Array, bandwidth: float | Array) -> Array:
+    """The half of ``long_run_covariance`` that pairs row i with the present and past of row j."""
+    sums = jax.vmap(running_sum)(columns)
+
+    def energy(width: Count) -> Array:
+        # From one date to the next, the newest term enters in full and each earlier one loses 1.
+        recent = jax.vmap(lambda row: _moving_sums(row, width)[0])(sums)
+        steps = width * columns - jnp.pad(recent[:, :-1], ((0, 0), (1, 0)))
+        return columns @ jax.vmap(running_sum)(steps).T
+
+    return _bartlett(energy, bandwidth, n)
+
+
 def long_run_variances(residuals: Series) -> Array:
     """``long_run_variance`` at the bandwidths 0, 1, 2, ... all at once, in O(T log T)."""
     size = residuals.size
