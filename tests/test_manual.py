@@ -1,51 +1,62 @@
-"""The manual's examples and the notebooks run. They take minutes: ``pytest -m manual``."""
+"""The manual is true: its examples print what it shows. Running them takes ``pytest -m manual``."""
 
 import re
-import shlex
-from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
+from bench import manual
+from bench.manual import NOTEBOOKS, PAGES, ROOT
 from jaxroot.cli.parser import build_parser
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
 def name(path):
     return str(path.relative_to(ROOT))
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+def text(path):
+    return path.read_text(encoding="utf-8")
 
 
 @pytest.mark.manual
 @pytest.mark.timeout(900)
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name)
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), name(page), "exec"), {"__name__": "__main__"})
+@pytest.mark.parametrize("page", [page for page in PAGES if manual.runnable(page)], ids=name)
+def test_examples_print_what_the_page_shows(page):
+    examples = list(manual.run(page))
+    plt.close("all")
+    for example in examples:
+        assert example.shown == example.due, f"python -m bench.manual {name(page)} renews it"
 
 
 @pytest.mark.manual
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=name)
-def test_notebooks_run_at_small_scale(path, tmp_path):
-    import nbformat
-    from nbclient import NotebookClient
+def test_notebooks_run_at_small_scale(path):
+    manual.run_notebook(path, scale=0.1)
 
-    notebook = nbformat.read(path, as_version=4)
-    (cell,) = [cell for cell in notebook.cells if re.search("^SCALE = ", cell.source, re.MULTILINE)]
-    cell.source = re.sub("^SCALE = .*", "SCALE = 0.1", cell.source, flags=re.MULTILINE)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+
+def test_a_stale_output_is_noticed_and_renewed(tmp_path):
+    page = tmp_path / "page.md"
+    blocks = "```python\nx = 6\n```\n\n```python\nprint(7 * x)\nprint(0)\n```\n\n```output\n{}```\n"
+    page.write_text(blocks.format("41\n...\n"))
+    _, example = manual.run(page)
+    assert (example.shown, example.due) == (["41", "..."], ["42", "..."])
+    manual.refresh_page(page)
+    assert page.read_text() == blocks.format("42\n...\n")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_and_command_lines_are_valid(page):
-    for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", page.read_text()):
+    for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", text(page)):
         assert (page.parent / target).exists(), target
-    for line in "".join(blocks(page, "(?:sh|bash)")).splitlines():
-        if line.startswith("jaxroot ") and "--help" not in line:
-            build_parser().parse_args(shlex.split(line, comments=True)[1:])
+    for script in re.findall(r"^```(?:sh|bash)\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE):
+        for arguments in manual.commands(script):
+            if "--help" not in arguments:
+                build_parser().parse_args(arguments)
+
+
+def test_nothing_advises_installing_jaxroot_from_an_index():
+    by_name = re.compile(r"""pip install (-\S+ )*\\?["']?jaxroot(?![-/\w])(?!\S* @)""")
+    assert by_name.search("pip install -U 'jaxroot[plot]'")
+    files = [*PAGES, *NOTEBOOKS, *(ROOT / "jaxroot").rglob("*.py")]
+    assert not [name(path) for path in files if by_name.search(text(path))]
