@@ -48,6 +48,8 @@ from .methods.stationarity.bandwidths import bandwidth_path as bandwidth_path
 from .methods.stationarity.functions import kpss as kpss
 from .methods.stationarity.functions import nyblom_harvey as nyblom_harvey
 from .methods.stationarity.functions import rank_kpss as rank_kpss
+from .methods.windows.function import rolling as rolling
+from .methods.windows.result import RollingResult as RollingResult
 from .pipeline.failures import SeriesWarning as SeriesWarning
 from .pipeline.path import run as run
 from .pipeline.pure import pure as pure

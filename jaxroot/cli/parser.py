@@ -31,7 +31,7 @@ TEST_FLAGS = {
 }
 
 _WITHOUT_FILE = ("power", "info", "check")
-NOT_TESTS = ("classify", "compare")
+NOT_TESTS = ("classify", "compare", "rolling")
 """What the families export besides tests."""
 
 _TESTS = """
@@ -42,6 +42,7 @@ An option for one test alone follows its name: --test adf:lags=4,elliott_muller:
 
 examples:
   jaxroot test --example macro
+  jaxroot test --example macro --columns infl --test adf --window 60 --step 4
   jaxroot test prices.csv --log --missing drop --test gini,rank_kpss
   jaxroot test gdp.xlsx --log --trend ct --test adf,dfgls,kpss --output table.tex
   jaxroot test --example macro --log --test engle_granger --columns realcons --regressors realdpi
@@ -149,6 +150,13 @@ def _add_verdict(group: Any) -> None:
     group.add_argument("--adjust", choices=("bh", "by", "holm"), help="for testing many series")
 
 
+def _add_windows(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("over time")
+    group.add_argument("--window", type=int, metavar="N", help="test each window of N observations")
+    group.add_argument("--step", type=int, metavar="N", help="between windows (default: 1)")
+    group.add_argument("--expanding", action="store_true", help="let the windows grow from N")
+
+
 def _add_classify(parser: argparse.ArgumentParser) -> None:
     _add_data(parser)
     group = parser.add_argument_group("the tests")
@@ -220,6 +228,7 @@ def build_parser() -> argparse.ArgumentParser:
     tests = _add_tests(test, "adf,kpss", "--reps")
     tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")
     _add_verdict(tests)
+    _add_windows(test)
     panel = command("panel", "Test the series of a file together, as a panel.", _PANEL)
     _add_data(panel)
     _add_tests(panel, None, "--reps")

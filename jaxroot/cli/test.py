@@ -34,10 +34,28 @@ def _series_and_regressors(args: argparse.Namespace) -> tuple[pd.DataFrame, pd.D
     return frame[names], frame[regressors]
 
 
+def _run_on_windows(tests: list[Chosen], args: argparse.Namespace) -> int:
+    if args.window is None:
+        raise ValueError("--step and --expanding need --window, the observations in a window.")
+    if len(tests) > 1 or _stands_alone(tests[0]) or args.regressors:
+        raise ValueError("--window takes one test of one series, such as --test adf.")
+    if args.adjust or args.alpha is not None:
+        raise ValueError("--window has a table of its own; leave out --adjust and --alpha.")
+    step, series = 1 if args.step is None else args.step, _series_and_regressors(args)[0]
+    result = jaxroot.rolling(
+        tests[0], series, window=args.window, step=step, expanding=args.expanding
+    )
+    emit(result, args)
+    check_answered([result.to_frame()["status"]])
+    return 0
+
+
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
     check_output(args, args.file)
     tests = choose_tests(args.test, flag_keywords(args), jaxroot)
+    if args.window is not None or args.step is not None or args.expanding:
+        return _run_on_windows(tests, args)
     if any(map(_takes_regressors, tests)) != bool(args.regressors):
         raise ValueError("A cointegration test and --regressors go together; give both or neither.")
     alone = [test for test in tests if _stands_alone(test)]

@@ -22,6 +22,21 @@ Selection = slice | Indices
 Values = NDArray[np.float64]
 
 
+def blank_of(values: NDArray[Any]) -> Any:
+    """What stands beside these values on a date that has none: False, no text, or NaN."""
+    return {"b": False, "O": ""}.get(values.dtype.kind, np.nan)
+
+
+def row_of(index: pd.Index, series: Any) -> int:
+    """The position of one series among the labels of a batch; None stands for the only one."""
+    if series is None and len(index) > 1:
+        raise ValueError(f"Name one series of the batch, such as series={index[0]!r}.")
+    matches = [0] if series is None else index.get_indexer_for(pd.Index([series]))
+    if matches[0] < 0:
+        raise KeyError(f"There is no series {series!r} in this result.")
+    return int(matches[0])
+
+
 @dataclass(frozen=True)
 class Grid:
     """The axes of an array other than time. Its series are numbered in C order."""
@@ -118,6 +133,13 @@ class Columns:
         if self.grid is not None:
             return self.grid.index[row : row + 1].tolist()[0]
         return int(row) if self.names is None else self.names[row]
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of all series, or their positions."""
+        if self.grid is not None:
+            return self.grid.index
+        return pd.RangeIndex(self.count) if self.names is None else self.names
 
     def places(self, positions: Any, rows: Any) -> Any:
         """Where some positions, counted within some series, stand among ``dates``."""

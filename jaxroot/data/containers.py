@@ -10,7 +10,7 @@ import numpy as np
 
 from jaxroot.data.alignment import Common, aligned, common_dates, on_common_dates
 from jaxroot.data.arrays import check_axis, from_array, from_xarray
-from jaxroot.data.columns import Columns, Data, Ragged, Values
+from jaxroot.data.columns import Columns, Data, Ragged, Values, blank_of
 from jaxroot.data.deferred import pd
 
 Key = Hashable | list[Hashable] | None
@@ -146,7 +146,7 @@ def _from_mapping(data: Mapping[Any, Data], time: Key, together: bool, lenient: 
         if common is None:
             each = zip(data, parts, values, strict=True)
             return {name: pd.Series(row[: part.size], part.dates) for name, part, row in each}
-        table = np.full((len(dates), len(parts)), np.nan)
+        table = np.full((len(dates), len(parts)), blank_of(values), values.dtype)
         rows, positions = ragged.cells()
         table[ragged.places, rows] = values[rows, positions]
         return pd.DataFrame(table, dates, names)

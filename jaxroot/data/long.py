@@ -129,7 +129,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
         _warn_of_row_numbers(dates, when, rows, series)
 
     def restore(table: Values) -> pd.DataFrame | pd.Series:
-        flat = np.empty(len(frame))
+        flat = np.empty(len(frame), table.dtype)
         flat[rows] = table[ragged.cells()]
         if isinstance(data, pd.Series):
             return pd.Series(flat, data.index, name=data.name)

@@ -113,10 +113,18 @@ def explain(
     trial: Trial, outputs: Outputs, status: NDArray[np.int8], evidence: Evidence, quiet: bool
 ) -> Result:
     """The result, of the type and with the notes that the test declares."""
-    test, batch = trial.test, trial.sample.batch
-    declaration = as_declaration(test.procedure)
+    declaration = as_declaration(trial.test.procedure)
     notes = () if quiet else (note(trial, outputs) for note in declaration.notes)
-    findings = Findings(
+    findings = findings_of(trial, outputs, status, evidence)
+    return declaration.result._of(replace(findings, notes=tuple(filter(None, notes))), trial)
+
+
+def findings_of(
+    trial: Trial, outputs: Outputs, status: NDArray[np.int8], evidence: Evidence
+) -> Findings:
+    """What every type of result is made of."""
+    test, batch = trial.test, trial.sample.batch
+    return Findings(
         key=test.procedure.key,
         name=test.procedure.name,
         hypothesis=test.hypothesis,
@@ -129,10 +137,8 @@ def explain(
         names=batch.columns.names,
         grid=batch.columns.grid,
         period=trial.sample.period(np.flatnonzero(status == Status.OK)),
-        notes=tuple(filter(None, notes)),
-        reference=declaration.reference,
+        reference=as_declaration(test.procedure).reference,
     )
-    return declaration.result._of(findings, trial)
 
 
 @documented

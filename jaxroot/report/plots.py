@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxroot.data.deferred import pd
-from jaxroot.data.labels import printable
+from jaxroot.data.labels import date_text, printable
 from jaxroot.inference.evidence import LEVELS, Evidence
 from jaxroot.inference.pivot import Floats
 from jaxroot.report.table import number_text
@@ -33,6 +33,16 @@ def axes(ax: Axes | None) -> Axes:
 def literal(label: Any) -> str:
     """A label that matplotlib will not read as mathematics."""
     return printable(label).replace("$", r"\$")
+
+
+def along_dates(ax: Axes, dates: pd.Index) -> Any:
+    """Where these labels stand on the horizontal axis. Text goes by position, under a few ticks."""
+    dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
+    if dates.dtype.kind in "iufM" and dates.is_monotonic_increasing:
+        return dates
+    ticks = np.arange(0, len(dates), max(1, len(dates) // 5))
+    ax.set_xticks(ticks, [literal(date_text(date)) for date in dates[ticks]])
+    return np.arange(len(dates))
 
 
 def null_distribution(

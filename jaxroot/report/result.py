@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS, Status
-from jaxroot.data.columns import Grid
+from jaxroot.data.columns import Grid, row_of
 from jaxroot.data.deferred import pd
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
@@ -224,14 +224,10 @@ class Result(Report):
 
     def _row(self, series: Any) -> int:
         """The position of one series that has an answer."""
-        if series is None and len(self._index) > 1:
-            raise ValueError(f"Name one series of the batch, such as series={self._index[0]!r}.")
-        matches = [0] if series is None else self._index.get_indexer_for(pd.Index([series]))
-        if matches[0] < 0:
-            raise KeyError(f"There is no series {series!r} in this result.")
-        if status := Status(self._findings.status[matches[0]]):
+        row = row_of(self._index, series)
+        if status := Status(self._findings.status[row]):
             raise ValueError(f"Series {series!r} has no answer ({status.label}); choose another.")
-        return int(matches[0])
+        return row
 
     def _verdicts(self) -> NDArray[Any]:
         found = self._findings

@@ -1,0 +1,1 @@
+"""Any test of one series, on moving or growing windows."""

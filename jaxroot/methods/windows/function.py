@@ -1,0 +1,139 @@
+"""`rolling`: the usual path of a call, with windows in the place of series."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from jax import Array
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Batch, Status
+from jaxroot.data.columns import Data
+from jaxroot.data.labels import listing, printable, warn
+from jaxroot.inference.procedure import Test
+from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count
+from jaxroot.methods.windows.cutting import Windows
+from jaxroot.methods.windows.result import RollingResult
+from jaxroot.pipeline.declaration import TestLike, as_declaration, take_apart
+from jaxroot.pipeline.failures import SeriesWarning
+from jaxroot.pipeline.keywords import documented
+from jaxroot.pipeline.path import findings_of, infer, prepare, read_sample
+from jaxroot.pipeline.samples import Sample
+from jaxroot.report.result import Result
+
+_CAUSES = {
+    Status.CONSTANT: "constant",
+    Status.GAP: "with a gap",
+    Status.NON_FINITE: "with a non-finite value",
+    Status.PERFECT_FIT: "with a perfect fit, as on a stretch that hardly moves",
+}
+
+
+@dataclass(frozen=True)
+class _Brief(Test):
+    """A test without its outputs along the dates, which would take windows times length."""
+
+    def apply(self, y: Array, length: Count | None = None) -> dict[str, Array]:
+        outputs = super().apply(y, length)
+        return {k: v for k, v in outputs.items() if np.ndim(v) == 0 or k in self.pivot.fields}
+
+
+def _check_window(window: int, test: Test, series: Batch) -> None:
+    if window < test.min_length:
+        raise ValueError(
+            f"window={window} is too short: with these options {test.procedure.name} needs "
+            f"{test.min_length} observations. Use a longer window."
+        )
+    if window > (longest := int(series.length.max())):
+        subject = "the series, which" if series.columns.single else "every series: the longest"
+        remedy = series.columns.turning_advice(window) or "use a shorter window"
+        raise ValueError(
+            f"window={window} is longer than {subject} has {longest:,} observations; {remedy}."
+        )
+
+
+def _warn_once(test: Test, series: Batch, windows: Windows, status: NDArray[np.int8]) -> None:
+    """Of the windows that have no answer, and of the series that have no window."""
+    columns, parts = series.columns, []
+    for code in map(Status, np.unique(status[status != Status.OK])):
+        failed = np.flatnonzero(status == code)
+        row = int(windows.owner[failed[0]])
+        where = "" if columns.single else f" in series {printable(columns.name(row))}"
+        date = columns.date(int(windows.end[failed[0]]), row)
+        parts.append(f"{len(failed):,} {_CAUSES[code]} (the first ends at {date}{where})")
+    counted = f"{np.count_nonzero(status):,} of {len(status):,} windows"
+    sentences = [f"{test.procedure.name} has no answer for {counted}: {'; '.join(parts)}."]
+    sentences *= bool(parts)
+    if (status == Status.GAP).any() and series.missing == "trim":
+        closing = "" if test.takes("period") else "missing='drop' or "
+        sentences.append(f"To test across gaps, pass {closing}missing='interpolate'.")
+    if (short := np.setdiff1d(np.arange(columns.count), windows.owner)).size:
+        names = listing(map(columns.name, short))
+        sentences.append(f"These series are shorter than the window, and have no answer: {names}.")
+    if sentences:
+        warn(" ".join(sentences), SeriesWarning)
+
+
+@documented
+def rolling(
+    test: TestLike,
+    data: Data,
+    *,
+    window: int,
+    step: int = 1,
+    expanding: bool = False,
+    **options: Any,
+) -> RollingResult:
+    """Apply a test to moving or growing windows, to see how its answer changes over time.
+
+    Each result is dated by its window's last observation and uses nothing later. Each p-value is
+    that of its window alone: windows overlap, and the least of their p-values is not a test.
+
+    Parameters
+    ----------
+    test
+        Any test of one series: a function such as `adf`, a ``functools.partial`` of one, or a
+        `Procedure` of your own.
+    {data}
+    window
+        The number of observations in a window; with ``expanding``, in the first.
+    step
+        The number of observations from the end of one window to the end of the next.
+    expanding
+        Whether every window starts where its series does.
+    {shared}
+    **options
+        The test's own options, and ``inference``.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> inflation = jaxroot.datasets.load("macro")["infl"]
+    >>> result = jaxroot.rolling(jaxroot.adf, inflation, window=60, lags=1)
+    >>> int(result.statistic.count()), result.reject().loc[["1980-01-01", "2005-01-01"]].tolist()
+    (144, [False, True])
+    """
+    call = take_apart(test)
+    procedure, options = call.procedure, call.keywords | options
+    if procedure.shape.ndim != 1:
+        raise ValueError(
+            f"rolling takes a test of one series, and {procedure.name} takes several. Call it on "
+            "slices of the data, or pass a spread to a test of one series."
+        )
+    window, step = check_count("window", window, 1), check_count("step", step, 1)
+    check_choice("expanding", expanding, (False, True))
+    inference, kind = options.pop("inference", "auto"), as_declaration(procedure).sample
+    shared = {name: options.pop(name) for name in kind.keywords if name in options}
+    listed = {k: tuple(v) for k, v in options.items() if isinstance(v, list | range)}
+    sample, runner = read_sample(kind, data, **shared)
+    sample, bound = sample.bound(procedure, options | listed)
+    _check_window(window, bound, sample.batch)
+
+    windows = Windows.of(sample.batch, window, step, bool(expanding))
+    trial = prepare(bound, Sample(windows), inference, runner)
+    outputs, status = trial.sample.evaluate(_Brief(procedure, bound.settings), trial.runner)
+    _warn_once(bound, sample.batch, windows, status)
+    evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
+    found = findings_of(trial, outputs, status, evidence)
+    found = replace(found, period=sample.period(np.unique(windows.owner)))
+    return RollingResult.of(Result(found), sample.batch, windows, window, step, bool(expanding))
