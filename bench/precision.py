@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import replace
+from typing import Any
 
 import jax
 import numpy as np
@@ -13,20 +14,21 @@ from bench.timing import Timing, measure
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.procedure import Procedure
+from jaxroot.pipeline.declaration import Declaration
 from jaxroot.pipeline.evaluation import evaluate
 from jaxroot.report.table import Table
 
 UNITS = 5
 
 
-def _timed(procedure: Procedure, count: int, length: int, dtype: str) -> Timing:
+def _timed(procedure: Declaration[Any], count: int, length: int, dtype: str) -> Timing:
     """The statistic of null series at levels up to a million and scales from 1e-12 to 1e12."""
-    test = replace(procedure.bind(), width=() if procedure.shape.ndim == 1 else (UNITS,))
+    test = replace(
+        procedure.bind(**procedure.example), width=() if procedure.shape.ndim == 1 else (UNITS,)
+    )
     rng, each = np.random.default_rng(0), (count, *[1] * procedure.shape.ndim)
     items = rng.normal(size=(count, length, *test.width))
-    for _ in range(test.hypothesis.order):
-        items = items.cumsum(axis=1)
+    items = test.null_data(items, axis=1)
     items += 10 ** rng.uniform(0, 6, each) * bool(test.ignored_terms)
     items *= 10 ** rng.uniform(-12, 12, each)
     batch = Batch.scan(Columns(items.__getitem__, count, length, width=test.width))

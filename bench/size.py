@@ -32,10 +32,9 @@ def calibration(reps: int) -> Table:
         procedure = function._procedure
         if procedure.shape.ndim > 1 or isinstance(procedure.pvalues.auto, jaxroot.Bootstrap):
             continue
-        data = shocks
-        for _ in range(procedure.bind().hypothesis.order):
-            data = data.cumsum(axis=0)
-        pvalues, row = function(data).pvalue.reshape(len(LENGTHS), reps), {"test": name}
+        data = procedure.bind(**procedure.example).null_data(shocks, axis=0)
+        pvalues = function(data, **procedure.example).pvalue.reshape(len(LENGTHS), reps)
+        row = {"test": name}
         for level in (0.01, 0.05, 0.10):
             rates = 100 * (pvalues <= level).mean(axis=1)
             row[f"at {level:.0%}"] = f"{rates.min():.1f} to {rates.max():.1f}"

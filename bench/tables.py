@@ -11,7 +11,7 @@ from bench.catalogue import every_test
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
 from jaxroot.inference.anchors import LONGEST, bracket
-from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.calibration import SimulatedLimit, reps_at
 from jaxroot.inference.evidence import summarise
 from jaxroot.inference.procedure import Lengths, Procedure, Test
 from jaxroot.inference.simulation import Draws
@@ -23,6 +23,8 @@ _FEW_LAGS = 12
 
 def _knots(test: Test) -> Lengths:
     """Under many lags or a fixed bandwidth the null moves quickly, and needs its own anchors."""
+    if own := test.procedure.pvalues.knots:
+        return np.unique([length for length in own(test) if length >= test.min_length])
     knots, bandwidth = shipped.KNOTS, test.options.get("bandwidth")
     many_lags = isinstance(test.options.get("lags"), int) and test.min_length > _FEW_LAGS
     if many_lags or (isinstance(bandwidth, int) and bandwidth > 0):
@@ -33,7 +35,7 @@ def _knots(test: Test) -> Lengths:
 
 def simulate(test: Test, lengths: Lengths, runner: Runner) -> shipped.Table:
     """The table of a test at some lengths."""
-    spans = dict.fromkeys(lengths.tolist(), range(shipped.DESIGN.reps))
+    spans = {length: range(reps_at(test, shipped.DESIGN, length)) for length in lengths.tolist()}
     every = Draws(test, shipped.DESIGN.seed)(spans, runner)
     return {length: summarise(test, draws) for length, draws in every}
 

@@ -3,6 +3,7 @@
 import inspect
 import re
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 
 import jax
@@ -38,12 +39,15 @@ def function(request):
 @pytest.fixture(scope="module")
 def test(function):
     procedure = function._procedure
-    return replace(procedure.bind(), width=() if procedure.shape.ndim == 1 else (3,))
+    return replace(
+        procedure.bind(**procedure.example), width=() if procedure.shape.ndim == 1 else (3,)
+    )
 
 
 def null_data(test, count, length=SIZE, seed=0):
     """(count, length, *width)"""
-    series = walks(length, count * int(np.prod(test.width)), seed, test.hypothesis.order)
+    series = walks(length, count * int(np.prod(test.width)), seed, order=0)
+    series = test.null_data(series, axis=0)
     return np.moveaxis(series.reshape(length, count, *test.width), 1, 0)
 
 
@@ -62,14 +66,15 @@ def statistics(test, items, **keywords):
 
 def test_kernel_has_the_options_and_defaults_of_its_function(function, test):
     parameters = inspect.signature(function).parameters
-    assert {name: parameters[name].default for name in test.options} == test.options
+    defaults = test.procedure.bind().options
+    assert {name: parameters[name].default for name in defaults} == defaults
     assert test.procedure.key == function.__name__
     assert set(test.procedure.sample.keywords) <= set(parameters)
     assert not re.search(r"^\{\w+\}$", function.__doc__, re.MULTILINE)
 
 
 def test_jit_vmap_and_host_agree(test, x64):
-    items, kernel = null_data(test, 3), test.procedure.kernel
+    items, kernel = null_data(test, 3), partial(test.procedure.kernel, **test.procedure.example)
     batched = quick_jit(jax.vmap(kernel))(items)
     assert batched._fields[0] == "statistic"
     assert batched.statistic.dtype == np.float64
@@ -79,7 +84,9 @@ def test_jit_vmap_and_host_agree(test, x64):
 
 @pytest.mark.exhaustive
 def test_kernel_traces_under_shard_map(test):
-    assert_traces_on_a_mesh(test.procedure.kernel, null_data(test, 2))
+    assert_traces_on_a_mesh(
+        partial(test.procedure.kernel, **test.procedure.example), null_data(test, 2)
+    )
 
 
 def test_eager_alone_padded_and_batched_agree(test, x64):

@@ -19,8 +19,9 @@ from jaxroot.engine.layout import is_accelerator
 from jaxroot.engine.precision import FLOAT32, FLOAT64
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.procedure import Procedure, Test
+from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import check_count
+from jaxroot.pipeline.declaration import Declaration
 from jaxroot.pipeline.evaluation import evaluate
 from jaxroot.pipeline.path import infer, prepare
 from jaxroot.pipeline.samples import Sample
@@ -39,8 +40,7 @@ _PVALUE_GAP = 0.01
 def _null_data(test: Test, count: int) -> Batch:
     """Gaussian null data. The last item is constant, and the one before it is full of ties."""
     items = np.random.default_rng(0).normal(size=(count, _LENGTH, *test.width))
-    for _ in range(test.hypothesis.order):
-        items = items.cumsum(axis=1)
+    items = test.null_data(items, axis=1)
     items[-1], items[-2] = 1, items[-2].round()
     return Batch.scan(Columns(lambda rows: items[rows], count, _LENGTH, width=test.width))
 
@@ -68,9 +68,11 @@ def _compared(
     }
 
 
-def _rows(name: str, procedure: Procedure, series: int, device: Runner) -> Iterator[Row]:
+def _rows(name: str, procedure: Declaration[Any], series: int, device: Runner) -> Iterator[Row]:
     """The statistics, and the p-values too where a bootstrap is the default."""
-    test = replace(procedure.bind(), width=() if procedure.shape.ndim == 1 else (_WIDTH,))
+    test = replace(
+        procedure.bind(**procedure.example), width=() if procedure.shape.ndim == 1 else (_WIDTH,)
+    )
     batch, cpu = _null_data(test, max(4, series // int(np.prod(test.width)))), device.careful()
 
     def statistics(runner: Runner) -> NDArray[Any]:

@@ -1,7 +1,8 @@
 """Calibrated p-values: the null at each series' own length, with its lag rule."""
 
+import bisect
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,22 @@ from jaxroot.inference.simulation import Draws, null_name
 
 _ON_DEMAND = Simulation()
 _summaries = Memory(4 * 2**20)
+
+
+def reps_at(test: Test, design: Simulation, length: int) -> int:
+    """How many of a design's draws are made at this length."""
+    return design.reps // test.procedure.pvalues.thinning(test, length)
+
+
+def _draws_text(test: Test, design: Simulation, anchors: Iterable[int]) -> str:
+    counts = {reps_at(test, design, length) for length in anchors}
+    return f"{'at least ' * (len(counts) > 1)}{min(counts):,}"
+
+
+def _knots_around(test: Test, lengths: Iterable[int]) -> Iterator[int]:
+    knots = sorted(shipped.read_table(test))
+    for length in lengths:
+        yield from knots[bisect.bisect(knots, length) - 1 : bisect.bisect_left(knots, length) + 1]
 
 
 def _between(near: Summary, far: Summary, shorter: int, longer: float, length: int) -> Summary:
@@ -49,15 +66,19 @@ def _tabulated(test: Test, length: int) -> Summary | None:
         return None
     longer = min((knot for knot in table if knot > length), default=None)
     if longer is None:
+        pvalues = test.procedure.pvalues
+        if length > shorter and pvalues.knots and not pvalues.limit:
+            return None
         return _past_the_end(test, table[shorter], shorter, length)
     return _between(table[shorter], table[longer], shorter, longer, length)
 
 
 def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Anchor, Summary]:
     def simulate(absent: list[Anchor]) -> Iterator[tuple[Anchor, Outputs]]:
-        draws, numbers = Draws(test, _ON_DEMAND.seed), range(_ON_DEMAND.reps)
-        with runner.bar(len(absent) * len(numbers), f"{test.procedure.name} null") as advance:
-            for anchor in absent:
+        draws = Draws(test, _ON_DEMAND.seed)
+        spans = {anchor: range(reps_at(test, _ON_DEMAND, anchor.length)) for anchor in absent}
+        with runner.bar(sum(map(len, spans.values())), f"{test.procedure.name} null") as advance:
+            for anchor, numbers in spans.items():
                 drawn = draws.at(anchor.length, anchor.size, numbers, runner, advance)
                 yield anchor, summarise(test, drawn)._asdict()
 
@@ -85,9 +106,12 @@ def _read(
     positions, origins = dict(groups(lengths)), []
     nulls = {n: null for n in positions if (null := _tabulated(test, n)) is not None}
     if nulls:
-        origins.append(f"shipped table of {shipped.DESIGN.reps:,} draws")
+        count = _draws_text(test, shipped.DESIGN, _knots_around(test, nulls))
+        origins.append(f"shipped table of {count} draws")
     if uncovered := [length for length in positions if length not in nulls]:
-        origins.append(f"{_ON_DEMAND.reps:,} simulated draws")
+        ends = (int(min(length, settled_length(test))) for length in uncovered)
+        anchors = (anchor.length for end in ends for anchor in bracket(test, end))
+        origins.append(f"{_draws_text(test, _ON_DEMAND, anchors)} simulated draws")
         nulls |= _simulated(test, uncovered, runner)
     compared = {name: outputs[name] for name in test.pivot.fields}
     parts = [(i, read_curve(test, rows(compared, i), nulls[n])) for n, i in positions.items()]

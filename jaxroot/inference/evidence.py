@@ -48,6 +48,8 @@ class Reading(NamedTuple):
     """The oriented statistic less the value that was compared."""
     constants: Floats | None = None
     """Those of the pivot, where they came with a curve."""
+    pvalues: Floats | None = None
+    """(rows, candidates), where the pivot asks for every one."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Evidence:
     curve: NDArray[np.intp]
     offset: Floats
     constants: Floats | None = None
+    pvalues: Floats | None = None
 
     @classmethod
     def gather(
@@ -77,22 +80,31 @@ class Evidence:
         """Put readings of disjoint rows together."""
         pvalue, score, offset = np.full((3, count), np.nan)
         curve, curves = np.zeros(count, np.intp), [np.full(len(LEVELS), np.nan)]
-        constants = None
+        constants = pvalues = None
         for index, reading in parts:
             pvalue[index], score[index] = reading.pvalue, reading.score
             offset[index], curve[index] = reading.offset, len(curves) + reading.choice
             curves.extend(reading.quantiles)
             constants = reading.constants
+            if reading.pvalues is not None:
+                if pvalues is None:
+                    pvalues = np.full((count, reading.pvalues.shape[1]), np.nan)
+                pvalues[index] = reading.pvalues
         curve[np.isnan(pvalue)] = 0
-        return cls(
-            pvalue, score, source, smallest, side, np.array(curves), curve, offset, constants
-        )
+        table = np.array(curves)
+        return cls(pvalue, score, source, smallest, side, table, curve, offset, constants, pvalues)
 
     @property
     def reading(self) -> Reading:
         """All rows, as one part for ``gather``."""
         return Reading(
-            self.pvalue, self.score, self.curves, self.curve, self.offset, self.constants
+            self.pvalue,
+            self.score,
+            self.curves,
+            self.curve,
+            self.offset,
+            self.constants,
+            self.pvalues,
         )
 
     def part(self, index: Indices) -> tuple[Indices, Reading]:
@@ -159,19 +171,26 @@ def _tail_score(values: Floats, quantiles: Floats) -> Floats:
     return ndtri_exp(np.log(LEVELS[0]) + slope * (values - quantiles[0]))
 
 
+def _scores(values: Floats, quantiles: Floats) -> Floats:
+    score = np.interp(values, quantiles, SCORES)
+    if (low := values < quantiles[0]).any():
+        score[low] = _tail_score(values[low], quantiles)
+    if (high := values > quantiles[-1]).any():
+        score[high] = -_tail_score(-values[high], -quantiles[::-1])
+    return score
+
+
 def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     """Interpolate between quantiles on the normal scale, with exponential tails beyond them."""
-    values, choice, offset = _compared(test, outputs, summary.constants)
-    score = np.empty(len(values))
+    constants, quantiles = summary
+    values, choice, offset = _compared(test, outputs, constants)
+    score, pvalues = np.empty(len(values)), None
     for candidate, index in groups(choice):
-        x, quantiles = values[index], summary.quantiles[candidate]
-        z = np.interp(x, quantiles, SCORES)
-        if (low := x < quantiles[0]).any():
-            z[low] = _tail_score(x[low], quantiles)
-        if (high := x > quantiles[-1]).any():
-            z[high] = -_tail_score(-x[high], -quantiles[::-1])
-        score[index] = z
-    return Reading(probability(score), score, summary.quantiles, choice, offset, summary.constants)
+        score[index] = _scores(values[index], quantiles[candidate])
+    if test.pivot.every:
+        every = orient(test.pivot.candidates(outputs, constants), test.side)
+        pvalues = probability(np.column_stack(list(map(_scores, every, quantiles))))
+    return Reading(probability(score), score, quantiles, choice, offset, constants, pvalues)
 
 
 def _as_counted(test: Compared, draws: Outputs, constants: Floats) -> Floats:
@@ -194,7 +213,8 @@ def read_draws(test: Compared, outputs: Outputs, draws: Outputs) -> Reading:
     constants = test.pivot.constants(draws)
     values, choice, offset = _compared(test, outputs, constants)
     pvalue, score = np.full((2, len(values)), np.nan)
-    curves = []
+    every = orient(test.pivot.candidates(outputs, constants), test.side)
+    curves, shares = [], []
     for candidate, drawn in enumerate(_as_counted(test, draws, constants)):
         drawn = np.sort(drawn[~np.isnan(drawn)])
         index = (choice == candidate) & ~np.isnan(values)
@@ -204,4 +224,9 @@ def read_draws(test: Compared, outputs: Outputs, draws: Outputs) -> Reading:
         # The p-value is at most a level exactly when the value lies below this order statistic.
         rank = np.floor(LEVELS * (1 + len(drawn)) + 1e-9).astype(int)
         curves.append(np.concatenate([[np.nan], drawn])[rank])
-    return Reading(pvalue, score, np.array(curves), choice, offset)
+        if test.pivot.every:
+            shares.append(
+                (1 + np.searchsorted(drawn, every[candidate], "right")) / (1 + len(drawn))
+            )
+    pvalues = np.column_stack(shares) if shares else None
+    return Reading(pvalue, score, np.array(curves), choice, offset, pvalues=pvalues)

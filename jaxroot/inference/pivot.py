@@ -27,6 +27,8 @@ class Pivot:
     fields: tuple[str, ...] = ("statistic",)
     """The outputs that the methods below read."""
     discrete = False
+    every = False
+    """Whether each series also gets a p-value for every candidate: ``Evidence.pvalues``."""
 
     @property
     def drawn(self) -> tuple[str, ...]:

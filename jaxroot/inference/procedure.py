@@ -42,6 +42,8 @@ class Hypothesis:
     """A sentence that every report of the test repeats."""
     verdicts: tuple[str, str] | None = None
     """For not rejecting and for rejecting, where the usual words would be a double negative."""
+    seasonal: bool = False
+    """Whether the null data are also integrated once at the lag of the test's ``period``."""
 
 
 UNIT_ROOT = Hypothesis("unit root", "stationarity", 1)
@@ -92,6 +94,13 @@ class PValues:
     """The departures from the default options whose null distributions are shipped."""
     tables_end: Callable[["Test"], float] = lambda test: np.inf
     """The length at which a table stops, where longer series cost too much to simulate."""
+    knots: Callable[["Test"], Collection[int]] | None = None
+    """The lengths in a table, if not the usual ones.
+
+    Unless the test has a limit law, a series longer than the last of them is simulated on demand.
+    """
+    thinning: Callable[["Test", int], int] = lambda test, length: 1
+    """What the usual numbers of draws, shipped or on demand, are divided by at a costly length."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -251,6 +260,16 @@ class Test:
         invariant = self.procedure.invariant
         named = trend_terms(self.options.get("trend", "c")) if "trend" in invariant else 0
         return max(named, 2 if "slope" in invariant else int("level" in invariant))
+
+    def null_data(self, shocks: NDArray[Any], axis: int) -> NDArray[Any]:
+        """Series under the null, from independent shocks on the host."""
+        series = np.moveaxis(shocks, axis, 0).copy()
+        for _ in range(self.hypothesis.order):
+            series = series.cumsum(axis=0)
+        period = self.options["period"] if self.hypothesis.seasonal else 0
+        for season in range(period):
+            series[season::period] = series[season::period].cumsum(axis=0)
+        return np.ascontiguousarray(np.moveaxis(series, 0, axis))
 
     def takes(self, keyword: str) -> bool:
         """Whether the kernel has this keyword."""

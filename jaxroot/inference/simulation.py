@@ -20,7 +20,7 @@ from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Lengths, Present, Reference, Test
 from jaxroot.kernels.blocks.tracing import precise
-from jaxroot.processes.filters import integrate
+from jaxroot.processes.filters import integrate, integrate_seasons
 from jaxroot.processes.innovations import flat_normal
 
 _recent_draws = Memory(128 * 2**20)
@@ -47,6 +47,7 @@ def null_draw(
     else:
         shocks = flat_normal(key, (size, *test.width))
         y = jax.vmap(cumulate, 1, 1)(shocks) if test.width else cumulate(shocks)
+        y = integrate_seasons(y, test.options["period"]) if test.hypothesis.seasonal else y
     outputs = test.procedure.pvalues.under_null(test).apply(y, length)
     return {name: outputs[name] for name in fields}
 

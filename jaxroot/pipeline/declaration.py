@@ -58,6 +58,8 @@ class Declaration(Procedure, Generic[R]):
     notes: Sequence[Note] = ()
     reference: str = ""
     """The paper to cite, or a sentence that says the method is ours."""
+    example: Options = field(default_factory=dict)
+    """Values for the options that have no default, for the checks that run every test."""
 
 
 def as_declaration(procedure: Procedure) -> Declaration[Any]:

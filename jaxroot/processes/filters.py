@@ -1,5 +1,6 @@
 """Linear filters that start from zeros."""
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -42,3 +43,9 @@ def integrate(x: Array, order: int) -> Array:
     for _ in range(order):
         x = running_sum(x)
     return x
+
+
+def integrate_seasons(x: Array, period: int) -> Array:
+    """``y[t] = x[t] + y[t - period]``"""
+    years = jnp.pad(x, (0, -len(x) % period)).reshape(-1, period)
+    return jax.vmap(running_sum, 1, 1)(years).ravel()[: len(x)]

@@ -39,8 +39,9 @@ def test_a_table_is_looked_up_on_explicit_axes_and_the_results_stay_split(x64):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("name", PROCEDURES)
 def test_every_kernel_traces_on_explicit_axes(name, x64):
+    kernel = partial(PROCEDURES[name].kernel, **PROCEDURES[name].example)
     with jax.set_mesh(explicit_mesh()):
-        found = jax.eval_shape(jax.vmap(PROCEDURES[name].kernel), split(batch(name)))
+        found = jax.eval_shape(jax.vmap(kernel), split(batch(name)))
     assert found.statistic.sharding.spec[0] == "items"
 
 

@@ -53,6 +53,7 @@ def series(length):
 )
 def test_it_agrees_with_the_host(name, length, options, x64):
     function, data = OF_ONE_SERIES[name], series(length)
+    options = function._procedure.example | options
     found = compiled(jax.vmap(jaxroot.pure(function, length, **options), 1))(data)
     expected = function(data, **options)
     assert np.isnan(expected.pvalue).sum() == 3
@@ -64,7 +65,9 @@ def test_it_agrees_with_the_host(name, length, options, x64):
 @pytest.mark.parametrize("name", OF_ONE_SERIES)
 def test_it_traces_on_a_mesh_in_float32(name):
     mesh, split = jax.make_mesh((1,), ("series",)), PartitionSpec("series")
-    batched = jax.vmap(jaxroot.pure(OF_ONE_SERIES[name], 60))
+    batched = jax.vmap(
+        jaxroot.pure(OF_ONE_SERIES[name], 60, **OF_ONE_SERIES[name]._procedure.example)
+    )
     with jax.set_mesh(mesh):
         data = jax.device_put(np.ones((2, 60), "float32"), split)
         found = jax.eval_shape(jax.shard_map(batched, in_specs=split, out_specs=split), data)
