@@ -17,8 +17,9 @@ from .methods.cointegration.residuals import engle_granger as engle_granger
 from .methods.cointegration.residuals import gini_cointegration as gini_cointegration
 from .methods.cointegration.residuals import phillips_ouliaris as phillips_ouliaris
 from .methods.cointegration.result import CointegrationResult as CointegrationResult
-from .methods.comparison import Comparison as Comparison
-from .methods.comparison import compare as compare
+from .methods.comparison.functions import compare as compare
+from .methods.comparison.paper import PaperTable as PaperTable
+from .methods.comparison.result import Comparison as Comparison
 from .methods.dickey_fuller import adf as adf
 from .methods.dickey_fuller import dfgls as dfgls
 from .methods.efficient import df_max as df_max

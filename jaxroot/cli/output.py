@@ -10,7 +10,13 @@ from typing import Any
 from jaxroot.cli.parser import FORMATS
 from jaxroot.report.report import Report
 
-_BINARY_ENDINGS = (".docx", ".dta", ".ods", ".parquet", ".pdf", ".png", ".xls", ".xlsx")
+_BINARY_ENDINGS = (".docx", ".dta", ".ods", ".parquet", ".pdf", ".png", ".xls")
+_LAYOUTS = {
+    "digits": ("table", "markdown", "latex", "html", "excel"),
+    "caption": ("latex",),
+    "label": ("latex",),
+}
+"""The flags that shape a table, and the formats to which each applies."""
 
 
 def check_destination(path: str | None, source: str | None = None) -> None:
@@ -29,6 +35,11 @@ def check_output(args: argparse.Namespace, source: str | None = None) -> None:
     if args.format is None and _ending(args) in _BINARY_ENDINGS:
         endings = ", ".join(FORMATS.values())
         raise ValueError(f"Cannot write {_ending(args)} files; end --output in one of {endings}.")
+    if _format(args) == "excel" and _ending(args) != ".xlsx":
+        raise ValueError("A workbook needs a file; pass --output with a name that ends in .xlsx.")
+    for name in _layout(args):
+        if _format(args) not in (formats := _LAYOUTS[name]):
+            raise ValueError(f"--{name} needs --format {' or '.join(formats)}; or leave it out.")
 
 
 def check_answered(statuses: Iterable[Any]) -> None:
@@ -43,11 +54,19 @@ def _ending(args: argparse.Namespace) -> str:
     return Path(args.output or "").suffix.lower()
 
 
+def _format(args: argparse.Namespace) -> str:
+    by_ending = {ending: name for name, ending in FORMATS.items()}
+    return args.format or by_ending.get(_ending(args), "table")
+
+
+def _layout(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in _LAYOUTS if (value := getattr(args, name)) is not None}
+
+
 def emit(report: Report, args: argparse.Namespace) -> None:
     """Write the report to ``--output`` or to standard output."""
-    by_ending = {ending: name for name, ending in FORMATS.items()}
-    name = args.format or by_ending.get(_ending(args), "table")
-    text = getattr(report, "to_text" if name == "table" else f"to_{name}")(args.output)
+    write = getattr(report, "to_text" if _format(args) == "table" else f"to_{_format(args)}")
+    text = write(args.output, **_layout(args))
     if args.output is not None:
         return
     if isinstance(sys.stdout, io.TextIOWrapper):

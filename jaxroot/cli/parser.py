@@ -17,6 +17,7 @@ FORMATS = {
     "markdown": ".md",
     "latex": ".tex",
     "html": ".html",
+    "excel": ".xlsx",
 }
 
 TEST_FLAGS = {
@@ -56,6 +57,14 @@ examples:
   jaxroot classify gdp.xlsx --log --adjust bh --output verdicts.csv
   jaxroot classify rates.csv --trend c
 """
+_COMPARE = """
+By default the tests run with --trend c,ct, on levels and first differences.
+
+examples:
+  jaxroot compare --example macro --log --columns realgdp,realcons,cpi
+  jaxroot compare gdp.csv --log --output table.tex --caption "Unit root tests" --label tab:roots
+  jaxroot compare gdp.csv --test dfgls,kpss --trend ct --diff 0,1,2 --output table.xlsx
+"""
 _PANEL = """
 tests: llc, ips, fisher, hadri, breitung, cips, cd, dfgls_sur, adf_sur
 
@@ -74,6 +83,7 @@ _MAIN = """
 examples:
   jaxroot classify --example macro
   jaxroot test --example macro
+  jaxroot compare --example macro --output table.tex
   jaxroot panel --example exchange_rates
   jaxroot power --test adf,dfgls --grid phi=1,0.95,0.9
 Each command has its own --help.
@@ -100,7 +110,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"error: {message}; see '{self.prog} --help'\n")
 
 
-def _add_data(parser: argparse.ArgumentParser) -> None:
+def _add_data(parser: argparse.ArgumentParser, lists_differences: bool = False) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
         "file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, Parquet or Stata; - for stdin"
@@ -109,9 +119,13 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("preparing the series")
     group.add_argument("--columns", action="append", metavar="A,B", help="only these series")
     group.add_argument("--log", action="store_true", help="take logarithms")
-    group.add_argument(
-        "--diff", action="count", default=0, help="take differences, after --log; may be repeated"
-    )
+    if lists_differences:
+        parser.set_defaults(diff=0)
+        text = "how often to difference, after --log (default: 0,1)"
+        group.add_argument("--diff", dest="differences", default="0,1", metavar="A,B", help=text)
+    else:
+        text = "take differences, after --log; may be repeated"
+        group.add_argument("--diff", action="count", default=0, help=text)
     group.add_argument(
         "--missing",
         choices=("trim", "drop", "longest", "interpolate", "raise"),
@@ -175,6 +189,9 @@ def _add_output(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("output")
     group.add_argument("--format", choices=FORMATS, help="default: by --output's ending, or table")
     group.add_argument("--output", metavar="FILE", help="instead of standard output")
+    group.add_argument("--digits", type=int, metavar="N", help="decimals in a table (default: 3)")
+    group.add_argument("--caption", metavar="TEXT", help="of a LaTeX table")
+    group.add_argument("--label", metavar="NAME", help="of a LaTeX table")
     group.add_argument(
         "--progress", action=argparse.BooleanOptionalAction, help="default: on long work"
     )
@@ -229,10 +246,15 @@ def build_parser() -> argparse.ArgumentParser:
     tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")
     _add_verdict(tests)
     _add_windows(test)
+    compare = command("compare", "Make a paper's table of levels and differences.", _COMPARE)
+    _add_data(compare, lists_differences=True)
+    _add_tests(compare, "adf,phillips_perron,kpss", "--reps").add_argument(
+        "--alpha", type=float, default=0.05, help="the level for the order (default: 0.05)"
+    )
     panel = command("panel", "Test the series of a file together, as a panel.", _PANEL)
     _add_data(panel)
     _add_tests(panel, None, "--reps")
-    for with_file in (classify, test, panel):
+    for with_file in (classify, test, compare, panel):
         _add_output(with_file)
         add_file_options(with_file)
     _add_power(command("power", "Measure size and power by Monte Carlo.", _POWER))

@@ -10,7 +10,7 @@ from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_answered, check_output, emit
 from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
-from jaxroot.methods.comparison import Comparison
+from jaxroot.methods.comparison.result import Comparison
 from jaxroot.pipeline.declaration import labelled_calls
 from jaxroot.report.result import Result, check_level
 
@@ -53,6 +53,8 @@ def _run_on_windows(tests: list[Chosen], args: argparse.Namespace) -> int:
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
     check_output(args, args.file)
+    if "," in (args.trend or ""):
+        raise ValueError("'jaxroot test' takes one trend; for several, run 'jaxroot compare'.")
     tests = choose_tests(args.test, flag_keywords(args), jaxroot)
     if args.window is not None or args.step is not None or args.expanding:
         return _run_on_windows(tests, args)

@@ -38,6 +38,8 @@ def as_columns(
     With ``together`` the series are put on common dates. ``lenient`` is for the drop-ins, which
     take any index, and numbers held as text.
     """
+    if isinstance(data, Columns):
+        return on_common_dates(data) if together else data
     library, named = _library(data), unit is not None or value is not None
     if library == "polars":
         data, library = _from_polars(data, unit, time, value), "pandas"

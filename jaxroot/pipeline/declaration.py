@@ -1,6 +1,8 @@
 """The declaration of a test in the package, and the way back to it from its function."""
 
+import difflib
 import functools
+import importlib
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +18,7 @@ from jaxroot.report.result import Result
 
 R = TypeVar("R", bound=Result)
 
-TestLike = Callable[..., Any] | Procedure
+TestLike = Callable[..., Any] | Procedure | str
 Tests = TestLike | Sequence[TestLike] | Mapping[str, TestLike]
 
 AFFINE = ("scale", "sign", "trend")
@@ -85,8 +87,22 @@ class Call(NamedTuple):
     keywords: dict[str, Any]
 
 
+def _named(name: str) -> Callable[..., Any]:
+    """The function of a test, which is looked up only now since the families stand above us."""
+    package = importlib.import_module("jaxroot")
+    function = getattr(package, name.strip().lower().replace("-", "_"), None)
+    if function is not None and hasattr(function, "_procedure"):
+        return function
+    known = [each for each in package.__all__ if hasattr(getattr(package, each), "_procedure")]
+    close = difflib.get_close_matches(name.lower(), known, 3)
+    hint = f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known)}."
+    raise ValueError(f"There is no test called {name!r}; {hint}")
+
+
 def take_apart(test: TestLike) -> Call:
-    """Accept a host function, a ``functools.partial`` of one, or a `Procedure`."""
+    """Accept a host function, its name, a ``functools.partial`` of it, or a `Procedure`."""
+    if isinstance(test, str):
+        return take_apart(_named(test))
     if isinstance(test, Procedure):
         return Call(test, None, {})
     if isinstance(test, functools.partial) and not test.args:

@@ -50,7 +50,7 @@ def as_records(frame: pd.DataFrame, counts: Iterable[str], notes: Iterable[str])
 
 
 class Report(abc.ABC):
-    """Each ``to_`` method returns its text, and also writes it if it is given a path."""
+    """A method that makes text returns it, and also writes it if it is given a path."""
 
     @abc.abstractmethod
     def _table(self) -> Table:
@@ -66,21 +66,46 @@ class Report(abc.ABC):
     def _repr_html_(self) -> str:
         return self._table().html(_ROWS_ON_SCREEN)
 
-    def to_text(self, path: Destination = None) -> str:
-        """All rows as plain text."""
-        return _deliver(self._table().text(), path)
+    def to_text(self, path: Destination = None, *, digits: int | None = None) -> str:
+        """All rows as plain text, with numbers to ``digits`` decimals."""
+        return _deliver(self._table().text(digits=digits), path)
 
-    def to_html(self, path: Destination = None) -> str:
+    def to_html(self, path: Destination = None, *, digits: int | None = None) -> str:
         """All rows as an HTML fragment."""
-        return _deliver(self._table().html(), path)
+        return _deliver(self._table().html(digits=digits), path)
 
-    def to_markdown(self, path: Destination = None) -> str:
+    def to_markdown(self, path: Destination = None, *, digits: int | None = None) -> str:
         """All rows as a Markdown table."""
-        return _deliver(self._table().markdown(), path)
+        return _deliver(self._table().markdown(digits), path)
 
-    def to_latex(self, path: Destination = None) -> str:
-        """All rows as a LaTeX table; load the booktabs package."""
-        return _deliver(self._table().latex(), path)
+    def to_latex(
+        self,
+        path: Destination = None,
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+        digits: int | None = None,
+    ) -> str:
+        """All rows as a LaTeX table; load the booktabs package.
+
+        ``caption`` is LaTeX, in which a bare ``%``, ``&``, ``#`` or ``_`` is escaped for you.
+        ``label`` is the name by which the text refers to the table.
+        """
+        return _deliver(self._table().latex(caption, label, digits), path)
+
+    def to_excel(self, path: str | os.PathLike[str], *, digits: int | None = None) -> None:
+        """Write a workbook: the table, ready to paste into a document, and the unrounded records.
+
+        It needs openpyxl. Names stay text, even those that look like a formula or a date.
+        """
+        from jaxroot.report import workbook
+
+        if Path(path).suffix.lower() != ".xlsx":
+            raise ValueError(f"Excel opens a workbook only if its name ends in .xlsx, not {path}.")
+        table, records = self._table(), self._records()
+        rows = (map(_json_value, row) for row in records.itertuples(index=False))
+        listed = [map(str, records), *rows]
+        workbook.write(path, table.cells(digits), table.title, table.note, listed)
 
     def to_csv(self, path: Destination = None) -> str:
         """Unrounded records, in which no text steers a terminal or runs in a spreadsheet."""

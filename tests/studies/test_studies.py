@@ -126,7 +126,7 @@ def test_the_progress_bar_shows_the_time_left(capsys):
     [
         (lambda y: 0, AR1(), {}, "is not a test"),
         (wraps(jaxroot.adf)(lambda y: 0), AR1(), {}, "is not a test"),
-        ("adf", AR1(), {}, "is not a test"),
+        ("adff", AR1(), {}, "did you mean adf"),
         ([], AR1(), {}, "No tests"),
         (DF, AR1, {}, r"such as AR1\(\)"),
         (DF, object(), {}, "is not a process"),

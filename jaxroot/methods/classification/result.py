@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Status
 from jaxroot.data.deferred import pd
-from jaxroot.methods.comparison import VERDICTS
+from jaxroot.methods.comparison.result import VERDICTS
 from jaxroot.methods.order.result import IntegrationOrder
 from jaxroot.methods.robust.functions import OUR_OWN
 from jaxroot.report.report import as_records

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from jaxroot.data.batch import Status
+from jaxroot.data.differences import differenced
 from jaxroot.data.labels import warn
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.together import from_both_ends
@@ -15,7 +16,6 @@ from jaxroot.inference.multiple import draws_to_pass_alone
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.procedure import Test
 from jaxroot.methods.dickey_fuller import ADF
-from jaxroot.methods.order.sequence import differenced
 from jaxroot.methods.robust.functions import ROBUST_KPSS, UNTIL_CLEAR
 from jaxroot.pipeline.path import examine, prepare
 from jaxroot.pipeline.samples import Sample

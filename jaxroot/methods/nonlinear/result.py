@@ -9,8 +9,9 @@ import numpy as np
 
 from jaxroot.data.deferred import pd
 from jaxroot.kernels.nonlinear import MEMBERS
+from jaxroot.report.cells import Figure
 from jaxroot.report.result import Result
-from jaxroot.report.table import Table, number_text
+from jaxroot.report.table import Table
 
 _HEADINGS = ("DF mu", "KSS mu", "DF tau", "KSS tau")
 
@@ -52,10 +53,8 @@ class UnionResult(Result):
         table = super()._table()
         frame = table.frame.filter(["series", "statistic", "p-value"])
         for heading, name in zip(_HEADINGS, MEMBERS, strict=True):
-            frame[heading] = [
-                "" if np.isnan(value) else f"{number_text(value)} ({lags:.0f})"
-                for value, lags in zip(table.frame[name], table.frame[f"{name}_lags"], strict=True)
-            ]
+            pairs = zip(table.frame[name], table.frame[f"{name}_lags"], strict=True)
+            frame[heading] = [Figure(value, count=lags) for value, lags in pairs]
         frame["trend"] = np.where(self._findings.status, "", np.where(self._trends(), "yes", "no"))
         frame["verdict at 5%"] = self._verdicts()
         key = "Members are on demeaned (mu) or detrended (tau) data, with their lags in brackets."

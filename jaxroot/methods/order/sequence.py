@@ -6,8 +6,9 @@ from typing import Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Batch, Status
-from jaxroot.data.columns import Columns, Data, Selection
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Data
+from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Test
@@ -22,22 +23,6 @@ from jaxroot.pipeline.keywords import Handling, documented, layout_of
 from jaxroot.pipeline.path import examine, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Findings, check_level
-
-
-def differenced(batch: Batch) -> Batch:
-    """The steps of the stretch that is used of each series."""
-    columns = batch.columns
-    every = np.arange(columns.count)
-
-    def read(selection: Selection) -> NDArray[np.float64]:
-        with np.errstate(invalid="ignore", over="ignore"):
-            return np.diff(batch.stretches(every[selection]), append=np.nan)
-
-    steps = Columns(
-        read, columns.count, columns.size, columns.single, columns.names, grid=columns.grid
-    )
-    length = np.maximum(batch.length - 1, 0)
-    return Batch(steps, "trim", np.zeros_like(length), length, batch.unusable)
 
 
 def _for_levels(test: Test) -> Test:

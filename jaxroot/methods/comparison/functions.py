@@ -1,0 +1,149 @@
+"""Run several tests on the same series."""
+
+import functools
+import inspect
+import itertools
+import typing
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from jaxroot.data.batch import Batch
+from jaxroot.data.columns import Data
+from jaxroot.data.containers import as_columns
+from jaxroot.data.differences import differenced
+from jaxroot.data.growth import explosive
+from jaxroot.methods.comparison.paper import Column, PaperTable
+from jaxroot.methods.comparison.result import Comparison
+from jaxroot.methods.dickey_fuller import adf
+from jaxroot.methods.stationarity.functions import kpss
+from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
+from jaxroot.pipeline.keywords import Shared, documented, layout_of
+from jaxroot.pipeline.path import run
+from jaxroot.report.result import Result, check_level
+
+_LISTS = (list, tuple, range, np.ndarray)
+
+
+@documented
+def compare(
+    data: Data,
+    tests: Tests = (adf, kpss),
+    *,
+    alpha: float = 0.05,
+    diff: int | Sequence[int] | None = None,
+    **options: Any,
+) -> Comparison:
+    """A table as in a paper: series down, tests across, with stars and a verdict.
+
+    With ``diff`` or a list of trends it is a `PaperTable`, whose columns stand under spanning
+    heads. Levels and differences together also give the order of integration.
+
+    Parameters
+    ----------
+    {data}
+    tests
+        Test functions, their names, ``functools.partial`` objects of them or `Procedure` objects:
+        a list, or a dict from labels to them.
+    alpha
+        The level of the verdict.
+    diff
+        How often to difference the series: ``[0, 1]`` tests levels and first differences.
+    **options
+        Each goes to the tests that have it, unless a partial sets it. ``trend`` may be a list.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> macro = jaxroot.datasets.load("macro")
+    >>> jaxroot.compare(macro).verdict["realgdp"]
+    'unit root'
+    >>> table = jaxroot.compare(macro, ["adf", "kpss"], trend=["c", "ct"], diff=[0, 1])
+    >>> int(table.order["realgdp"])
+    1
+    """
+    check_level(alpha)
+    calls = labelled_calls(tests)
+    if diff is not None and any("diff" in c.procedure.option_names for c in calls.values()):
+        options, diff = options | {"diff": diff}, None  # a user's kernel has the first claim
+    if unused := [name for name in options if not any(_takes(c, name) for c in calls.values())]:
+        raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")
+    if diff is not None or isinstance(options.get("trend"), _LISTS):
+        return _paper_table(data, calls, alpha, diff, options)
+    results = {label: _run(c, data, _keywords(c, options), alpha) for label, c in calls.items()}
+    return Comparison(results, alpha)
+
+
+def _takes(call: Call, option: str) -> bool:
+    return option in call.procedure.option_names or option in Shared.__annotations__
+
+
+def _keywords(call: Call, options: Mapping[str, Any]) -> Any:
+    return {name: value for name, value in options.items() if _takes(call, name)} | call.keywords
+
+
+def _run(call: Call, data: Data, keywords: Mapping[str, Any], alpha: float) -> Result:
+    result = (call.function or functools.partial(run, call.procedure))(data, **keywords)
+    check_level(alpha, result._findings.evidence.smallest)
+    return result
+
+
+def _listed(name: str, given: Any, example: str) -> list[Any]:
+    values = np.array(given, object).ravel().tolist()
+    if not values or len(set(values)) < len(values):
+        raise ValueError(f"{name} must list each value once, such as {example}, not {given!r}.")
+    return values
+
+
+def _offers(call: Call, trend: str) -> bool:
+    """Whether a test has this trend, as far as its signature says."""
+    if call.function is None:
+        return True
+    annotation = inspect.signature(call.function).parameters["trend"].annotation
+    kinds = typing.get_args(annotation)
+    choices = [*kinds, *(choice for kind in kinds for choice in typing.get_args(kind))]
+    return trend in choices or not choices
+
+
+def _trends(calls: Mapping[str, Call], given: Any) -> tuple[dict[str, list[Any]], list[str]]:
+    """The trends of each test's columns (None for its own), and notes on those that it lacks."""
+    wanted = [None] if given is None else _listed("trend", given, '["c", "ct"]')
+    free = [
+        k for k, call in calls.items() if _takes(call, "trend") and "trend" not in call.keywords
+    ]
+    # A trend that no test has, or a test that has none of them, is left to raise its own error.
+    strange = [trend for trend in wanted if not any(_offers(calls[k], trend) for k in free)]
+    trends: dict[str, list[Any]] = {label: [None] for label in calls}
+    for label in free:
+        trends[label] = [t for t in wanted if t in strange or _offers(calls[label], t)] or wanted
+    lacking = ((label, trend) for label in free for trend in wanted if trend not in trends[label])
+    return trends, [f"{label} has no trend {trend!r}." for label, trend in lacking]
+
+
+def _paper_table(
+    data: Data, calls: Mapping[str, Call], alpha: float, diff: Any, options: dict[str, Any]
+) -> PaperTable:
+    diffs = _listed("diff", 0 if diff is None else diff, "[0, 1]")
+    if not all(isinstance(d, int | np.integer) and d >= 0 for d in diffs):
+        raise ValueError(f"diff counts differences, such as [0, 1], and cannot be {diff!r}.")
+    trends, remarks = _trends(calls, options.pop("trend", None))
+    results, levels = {}, {}
+    for count, (label, call) in itertools.product(sorted(map(int, diffs)), calls.items()):
+        keywords = _keywords(call, options)
+        if label not in levels:
+            columns = as_columns(data, **layout_of(keywords))
+            levels[label] = Batch.scan(columns, keywords.get("missing", "trim"))
+        batch = levels[label]
+        for _ in range(count):
+            batch = differenced(batch)
+        if batch.missing == "raise":  # the levels have passed, and differences lack a first value
+            keywords["missing"] = "trim"
+        for trend in trends[label]:
+            own = keywords if trend is None else keywords | {"trend": trend}
+            result = _run(call, batch.columns, own, alpha)
+            results[Column(label, result.options.get("trend") or "", count)] = result
+    first, batch = next(iter(results.values())), next(iter(levels.values()))
+    growing = first._findings.status == 0
+    growing[growing] = explosive(batch, np.flatnonzero(growing))
+    return PaperTable(results, alpha, growing, remarks)
