@@ -73,6 +73,10 @@ def test_kernel_has_the_options_and_defaults_of_its_function(function, test):
     assert not re.search(r"^\{\w+\}$", function.__doc__, re.MULTILINE)
 
 
+def test_it_names_its_source(function):
+    assert re.search(r"\(\d{4}\)|jaxroot's own|Shin and Lee", function._procedure.reference)
+
+
 def test_jit_vmap_and_host_agree(test, x64):
     items, kernel = null_data(test, 3), partial(test.procedure.kernel, **test.procedure.example)
     batched = quick_jit(jax.vmap(kernel))(items)

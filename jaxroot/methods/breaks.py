@@ -20,6 +20,7 @@ from jaxroot.kernels.breaks import Breaks, break_base_length
 from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.plots import REJECT_COLOUR, axes, literal
 from jaxroot.report.result import Findings, Result, output
 
@@ -128,6 +129,7 @@ def _shortest(options: Options) -> int:
 ZIVOT_ANDREWS = Declaration(
     kernels.zivot_andrews,
     name="Zivot-Andrews",
+    reference=papers.ZIVOT_ANDREWS,
     null=Hypothesis(
         "unit root",
         "stationarity around a trend with one break",

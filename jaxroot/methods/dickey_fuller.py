@@ -14,6 +14,7 @@ from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 
@@ -28,6 +29,7 @@ def _dfgls_limit(test: Test) -> Reference:
 ADF = Declaration[Result](
     kernels.adf,
     name="ADF",
+    reference=f"{papers.DICKEY_FULLER} {papers.SAID_DICKEY}",
     invariant=AFFINE,
     min_length=_shortest,
     pvalues=PValues(
@@ -42,6 +44,7 @@ ADF = Declaration[Result](
 DFGLS = Declaration[Result](
     kernels.dfgls,
     name="DF-GLS",
+    reference=papers.ELLIOTT_ROTHENBERG_STOCK,
     invariant=AFFINE,
     min_length=_shortest,
     pvalues=PValues(limit=_dfgls_limit, tables=BOTH_TRENDS),

@@ -13,25 +13,46 @@ from jaxroot.kernels.efficient import M_KINDS, efficient_length, point_optimal_l
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 
 def _declare(
-    kernel: Any, name: str, shortest: Any, tables: Sequence[Options] = BOTH_TRENDS, **plain: str
+    kernel: Any,
+    name: str,
+    reference: str,
+    shortest: Any,
+    tables: Sequence[Options] = BOTH_TRENDS,
+    **plain: str,
 ) -> Declaration[Result]:
     """Each has the limit of its own statistic without lags, under the options ``plain``."""
     pvalues = PValues(limit=lambda test: SimulatedLimit(lags=0, **plain), tables=tables)
     return Declaration(
-        kernel, name=name, invariant=AFFINE, min_length=from_options(shortest), pvalues=pvalues
+        kernel,
+        name=name,
+        reference=reference,
+        invariant=AFFINE,
+        min_length=from_options(shortest),
+        pvalues=pvalues,
     )
 
 
 _EVERY_KIND = [{**trend, "kind": kind} for trend in BOTH_TRENDS for kind in M_KINDS]
 
-ERS = _declare(kernels.ers, "ERS point-optimal", point_optimal_length, variance="gls")
-NG_PERRON = _declare(kernels.ng_perron, "Ng-Perron", point_optimal_length, _EVERY_KIND)
-DF_MAX = _declare(kernels.df_max, "DF-max", efficient_length)
-ELLIOTT_MULLER = _declare(kernels.elliott_muller, "Elliott-Muller", efficient_length)
+ERS = _declare(
+    kernels.ers,
+    "ERS point-optimal",
+    papers.ELLIOTT_ROTHENBERG_STOCK,
+    point_optimal_length,
+    variance="gls",
+)
+NG_PERRON = _declare(
+    kernels.ng_perron, "Ng-Perron", papers.NG_PERRON, point_optimal_length, _EVERY_KIND
+)
+DF_MAX = _declare(kernels.df_max, "DF-max", papers.LEYBOURNE, efficient_length)
+ELLIOTT_MULLER = _declare(
+    kernels.elliott_muller, "Elliott-Muller", papers.ELLIOTT_MULLER, efficient_length
+)
 
 
 @declared(ERS)

@@ -14,6 +14,7 @@ from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.gini_regression import GINI_RESIDUAL, ZERO_START
+from jaxroot.report import papers
 from jaxroot.report.result import Result, output
 
 
@@ -43,6 +44,7 @@ def _departure_from_the_paper(trial: Trial, outputs: Outputs) -> str | None:
 GINI = Declaration(
     kernels.gini,
     name="Gini",
+    reference=papers.SHELEF,
     invariant=("scale", "sign", "level"),
     min_length=lambda options: length_for_lags(options["lags"], GINI_LENGTH),
     scheme=GINI_RESIDUAL,

@@ -13,6 +13,7 @@ from jaxroot.kernels.phillips import phillips_perron_length
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 
@@ -24,6 +25,7 @@ def _limit(test: Test) -> Reference:
 PHILLIPS_PERRON = Declaration[Result](
     kernels.phillips_perron,
     name="Phillips-Perron",
+    reference=papers.PHILLIPS_PERRON,
     invariant=AFFINE,
     min_length=from_options(phillips_perron_length),
     pvalues=PValues(

@@ -20,6 +20,7 @@ from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
 from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer, infer, prepare
+from jaxroot.report import papers
 from jaxroot.report.result import Findings, Result, output
 from jaxroot.report.table import Table
 
@@ -102,6 +103,7 @@ def _joint_note(trial: Trial, outputs: Outputs) -> str:
 VARIANCE_RATIO = Declaration(
     kernels.variance_ratio,
     name="Variance ratio",
+    reference=papers.LO_MACKINLAY,
     null=Hypothesis("random walk", "serially correlated changes", 1),
     side="both",
     invariant=("scale", "sign", "level"),

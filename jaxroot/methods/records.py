@@ -11,11 +11,13 @@ from jaxroot.kernels.records import RECORDS_LENGTH
 from jaxroot.pipeline.declaration import Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 RANGE_UNIT_ROOT = Declaration[Result](
     kernels.range_unit_root,
     name="Range unit root",
+    reference=papers.APARICIO_ESCRIBANO_SIPOLS,
     invariant=("scale", "sign", "level"),
     min_length=RECORDS_LENGTH,
     pvalues=PValues(

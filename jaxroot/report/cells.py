@@ -13,7 +13,7 @@ from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 from jaxroot.report.wording import stars
 
-NUMBER = re.compile(r"(-?[\d.,]+(?:e[-+]\d+)?)(\**) *(\(.*\))?")
+NUMBER = re.compile(r"(-?inf|-?[\d.,]+(?:e[-+]\d+)?)(\**) *(\(.*\))?")
 """A number, its stars, and what follows in parentheses."""
 _PVALUE_COLUMNS = ("pvalue", "p-value")
 

@@ -20,12 +20,13 @@ def table(cells: Cells, title: str, note: str, caption: str | None, label: str |
     """The table environment. ``caption`` is LaTeX, and takes the place of the title."""
     if label is not None and re.search(r"[\\{}%#~]", label):
         raise ValueError(f"LaTeX cannot use the label {label!r}; try one like 'tab:unit-roots'.")
-    size, body = _spanned(cells) if len(cells.heads) > 1 else (r"\small", _simple(cells))
+    size, body = _spanned(cells) if len(cells.heads) > 1 else _simple(cells)
     lines = [
         r"\begin{table}",
         rf"\centering{size}",
         rf"\caption{{{_text(title) if caption is None else _caption(caption)}}}",
         *([] if label is None else [rf"\label{{{label}}}"]),
+        r"\smallskip",
         *body,
         r"\par\smallskip",
         rf"\parbox{{\linewidth}}{{\footnotesize {_note(note)}}}",
@@ -34,13 +35,21 @@ def table(cells: Cells, title: str, note: str, caption: str | None, label: str |
     return "\n".join(lines)
 
 
-def _simple(cells: Cells) -> list[str]:
+def _size(width: int) -> str:
+    return next((size for size, room in _SIZES.items() if width <= room), r"\scriptsize")
+
+
+def _simple(cells: Cells) -> tuple[str, list[str]]:
+    """The font size, and a table as wide as its cells."""
+    width = sum(cells.widths(len, gap=0)) + 2 * len(cells.numeric)
+    tight = width + len(cells.numeric) > _SIZES[r"\small"]
     # Stars hang outside their cell, so their column needs room on its right.
     layout = (
         "l" if not right else r"r@{\hspace{2em}}" if _has_stars(cells, i) else "r"
         for i, right in enumerate(cells.numeric)
     )
-    return [
+    return _size(width), [
+        *[r"\setlength{\tabcolsep}{4pt}"] * tight,
         rf"\begin{{tabular}}{{{''.join(layout)}}}",
         r"\toprule",
         _line([_text(head) for head in cells.heads[0]]),
@@ -54,8 +63,6 @@ def _simple(cells: Cells) -> list[str]:
 def _spanned(cells: Cells) -> tuple[str, list[str]]:
     """The font size, and a table as wide as the text; in stacked parts if it would be wider."""
     parts = cells.parts(lambda part: _width(part) <= max(_SIZES.values()))
-    widest = max(map(_width, parts))
-    size = next((size for size, room in _SIZES.items() if widest <= room), r"\scriptsize")
     longest = max((part.numeric for part in parts), key=len)
     layout = "".join("r" if right else "l" for right in longest)
     lines = [
@@ -65,7 +72,7 @@ def _spanned(cells: Cells) -> tuple[str, list[str]]:
     for part in parts:
         lines += [r"\toprule" if part is parts[0] else r"\midrule", *_heads(part), r"\midrule"]
         lines += (line for row in part.rows for line in _two_lines(row, part.numeric))
-    return size, [*lines, r"\bottomrule", r"\end{tabular*}"]
+    return _size(max(map(_width, parts))), [*lines, r"\bottomrule", r"\end{tabular*}"]
 
 
 def _width(cells: Cells) -> int:
@@ -124,6 +131,7 @@ def _number(cell: str) -> str:
     if match is None:
         return _text(cell)
     number = re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", match[1]).replace(",", "{,}")
+    number = number.replace("inf", r"\infty")
     stars = rf"\rlap{{$^{{{match[2]}}}$}}" if match[2] else ""
     return f"${number}${stars}{_text(f' {match[3]}' if match[3] else '')}"
 

@@ -41,6 +41,15 @@ def test_the_cells_are_those_of_statsmodels(macro, table, trend):
         assert re.search(rf"{statistic:.3f}\** +\({lags}\)", table.to_text())
 
 
+def test_it_gives_the_papers_to_cite(table):
+    assert table["KPSS", "c", 0].reference.startswith("Kwiatkowski, Phillips, Schmidt and Shin")
+    assert [line.split()[0] for line in table.reference.splitlines()] == [
+        "Dickey",
+        "Phillips",
+        "Kwiatkowski,",
+    ]
+
+
 def test_the_order_is_found():
     data = np.hstack([walks(203, 100, seed=order, order=order) for order in (0, 1, 2)])
     table = jaxroot.compare(data, ["adf", "kpss"], trend=["c", "ct"], diff=[0, 1, 2])

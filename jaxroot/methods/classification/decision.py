@@ -90,6 +90,7 @@ def classify(
     >>> result.order.to_dict()
     {'unemp': 0, 'realgdp': 1}
     """
+    check_choice("trend", trend, (None, "c", "ct"))
     check_choice("adjust", adjust, (None, *ADJUSTMENTS))
     given = inference if isinstance(inference, Bootstrap) else None
     if given is None and inference not in ("auto", "bootstrap"):

@@ -30,6 +30,7 @@ from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Relations
 from jaxroot.processes.vector_sieve import VectorSieve
+from jaxroot.report import papers
 
 NO_COINTEGRATION = Hypothesis(
     "no cointegration",
@@ -63,6 +64,7 @@ def _limit(test: Test, **plain: int) -> Reference:
 ENGLE_GRANGER = _declare(
     kernels.engle_granger,
     name="Engle-Granger",
+    reference=papers.ENGLE_GRANGER,
     min_length=lambda o: _shortest(length_for_lags(o["lags"], base_length("n")), o),
     pvalues=PValues(
         limit=lambda test: _limit(test, lags=0),
@@ -72,12 +74,14 @@ ENGLE_GRANGER = _declare(
 PHILLIPS_OULIARIS = _declare(
     kernels.phillips_ouliaris,
     name="Phillips-Ouliaris",
+    reference=papers.PHILLIPS_OULIARIS,
     min_length=lambda o: _shortest(phillips_perron_length("n", o["bandwidth"]), o),
     pvalues=PValues(limit=lambda test: _limit(test, bandwidth=0), tables=[{"width": (2,)}]),
 )
 GINI_COINTEGRATION = _declare(
     kernels.gini_cointegration,
     name="Gini cointegration",
+    reference=f"jaxroot's own extension of {papers.SHELEF}",
     null=replace(
         NO_COINTEGRATION, caveat="This test extends Shelef (2016); only simulation supports it."
     ),

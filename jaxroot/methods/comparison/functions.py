@@ -96,7 +96,7 @@ def _listed(name: str, given: Any, example: str) -> list[Any]:
     return values
 
 
-def _offers(call: Call, trend: str) -> bool:
+def _offers(call: Call, trend: str | None) -> bool:
     """Whether a test has this trend, as far as its signature says."""
     if call.function is None:
         return True

@@ -53,6 +53,11 @@ class Comparison(Report):
     def _first(self) -> Result:
         return next(iter(self._results.values()))
 
+    @property
+    def reference(self) -> str:
+        """The papers to cite for the tests, a line for each test."""
+        return "\n".join(dict.fromkeys(r.reference for r in self._results.values() if r.reference))
+
     def _testing(self, hypothesis: Hypothesis) -> list[Result]:
         return [r for r in self._results.values() if r._findings.hypothesis == hypothesis]
 

@@ -13,11 +13,13 @@ from jaxroot.methods.nonlinear.result import UnionResult
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 KSS = Declaration[Result](
     kernels.kss,
     name="KSS",
+    reference=papers.KAPETANIOS_SHIN_SNELL,
     invariant=AFFINE,
     min_length=from_options(nonlinear_length),
     pvalues=PValues(limit=lambda test: PublishedKss(), tables=BOTH_TRENDS),
@@ -25,6 +27,7 @@ KSS = Declaration[Result](
 UNION = Declaration(
     kernels.union,
     name="DF-KSS union",
+    reference=papers.HARVEY_LEYBOURNE_WHITEHOUSE,
     invariant=("scale", "sign", "level"),
     min_length=from_options(nonlinear_length),
     pvalues=PValues(

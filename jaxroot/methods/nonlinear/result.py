@@ -54,7 +54,7 @@ class UnionResult(Result):
         frame = table.frame.filter(["series", "statistic", "p-value"])
         for heading, name in zip(_HEADINGS, MEMBERS, strict=True):
             pairs = zip(table.frame[name], table.frame[f"{name}_lags"], strict=True)
-            frame[heading] = [Figure(value, count=lags) for value, lags in pairs]
+            frame[heading] = np.array([Figure(value, count=lags) for value, lags in pairs])
         frame["trend"] = np.where(self._findings.status, "", np.where(self._trends(), "yes", "no"))
         frame["verdict at 5%"] = self._verdicts()
         key = "Members are on demeaned (mu) or detrended (tau) data, with their lags in brackets."

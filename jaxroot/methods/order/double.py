@@ -13,6 +13,7 @@ from jaxroot.kernels.order import Divisor, Estimator, double_root_length
 from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Findings, Result
 
 _PLAIN_F = {"kind": "f", "lags": 0, "bandwidth": "short", "variance": "null", "divisor": "ols"}
@@ -33,6 +34,7 @@ class _DoubleRootResult(Result):
 DOUBLE_ROOT = Declaration[Result](
     kernels.double_root,
     name="Double unit root",
+    reference=papers.SHIN_LEE,
     null=Hypothesis("double unit root", "at most one unit root", 2),
     side="right",
     invariant=AFFINE,

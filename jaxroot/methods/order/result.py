@@ -14,6 +14,7 @@ from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
+from jaxroot.report import papers
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result
 from jaxroot.report.table import Table
@@ -52,6 +53,13 @@ class IntegrationOrder(Report):
     @property
     def _labels(self) -> NDArray[Any]:
         return STATUS_LABELS[self._status]
+
+    @property
+    def reference(self) -> str:
+        """The papers to cite for the method."""
+        if self.method == "dickey-pantula":
+            return f"{papers.DICKEY_PANTULA} {self._levels.reference}"
+        return self._levels.reference
 
     @property
     def order(self) -> Any:

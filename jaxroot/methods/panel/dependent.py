@@ -19,6 +19,7 @@ from jaxroot.pipeline.panels import PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import UnitByUnit
 from jaxroot.processes.resampling import SCHEMES
+from jaxroot.report import papers
 
 UNEVEN_MEANS = (
     "In an unbalanced panel the means of CIPS jump as units enter or leave, so it rejects too "
@@ -48,6 +49,7 @@ def _persistence(trial: Trial, outputs: Outputs) -> str:
 CIPS = PanelDeclaration(
     averaged.cips,
     name="CIPS",
+    reference=papers.PESARAN_CIPS,
     null=SOME_STATIONARY,
     invariant=AFFINE,
     min_length=from_options(cadf_length),
@@ -59,6 +61,7 @@ CIPS = PanelDeclaration(
 CD = PanelDeclaration(
     dependence.cd,
     name="Pesaran CD",
+    reference=papers.PESARAN_CD,
     null=Hypothesis("independence", "correlation between units", 0),
     side="both",
     invariant=("scale", "sign", "level"),

@@ -34,6 +34,7 @@ from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
 from jaxroot.processes.robust import BoundedWild
+from jaxroot.report import papers
 
 _CAVEAT = "A rejection does not show that every unit is stationary."
 _PREWHITENED = (
@@ -88,16 +89,19 @@ _pooled = partial(_declare, null=COMMON_ROOT, min_length=from_options(pooled.poo
 LLC = _pooled(
     pooled.llc,
     name="Levin-Lin-Chu",
+    reference=papers.LEVIN_LIN_CHU,
     units=_own_units(pooled.llc_terms, pooled.llc_statistic, "Levin-Lin-Chu"),
 )
 BREITUNG = _pooled(
     pooled.breitung,
     name="Breitung",
+    reference=papers.BREITUNG,
     units=_own_units(pooled.breitung_terms, studentized_sum, "Breitung"),
 )
 IPS = _declare(
     averaged.ips,
     name="Im-Pesaran-Shin",
+    reference=papers.IM_PESARAN_SHIN,
     null=SOME_STATIONARY,
     min_length=_adf_length,
     pvalues=replace(_RECOMBINED, schemes=BY_DATE),
@@ -106,6 +110,7 @@ IPS = _declare(
 FISHER = _declare(
     averaged.fisher,
     name="Fisher-ADF",
+    reference=f"{papers.MADDALA_WU} {papers.CHOI}",
     null=SOME_STATIONARY,
     side=_fisher_side,
     min_length=lambda options: _adf_length(options, ("n", "c", "ct")),
@@ -115,6 +120,7 @@ FISHER = _declare(
 HADRI = _declare(
     averaged.hadri,
     name="Hadri",
+    reference=papers.HADRI,
     null=ALL_STATIONARY,
     side="right",
     min_length=lambda options: averaged.hadri_length(**options),

@@ -25,6 +25,7 @@ from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
 from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import FittedGaussian
+from jaxroot.report import papers
 
 SurLags = Lags | Sequence[int] | Mapping[Any, int] | pd.Series
 
@@ -117,6 +118,7 @@ def _declare(kernel: Any, name: str, gls: bool) -> PanelDeclaration[SurResult]:
     return PanelDeclaration(
         kernel,
         name=name,
+        reference=papers.LOPEZ,
         null=COMMON_ROOT,
         invariant=AFFINE,
         min_length=from_options(sur.sur_length),

@@ -25,6 +25,7 @@ from jaxroot.methods.ranks.nulls import Permutations, WithTies
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
 from jaxroot.report.result import Result, output
 
 _SETTLED = 101
@@ -53,6 +54,7 @@ def _has_line(test: Test) -> bool:
 RANK_PARTIAL_SUM = Declaration[Result](
     kernels.rank_partial_sum,
     name="Rank partial sum",
+    reference=f"jaxroot's own reading of {papers.PELAGATTI_SEN}",
     invariant=AFFINE,
     min_length=lambda options: kpss_length(options["trend"], 0),
     pvalues=PValues(
@@ -66,6 +68,7 @@ RANK_PARTIAL_SUM = Declaration[Result](
 RANK_UNIT_ROOT = Declaration(
     kernels.rank_unit_root,
     name="Rank unit root",
+    reference=papers.HALLIN_AKKER_WERKER,
     null=Hypothesis(
         "unit root",
         "a trend in the increments",

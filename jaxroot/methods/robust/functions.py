@@ -44,6 +44,7 @@ class _TrendKept(Pivot):
 ROBUST_UNIT_ROOT = Declaration(
     kernels.robust_unit_root,
     name="Robust unit root",
+    reference=OUR_OWN,
     invariant=("scale", "sign", "level"),
     min_length=from_options(robust_unit_root_length),
     scheme=ArmaWild(),
@@ -54,6 +55,7 @@ ROBUST_UNIT_ROOT = Declaration(
 ROBUST_KPSS = Declaration[Result](
     kernels.robust_kpss,
     name="Robust KPSS",
+    reference=OUR_OWN,
     null="stationarity",
     side="right",
     invariant=AFFINE,

@@ -28,6 +28,7 @@ from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_opt
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Joint
+from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 _SHORT = 71
@@ -68,6 +69,7 @@ _declare = partial(
 KPSS = _declare(
     kernels.kpss,
     name="KPSS",
+    reference=papers.KPSS,
     min_length=from_options(kpss_length),
     pvalues=PValues(
         limit=_limit,
@@ -78,6 +80,7 @@ KPSS = _declare(
 RANK_KPSS = _declare(
     kernels.rank_kpss,
     name="Rank KPSS",
+    reference=papers.PELAGATTI_SEN,
     min_length=_shortest,
     pvalues=PValues(
         limit=_limit,
@@ -91,6 +94,7 @@ RANK_KPSS = _declare(
 NYBLOM_HARVEY = _declare(
     kernels.nyblom_harvey,
     name="Nyblom-Harvey",
+    reference=papers.NYBLOM_HARVEY,
     null=Hypothesis("joint stationarity", "a unit root in some series", 0),
     min_length=lambda options: _shortest(options, ANY_SCORES),
     pvalues=PValues(limit=_limit, auto=_joint_null),

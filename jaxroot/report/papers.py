@@ -1,0 +1,113 @@
+"""The papers that results give as their ``reference``."""
+
+APARICIO_ESCRIBANO_SIPOLS = (
+    "Aparicio, Escribano and Sipols (2006). Range unit-root (RUR) tests: robust against "
+    "nonlinearities, error distributions, structural breaks and outliers. Journal of Time Series "
+    "Analysis 27."
+)
+BREITUNG = (
+    "Breitung (2000). The local power of some unit root tests for panel data. Advances in "
+    "Econometrics 15."
+)
+CHOI = "Choi (2001). Unit root tests for panel data. Journal of International Money and Finance 20."
+DICKEY_FULLER = (
+    "Dickey and Fuller (1979). Distribution of the estimators for autoregressive time series with "
+    "a unit root. Journal of the American Statistical Association 74."
+)
+DICKEY_PANTULA = (
+    "Dickey and Pantula (1987). Determining the order of differencing in autoregressive "
+    "processes. Journal of Business and Economic Statistics 5."
+)
+ELLIOTT_MULLER = (
+    "Elliott and Muller (2006). Minimizing the impact of the initial condition on testing for "
+    "unit roots. Journal of Econometrics 135."
+)
+ELLIOTT_ROTHENBERG_STOCK = (
+    "Elliott, Rothenberg and Stock (1996). Efficient tests for an autoregressive unit root. "
+    "Econometrica 64."
+)
+ENGLE_GRANGER = (
+    "Engle and Granger (1987). Co-integration and error correction: representation, estimation, "
+    "and testing. Econometrica 55."
+)
+HADRI = (
+    "Hadri (2000). Testing for stationarity in heterogeneous panel data. Econometrics Journal 3."
+)
+HALLIN_AKKER_WERKER = (
+    "Hallin, van den Akker and Werker (2011). A class of simple distribution-free rank-based unit "
+    "root tests. Journal of Econometrics 163."
+)
+HARVEY_LEYBOURNE_WHITEHOUSE = (
+    "Harvey, Leybourne and Whitehouse (2017). Testing for a unit root against ESTAR stationarity. "
+    "Studies in Nonlinear Dynamics and Econometrics 22."
+)
+IM_PESARAN_SHIN = (
+    "Im, Pesaran and Shin (2003). Testing for unit roots in heterogeneous panels. Journal of "
+    "Econometrics 115."
+)
+KAPETANIOS_SHIN_SNELL = (
+    "Kapetanios, Shin and Snell (2003). Testing for a unit root in the nonlinear STAR framework. "
+    "Journal of Econometrics 112."
+)
+KPSS = (
+    "Kwiatkowski, Phillips, Schmidt and Shin (1992). Testing the null hypothesis of stationarity "
+    "against the alternative of a unit root. Journal of Econometrics 54."
+)
+LEVIN_LIN_CHU = (
+    "Levin, Lin and Chu (2002). Unit root tests in panel data: asymptotic and finite-sample "
+    "properties. Journal of Econometrics 108."
+)
+LEYBOURNE = (
+    "Leybourne (1995). Testing for unit roots using forward and reverse Dickey-Fuller "
+    "regressions. Oxford Bulletin of Economics and Statistics 57."
+)
+LO_MACKINLAY = (
+    "Lo and MacKinlay (1988). Stock market prices do not follow random walks: evidence from a "
+    "simple specification test. Review of Financial Studies 1."
+)
+LOPEZ = (
+    "Lopez (2004). An improved panel unit root test using GLS-detrending. University of "
+    "Cincinnati working paper."
+)
+MADDALA_WU = (
+    "Maddala and Wu (1999). A comparative study of unit root tests with panel data and a new "
+    "simple test. Oxford Bulletin of Economics and Statistics 61."
+)
+NG_PERRON = (
+    "Ng and Perron (2001). Lag length selection and the construction of unit root tests with good "
+    "size and power. Econometrica 69."
+)
+NYBLOM_HARVEY = (
+    "Nyblom and Harvey (2000). Tests of common stochastic trends. Econometric Theory 16."
+)
+PELAGATTI_SEN = "Pelagatti and Sen (2012). Rank tests for short memory stationarity. Talk."
+PESARAN_CD = (
+    "Pesaran (2004). General diagnostic tests for cross section dependence in panels. Cambridge "
+    "Working Papers in Economics."
+)
+PESARAN_CIPS = (
+    "Pesaran (2007). A simple panel unit root test in the presence of cross-section dependence. "
+    "Journal of Applied Econometrics 22."
+)
+PHILLIPS_OULIARIS = (
+    "Phillips and Ouliaris (1990). Asymptotic properties of residual based tests for "
+    "cointegration. Econometrica 58."
+)
+PHILLIPS_PERRON = (
+    "Phillips and Perron (1988). Testing for a unit root in time series regression. Biometrika 75."
+)
+SAID_DICKEY = (
+    "Said and Dickey (1984). Testing for unit roots in autoregressive-moving average models of "
+    "unknown order. Biometrika 71."
+)
+SHELEF = (
+    "Shelef (2016). A Gini-based unit root test. Computational Statistics and Data Analysis 100."
+)
+SHIN_LEE = (
+    "Shin and Lee. Double unit root tests based on recursive mean adjustment and symmetric "
+    "estimation."
+)
+ZIVOT_ANDREWS = (
+    "Zivot and Andrews (1992). Further evidence on the Great Crash, the oil-price shock, and the "
+    "unit-root hypothesis. Journal of Business and Economic Statistics 10."
+)
