@@ -34,6 +34,8 @@ from .methods.nonlinear.result import UnionResult as UnionResult
 from .methods.order.double import double_root as double_root
 from .methods.order.result import IntegrationOrder as IntegrationOrder
 from .methods.order.sequence import integration_order as integration_order
+from .methods.persistence.functions import half_life as half_life
+from .methods.persistence.result import HalfLife as HalfLife
 from .methods.phillips import phillips_perron as phillips_perron
 from .methods.random_walk import RatioResult as RatioResult
 from .methods.random_walk import variance_ratio as variance_ratio

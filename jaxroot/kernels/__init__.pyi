@@ -22,6 +22,7 @@ from .panel.pooled import breitung as breitung
 from .panel.pooled import llc as llc
 from .panel.sur import adf_sur as adf_sur
 from .panel.sur import dfgls_sur as dfgls_sur
+from .persistence import half_life as half_life
 from .phillips import phillips_perron as phillips_perron
 from .random_walk import variance_ratio as variance_ratio
 from .ranks import rank_partial_sum as rank_partial_sum

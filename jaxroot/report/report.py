@@ -8,7 +8,7 @@ import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -51,6 +51,9 @@ def as_records(frame: pd.DataFrame, counts: Iterable[str], notes: Iterable[str])
 
 class Report(abc.ABC):
     """A method that makes text returns it, and also writes it if it is given a path."""
+
+    _spells_infinity: ClassVar[bool] = False
+    """Whether JSON, which has no such number, gets the text ``"Infinity"`` and not ``null``."""
 
     @abc.abstractmethod
     def _table(self) -> Table:
@@ -118,6 +121,8 @@ class Report(abc.ABC):
     def to_json(self, path: Destination = None) -> str:
         """A list of unrounded records, with ``null`` where there is no number."""
         records = self._records()
+        if self._spells_infinity:
+            records = records.astype(object).replace({np.inf: "Infinity", -np.inf: "-Infinity"})
         lines = (
             json.dumps(dict(zip(map(str, records), map(_json_value, row), strict=True)))
             for row in records.itertuples(index=False)

@@ -19,6 +19,7 @@ from jaxroot.kernels.blocks.trends import Trend, detrend
 from jaxroot.kernels.blocks.triangular import coefficients, orthogonalize
 from jaxroot.kernels.dickey_fuller import adf_fit, base_length
 from jaxroot.kernels.gini_regression import GINI_LENGTH, gini_dickey_fuller, rank_levels
+from jaxroot.kernels.persistence import periods_to_halve
 from jaxroot.kernels.phillips import phillips_regression
 
 
@@ -35,8 +36,7 @@ class Relation(NamedTuple):
     def half_life(self) -> Array:
         """The periods in which a first-order autoregression of the residuals halves a shock."""
         before = self.residuals.lagged().values
-        root = jnp.abs(jnp.sum(before * self.residuals.values[1:]) / jnp.sum(before**2))
-        return jnp.where(root >= 1, jnp.inf, jnp.log(0.5) / jnp.log(root))
+        return periods_to_halve(jnp.sum(before * self.residuals.values[1:]) / jnp.sum(before**2))
 
 
 class ResidualLagStatistic(NamedTuple):

@@ -1,0 +1,1 @@
+"""How slowly a series returns: its root and its half-life."""

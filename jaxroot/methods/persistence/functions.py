@@ -1,0 +1,172 @@
+"""The median-unbiased half-life."""
+
+import numbers
+from collections.abc import Iterator
+from typing import Unpack, cast
+
+import numpy as np
+
+from jaxroot import kernels
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Data
+from jaxroot.engine.buckets import Indices, buckets, groups
+from jaxroot.engine.keys import Stream, root_key
+from jaxroot.engine.layout import is_accelerator
+from jaxroot.engine.program import Job, Tree
+from jaxroot.inference.evidence import Evidence, read_draws
+from jaxroot.inference.options import Bootstrap, Inference
+from jaxroot.inference.pivot import Floats, Outputs, rows
+from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.trends import Trend
+from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.methods.persistence.grid import POINTS, Plan, grid_bootstrap
+from jaxroot.methods.persistence.result import HalfLife
+from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial
+from jaxroot.pipeline.evaluation import load_series
+from jaxroot.pipeline.failures import report_failures
+from jaxroot.pipeline.keywords import Shared, documented
+from jaxroot.pipeline.path import explain, prepare, read_sample
+from jaxroot.pipeline.samples import Sample
+
+_DRAWS_AT_A_TIME = 2**20
+
+HALF_LIFE = Declaration(
+    kernels.half_life,
+    name="Half-life",
+    invariant=AFFINE,
+    min_length=lambda o: length_for_lags(o["lags"], base_length(o["trend"])),
+    result=HalfLife,
+    reference="Hansen (1999), Review of Economics and Statistics 81",
+)
+
+
+def _resampling(inference: Inference, level: float) -> Bootstrap:
+    if not (isinstance(level, numbers.Real) and 0 < level < 1):
+        raise ValueError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    spec = Bootstrap(1999) if inference in ("auto", "bootstrap") else inference
+    if not isinstance(spec, Bootstrap) or spec.scheme not in (None, "iid") or spec.stop_after:
+        raise ValueError(
+            "half_life always draws its residuals with replacement, so inference= can only set "
+            f"the draws and their seed, as Bootstrap(reps=999, seed=1) does; not {inference!r}."
+        )
+    if spec.reps < (needed := int(np.ceil(2 / (1 - level) - 1e-9)) - 1):
+        raise ValueError(
+            f"{spec.reps:,} draws cannot place the ends of an interval at level={level:g}; pass "
+            f"inference=Bootstrap(reps={needed}) or more."
+        )
+    return spec
+
+
+def _bootstrapped(trial: Trial, lags: Floats, index: Indices) -> Iterator[tuple[Indices, Outputs]]:
+    """Some of the rows ``index`` at a time, with the outcome of their grid bootstrap."""
+    test, spec, runner, batch = trial.test, trial.method, trial.runner, trial.sample.batch
+    assert isinstance(spec, Bootstrap)
+    shared = root_key(spec.seed, Stream.BOOTSTRAP), float(trial.arguments["level"])
+    block, work = 512 if is_accelerator(runner.devices[0]) else 64, POINTS * spec.reps
+    caps = lags[index].astype(int)
+    if isinstance(test.options["lags"], str):  # chosen orders share a few programs
+        caps = caps + -caps % 4
+    with runner.bar(len(index), "Grid bootstrap") as advance:
+        for cap, own in groups(caps):
+            job = Job(grid_bootstrap, (Plan(test.options["trend"], cap, spec.reps, block),))
+            for size, places in buckets(batch.length[index[own]], work):
+                step = max(1, _DRAWS_AT_A_TIME // spec.reps)
+                for part in np.split(index[own[places]], range(step, len(places), step)):
+
+                    def load(start: int, stop: int, part: Indices = part, size: int = size) -> Tree:
+                        some = part[start:stop]
+                        return *load_series(test, batch, some, size, runner), lags[some].astype(int)
+
+                    found = runner.map(
+                        job, len(part), load, points=work * size, shared=shared, advance=advance
+                    )
+                    yield part, found
+
+
+def _largest_roots(weights: Floats) -> Floats:
+    """The spectral radius of each companion matrix."""
+    order = weights.shape[-1]
+    companion = np.broadcast_to(np.eye(order, k=-1), (*weights.shape, order)).copy()
+    companion[..., 0, :] = np.where(np.isfinite(weights), weights, 0)
+    return np.abs(np.linalg.eigvals(companion)).max(axis=-1)
+
+
+def _spanned(values: Floats, roots: Floats, lags: Floats) -> Floats:
+    """An interval of roots as one of ``values``, which need not rise with the root."""
+    values = np.where(np.isinf(roots), np.inf, values)
+    reaches_zero = (roots[:, 0] < 0) & (roots[:, 2] > 0) & (lags == 0) | np.isneginf(roots[:, 0])
+    lowest = np.where(reaches_zero, 0, values.min(axis=1))
+    return np.column_stack([lowest, values[:, 1], values.max(axis=1)])
+
+
+def _estimated(trial: Trial, outputs: Outputs, index: Indices) -> tuple[Outputs, Evidence]:
+    """The outputs with the estimates added, and the evidence against a unit root."""
+    count, spec, lags = len(outputs["statistic"]), cast(Bootstrap, trial.method), outputs["lags"]
+    roots, largest, lives = (np.full((count, width), np.nan) for width in (3, 3, 4))
+    readings = []
+    for part, found in _bootstrapped(trial, lags, index):
+        roots[part], lives[part] = found["roots"], found["half_lives"]
+        largest[part] = _largest_roots(found["weights"])
+        for row, null in zip(part[:, None], found["null"], strict=True):
+            readings.append((row, read_draws(trial.test, rows(outputs, row), {"statistic": null})))
+    triples = {
+        ("lower", "estimate", "upper"): _spanned(lives[:, :3], roots, lags),
+        ("root_lower", "root", "root_upper"): roots,
+        ("largest_root_lower", "largest_root", "largest_root_upper"): _spanned(
+            largest, roots, lags
+        ),
+    }
+    added = {name: table[:, i] for names, table in triples.items() for i, name in enumerate(names)}
+    blank = dict.fromkeys(("ols_root", "std_error"), np.full(count, np.nan))
+    source = f"grid bootstrap ({spec.reps:,} resamples, seed {spec.seed})"
+    evidence = Evidence.gather(readings, count, "left", source, 1 / (1 + spec.reps))
+    return {**blank, **outputs, **added, "ols_half_life": lives[:, 3]}, evidence
+
+
+@documented
+def half_life(
+    data: Data,
+    *,
+    trend: Trend = "c",
+    lags: Lags = 0,
+    max_lags: int | None = None,
+    level: float = 0.9,
+    **shared: Unpack[Shared],
+) -> HalfLife:
+    """The periods in which a shock halves: a median-unbiased estimate and its interval.
+
+    Least squares understates the half-life of a persistent series, often by half. The grid
+    bootstrap (Hansen 1999) finds the roots under which the least-squares estimate would be typical.
+    The result has ``estimate``, ``lower`` and ``upper``, in rows of the data, and the same for the
+    root. The upper end is infinite whenever a unit root cannot be ruled out.
+
+    Parameters
+    ----------
+    {data}
+    trend
+        What the series returns to: a constant (``"c"``), a line (``"ct"``), a parabola (``"ctt"``)
+        or zero (``"n"``).
+    {lags}
+    level
+        The coverage of the interval.
+    inference
+        ``"auto"`` is ``Bootstrap(reps=1999, seed=0)``. Only those two fields can be changed.
+    unit, time, value, missing, axis, dtype, progress
+        As for `adf`.
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> result = jaxroot.half_life(jaxroot.datasets.load("exchange_rates")["FRA"])
+    >>> round(result.ols_half_life), round(result.estimate), result.upper
+    (4, 6, inf)
+    """
+    handling = dict(shared)
+    spec = _resampling(cast(Inference, handling.pop("inference", "auto")), level)
+    sample, runner = read_sample(Sample, data, **handling)  # type: ignore[arg-type]
+    test = HALF_LIFE.bind(trend=trend, lags=lags, max_lags=max_lags)
+    trial = prepare(test, sample, spec, runner, {"level": level})
+    fitted, status = sample.evaluate(test, trial.runner)
+    report_failures(test, sample.batch, status)
+    outputs, evidence = _estimated(trial, fitted, np.flatnonzero(status == Status.OK))
+    return cast(HalfLife, explain(trial, outputs, status, evidence, quiet=False))
