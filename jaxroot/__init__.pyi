@@ -7,8 +7,8 @@ from .inference.options import Bootstrap as Bootstrap
 from .inference.options import Simulation as Simulation
 from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
-from .methods.breaks import BreakResult as BreakResult
-from .methods.breaks import zivot_andrews as zivot_andrews
+from .methods.breaks.zivot import BreakResult as BreakResult
+from .methods.breaks.zivot import zivot_andrews as zivot_andrews
 from .methods.classification.decision import classify as classify
 from .methods.classification.result import Classification as Classification
 from .methods.cointegration.pairs import PairsResult as PairsResult

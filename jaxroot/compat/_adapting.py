@@ -19,7 +19,7 @@ from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, Reference, Test
 from jaxroot.methods import breaks
-from jaxroot.methods.breaks import BreakResult
+from jaxroot.methods.breaks.zivot import BreakResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
 from jaxroot.pipeline.samples import Sample, scanned

@@ -23,7 +23,7 @@ from jaxroot.kernels.blocks.series import (
 from jaxroot.kernels.blocks.tracing import Count, kernel
 from jaxroot.kernels.blocks.trends import detrend, gls_detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import solve_lower
-from jaxroot.kernels.breaks import BreakStatistic, search_breaks
+from jaxroot.kernels.breaks.zivot import BreakStatistic, search_breaks
 from jaxroot.kernels.cointegration.residuals import (
     ResidualLagStatistic,
     least_squares_relation,
@@ -35,7 +35,8 @@ from jaxroot.kernels.dickey_fuller import (
     detrended_fit,
     dickey_fuller_design,
 )
-from jaxroot.methods import breaks, dickey_fuller
+from jaxroot.methods import dickey_fuller
+from jaxroot.methods.breaks import zivot
 from jaxroot.methods.cointegration import residuals
 from jaxroot.methods.stationarity import functions as stationarity
 from jaxroot.pipeline.declaration import Declaration
@@ -175,6 +176,6 @@ def _like(native: Declaration[Any], function: Any, **fixed: Any) -> Declaration[
 
 ADF = _like(dickey_fuller.ADF, adf)
 DFGLS = _like(dickey_fuller.DFGLS, dfgls, trend="n")
-ZIVOT_ANDREWS = _like(breaks.ZIVOT_ANDREWS, zivot_andrews)
+ZIVOT_ANDREWS = _like(zivot.ZIVOT_ANDREWS, zivot_andrews)
 ENGLE_GRANGER = replace(_like(residuals.ENGLE_GRANGER, engle_granger), result=Result)
 KPSS = replace(stationarity.KPSS, notes=())

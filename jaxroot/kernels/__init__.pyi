@@ -1,5 +1,5 @@
 from .blocks.bandwidth import Andrews as Andrews
-from .breaks import zivot_andrews as zivot_andrews
+from .breaks.zivot import zivot_andrews as zivot_andrews
 from .cointegration.residuals import engle_granger as engle_granger
 from .cointegration.residuals import gini_cointegration as gini_cointegration
 from .cointegration.residuals import phillips_ouliaris as phillips_ouliaris

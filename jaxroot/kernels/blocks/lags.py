@@ -14,7 +14,7 @@ Lags = int | Literal["aic", "bic", "hqic", "maic", "maic-gls", "tstat"]
 
 LAG_RULES = ("aic", "bic", "hqic", "maic", "maic-gls", "tstat")
 
-_NORMAL_95 = 1.6448536269514722
+NORMAL_95 = 1.6448536269514722
 
 
 class LagOrder(NamedTuple):
@@ -78,7 +78,7 @@ def best_order(lower: Array, leading: int, rows: Array, usable: Array, rule: str
     if rule.startswith("tstat"):
         freedom = rows if rule == "tstat-ml" else rows - leading - k
         last_lag = jnp.pad(lower[-1, leading:-1], (1, 0))
-        significant = last_lag**2 * freedom >= _NORMAL_95**2 * ssr
+        significant = last_lag**2 * freedom >= NORMAL_95**2 * ssr
         return jnp.max(jnp.where(usable & significant, orders, 0))
     if rule.startswith("maic"):
         level = leading - 1

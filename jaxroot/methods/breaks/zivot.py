@@ -16,7 +16,7 @@ from jaxroot.data.labels import date_text
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.procedure import Hypothesis, Options, PValues, Shape
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
-from jaxroot.kernels.breaks import Breaks, break_base_length
+from jaxroot.kernels.breaks.zivot import Breaks, break_base_length
 from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer

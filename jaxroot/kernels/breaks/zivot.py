@@ -45,11 +45,16 @@ class BreakStatistic(NamedTuple):
     """The t ratio with each point as the last of the old regime; NaN where none is computed."""
 
 
+def check_trim(trim: float) -> None:
+    """Raise unless this share of the dates can be left out at each end."""
+    if not (isinstance(trim, numbers.Real) and 0 <= trim <= 1 / 3):
+        raise ValueError(f"trim must be a share of the sample from 0 to 1/3, not {trim!r}.")
+
+
 def break_base_length(breaks: str, trim: float) -> int:
     """The shortest usable series without lags. Asking also checks the options."""
     check_choice("breaks", breaks, _MODELS)
-    if not (isinstance(trim, numbers.Real) and 0 <= trim <= 1 / 3):
-        raise ValueError(f"trim must be a share of the sample from 0 to 1/3, not {trim!r}.")
+    check_trim(trim)
     return base_length("ct") + _MODELS[breaks].dummies
 
 

@@ -1,0 +1,1 @@
+"""Statistics that allow for breaks in the trend, sharp or smooth."""

@@ -1,0 +1,1 @@
+"""Tests that allow for breaks in the trend, sharp or smooth."""
