@@ -38,7 +38,16 @@ def progress_bar(show: bool | None, total: float, label: str) -> Iterator[Advanc
             from tqdm import tqdm
 
             style = "{l_bar}{bar}| {elapsed} so far, {remaining} left"
-            bar = tqdm(total=total, initial=done, desc=label, bar_format=style, leave=bool(show))
+            # A notebook cannot move up a line, so there a bar within a bar shares its line.
+            line = None if sys.stderr.isatty() else 0
+            bar = tqdm(
+                total=total,
+                initial=done,
+                desc=label,
+                bar_format=style,
+                leave=bool(show),
+                position=line,
+            )
 
     try:
         yield advance
