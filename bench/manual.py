@@ -7,6 +7,7 @@ block of ``jaxroot`` commands. A last line of ``...`` stands for the rest. Noteb
 import argparse
 import contextlib
 import io
+import os
 import re
 import shlex
 import shutil
@@ -109,7 +110,8 @@ def run_notebook(path: Path, scale: float | None = None) -> Any:
         client = NotebookClient(
             notebook, resources={"metadata": {"path": folder}}, record_timing=False
         )
-        return client.execute()
+        inline = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        return client.execute(env=os.environ | inline)
 
 
 def refresh_notebook(path: Path) -> None:
