@@ -59,6 +59,7 @@ def looks() -> dict[str, np.ndarray]:
         "trend": 0.15 * t + autoregression(0.95, e[:, 1]),
         "smooth": autoregression(0.97, e[:, 2] + 0.2).cumsum(),
         "variance": np.cumsum(e[:, 3] * np.where(t < 70, 4, 0.7)),
+        "noise": 0.5 * walks[:, 0] + 1.2 * e[:, 6],
         "tails": autoregression(0.95, np.random.default_rng(4).standard_t(1.3, size=200)),
         "band": np.array(list(accumulate(e[:, 1], lambda y, step: y - y**5 / 5000 + step))),
         "break": calm[:, 4] + 7 * (t > 115),
