@@ -12,6 +12,7 @@ import re
 import shlex
 import shutil
 import tempfile
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,7 +32,12 @@ _REST = "..."
 
 
 def _lines(text: str) -> list[str]:
-    return [line.rstrip() for line in text.strip("\n").splitlines()]
+    """Without trailing spaces, and with long sentences folded as a terminal would fold them."""
+    lines = []
+    for line in text.strip("\n").splitlines():
+        long_prose = len(line) > 130 and " " in line and "  " not in line
+        lines += textwrap.wrap(line, 96) if long_prose else [line.rstrip()]
+    return lines
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,9 @@ default_role = "py:obj"
 autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
 autosummary_ignore_module_all = False
-napoleon_use_ivar = True
+autosummary_imported_members = True
+napoleon_use_param = False
+napoleon_custom_sections = [("Attributes", "params_style")]
 
 html_theme = "furo"
 html_static_path = ["_static"]
@@ -45,17 +47,19 @@ html_copy_source = False
 copybutton_selector = "div:not(.highlight-output) > div.highlight > pre"
 copybutton_exclude = ".gp, .go"
 
-_TARGETS = {name: f"jaxroot.{name}" for name in jaxroot.__all__}
+_TARGETS = {name: f"jaxroot.{name}" for name in jaxroot.__all__ if callable(getattr(jaxroot, name))}
 _TARGETS |= {f"panel.{name}": f"jaxroot.panel.{name}" for name in jaxroot.panel.__all__}
 
 
 def link_public_names(app: Sphinx, document: nodes.document) -> None:
-    """Make a public name in backticks a link to its entry in the API reference."""
+    """Make a public name in backticks a link to its entry in the API, which must exist."""
     for literal in list(document.findall(nodes.literal)):
         target = _TARGETS.get(literal.astext().removeprefix("jaxroot."))
         taken = isinstance(literal.parent, nodes.title | nodes.inline | nodes.reference)
         if target and not taken and not app.env.docname.startswith("api"):
-            link = addnodes.pending_xref(refdomain="py", reftype="obj", reftarget=target)
+            link = addnodes.pending_xref(
+                refdomain="py", reftype="obj", reftarget=target, refwarn=True
+            )
             link += literal.deepcopy()
             literal.replace_self(link)
 
