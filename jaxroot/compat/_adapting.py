@@ -18,8 +18,7 @@ from jaxroot.inference.mackinnon import critical_values_2010
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, Reference, Test
-from jaxroot.methods import breaks
-from jaxroot.methods.breaks.zivot import BreakResult
+from jaxroot.methods.breaks.zivot import ZIVOT_ANDREWS, BreakResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
 from jaxroot.pipeline.samples import Sample, scanned
@@ -74,7 +73,7 @@ def run_like(test: Test, native: Test, columns: Columns) -> Result:
 
 def run_break_search(test: Test, columns: Columns) -> BreakResult:
     """The same for the Zivot-Andrews test."""
-    native = breaks.ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
+    native = ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
     return cast(BreakResult, run_like(test, native, columns))
 
 
