@@ -26,6 +26,9 @@ from .methods.efficient import df_max as df_max
 from .methods.efficient import elliott_muller as elliott_muller
 from .methods.efficient import ers as ers
 from .methods.efficient import ng_perron as ng_perron
+from .methods.explosive.functions import gsadf as gsadf
+from .methods.explosive.functions import sadf as sadf
+from .methods.explosive.result import BubbleResult as BubbleResult
 from .methods.gini_regression import GiniResult as GiniResult
 from .methods.gini_regression import gini as gini
 from .methods.nonlinear.functions import kss as kss

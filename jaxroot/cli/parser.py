@@ -28,6 +28,7 @@ TEST_FLAGS = {
     "kind": "the variant of a test that has several, such as rho for phillips_perron",
     "scores": "wilcoxon, sign or normal, for the rank tests",
     "floor": "for robust_unit_root: the null covers moving averages down to floor - 1",
+    "min_window": "the observations in the smallest window of sadf and gsadf",
     "breaks": "level, trend or both, for zivot_andrews",
 }
 
@@ -244,6 +245,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_data(test)
     tests = _add_tests(test, "adf,kpss", "--reps")
     tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")
+    tests.add_argument("--details", action="store_true", help="list the episodes of a bubble test")
     _add_verdict(tests)
     _add_windows(test)
     compare = command("compare", "Make a paper's table of levels and differences.", _COMPARE)

@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+from typing import Any
 
 import pandas as pd
 
@@ -23,6 +24,10 @@ def _stands_alone(test: Chosen) -> bool:
     """Whether its report is something other than one result for each series."""
     procedure = procedure_of(test)
     return procedure is None or (procedure.shape.ndim == 2 and not _takes_regressors(test))
+
+
+def _has_details(test: Chosen) -> bool:
+    return hasattr(getattr(procedure_of(test), "result", None), "_details")
 
 
 def _series_and_regressors(args: argparse.Namespace) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -56,6 +61,8 @@ def run(args: argparse.Namespace) -> int:
     if "," in (args.trend or ""):
         raise ValueError("'jaxroot test' takes one trend; for several, run 'jaxroot compare'.")
     tests = choose_tests(args.test, flag_keywords(args), jaxroot)
+    if args.details and (len(tests) > 1 or args.window or not _has_details(tests[0])):
+        raise ValueError("--details takes one test with a longer table, such as --test gsadf.")
     if args.window is not None or args.step is not None or args.expanding:
         return _run_on_windows(tests, args)
     if any(map(_takes_regressors, tests)) != bool(args.regressors):
@@ -77,7 +84,9 @@ def run(args: argparse.Namespace) -> int:
     for label, test in zip(labelled_calls(tests), tests, strict=True):
         result = test(series, regressors) if _takes_regressors(test) else test(series)
         results[label] = result.adjust(args.adjust) if args.adjust else result
+    first: Any = next(iter(results.values()))
     in_full = len(results) == 1 and args.alpha is None
-    emit(next(iter(results.values())) if in_full else Comparison(results, alpha), args)
+    report = first if in_full else Comparison(results, alpha)
+    emit(first._details(alpha) if args.details else report, args)
     check_answered(result.status for result in results.values())
     return 0

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import jax
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.columns import Columns, Grid, Values
+from jaxroot.data import forms
+from jaxroot.data.columns import Columns, Grid
 from jaxroot.data.deferred import pd
 from jaxroot.engine.layout import is_accelerator
 
@@ -45,9 +47,6 @@ def from_array(data: Any, axis: int, lenient: bool = False) -> Columns:
     *others, size = turned.shape
     by_series = turned.reshape(math.prod(others), size)
 
-    def restore(values: Values) -> Values:
-        return np.moveaxis(values.reshape(*others, size), -1, axis)
-
     return Columns(
         lambda selection: np.asarray(by_series[selection], float),
         len(by_series),
@@ -55,7 +54,7 @@ def from_array(data: Any, axis: int, lenient: bool = False) -> Columns:
         single=not others,
         resident=by_series if resident else None,
         grid=Grid(tuple(others)) if len(others) > 1 else None,
-        restore=restore,
+        restore=partial(forms.array, others, axis),
     )
 
 
@@ -88,14 +87,13 @@ def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
     order = put_in_order(array.get_index(dimension), declared, lenient)
     array = array.isel({dimension: order.rows})
     plain = from_array(array.to_numpy(), array.get_axis_num(dimension), lenient)
-    restore = plain.restore
-    assert restore is not None
+    assert plain.restore is not None
     columns = replace(
         plain,
         dates=order.labels if dimension in array.indexes else None,
         times=order.times if dimension in array.indexes else None,
         moved=order.moved,
-        restore=lambda values: array.copy(data=restore(values)),
+        restore=partial(forms.labelled_array, array, plain.restore),
     )
     if plain.single or not array.size:
         return columns

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jax
@@ -89,6 +89,10 @@ class Ragged:
         return np.where(points < ends, self.values.take(points, mode="clip"), np.nan)
 
 
+def _forgotten(selection: Selection) -> Values:
+    raise LookupError("These columns keep only their labels.")
+
+
 @dataclass(frozen=True)
 class Columns:
     """``count`` series of up to ``size`` dates. Nothing is copied until it is read."""
@@ -146,6 +150,20 @@ class Columns:
         if self.ragged is None:
             return positions
         return self.ragged.places[self.ragged.starts[rows] + positions]
+
+    def labels(self, positions: Any, rows: Any) -> pd.Index:
+        """The dates at some positions of some series; for unlabelled data, those positions."""
+        places = self.places(positions, rows)
+        return pd.Index(places) if self.dates is None else self.dates[places]
+
+    def restored(self, table: NDArray[Any]) -> Data:
+        """A table of (count, size) in the form in which the data came."""
+        assert self.restore is not None
+        return self.restore(table)
+
+    def without_values(self) -> Columns:
+        """The labels and the form alone, for a result to keep."""
+        return replace(self, read=_forgotten, resident=None)
 
     def date(self, position: int, row: int = 0) -> str:
         """A date of a series, as a message shows it."""

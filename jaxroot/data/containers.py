@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from jaxroot.data import forms
 from jaxroot.data.alignment import Common, aligned, common_dates, on_common_dates
 from jaxroot.data.arrays import check_axis, from_array, from_xarray
-from jaxroot.data.columns import Columns, Data, Ragged, Values, blank_of
+from jaxroot.data.columns import Columns, Data, Ragged
 from jaxroot.data.deferred import pd
 
 Key = Hashable | list[Hashable] | None
@@ -95,8 +97,7 @@ def _from_pandas(
 
     if check_axis(axis, data.ndim) == 1 and unit is None:
         turned = _from_pandas(data.T, 0, unit, time, value, lenient)
-        restore = turned.restore
-        return replace(turned, restore=restore and (lambda values: restore(values).T))
+        return replace(turned, restore=turned.restore and partial(forms.turned, turned.restore))
     if unit is not None or (isinstance(data.index, pd.MultiIndex) and not lenient):
         return long.from_long(data, unit, time, value)
     if isinstance(data, pd.Series):
@@ -144,15 +145,10 @@ def _from_mapping(data: Mapping[Any, Data], time: Key, together: bool, lenient: 
     )
     names, size = pd.Index(list(data)), int(ragged.lengths.max())
 
-    def restore(values: Values) -> Data:
-        if common is None:
-            each = zip(data, parts, values, strict=True)
-            return {name: pd.Series(row[: part.size], part.dates) for name, part, row in each}
-        table = np.full((len(dates), len(parts)), blank_of(values), values.dtype)
-        rows, positions = ragged.cells()
-        table[ragged.places, rows] = values[rows, positions]
-        return pd.DataFrame(table, dates, names)
-
+    entries = [(name, part.size, part.dates) for name, part in zip(data, parts, strict=True)]
+    restore: forms.Form = partial(forms.aligned, ragged, dates, names)
+    if common is None:
+        restore = partial(forms.mapping, entries)
     return Columns(
         ragged.read,
         len(parts),

@@ -3,13 +3,14 @@
 import contextlib
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data import keys
+from jaxroot.data import forms, keys
 from jaxroot.data.arrays import holds_numbers
 from jaxroot.data.columns import Columns, Selection, Values
 from jaxroot.data.dates.ordering import DATED, LIKE_YEARS, NAMED, certainty, put_in_order
@@ -138,7 +139,7 @@ def from_series(series: pd.Series, time: Any = None, lenient: bool = False) -> C
         columns,
         single=True,
         names=None if series.name is None else columns.names,
-        restore=lambda values: pd.Series(values[0], columns.dates, name=series.name),
+        restore=partial(forms.series, columns.dates, series.name),
     )
 
 
@@ -172,5 +173,5 @@ def _labelled(frame: pd.DataFrame, time: bool | None, lenient: bool) -> Columns:
         dates=order.labels,
         times=order.times,
         moved=order.moved,
-        restore=lambda values: pd.DataFrame(values.T, order.labels, frame.columns),
+        restore=partial(forms.wide, order.labels, frame.columns),
     )

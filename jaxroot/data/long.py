@@ -1,13 +1,14 @@
 """Long frames: a row for each series and date, in any order."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from jaxroot.data import keys
-from jaxroot.data.columns import Columns, Ragged, Values
+from jaxroot.data import forms, keys
+from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.dates.ordering import NAMED, as_times, certainty, unordered
 from jaxroot.data.frames import from_series, named_dates, text_columns
 from jaxroot.data.labels import date_text, listing, warn
@@ -128,15 +129,6 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
     if time is None and dates is not None and not isinstance(rows, slice):
         _warn_of_row_numbers(dates, when, rows, series)
 
-    def restore(table: Values) -> pd.DataFrame | pd.Series:
-        flat = np.empty(len(frame), table.dtype)
-        flat[rows] = table[ragged.cells()]
-        if isinstance(data, pd.Series):
-            return pd.Series(flat, data.index, name=data.name)
-        out = data.copy()
-        out[column] = flat
-        return out
-
     if isinstance(units, pd.CategoricalIndex):
         units = pd.Index(units.tolist(), name=units.name)
     size = int(ragged.lengths.max(initial=0))
@@ -149,7 +141,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
         labels,
         times=times,
         ragged=ragged,
-        restore=restore,
+        restore=partial(forms.long, data.copy(deep=False), column, rows, ragged),
     )
 
 

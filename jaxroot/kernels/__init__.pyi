@@ -9,6 +9,8 @@ from .efficient import df_max as df_max
 from .efficient import elliott_muller as elliott_muller
 from .efficient import ers as ers
 from .efficient import ng_perron as ng_perron
+from .explosive.statistics import gsadf as gsadf
+from .explosive.statistics import sadf as sadf
 from .gini_regression import gini as gini
 from .nonlinear import kss as kss
 from .nonlinear import union as union

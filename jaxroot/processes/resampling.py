@@ -92,6 +92,7 @@ class Resampling:
     name: str
     redraw: Callable[[Array, Series], Array]
     sieve: bool = False
+    centred: bool = True
 
     def sampler(
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
@@ -121,7 +122,7 @@ class Resampling:
         start, errors = series.values[:order], series
         for _ in range(order):
             start, errors = jnp.diff(start, prepend=0), errors.diff()
-        errors = detrend(errors, TRENDS[max(1, trend_terms(trend) - order)])
+        errors = detrend(errors, TRENDS[max(1, trend_terms(trend) - order) * self.centred])
         if not self.sieve:
             return _Model(start, start[:0], errors.values)
         weights = yule_walker(steadied(errors), lag_order(errors, "aic", None, 1))

@@ -96,6 +96,14 @@ PHILLIPS_OULIARIS = (
 PHILLIPS_PERRON = (
     "Phillips and Perron (1988). Testing for a unit root in time series regression. Biometrika 75."
 )
+PHILLIPS_SHI_YU = (
+    "Phillips, Shi and Yu (2015). Testing for multiple bubbles: historical episodes of exuberance "
+    "and collapse in the S&P 500. International Economic Review 56."
+)
+PHILLIPS_WU_YU = (
+    "Phillips, Wu and Yu (2011). Explosive behavior in the 1990s Nasdaq: when did exuberance "
+    "escalate asset values? International Economic Review 52."
+)
 SAID_DICKEY = (
     "Said and Dickey (1984). Testing for unit roots in autoregressive-moving average models of "
     "unknown order. Biometrika 71."

@@ -1,3 +1,4 @@
+import pickle
 import tracemalloc
 from collections import namedtuple
 from functools import partial
@@ -80,6 +81,7 @@ def test_every_container_gets_its_own_form_back():
 
     long = RAGGED.melt(ignore_index=False).dropna().reset_index().sample(frac=1, random_state=0)
     result = run(long, unit="variable", time="date", value="value")
+    result = pickle.loads(pickle.dumps(result))
     wide = result.statistic.pivot(index="date", columns="variable", values="value")
     np.testing.assert_allclose(wide, expected)
     assert (result.status["value"] == "ok").equals(result.statistic["value"].notna())

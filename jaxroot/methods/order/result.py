@@ -99,8 +99,7 @@ class IntegrationOrder(Report):
         values = np.where(np.isnan(orders)[:, None], np.nan, columns.read(slice(None)))
         for times in (1, 2):
             values[orders >= times] = np.diff(values[orders >= times], prepend=np.nan)
-        assert columns.restore is not None
-        return columns.restore(values)
+        return columns.restored(values)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series: the order, each step (NaN if not reached) and the status."""

@@ -54,8 +54,8 @@ class RollingResult(Report):
         cls, each: Result, series: Batch, windows: Windows, window: int, step: int, expanding: bool
     ) -> Self:
         """From the result of all windows as one batch."""
-        short = series.length < window
-        return cls(each, series.columns, windows.owner, windows.end, short, window, step, expanding)
+        columns, short = series.columns.without_values(), series.length < window
+        return cls(each, columns, windows.owner, windows.end, short, window, step, expanding)
 
     def _table_of(self, values: NDArray[Any]) -> NDArray[Any]:
         """(series, dates), from one value for each window."""
@@ -64,12 +64,8 @@ class RollingResult(Report):
         table[self._owner, self._end] = values
         return table
 
-    def _restored(self, table: NDArray[Any]) -> Any:
-        assert self._series.restore is not None
-        return self._series.restore(table)
-
     def _shaped(self, values: NDArray[Any]) -> Any:
-        return self._restored(self._table_of(values))
+        return self._series.restored(self._table_of(values))
 
     test = _common("test", "The name of the test.")
     options = _common("options", "The test's options, defaults included.")
@@ -90,7 +86,7 @@ class RollingResult(Report):
         """
         table = self._table_of(STATUS_LABELS[self._each._findings.status])
         table[self._short] = Status.TOO_SHORT.label
-        return self._restored(table)
+        return self._series.restored(table)
 
     @property
     def critical_values(self) -> dict[float, Any]:
@@ -103,8 +99,7 @@ class RollingResult(Report):
         return self._shaped(self._each.reject(alpha))
 
     def _dates(self, windows: Any) -> pd.Index:
-        places = self._series.places(self._end[windows], self._owner[windows])
-        return pd.Index(places) if self._series.dates is None else self._series.dates[places]
+        return self._series.labels(self._end[windows], self._owner[windows])
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each window, by series and date; for one series, by date alone."""

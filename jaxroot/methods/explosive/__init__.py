@@ -1,0 +1,1 @@
+"""Tests for explosive stretches, such as bubbles, and their dates."""

@@ -1,0 +1,79 @@
+"""Critical values at each date, from Gaussian walks or from a series' own resamples."""
+
+import functools
+from typing import Any, Literal
+
+import numpy as np
+
+from jaxroot.engine.buckets import padded_size
+from jaxroot.engine.keys import Stream, root_key
+from jaxroot.engine.program import Job
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
+from jaxroot.inference.options import Bootstrap, Simulation
+from jaxroot.inference.pivot import Floats, Pivot
+from jaxroot.inference.procedure import PValues, Test
+from jaxroot.inference.simulation import Draws
+from jaxroot.kernels.explosive.statistics import gsadf, sadf
+from jaxroot.methods.explosive.nulls import WILD, scheme
+from jaxroot.pipeline.declaration import Declaration
+from jaxroot.pipeline.path import observed_series
+
+Critical = Literal["sadf", "pointwise", "global"]
+
+_CHEAP, _COSTLY = Simulation(9_999), Simulation(1_999)
+_CHEAP_TO = 1000
+
+
+class _Sequence(Pivot):
+    fields = ("sequence",)
+
+
+_SEQUENCES = {
+    kernel.__name__: Declaration[Any](
+        kernel, scheme=scheme, pvalues=PValues(pivot=lambda test: _Sequence(), schemes=[WILD])
+    )
+    for kernel in (sadf, gsadf)
+}
+
+
+def sequence_of(key: str, **options: Any) -> Test:
+    """The test whose null draws are whole sequences."""
+    return _SEQUENCES[key].bind(**options)
+
+
+def usual_draws(test: Test, length: int) -> Simulation:
+    """Fewer where they would take long, or much memory."""
+    return _CHEAP if test.procedure.key == "sadf" and length <= _CHEAP_TO else _COSTLY
+
+
+def _quantiles(draws: Floats, running: bool, alpha: float) -> Floats:
+    """At each date, the value that a sequence must pass for a p-value of at most ``alpha``."""
+    draws = np.where(np.isnan(draws), -np.inf, draws)
+    draws = np.maximum.accumulate(draws, axis=1, out=draws) if running else draws
+    above = int(alpha * (1 + len(draws)) + 1e-9)
+    if not above:
+        raise ValueError(f"alpha={alpha:g} needs more than the {len(draws):,} draws; raise it.")
+    critical = np.partition(draws, -above, axis=0)[-above]
+    return np.where(np.isinf(critical), np.nan, critical)
+
+
+@functools.lru_cache(maxsize=128)
+def simulated(test: Test, length: int, spec: Simulation, running: bool, alpha: float) -> Floats:
+    """From Gaussian walks. With ``running``, of the largest value so far.
+
+    The start of the answer is that for any shorter length with the same smallest window.
+    """
+    runner, span = Runner.create().careful(), range(spec.reps)
+    with runner.bar(spec.reps, "critical sequence") as advance:
+        draws = Draws(test, spec.seed).at(length, padded_size(length), span, runner, advance)
+    return _quantiles(draws["sequence"][:, :length], running, alpha)
+
+
+def resampled(test: Test, y: Floats, spec: Bootstrap, running: bool, alpha: float) -> Floats:
+    """The same from the resamples of one series."""
+    size, root = padded_size(len(y)), root_key(spec.seed, Stream.BOOTSTRAP)
+    item = np.pad(y, (0, size - len(y)))[None], np.array([len(y)])
+    subjects = Subjects(Job(observed_series), lambda rows: item, root, size, np.zeros(1, np.intp))
+    draws = bootstrap_draws(test, spec, subjects, Runner.create().careful(), lambda done: None)
+    return _quantiles(draws["sequence"][0, :, : len(y)], running, alpha)

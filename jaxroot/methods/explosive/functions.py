@@ -1,0 +1,99 @@
+"""The SADF and GSADF tests."""
+
+import math
+from typing import Any, Unpack
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.procedure import Hypothesis, Shape
+from jaxroot.kernels.explosive.statistics import explosive_length
+from jaxroot.methods.explosive.nulls import pvalues, scheme
+from jaxroot.methods.explosive.result import BubbleResult
+from jaxroot.pipeline.declaration import Declaration, declared, from_options
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
+
+_BOTH: dict[str, Any] = {
+    "null": Hypothesis(
+        "unit root",
+        "an explosive root on some stretch",
+        1,
+        "The first and last date are those of the window with the largest t ratio.",
+        ("no explosive stretch found", "explosive stretch"),
+    ),
+    "side": "right",
+    "invariant": ("scale", "sign", "level"),
+    "min_length": from_options(explosive_length),
+    "scheme": scheme,
+    "shape": Shape(workload=lambda test, size: 1 + test.options["lags"] // 2),
+    "result": BubbleResult,
+}
+
+SADF = Declaration[BubbleResult](
+    kernels.sadf,
+    name="SADF",
+    pvalues=pvalues(breadth=lambda windows: math.log(windows), cost=lambda length: length / 400),
+    reference=papers.PHILLIPS_WU_YU,
+    **_BOTH,
+)
+GSADF = Declaration[BubbleResult](
+    kernels.gsadf,
+    name="GSADF",
+    pvalues=pvalues(breadth=lambda windows: windows - 1, cost=lambda length: (length / 240) ** 2),
+    reference=papers.PHILLIPS_SHI_YU,
+    **_BOTH,
+)
+
+
+@declared(SADF)
+def sadf(
+    data: Data, *, lags: int = 0, min_window: int | None = None, **shared: Unpack[Shared]
+) -> BubbleResult:
+    """The test of Phillips, Wu and Yu (2011) for one bubble. Large values reject.
+
+    The statistic is the largest ADF t ratio over the windows that start at the first date. It can
+    miss a bubble that follows another, which `gsadf` finds. Null: a unit root throughout.
+
+    Parameters
+    ----------
+    {data}
+    lags
+        The number of lagged differences in every window.
+    min_window
+        The observations in the smallest window; default ``floor(0.01 T + 1.8 sqrt(T))``.
+    {shared}
+    """
+    return answer(SADF, locals())
+
+
+@declared(GSADF)
+def gsadf(
+    data: Data, *, lags: int = 0, min_window: int | None = None, **shared: Unpack[Shared]
+) -> BubbleResult:
+    """The test of Phillips, Shi and Yu (2015) for bubbles. Large values reject.
+
+    The statistic is the largest ADF t ratio over all windows. Null: a unit root throughout. The
+    result adds ``sequence``, ``critical_sequence()``, ``episodes()`` and a ``plot()`` of them.
+
+    The default p-values take the changes for independent, with no drift and one variance. Where
+    the variance moves, as that of returns does, pass ``inference="bootstrap"``. Where the changes
+    are correlated, also pass ``lags``.
+
+    Parameters
+    ----------
+    {data}
+    lags
+        The number of lagged differences in every window.
+    min_window
+        The observations in the smallest window; default ``floor(0.01 T + 1.8 sqrt(T))``.
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> result = jaxroot.gsadf(jaxroot.datasets.load("exchange_rates")["CHE"])
+    >>> result.reject(0.05), result.episodes()["peak"].tolist()
+    (True, [1966, 1973])
+    """
+    return answer(GSADF, locals())

@@ -1,0 +1,100 @@
+"""Where the p-values of SADF and GSADF come from."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from jaxroot.engine.buckets import groups
+from jaxroot.engine.runner import Runner
+from jaxroot.inference import shipped
+from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Summary, read_curve
+from jaxroot.inference.pivot import Outputs, rows
+from jaxroot.inference.procedure import Lengths, Options, PValues, Reference, Test
+from jaxroot.inference.stand_ins import joined
+from jaxroot.kernels.explosive.statistics import default_window
+from jaxroot.processes.resampling import Resampling, random_signs
+
+WILD = Resampling("wild", random_signs, centred=False)
+"""That of Harvey, Leybourne, Sollis and Taylor (2016), with signs as the multipliers."""
+
+_STEPS_MATTER_TO = 104
+"""From here on, one step of the default window moves the size by less than the draws can show."""
+_LONGER = (140, 200, 280, 400, 560, 800, 1130, 1600, 3200)
+_WIDEST_RATIO = 1.3
+"""Of two lengths between which a null is interpolated."""
+
+
+def scheme(options: Options) -> str:
+    """Lags say that the changes are correlated, and so must those of a resample be."""
+    return "sieve-wild" if options["lags"] else "wild"
+
+
+def _steps(test: Test, length: int) -> object:
+    follows = test.options["min_window"] is None
+    window = default_window(min(length, _STEPS_MATTER_TO)) * follows
+    return window, int(math.log(length, _WIDEST_RATIO))
+
+
+def _knots(test: Test) -> list[int]:
+    """Both sides of each step of the window, and then lengths in a fixed ratio."""
+    steps = [n for n in range(5, _STEPS_MATTER_TO) if default_window(n) > default_window(n - 1)]
+    return [*range(5, 12), *steps, *(n - 1 for n in steps), *_LONGER]
+
+
+@dataclass(frozen=True)
+class Extended(Reference):
+    """The calibrated null, and beyond the end of a shipped table an extension of its last law.
+
+    Unlike most nulls, this one does not settle: the default window is a shrinking share of the
+    length, so there are ever more windows. A search that is m times as wide is taken for m
+    independent searches, whose largest value has the distribution function F ** m.
+    """
+
+    breadth: Callable[[float], float]
+    """How wide the search is, from the length over the smallest window."""
+
+    def extended(self, last: Summary, end: int, length: int) -> Summary:
+        """The null at ``length``, from that at ``end``."""
+        wide, narrow = (self.breadth(n / default_window(n)) for n in (length, end))
+        wanted = ndtri(-np.expm1(np.log1p(-LEVELS) * narrow / wide))
+        (known,) = last.quantiles
+        slope = (known[12] - known[4]) / (SCORES[12] - SCORES[4])
+        quantiles = np.interp(wanted, SCORES, known) + slope * np.minimum(wanted - SCORES[0], 0)
+        return last._replace(quantiles=quantiles[None])
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        table = shipped.read_table(test)
+        end, compared = max(table, default=int(lengths.max())), {"statistic": outputs["statistic"]}
+        parts = []
+        for is_beyond, index in groups((lengths > end).astype(int)):
+            own = rows(compared, index)
+            if not is_beyond:
+                parts.append((index, Calibrated().evidence(test, own, lengths[index], runner)))
+                continue
+            readings = [
+                (i, read_curve(test, rows(own, i), self.extended(table[end], end, length)))
+                for length, i in groups(lengths[index])
+            ]
+            source = f"Gaussian null, extended to each series' length from a table at T = {end:,}"
+            parts.append((index, Evidence.gather(readings, len(index), test.side, source)))
+        return joined(parts, len(lengths))
+
+
+def pvalues(breadth: Callable[[float], float], cost: Callable[[int], float]) -> PValues:
+    """``cost`` is that of a draw without lags at a length, where 1 is cheap."""
+
+    def thinning(test: Test, length: int) -> int:
+        return int(min(max(cost(length), 1) * (1 + test.options["lags"]), 10))
+
+    return PValues(
+        auto=lambda test: Extended(breadth),
+        schemes=[WILD],
+        steps=_steps,
+        tables=[{}],
+        knots=_knots,
+        thinning=thinning,
+    )
