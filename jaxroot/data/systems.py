@@ -15,6 +15,7 @@ from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import warn
 from jaxroot.data.resident import send, worth_sending
+from jaxroot.engine.buckets import Indices
 
 
 def _sorted_alike(y: Columns, x: Columns) -> Common | None:
@@ -108,10 +109,13 @@ def every_pair(columns: Columns) -> Columns:
     """Each series followed by each later one, named by (y, x)."""
     if columns.count < 2:
         raise ValueError("Pairs need at least two series; pass a frame with one in each column.")
-    members = np.column_stack(np.triu_indices(columns.count, 1))
-    labels = pd.RangeIndex(columns.count) if columns.names is None else columns.names
-    labels = labels.to_flat_index()
-    names = pd.MultiIndex.from_arrays([labels[side] for side in members.T], names=["y", "x"])
+    return gathered(columns, np.column_stack(np.triu_indices(columns.count, 1)), ["y", "x"])
+
+
+def gathered(columns: Columns, members: Indices, roles: list[str]) -> Columns:
+    """A system for each row of ``members``, named by its series in these ``roles``."""
+    labels, width = columns.index.to_flat_index(), members.shape[1:]
+    names = pd.MultiIndex.from_arrays([labels[side] for side in members.T], names=roles)
     values = functools.cache(lambda: np.ascontiguousarray(columns.read(slice(None))))
     resident = columns.resident
     if resident is None and worth_sending(members.size * columns.size, jax.devices()[0]):
@@ -122,7 +126,7 @@ def every_pair(columns: Columns) -> Columns:
         if columns.resident is None:
             return values()[members[selection]].transpose(0, 2, 1)
         series = columns.read(members[selection].ravel())
-        return series.reshape(-1, 2, columns.size).transpose(0, 2, 1)
+        return series.reshape(-1, *width, columns.size).transpose(0, 2, 1)
 
-    pairs = Columns(read, len(members), columns.size, False, names, columns.dates, (2,), resident)
-    return replace(pairs, members=members, times=columns.times)
+    items = Columns(read, len(members), columns.size, False, names, columns.dates, width, resident)
+    return replace(items, members=members, times=columns.times)

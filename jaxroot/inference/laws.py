@@ -65,7 +65,7 @@ class Normal(Law):
 class ChiSquare(Law):
     """The chi-square distribution."""
 
-    freedom: int
+    freedom: float
 
     @property
     def source(self) -> str:
@@ -77,6 +77,19 @@ class ChiSquare(Law):
         # Where a tail underflows, the signed root of the deviance takes over.
         deviance = np.abs(x - df - df * np.log(x / df))
         return np.where(np.isinf(score), np.sign(x - df) * np.sqrt(deviance), score)
+
+
+@dataclass(frozen=True)
+class Gamma(Law):
+    """The gamma distribution with these moments, which is a scaled chi-square."""
+
+    mean: float
+    variance: float
+
+    source = "asymptotic, gamma"
+
+    def score(self, x: Floats) -> Floats:
+        return ChiSquare(2 * self.mean**2 / self.variance).score(2 * x * self.mean / self.variance)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@ from .breaks.zivot import zivot_andrews as zivot_andrews
 from .cointegration.residuals import engle_granger as engle_granger
 from .cointegration.residuals import gini_cointegration as gini_cointegration
 from .cointegration.residuals import phillips_ouliaris as phillips_ouliaris
+from .cointegration.systems import johansen as johansen
 from .dickey_fuller import adf as adf
 from .dickey_fuller import dfgls as dfgls
 from .efficient import df_max as df_max

@@ -37,6 +37,10 @@ HALLIN_AKKER_WERKER = (
     "Hallin, van den Akker and Werker (2011). A class of simple distribution-free rank-based unit "
     "root tests. Journal of Econometrics 163."
 )
+HANSEN = (
+    "Hansen (1999). The grid bootstrap and the autoregressive model. Review of Economics and "
+    "Statistics 81."
+)
 HARVEY_LEYBOURNE_WHITEHOUSE = (
     "Harvey, Leybourne and Whitehouse (2017). Testing for a unit root against ESTAR stationarity. "
     "Studies in Nonlinear Dynamics and Econometrics 22."
@@ -44,6 +48,10 @@ HARVEY_LEYBOURNE_WHITEHOUSE = (
 IM_PESARAN_SHIN = (
     "Im, Pesaran and Shin (2003). Testing for unit roots in heterogeneous panels. Journal of "
     "Econometrics 115."
+)
+JOHANSEN = (
+    "Johansen (1991). Estimation and hypothesis testing of cointegration vectors in Gaussian "
+    "vector autoregressive models. Econometrica 59."
 )
 KAPETANIOS_SHIN_SNELL = (
     "Kapetanios, Shin and Snell (2003). Testing for a unit root in the nonlinear STAR framework. "

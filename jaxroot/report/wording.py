@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 _TRENDS = {
     "n": "no deterministic terms",
     "c": "constant",
+    "rc": "restricted constant",
+    "crt": "constant and restricted trend",
     "ct": "constant and trend",
     "ctt": "constant, trend and squared trend",
 }

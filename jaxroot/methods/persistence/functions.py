@@ -27,6 +27,7 @@ from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Shared, documented
 from jaxroot.pipeline.path import explain, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
+from jaxroot.report import papers
 
 _DRAWS_AT_A_TIME = 2**20
 
@@ -36,7 +37,7 @@ HALF_LIFE = Declaration(
     invariant=AFFINE,
     min_length=lambda o: length_for_lags(o["lags"], base_length(o["trend"])),
     result=HalfLife,
-    reference="Hansen (1999), Review of Economics and Statistics 81",
+    reference=papers.HANSEN,
 )
 
 

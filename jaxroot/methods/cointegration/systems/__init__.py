@@ -1,0 +1,1 @@
+"""Johansen's tests for the number of relations in a system."""

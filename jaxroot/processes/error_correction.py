@@ -1,0 +1,77 @@
+"""The wild bootstrap of Cavaliere, Rahbek and Taylor (2014) for a cointegration rank."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from jaxroot.kernels.blocks.meshes import varying_with
+from jaxroot.kernels.blocks.series import Series
+from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.cointegration.systems import ErrorCorrection
+from jaxroot.processes.resampling import random_signs
+
+
+class Restricted(NamedTuple):
+    """An error correction model with all its coefficients estimated under one rank."""
+
+    model: ErrorCorrection
+    lags: Count
+    weights: Array
+    """Of the levels, and then of the lagged changes: (m, m + cap * m)."""
+    push: Array
+    """What the deterministic terms add at each date."""
+    residuals: Array
+
+    @classmethod
+    def of(cls, model: ErrorCorrection, rank: Count) -> "Restricted":
+        """Fit the model, and centre its residuals."""
+        fit, count, terms = model.fit("qr"), len(model.changes), len(model.outside)
+        pull, short_run = fit.under(rank)
+        weights = jnp.hstack([pull[:, :count], short_run[:, terms:]])
+        push = short_run[:, :terms] @ model.outside + pull[:, count:] @ model.levels[count:]
+        errors = model.changes - push - weights @ jnp.vstack([model.levels[:count], model.past])
+        mean = jnp.mean(errors, axis=1, where=model.within(fit.lags), keepdims=True)
+        return cls(model, fit.lags, weights, push, errors - mean)
+
+    @property
+    def companion(self) -> Array:
+        """The matrix that takes the levels and the lagged changes from one date to the next."""
+        count, size = self.weights.shape
+        older = jnp.eye(size, k=-count, dtype=self.weights.dtype)[2 * count :]
+        levels = self.weights + jnp.eye(count, size, dtype=self.weights.dtype)
+        return jnp.vstack([levels, self.weights, older])[:size]
+
+    def path(self, signs: Array) -> Array:
+        """Run on from the first observations, with a sign on each date's residuals: (T, m)."""
+        count, size = self.weights.shape
+        inside = self.model.within(self.lags)
+        given = jnp.where(inside, self.push + self.residuals * signs, self.model.changes)
+
+        def step(state: Array, now: tuple[Array, Array]) -> tuple[Array, Array]:
+            change = now[1] + jnp.where(now[0], jnp.sum(self.weights * state, axis=1), 0)
+            level = state[:count] + change
+            return jnp.concatenate([level, change, state[count:]])[:size], level
+
+        first = self.model.levels[:count, 0]
+        start = varying_with(jnp.pad(first, (0, size - count)), given)
+        return jnp.vstack([first, lax.scan(step, start, (inside, given.T))[1]])
+
+
+@dataclass(frozen=True)
+class RankWild:
+    """Systems of the rank under test, by default 0, in standard units."""
+
+    name: str = "wild"
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Array]:
+        """See `Scheme.sampler`."""
+        trend, lags, most = options["trend"], options["lags"], options.get("max_lags")
+        model = ErrorCorrection.of(y, trend, lags, most, length)
+        fitted = Restricted.of(model, options.get("rank", 0))
+        ones = Series(jnp.ones(len(y) - 1, y.dtype), len(y) - 1)
+        return lambda key: fitted.path(random_signs(key, ones))

@@ -1,0 +1,215 @@
+import itertools
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import xarray as xr
+from scipy.signal import lfilter
+
+import jaxroot
+from jaxroot.kernels.cointegration.systems import ErrorCorrection
+from jaxroot.processes.error_correction import Restricted
+from tests.support import assert_rate, figures, quick_jit, walks
+
+MACRO = np.log(jaxroot.datasets.load("macro")[["realcons", "realinv", "realgdp"]])
+
+
+def cases(peer, usual):
+    """The peer's cases; all but those that ``usual`` picks are exhaustive."""
+    return [
+        pytest.param(
+            case["options"],
+            case["output"],
+            id="-".join(map(str, case["options"].values())),
+            marks=[] if usual(case["options"]) else pytest.mark.exhaustive,
+        )
+        for case in figures("johansen")["cases"]
+        if case["peer"].startswith(peer)
+    ]
+
+
+def restricted_trend(options):
+    return (options["trend"], options.get("lags")) == ("crt", 2)
+
+
+def systems(length, width, count, seed=0):
+    return walks(length, width * count, seed).reshape(length, width, count)
+
+
+@pytest.fixture(scope="module")
+def frame():
+    """Four series, of which c follows a and b."""
+    frame = pd.DataFrame(walks(120, 4), pd.date_range("2000", periods=120, freq="MS"), list("abcd"))
+    return frame.assign(c=frame["a"] - 2 * frame["b"] + walks(120, 1, 1, 0)[:, 0])
+
+
+@pytest.mark.parametrize(("options", "expected"), cases("gretl", restricted_trend))
+def test_statistics_and_doornik_pvalues_agree_with_gretl(options, expected):
+    found = jaxroot.johansen(MACRO, inference="asymptotic", **options).to_frame()
+    for name, values in expected.items():
+        np.testing.assert_allclose(found[name], values, 1e-8)
+
+
+@pytest.mark.parametrize(("options", "expected"), cases("urca", restricted_trend))
+def test_vectors_and_loadings_agree_with_urca(options, expected):
+    result = jaxroot.johansen(MACRO, inference="asymptotic", **options)
+    first = result.vectors.iloc[0]
+    assert (first > 0).all()
+    np.testing.assert_allclose(result.eigenvalues, expected["eigenvalues"], 1e-8)
+    np.testing.assert_allclose(result.vectors / first, expected["vectors_first_row_1"], 1e-7)
+    np.testing.assert_allclose(result.loadings * first, expected["loadings_for_those"], 1e-7)
+    np.testing.assert_allclose(result.beta(2), expected["beta_rank_2"], 1e-6)  # printed to 9 places
+    pull = result.loadings[[1, 2]] @ result.vectors[[1, 2]].T
+    np.testing.assert_allclose(result.alpha(2) @ result.beta(2).T, pull, 1e-9)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("rule", "trend"), [("aic", "c"), ("bic", "rc"), ("hqic", "ct")])
+def test_lags_are_chosen_as_statsmodels_does_and_then_refitted(rule, trend):
+    options = {"trend": trend, "max_lags": 8}
+    (expected,) = [c["output"] for c in figures("johansen")["cases"] if c["options"] == options]
+    chosen = jaxroot.johansen(MACRO, lags=rule, inference="asymptotic", **options)
+    assert (chosen.lags, chosen.nobs) == (expected[rule], 202 - expected[rule])
+    if rule == "aic":
+        fixed = jaxroot.johansen(MACRO, lags=chosen.lags, inference="asymptotic")
+        np.testing.assert_allclose(chosen.vectors, fixed.vectors, 1e-8)
+
+
+@pytest.mark.parametrize(("options", "expected"), cases("VARtests", lambda o: o["rank"] == 1))
+def test_a_wild_sample_agrees_with_vartests(options, expected, x64):
+    def sample(data, signs):
+        model = ErrorCorrection.of(data, options["trend"], options["lags"], None, None)
+        path = Restricted.of(model, options["rank"]).path(signs)
+        return data[0] + (path - path[0]) * model.system.units
+
+    signs = np.r_[0, 0, np.random.default_rng(0).choice([-1.0, 1.0], size=200)]
+    np.testing.assert_allclose(
+        quick_jit(sample)(MACRO.to_numpy(), signs)[-1], expected["last_row"], 1e-8
+    )
+
+
+@pytest.mark.parametrize("width", [2, pytest.param(5, marks=pytest.mark.exhaustive)])
+def test_short_driftless_systems_are_rejected_at_the_level(width):
+    count = 4000
+    result = jaxroot.johansen(systems(45, width, count))
+    assert "shipped" in result.source
+    first = result.to_frame().xs(0, level="null_rank")
+    for kind in ("trace", "max_eigen"):
+        assert_rate((first[f"{kind}_pvalue"] <= 0.05).mean(), 0.05, count)
+    beyond = result.statistic.stack() > result.critical_values[0.05].to_numpy()
+    np.testing.assert_array_equal(beyond, result.reject().stack())
+
+
+def test_long_driftless_series_are_not_read_against_the_law_with_drift():
+    """Osterwald-Lenum (1992) has 8.18 and 17.95 without drift; with it they are 3.84 and 15.49."""
+    points = jaxroot.johansen(walks(3000, 2)).critical_values[0.05]
+    np.testing.assert_allclose(points, [17.95, 8.18], atol=0.25)  # 4 standard errors of the two
+
+
+@pytest.mark.exhaustive
+def test_drift_gives_the_size_on_drifting_data():
+    count = 4000
+    data = systems(50, 2, count) + 5 * np.arange(50)[:, None, None]
+    assert_rate(jaxroot.johansen(data, drift=True).reject()[0].mean(), 0.05, count)
+
+
+@pytest.mark.exhaustive
+def test_the_bootstrap_finds_the_rank_and_flags_an_explosive_model():
+    data = systems(100, 2, 300)
+    data[:, 1] = data[:, 0] + lfilter([1], [1, -0.5], walks(100, 300, 1, 0), axis=0)
+    data[:, 0, 0] = lfilter([1], [1, -1.08], walks(100, 1, order=0)[:, 0])
+    with pytest.warns(UserWarning, match="explosive root"):
+        result = jaxroot.johansen(data, trend="rc", inference=jaxroot.Bootstrap(99))
+    assert result.to_frame()["flagged"].loc[0, 1]
+    assert result.reject()[0].mean() > 0.9
+    assert_rate(result.reject()[1].mean(), 0.05, 300)
+
+
+def test_a_system_gets_one_answer_in_any_container(frame):
+    triples = list(itertools.combinations(frame, 3))
+    tables = {"".join(names): frame[list(names)].set_axis(list("xyz"), axis=1) for names in triples}
+    cube = np.stack(list(tables.values()), axis=2)
+    long = pd.concat(tables, names=["key", "date"]).reset_index()
+    long = long.sort_values("date", ascending=False, kind="stable")
+    keys = {"unit": "key", "time": "date", "value": list("xyz")}
+    expected = np.array([jaxroot.johansen(table).pvalue for table in tables.values()])
+    labelled = xr.DataArray(cube, {"time": frame.index, "v": list("xyz"), "key": list(tables)})
+    for data, keywords in [
+        (cube, {}),
+        (np.moveaxis(cube, 0, 2), {"axis": 2}),
+        (labelled, {}),
+        (tables, {}),
+        (frame, {"subsets": 3}),
+        (frame, {"subsets": triples}),
+        (long, keys),
+        (pl.from_pandas(long), keys),
+    ]:
+        result = jaxroot.johansen(data, **keywords)
+        np.testing.assert_allclose(result.pvalue, expected, 1e-8)
+        assert result.vectors.shape == (12, 3)
+
+
+def test_many_systems_are_labelled_adjusted_and_exported(frame):
+    result = pickle.loads(pickle.dumps(jaxroot.johansen(frame, subsets=3)))
+    assert result.rank.tolist() == [1, 0, 0, 0]
+    beta = result.beta().loc[("a", "b", "c"), 1]
+    pd.testing.assert_series_equal(beta, jaxroot.johansen(frame[list("abc")]).beta()[1])
+    np.testing.assert_allclose(beta, [1, -2, -1], atol=0.1)
+    assert result.beta().loc[("a", "b", "d")].isna().all(axis=None)
+    adjusted = result.adjust("holm")
+    assert adjusted.pvalue.iloc[0, 0] == pytest.approx(4 * result.pvalue.iloc[0, 0])
+    np.testing.assert_array_equal(adjusted.to_frame()["trace_pvalue"], adjusted.pvalue.stack())
+    assert [row["null_rank"] for row in json.loads(result.to_json())] == [0, 1, 2] * 4
+    assert "rejected at 5% for 1 of 4 systems" in " ".join(repr(result).split())
+    assert "rank 1" in result.plot(("a", "b", "c"), rank=1).get_title()
+    largest = jaxroot.johansen(frame, subsets=3, kind="max_eigen")
+    np.testing.assert_allclose(largest.pvalue.stack(), result.to_frame()["max_eigen_pvalue"])
+
+
+def test_a_bad_system_is_named_and_the_others_go_on(frame):
+    good = frame[list("abc")]
+    tables = {
+        "good": good,
+        "late": good.assign(b=good["b"][30:]),
+        "constant": good.assign(b=2.0),
+        "collinear": good.assign(b=3 * good["a"] + 1),
+        "lagged": good.assign(b=good["a"].shift()),
+        "short": good[:11],
+        "gap": good.assign(b=good["b"].drop(good.index[40])),
+    }
+    with pytest.warns(jaxroot.SeriesWarning, match="gap at 2003-05-01"):
+        result = jaxroot.johansen(tables)
+    expected = ["ok", "ok", "constant", "perfect fit", "perfect fit", "too short", "gap"]
+    assert result.status.tolist() == expected
+    assert result.rank.isna().tolist() == [False] * 2 + [True] * 5
+    np.testing.assert_allclose(result.statistic.loc["late"], jaxroot.johansen(good[30:]).statistic)
+    with pytest.warns(jaxroot.SeriesWarning, match="needs 12"):
+        assert "too short" in repr(none := jaxroot.johansen(systems(5, 3, 2)))
+    assert none.beta(1).isna().all(axis=None)
+
+
+def test_mixing_and_shifting_the_series_changes_no_statistic(frame):
+    data = frame[list("abc")].to_numpy()
+    mixed = data @ np.random.default_rng(0).normal(size=(3, 3)) * [1e-120, 1, 1e120] + [0, 1e6, 0]
+    np.testing.assert_allclose(*(jaxroot.johansen(y).statistic for y in (data, mixed)), 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"trend": "ctt"}, "'rc'"),
+        ({"lags": "maic"}, "'hqic'"),
+        ({"lags": 40}, "at most lags=22"),
+        ({"kind": "max"}, "'max_eigen'"),
+        ({"trend": "rc", "drift": True}, "no drift"),
+        ({"inference": jaxroot.Bootstrap(scheme="iid")}, "wild"),
+        ({"subsets": [("a", "z")]}, "no series 'z'"),
+        ({"subsets": ["a", "b"]}, "tuples of labels"),
+    ],
+)
+def test_bad_options_are_named(frame, options, message):
+    with pytest.raises(ValueError, match=message):
+        jaxroot.johansen(frame, **options)
