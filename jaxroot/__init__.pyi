@@ -11,6 +11,9 @@ from .methods.breaks.zivot import BreakResult as BreakResult
 from .methods.breaks.zivot import zivot_andrews as zivot_andrews
 from .methods.classification.decision import classify as classify
 from .methods.classification.result import Classification as Classification
+from .methods.cointegration.long_run.functions import dols as dols
+from .methods.cointegration.long_run.functions import fmols as fmols
+from .methods.cointegration.long_run.result import LongRunResult as LongRunResult
 from .methods.cointegration.pairs import PairsResult as PairsResult
 from .methods.cointegration.pairs import cointegrated_pairs as cointegrated_pairs
 from .methods.cointegration.residuals import engle_granger as engle_granger

@@ -3,7 +3,7 @@
 import enum
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import jax.numpy as jnp
@@ -229,6 +229,12 @@ class Batch:
         values = self.take(index, max(1, size))
         values[np.arange(values.shape[1]) >= self.length[index, None]] = np.nan
         return values
+
+    def copied(self) -> "Batch":
+        """A batch with values of its own, which a result can keep and pickle."""
+        values = np.array(self.columns.read(slice(None)))
+        own = replace(self.columns, read=values.__getitem__, resident=None, members=None)
+        return replace(self, columns=replace(own, restore=None))
 
     def pieces(self, index: Indices) -> Iterator[Indices]:
         """The rows ``index``, as many at a time as take little memory."""

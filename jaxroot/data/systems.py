@@ -13,7 +13,7 @@ from jaxroot.data.alignment import Common, aligned, on_common_dates
 from jaxroot.data.batch import Status, flaws
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.deferred import pd
-from jaxroot.data.labels import warn
+from jaxroot.data.labels import listing, warn
 from jaxroot.data.resident import send, worth_sending
 from jaxroot.engine.buckets import Indices
 
@@ -103,6 +103,61 @@ def with_regressors(y: Columns, x: Columns, lenient: bool = False) -> Columns:
     return Columns(
         read, y.count, size, y.single, y.names, dates, (width,), times=times, grid=y.grid
     )
+
+
+def in_one_table(y: Columns, x: Columns) -> tuple[Common, list[NDArray[np.float64]]]:
+    """The dates of both, and the series of each on those dates."""
+    sides = [y if y.ragged is None else on_common_dates(y), on_common_dates(x)]
+    common = _align(*sides, lenient=False)
+    size = y.size if common.dates is None else len(common.dates)
+    tables = [np.full((side.count, size), np.nan) for side in sides]
+    for table, side, places in zip(tables, sides, common.places, strict=True):
+        table[:, places] = side.read(slice(None))
+    return common, tables
+
+
+def _partners(y: Columns, x: Columns, by_unit: bool) -> Indices | None:
+    """Where each series of ``y`` finds its namesake in ``x``; None if they go by position."""
+    ours, theirs = y.index.to_flat_index(), x.index.to_flat_index()
+    places = theirs.get_indexer(ours) if theirs.is_unique and ours.is_unique else np.array([-1])
+    if by_unit and places.max() >= 0 > places.min():
+        absent = listing(map(repr, ours[places < 0]))
+        raise ValueError(f"x has no series for {absent}; leave those out of y.")
+    if places.min() >= 0 and not ours.equals(theirs):
+        # Namesakes with the same values are one series, so the order was meant.
+        first, namesake = y.read(slice(1)), x.read(places[:1])
+        if by_unit or not np.array_equal(first, namesake, equal_nan=True):
+            return places
+    if y.count != x.count:
+        raise ValueError(
+            f"paired=True needs a series of x for each of y, and there are {x.count:,} for "
+            f"{y.count:,}; leave it out to regress each y on all of x."
+        )
+    return None
+
+
+def in_pairs(y: Columns, x: Columns) -> tuple[Columns, Columns]:
+    """Each series of ``y`` followed by its own of ``x``, aligned on their dates; and those of x."""
+    by_unit, (y, x) = y.ragged is not None and x.ragged is not None, map(on_common_dates, (y, x))
+    if (order := _partners(y, x, by_unit)) is not None:
+        every = x.read
+        x = replace(x, read=lambda rows: every(order[rows]), count=y.count, names=y.names)
+    dates, times, places = _align(y, x, lenient=False)
+    size, names = y.size if dates is None else len(dates), y.names
+    if y.names is not None and x.names is not None and not y.names.equals(x.names):
+        sides = [side.index.to_flat_index() for side in (y, x)]
+        names = pd.MultiIndex.from_arrays(sides, names=["y", "x"])
+
+    def read(selection: Selection) -> NDArray[np.float64]:
+        series = y.read(selection), x.read(selection)
+        systems = np.full((size, 2, len(series[0])), np.nan)
+        for i, (values, own) in enumerate(zip(series, places, strict=True)):
+            systems[own, i] = values.T
+        return systems.transpose(2, 0, 1)
+
+    single = y.single and x.single
+    names = y.names if single else names
+    return Columns(read, y.count, size, single, names, dates, (2,), times=times), x
 
 
 def every_pair(columns: Columns) -> Columns:

@@ -27,7 +27,10 @@ class Law(Reference):
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         """See `Reference.evidence`."""
-        x, side = np.asarray(outputs["statistic"], float), test.side
+        return self.read(np.asarray(outputs["statistic"], float), test.side)
+
+    def read(self, x: Floats, side: Side) -> Evidence:
+        """The evidence of some statistics."""
         if side == "both":
             score = ndtri_exp(np.minimum(np.log(2) + log_ndtr(self.score(-np.abs(x))), -1e-300))
         else:

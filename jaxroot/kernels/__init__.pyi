@@ -1,5 +1,7 @@
 from .blocks.bandwidth import Andrews as Andrews
 from .breaks.zivot import zivot_andrews as zivot_andrews
+from .cointegration.long_run import dols as dols
+from .cointegration.long_run import fmols as fmols
 from .cointegration.residuals import engle_granger as engle_granger
 from .cointegration.residuals import gini_cointegration as gini_cointegration
 from .cointegration.residuals import phillips_ouliaris as phillips_ouliaris

@@ -1,17 +1,18 @@
 """What a test runs on. A kind of sample knows how it is read, checked and put through a kernel."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxroot.data.alignment import on_common_dates
 from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.joint import as_one_item
-from jaxroot.data.systems import every_pair, with_regressors
+from jaxroot.data.systems import every_pair, in_pairs, with_regressors
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
@@ -77,6 +78,17 @@ class Sample:
         return self.batch.period(index)
 
 
+def read_sides(y: Data, x: Data, layout: dict[str, Any]) -> tuple[Columns, Columns]:
+    """The two sides of a regression, of which one may be long and the other not."""
+    own = [keywords_for(side, layout) for side in (y, x)]
+    if own[0] | own[1] != layout:
+        own[0] = layout  # whose error lists the columns
+    left, right = as_columns(y, **own[0]), as_columns(x, together=isinstance(x, Mapping), **own[1])
+    if layout.get("time") is False:
+        right = replace(on_common_dates(right), dates=None)
+    return left, right
+
+
 @dataclass(frozen=True)
 class Relations(Sample):
     """Each series of ``y``, followed by all those of ``x``."""
@@ -87,13 +99,22 @@ class Relations(Sample):
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        own = [keywords_for(side, layout) for side in data]  # one may be long, and the other not
-        if own[0] | own[1] != layout:
-            own[0] = layout  # whose error lists the columns
-        y = as_columns(data[0], **own[0])
-        x = as_columns(data[1], together=True, **own[1])
-        x = replace(x, dates=None) if layout.get("time") is False else x
+        y, x = read_sides(data[0], data[1], layout)
+        x = on_common_dates(x)
         return cls(scanned(with_regressors(y, x), missing), x)
+
+
+@dataclass(frozen=True)
+class Matched(Relations):
+    """Each series of ``y``, followed by its own series of ``x``."""
+
+    responses: Columns
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        y, x = read_sides(data[0], data[1], layout)
+        pairs, x = in_pairs(y, x)
+        return cls(scanned(pairs, missing), x, y)
 
 
 @dataclass(frozen=True)

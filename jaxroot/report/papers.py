@@ -30,6 +30,10 @@ ENGLE_GRANGER = (
     "Engle and Granger (1987). Co-integration and error correction: representation, estimation, "
     "and testing. Econometrica 55."
 )
+GREGORY_HANSEN = (
+    "Gregory and Hansen (1996). Residual-based tests for cointegration in models with regime "
+    "shifts. Journal of Econometrics 70."
+)
 HADRI = (
     "Hadri (2000). Testing for stationarity in heterogeneous panel data. Econometrics Journal 3."
 )
@@ -97,6 +101,10 @@ PESARAN_CIPS = (
     "Pesaran (2007). A simple panel unit root test in the presence of cross-section dependence. "
     "Journal of Applied Econometrics 22."
 )
+PHILLIPS_HANSEN = (
+    "Phillips and Hansen (1990). Statistical inference in instrumental variables regression with "
+    "I(1) processes. Review of Economic Studies 57."
+)
 PHILLIPS_OULIARIS = (
     "Phillips and Ouliaris (1990). Asymptotic properties of residual based tests for "
     "cointegration. Econometrica 58."
@@ -122,6 +130,10 @@ SHELEF = (
 SHIN_LEE = (
     "Shin and Lee. Double unit root tests based on recursive mean adjustment and symmetric "
     "estimation."
+)
+STOCK_WATSON = (
+    "Stock and Watson (1993). A simple estimator of cointegrating vectors in higher order "
+    "integrated systems. Econometrica 61."
 )
 ZIVOT_ANDREWS = (
     "Zivot and Andrews (1992). Further evidence on the Great Crash, the oil-price shock, and the "

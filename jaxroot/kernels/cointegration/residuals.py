@@ -137,6 +137,25 @@ def residual_adf(relation: Relation, order: LagOrder, solver: Solver) -> Residua
     )
 
 
+def ouliaris_statistic(kind: str, net_slope: Array, level_ss: Array, long_run: Array, n: Array) -> Array:
+    """Z of n residuals, from the slope of their changes on their level less its bias."""
+    # Phillips and Ouliaris divide their sums by T, where Phillips and Perron count the rows.
+    return net_slope * (n if kind == "rho" else jnp.sqrt(level_ss / long_run * n / (n - 1)))
+
+
+def residual_phillips(relation: Relation, kind: str, bandwidth: Bandwidth) -> ResidualBandwidthStatistic:
+    """The Phillips-Ouliaris Z of the residuals."""
+    fit, n = phillips_regression(relation.residuals, "n", bandwidth), relation.residuals.n
+    return ResidualBandwidthStatistic(
+        ouliaris_statistic(kind, fit.slope - fit.bias, fit.level_ss, fit.long_run, n),
+        fit.bandwidth,
+        fit.nobs,
+        jnp.minimum(fit.conditioning, relation.conditioning),
+        relation.slopes,
+        relation.half_life,
+    )
+
+
 @kernel
 def engle_granger(
     data: ArrayLike,
@@ -164,18 +183,7 @@ def phillips_ouliaris(
 ) -> ResidualBandwidthStatistic:
     """The Phillips-Ouliaris Z of one system, ``y`` first. See `jaxroot.phillips_ouliaris`."""
     check_choice("kind", kind, ("tau", "rho"))
-    relation = least_squares_relation(data, trend, length)
-    fit, n = phillips_regression(relation.residuals, "n", bandwidth), relation.residuals.n
-    # Phillips and Ouliaris divide their sums by T, where Phillips and Perron count the rows.
-    scale = n if kind == "rho" else jnp.sqrt(fit.level_ss / fit.long_run * n / (n - 1))
-    return ResidualBandwidthStatistic(
-        (fit.slope - fit.bias) * scale,
-        fit.bandwidth,
-        fit.nobs,
-        jnp.minimum(fit.conditioning, relation.conditioning),
-        relation.slopes,
-        relation.half_life,
-    )
+    return residual_phillips(least_squares_relation(data, trend, length), kind, bandwidth)
 
 
 @kernel

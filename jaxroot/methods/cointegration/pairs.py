@@ -7,24 +7,28 @@ from typing import Any, Literal, Self, Unpack, cast
 
 import numpy as np
 
-from jaxroot.data.batch import Mask, Status
+from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing, warn
+from jaxroot.data.systems import gathered
+from jaxroot.engine.runner import Runner
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
 from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.lags import Lags
-from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.blocks.trends import Trend
+from jaxroot.methods.cointegration.long_run.functions import DOLS, FMOLS, fit_relations
+from jaxroot.methods.cointegration.long_run.result import LongRunResult
 from jaxroot.methods.cointegration.residuals import ENGLE_GRANGER
 from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import Shared, documented
 from jaxroot.pipeline.path import answer, examine
-from jaxroot.pipeline.samples import Pairs, Sample
+from jaxroot.pipeline.samples import Matched, Pairs, Sample
 from jaxroot.report.report import as_records
 from jaxroot.report.result import Findings, Result, check_level, output
 from jaxroot.report.table import Table
@@ -81,6 +85,8 @@ class PairsResult(Result):
 
     _method: str
     """The adjustment behind ``adjusted_pvalue``."""
+    _series: Batch
+    _precision: np.dtype[Any]
 
     _shown = ("adjusted_pvalue", "hedge_ratio", "half_life", "lags", "nobs")
 
@@ -89,8 +95,10 @@ class PairsResult(Result):
         assert isinstance(trial.sample, Pairs)
         method, columns = trial.arguments["adjust"], trial.sample.series.columns
         doubtful = _without_unit_root(findings, trial)
-        flagged = doubtful[np.array(np.triu_indices(columns.count, 1))].any(axis=0)
+        members = np.column_stack(np.triu_indices(columns.count, 1))
+        flagged = doubtful[members].any(axis=1)
         findings = findings.having(
+            members=members,
             half_life=findings.output("half_life"),
             hedge_ratio=findings.output("slopes").ravel(),
             flagged=flagged & (findings.status == Status.OK),
@@ -105,7 +113,9 @@ class PairsResult(Result):
             warn(note, SeriesWarning)
             findings = replace(findings, notes=(*findings.notes, note))
         findings = findings.having(adjusted_pvalue=_adjusted(findings, method))
-        return cls(_strongest_first(findings), method)
+        return cls(
+            _strongest_first(findings), method, trial.sample.series.copied(), trial.runner.dtype
+        )
 
     flagged = output(
         "flagged",
@@ -136,7 +146,38 @@ class PairsResult(Result):
     def adjust(self, method: str = "bh") -> Self:
         """This result with ``pvalue`` and ``adjusted_pvalue`` both adjusted by another method."""
         found = self._findings.adjusted(method)
-        return type(self)(found.having(adjusted_pvalue=_adjusted(self._findings, method)), method)
+        found = found.having(adjusted_pvalue=_adjusted(self._findings, method))
+        return replace(self, _findings=found, _method=method)
+
+    def _fitted(
+        self, declaration: Declaration[Any], top: int | None, alpha: float, options: dict[str, Any]
+    ) -> LongRunResult:
+        members, series = self._findings.outputs["members"], self._series
+        chosen = self.reject(alpha).to_numpy() if top is None else slice(check_count("top", top, 1))
+        if not len(members := members[chosen]):
+            raise ValueError(
+                f"No pair is found at {alpha * 100:g}% once the search is allowed for. Pass top=5 "
+                "to fit the five strongest all the same."
+            )
+        columns, labels = series.columns, series.columns.index.to_flat_index()
+        y, x = (replace(columns, names=labels[side], count=len(side)) for side in members.T)
+        pairs = Batch.scan(gathered(columns, members, ["y", "x"]), series.missing)
+        test = declaration.bind(**{"trend": self.options["trend"]} | options)
+        return fit_relations(test, Matched(pairs, x, y), Runner.create(self._precision))
+
+    def dols(self, top: int | None = None, *, alpha: float = 0.05, **options: Any) -> LongRunResult:
+        """Apply `jaxroot.dols` to the pairs that are found at ``alpha``, or to the ``top`` few.
+
+        The ``options`` are ``trend`` (by default that of the search), ``lags``, ``leads`` and
+        ``bandwidth``.
+        """
+        return self._fitted(DOLS, top, alpha, options)
+
+    def fmols(
+        self, top: int | None = None, *, alpha: float = 0.05, **options: Any
+    ) -> LongRunResult:
+        """The same with `jaxroot.fmols`."""
+        return self._fitted(FMOLS, top, alpha, options)
 
     def _method_note(self) -> str:
         return f"{super()._method_note()} Adjusted by {ADJUSTMENTS[self._method]}."
@@ -180,7 +221,7 @@ def cointegrated_pairs(
     Each pair is tested once, the earlier column as ``y`` and the later as ``x``, on the dates that
     both have. Pairs are formed a block at a time, so memory grows only with the table of results.
     That table adds ``adjusted_pvalue``, ``hedge_ratio`` and ``half_life``, and ``reject`` goes by
-    the adjusted p-value.
+    the adjusted p-value. Its ``dols()`` and ``fmols()`` go on to the spreads of the pairs found.
 
     Parameters
     ----------

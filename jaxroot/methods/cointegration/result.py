@@ -15,7 +15,7 @@ from jaxroot.engine.buckets import groups
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.pipeline.declaration import Trial
-from jaxroot.pipeline.samples import Relations
+from jaxroot.pipeline.samples import Matched, Relations
 from jaxroot.report.result import Findings, Result, output
 from jaxroot.report.table import Table
 
@@ -46,23 +46,18 @@ def _regressor_names(x: Columns) -> list[object]:
     return ["x"] if x.single else [f"x{i + 1}" for i in range(x.count)]
 
 
+def term_names(sample: Relations, trend: str) -> pd.Index:
+    """The names of the regressors, then those of the deterministic terms."""
+    own = isinstance(sample, Matched) and not sample.batch.columns.single
+    names = ["x"] if own else _regressor_names(sample.regressors)
+    return pd.Index([*names, *_TERMS[: trend_terms(trend)]], tupleize_cols=False)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class CointegrationResult(Result):
-    """The outcome of a test on the residuals of a regression of ``y`` on ``x``."""
+class RelationResult(Result):
+    """A result with the coefficients of a regression of ``y`` on ``x``."""
 
     _terms: pd.Index
-    """The names of the regressors, then those of the deterministic terms."""
-
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        sample = trial.sample
-        assert isinstance(sample, Relations)
-        slopes = findings.output("slopes", sample.regressors.count)
-        terms = trend_terms(findings.options.get("trend", "c"))
-        both = np.hstack([slopes, _trend_coefficients(sample.batch, findings, slopes, terms)])
-        names = [*_regressor_names(sample.regressors), *_TERMS[:terms]]
-        findings = findings.having(coefficients=both, half_life=findings.output("half_life"))
-        return cls(findings, pd.Index(names, tupleize_cols=False))
 
     def _by_term(self, values: Any, terms: pd.Index, name: str) -> pd.Series | pd.DataFrame:
         frame = pd.DataFrame(values, self._index, terms, copy=True)
@@ -85,6 +80,21 @@ class CointegrationResult(Result):
         first = found.names[0] if found.single and found.names is not None else 0
         terms = pd.Index(["y" if first == 0 else first, *self._terms], tupleize_cols=False)
         return self._by_term(values, terms, "cointegrating_vector")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CointegrationResult(RelationResult):
+    """The outcome of a test on the residuals of a regression of ``y`` on ``x``."""
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Trial) -> Self:
+        sample = trial.sample
+        assert isinstance(sample, Relations)
+        slopes = findings.output("slopes", sample.regressors.count)
+        terms = trend_terms(trend := findings.options.get("trend", "c"))
+        both = np.hstack([slopes, _trend_coefficients(sample.batch, findings, slopes, terms)])
+        findings = findings.having(coefficients=both, half_life=findings.output("half_life"))
+        return cls(findings, term_names(sample, trend))
 
     half_life = output(
         "half_life",

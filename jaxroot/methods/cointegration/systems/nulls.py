@@ -104,7 +104,7 @@ class Doornik(Reference):
         for kind in KINDS:
             surface = figures("johansen")["doornik"][kind][test.options["trend"]]
             law = Gamma(*np.dot(surface, [d**2, d, d**0.5, 1, d == 1, d == 2]))
-            found[kind] = law.evidence(test, {"statistic": outputs[kind][:, 0]}, lengths, runner)
+            found[kind] = law.read(outputs[kind][:, 0].astype(float), "right")
         both = np.column_stack([each.pvalue for each in found.values()])
         source = "asymptotic, Doornik (1998)"
         return replace(found[test.options["kind"]], source=source, pvalues=both)

@@ -1,0 +1,1 @@
+"""The long-run relation between cointegrated series, and its spread."""
