@@ -20,6 +20,8 @@ from .methods.cointegration.residuals import engle_granger as engle_granger
 from .methods.cointegration.residuals import gini_cointegration as gini_cointegration
 from .methods.cointegration.residuals import phillips_ouliaris as phillips_ouliaris
 from .methods.cointegration.result import CointegrationResult as CointegrationResult
+from .methods.cointegration.shifts import ShiftResult as ShiftResult
+from .methods.cointegration.shifts import gregory_hansen as gregory_hansen
 from .methods.cointegration.systems.functions import johansen as johansen
 from .methods.cointegration.systems.result import JohansenResult as JohansenResult
 from .methods.comparison.functions import compare as compare

@@ -25,7 +25,8 @@ from jaxroot.pipeline.samples import Sample, scanned
 from jaxroot.report.result import Result
 
 
-def _read(data: Data, together: bool = False) -> Columns:
+def read(data: Data, together: bool = False) -> Columns:
+    """The data, with any index that the peers take."""
     if data is None:
         raise WrongType("The data are None; pass a series of numbers.")
     try:
@@ -38,13 +39,13 @@ def _read(data: Data, together: bool = False) -> Columns:
 
 def series_of(data: Data) -> Columns:
     """The data, with a lone column taken as one series, as the peers take it."""
-    columns = _read(data)
+    columns = read(data)
     return replace(columns, single=columns.count == 1, keywords=False)
 
 
 def relations_of(y: Data, x: Data) -> Columns:
     """Each series of ``y``, followed by all those of ``x``."""
-    systems = with_regressors(series_of(y), _read(x, together=True), lenient=True)
+    systems = with_regressors(series_of(y), read(x, together=True), lenient=True)
     return replace(systems, keywords=False)
 
 

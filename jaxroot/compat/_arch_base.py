@@ -15,7 +15,7 @@ from jaxroot.data.columns import Columns, Data
 from jaxroot.report.result import Result
 
 
-def _read(y: Data) -> Columns:
+def read_series(y: Data) -> Columns:
     """The data; as in arch, an array with one long axis is one series, whichever axis that is."""
     shape = getattr(y, "shape", ())
     if isinstance(y, np.ndarray) and y.size in shape:
@@ -66,7 +66,7 @@ class UnitRootTest:
 
     def __init__(self, y: Data, trend: str) -> None:
         self._trend = options.choice("trend", trend, self._trends)
-        self._columns = _read(y)
+        self._columns = read_series(y)
 
     def _compute(self, run: Callable[[Columns], Result]) -> None:
         try:

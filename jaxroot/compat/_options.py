@@ -10,6 +10,9 @@ import numpy as np
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 
 BREAKS = {"c": "level", "t": "trend", "ct": "both"}
+_METHODS = {"aic": "aic", "bic": "bic", "maic": "maic"} | dict.fromkeys(
+    ("t-stat", "tstat", "t"), "tstat"
+)
 
 
 class WrongType(TypeError, ValueError):
@@ -67,3 +70,11 @@ def real(name: str, value: Any) -> float:
     if not isinstance(value, numbers.Real):
         raise WrongType(f"{name} must be a number, not {value!r}.")
     return float(value)
+
+
+def arch_lags(lags: Any, max_lags: Any, method: str) -> dict[str, Any]:
+    """Our ``lags`` and ``max_lags`` for arch's three options."""
+    lags = optional_count("lags", lags)
+    max_lags = optional_count("max_lags", max_lags)
+    rule = _METHODS[choice("method", method, _METHODS)]
+    return {"lags": rule if lags is None else lags, "max_lags": max_lags}

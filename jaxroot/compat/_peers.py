@@ -77,6 +77,12 @@ class CollinearityWarning(_NamesakeWarning):
     _home = _STATSMODELS
 
 
+class HypothesisTestWarning(_NamesakeWarning):
+    """No critical values are published for this case."""
+
+    _home = _STATSMODELS
+
+
 def ols(response: Any, regressors: Any, **options: Any) -> Any:
     """The results of statsmodels' OLS; the ``options`` are those of its ``fit``."""
     try:

@@ -54,7 +54,7 @@ class SearchedStatistic(NamedTuple):
     icbest: Array
 
 
-def _order(series: Series, trend: str, lags: Any, max_lags: int | None, peer: str) -> LagOrder:
+def peer_order(series: Series, trend: str, lags: Any, max_lags: int | None, peer: str) -> LagOrder:
     """Beyond our rules, ``"ceiling"`` and ``"floor"`` fix the order at Schwert's, so rounded."""
 
     def default(length: int) -> int:
@@ -100,7 +100,7 @@ def adf(
 ) -> SearchedStatistic:
     """The augmented Dickey-Fuller t ratio."""
     series = standardize(y, length)
-    order = _order(series, trend, lags, max_lags, peer)
+    order = peer_order(series, trend, lags, max_lags, peer)
     regression = _regression(series, trend, order, solver)
     choice = regression.choose()
     fit, icbest = regression.fit(choice), jnp.full((), jnp.nan, y.dtype)
@@ -122,7 +122,7 @@ def dfgls(
 ) -> LagStatistic:
     """The DF-GLS t ratio, which only arch has."""
     series = standardize(y, length)
-    order = _order(series, "n", lags, max_lags, "arch")
+    order = peer_order(series, "n", lags, max_lags, "arch")
     fit = detrended_fit(gls_detrend(series, trend), series, trend, order, solver)
     return LagStatistic.of(fit.t_ratio, fit)
 
@@ -141,7 +141,7 @@ def zivot_andrews(
 ) -> BreakStatistic:
     """The Zivot-Andrews statistic, whose lag search here ignores the trimming."""
     series = standardize(y, length)
-    order = _order(series, "ct", lags, max_lags, peer)
+    order = peer_order(series, "ct", lags, max_lags, peer)
     return search_breaks(series, _regression(series, "ct", order, solver).fit(), breaks, trim)
 
 
@@ -157,7 +157,7 @@ def engle_granger(
 ) -> ResidualLagStatistic:
     """The Engle-Granger t ratio of statsmodels' ``coint``."""
     relation = least_squares_relation(data, trend, length)
-    order = _order(relation.residuals, "n", lags, max_lags, "statsmodels")
+    order = peer_order(relation.residuals, "n", lags, max_lags, "statsmodels")
     return residual_adf(relation, order, solver)
 
 

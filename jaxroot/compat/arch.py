@@ -1,4 +1,4 @@
-"""The test classes of ``arch.unitroot``, with its arguments, statistics and lags.
+"""The tests of ``arch.unitroot``, with its arguments, statistics and lags.
 
 Each also takes a series in every column of an array or a frame. P-values are asymptotic and do not
 come from arch's own tables. ``low_memory`` is accepted and not needed.
@@ -16,6 +16,12 @@ from jaxroot.compat import _procedures as procedures
 from jaxroot.compat import _regressions as regressions
 from jaxroot.compat._arch_base import UnitRootTest
 from jaxroot.compat._peers import InfeasibleTestException, InvalidLengthWarning
+from jaxroot.compat._residual_tests import (
+    EngleGrangerTestResults,
+    PhillipsOuliarisTestResults,
+    engle_granger,
+    phillips_ouliaris,
+)
 from jaxroot.data.columns import Data
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
@@ -29,26 +35,19 @@ __all__ = [
     "ADF",
     "DFGLS",
     "KPSS",
+    "EngleGrangerTestResults",
     "InfeasibleTestException",
+    "PhillipsOuliarisTestResults",
     "PhillipsPerron",
     "VarianceRatio",
     "ZivotAndrews",
+    "engle_granger",
+    "phillips_ouliaris",
 ]
-
-_METHODS = {"aic": "aic", "bic": "bic", "maic": "maic"} | dict.fromkeys(
-    ("t-stat", "tstat", "t"), "tstat"
-)
 
 
 def __dir__() -> list[str]:
     return __all__
-
-
-def _lag_options(lags: Any, max_lags: Any, method: str) -> dict[str, Any]:
-    lags = options.optional_count("lags", lags)
-    max_lags = options.optional_count("max_lags", max_lags)
-    rule = _METHODS[options.choice("method", method, _METHODS)]
-    return {"lags": rule if lags is None else lags, "max_lags": max_lags}
 
 
 def _simulated_critical_values(result: Result, plain: Test) -> dict[str, Any]:
@@ -93,7 +92,7 @@ class ADF(_LagSearch):
         low_memory: bool | None = None,
     ) -> None:
         super().__init__(y, trend)
-        search = _lag_options(lags, max_lags, method)
+        search = options.arch_lags(lags, max_lags, method)
         test = procedures.ADF.bind(trend=self.trend, peer="arch", **search)
         self._compute(
             functools.partial(adapt.run_like, test, dickey_fuller.ADF.bind(trend=self.trend))
@@ -125,7 +124,7 @@ class DFGLS(_LagSearch):
         low_memory: bool | None = None,
     ) -> None:
         super().__init__(y, trend)
-        test = procedures.DFGLS.bind(trend=self.trend, **_lag_options(lags, max_lags, method))
+        test = procedures.DFGLS.bind(trend=self.trend, **options.arch_lags(lags, max_lags, method))
         self._plain = {"trend": self.trend, "lags": 0}
         self._compute(
             functools.partial(adapt.run_like, test, dickey_fuller.DFGLS.bind(**self._plain))
@@ -212,7 +211,7 @@ class ZivotAndrews(UnitRootTest):
             breaks=options.BREAKS[self.trend],
             trim=options.real("trim", trim),
             peer="arch",
-            **_lag_options(lags, max_lags, method),
+            **options.arch_lags(lags, max_lags, method),
         )
         self._compute(functools.partial(adapt.run_break_search, test))
 

@@ -1,4 +1,4 @@
-"""The unit root tests of ``statsmodels.tsa.stattools``, with its arguments and return values.
+"""The unit root and cointegration tests of ``statsmodels.tsa``, with its arguments and results.
 
 Each also takes a series in every column of an array or a frame. Every number in what it returns is
 then an array or a Series.
@@ -7,9 +7,8 @@ then an array or a Series.
 import contextlib
 import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,13 +16,17 @@ from jaxroot.compat import _adapting as adapt
 from jaxroot.compat import _options as options
 from jaxroot.compat import _procedures as procedures
 from jaxroot.compat import _regressions as regressions
+from jaxroot.compat._johansen import JohansenTestResult, coint_johansen
 from jaxroot.compat._peers import CollinearityWarning, MissingDataError
+from jaxroot.compat._results import ADFullerResult, CointResult, KPSSResult, RURResult
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Data
 from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.evidence import LEVELS
 from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010
+from jaxroot.kernels.blocks.figures import figures
 from jaxroot.kernels.blocks.trends import TRENDS
-from jaxroot.methods import dickey_fuller
+from jaxroot.methods import dickey_fuller, records
 from jaxroot.methods.cointegration import residuals
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.path import examine
@@ -32,10 +35,14 @@ from jaxroot.report.result import Result
 __all__ = [
     "ADFullerResult",
     "CointResult",
+    "JohansenTestResult",
     "KPSSResult",
+    "RURResult",
     "adfuller",
     "coint",
+    "coint_johansen",
     "kpss",
+    "range_unit_root_test",
     "zivot_andrews",
 ]
 
@@ -50,49 +57,6 @@ _COLLINEAR = 1.5e-6
 
 def __dir__() -> list[str]:
     return __all__
-
-
-@dataclass(frozen=True)
-class _UnpacksAsTwo:
-    statistic: Any
-    pvalue: Any
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.statistic, self.pvalue))
-
-    def __getitem__(self, item: int | slice) -> Any:
-        return (self.statistic, self.pvalue)[item]
-
-    def __len__(self) -> int:
-        return 2
-
-
-@dataclass(frozen=True)
-class ADFullerResult(_UnpacksAsTwo):
-    """What `adfuller` returns for ``result_object=True``. It unpacks as (statistic, pvalue)."""
-
-    lags: Any
-    nobs: Any
-    critical_values: dict[str, Any]
-    icbest: Any
-    resstore: SimpleNamespace | None
-
-
-@dataclass(frozen=True)
-class KPSSResult(_UnpacksAsTwo):
-    """What `kpss` returns for ``result_object=True``. It unpacks as (statistic, pvalue)."""
-
-    lags: Any
-    critical_values: dict[str, float]
-    resstore: SimpleNamespace | None
-
-
-class CointResult(NamedTuple):
-    """What `coint` returns. The critical values are those at 1%, 5% and 10%."""
-
-    coint_t: Any
-    pvalue: Any
-    critical_values: Any
 
 
 class _SearchStore(SimpleNamespace):
@@ -249,6 +213,37 @@ def zivot_andrews(
         result = adapt.run_break_search(test, columns)
     position = result.break_index + int(breaks == "trend")
     return result.statistic, result.pvalue, adapt.critical_values(result), result.lags, position
+
+
+def _range_critical_values(result: Result) -> dict[str, Any]:
+    """statsmodels' own within the lengths of its table, and beyond them those of the p-value."""
+    table, found, critical = figures("range_unit_root"), result._findings, {}
+    tabulated = (found.length >= table["lengths"][0]) & (found.length <= table["lengths"][-1])
+    for name, points in table["points"].items():
+        values = np.where(found.status, np.nan, np.interp(found.length, table["lengths"], points))
+        for row in np.flatnonzero(~tabulated):
+            level = float(name.removesuffix("%")) / 100
+            values[row] = np.interp(level, LEVELS, found.evidence.null_quantiles(row))
+        critical[name] = result._shaped(values, name)
+    return critical
+
+
+def range_unit_root_test(x: Data, store: bool = False, *, result_object: bool | None = None) -> Any:
+    """The range unit root test; see `jaxroot.range_unit_root`.
+
+    Returns ``(statistic, pvalue, critical_values)``, and with ``store`` also ``resstore``. The
+    p-value is that of the native test, and is not rounded up to one of six levels.
+    """
+    store = options.flag("store", store)
+    with _refusing(columns := adapt.series_of(x)):
+        result = examine(adapt.trial_against(records.RANGE_UNIT_ROOT.bind(), Calibrated(), columns))
+    values, resstore = (result.statistic, result.pvalue, _range_critical_values(result)), None
+    if store:
+        hypotheses = {"H0": "The series is not stationary", "HA": "The series is stationary"}
+        resstore = SimpleNamespace(nobs=result.nobs, **hypotheses)
+    if result_object:
+        return RURResult(*values, resstore)
+    return (*values, resstore) if store else values
 
 
 def _is_collinear(systems: Columns, result: Result) -> bool:

@@ -5,6 +5,7 @@ from .cointegration.long_run import fmols as fmols
 from .cointegration.residuals import engle_granger as engle_granger
 from .cointegration.residuals import gini_cointegration as gini_cointegration
 from .cointegration.residuals import phillips_ouliaris as phillips_ouliaris
+from .cointegration.shifts import gregory_hansen as gregory_hansen
 from .cointegration.systems import johansen as johansen
 from .dickey_fuller import adf as adf
 from .dickey_fuller import dfgls as dfgls

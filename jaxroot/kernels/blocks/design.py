@@ -56,7 +56,7 @@ class Design(NamedTuple):
             steps = gain * auto[:-1] + head * entering - (tail + gain * leaving[0]) * leaving
             by_column[i] = corner[i, -1] + running_sum(steps)
         products = jnp.stack([by_column[i] for i in range(len(own))])
-        lags = by_platform(_lag_block_at_once, auto, entering, leaving, cpu=_lag_block_by_rows)
+        lags = by_platform(_lag_block_at_once, auto, entering, leaving, cpu=lag_block_by_rows)
         return jnp.block([[lags, products.T], [products, corner]])
 
     def root(self, cap: int, first: Count) -> Array:
@@ -75,7 +75,7 @@ class Design(NamedTuple):
         return lax.scan(absorb, zeros, offsets)[0]
 
 
-def _lag_block_by_rows(auto: Array, entering: Array, leaving: Array) -> Array:
+def lag_block_by_rows(auto: Array, entering: Array, leaving: Array) -> Array:
     """One more lag on both sides moves the sample back a date: a row enters and one leaves."""
 
     def next_row(row: Array, step: tuple[Array, Array, Array]) -> tuple[Array, Array]:

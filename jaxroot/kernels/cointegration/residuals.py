@@ -137,13 +137,17 @@ def residual_adf(relation: Relation, order: LagOrder, solver: Solver) -> Residua
     )
 
 
-def ouliaris_statistic(kind: str, net_slope: Array, level_ss: Array, long_run: Array, n: Array) -> Array:
+def ouliaris_statistic(
+    kind: str, net_slope: Array, level_ss: Array, long_run: Array, n: Array
+) -> Array:
     """Z of n residuals, from the slope of their changes on their level less its bias."""
     # Phillips and Ouliaris divide their sums by T, where Phillips and Perron count the rows.
     return net_slope * (n if kind == "rho" else jnp.sqrt(level_ss / long_run * n / (n - 1)))
 
 
-def residual_phillips(relation: Relation, kind: str, bandwidth: Bandwidth) -> ResidualBandwidthStatistic:
+def residual_phillips(
+    relation: Relation, kind: str, bandwidth: Bandwidth
+) -> ResidualBandwidthStatistic:
     """The Phillips-Ouliaris Z of the residuals."""
     fit, n = phillips_regression(relation.residuals, "n", bandwidth), relation.residuals.n
     return ResidualBandwidthStatistic(

@@ -98,7 +98,9 @@ def labels_of(columns: Columns) -> pd.Index | None:
     return None if names.equals(pd.RangeIndex(len(names))) else names.to_flat_index()
 
 
-def picked(columns: Columns, labels: pd.Index | None, count: int, role: str, look_up: bool) -> Indices:
+def picked(
+    columns: Columns, labels: pd.Index | None, count: int, role: str, look_up: bool
+) -> Indices:
     """Which of the new series stand for the ``count`` fitted ones: by label, or else in order."""
     own = labels_of(columns)
     by_position = labels is None or own is None or own.equals(labels) or columns.single

@@ -31,7 +31,7 @@ from jaxroot.pipeline.path import findings_of, prepare, read_sample
 from jaxroot.processes.error_correction import RankWild
 from jaxroot.report import papers
 
-_MOST_TABULATED = 6
+_MOST_TABULATED = 5
 
 
 def _shortest(options: Options) -> int:

@@ -1,0 +1,197 @@
+"""The Gregory-Hansen test for cointegration with one break in the relation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Self, Unpack
+
+import numpy as np
+
+from jaxroot import kernels
+from jaxroot.data.batch import Status
+from jaxroot.data.columns import Data, Values
+from jaxroot.data.deferred import pd
+from jaxroot.data.labels import listing
+from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.procedure import Options, PValues, Reference, Shape, Test
+from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
+from jaxroot.kernels.cointegration.shifts import Kind, Shift, shift_length
+from jaxroot.methods.breaks.zivot import BreakResult
+from jaxroot.methods.cointegration.residuals import NO_COINTEGRATION
+from jaxroot.methods.cointegration.result import term_names
+from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, declared, from_options
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.pipeline.samples import Relations
+from jaxroot.report import papers
+from jaxroot.report.result import Findings
+from jaxroot.report.table import Table
+
+_LONGEST_SIMULATED = 400
+_KNOTS = (20, 22, 23, 25, 26, 28, 29, 31, 32, 34, 35, 41, 50, 70, 100, 150, 250, _LONGEST_SIMULATED)
+"""Both sides of the early steps of the default lag limit, and then round lengths."""
+
+
+def _unused(options: Options) -> dict[str, Any]:
+    """The options that this kind of statistic has no use for, with their defaults."""
+    return {"bandwidth": "long"} if options["kind"] == "adf" else {"lags": "aic", "max_lags": None}
+
+
+def _regimes(system: Values, points: int, options: Options) -> Values:
+    """The least-squares coefficients before and after a break: (2, regressors and terms)."""
+    means, count = system.mean(axis=0), system.shape[1] - 1
+    time = np.vander(np.arange(1.0, len(system) + 1), trend_terms(options["trend"]), True)
+    plain = np.hstack([(system - means)[:, 1:], time])
+    shifting = [count] if options["breaks"] == "level" else list(range(plain.shape[1]))
+    design = np.hstack([plain, plain[:, shifting] * (np.arange(len(system)) >= points)[:, None]])
+    units = np.abs(design).max(axis=0)
+    fitted = np.linalg.lstsq(design / units, system[:, 0] - means[0])[0] / units
+    both = np.tile(fitted[: plain.shape[1]], (2, 1))
+    both[1, shifting] += fitted[plain.shape[1] :]
+    both[:, count] += means[0] - both[:, :count] @ means[1:]
+    return both
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ShiftResult(BreakResult):
+    """The outcome of `gregory_hansen`. A break is dated by the last date of the old regime."""
+
+    _terms: pd.Index
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Trial) -> Self:
+        assert isinstance(trial.sample, Relations)
+        batch, options, unused = trial.sample.batch, findings.options, _unused(findings.options)
+        terms = term_names(trial.sample, options["trend"])
+        regimes = np.full((len(findings.status), 2, len(terms)), np.nan)
+        for piece in batch.pieces(np.flatnonzero(findings.status == Status.OK)):
+            for row, system in zip(piece, batch.stretches(piece), strict=True):
+                points = findings.outputs["break_index"][row] + 1
+                regimes[row] = _regimes(system[: batch.length[row]], points, options)
+        outputs, options = (
+            {name: value for name, value in each.items() if name not in unused}
+            for each in (findings.having(regimes=regimes).outputs, options)
+        )
+        dated = BreakResult._of(replace(findings, outputs=outputs, options=options), trial)
+        return cls(dated._findings, dated._labels, terms)
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """The relation ``before`` and ``after`` the break, with a column for each term.
+
+        Time counts 1, 2, ... over the whole sample. A batch has a row for each ``y``, and the terms
+        under each regime.
+        """
+        regimes, names = self._findings.outputs["regimes"], pd.Index(["before", "after"])
+        if self._findings.single:
+            return pd.DataFrame(regimes[0], names, self._terms, copy=True)
+        columns = pd.MultiIndex.from_product([names, self._terms])
+        return pd.DataFrame(regimes.reshape(len(regimes), -1), self._index, columns, copy=True)
+
+    def _table(self) -> Table:
+        table = super()._table()
+        if not self._findings.single:
+            return table
+        notes = [
+            f"Coefficients {when}: {listing((f'{term} {b:.4g}' for term, b in row.items()), 12)}."
+            for when, row in self.coefficients.iterrows()
+        ]
+        return replace(table, notes=[*notes, *table.notes])
+
+    def _records(self) -> pd.DataFrame:
+        records, regimes = super()._records(), self._findings.outputs["regimes"]
+        names = [f"{when}_{term}" for when in ("before", "after") for term in self._terms]
+        both = pd.DataFrame(regimes.reshape(len(regimes), -1), columns=names)
+        return pd.concat([records.drop(columns="note"), both, records["note"]], axis=1)
+
+
+def _calibration(test: Test) -> Reference | None:
+    """A search over both dates and lags costs too much to simulate on a long series."""
+    costly = isinstance(test.options["lags"], str) and test.options["kind"] == "adf"
+    costly |= test.options["bandwidth"] == "auto"
+    return CalibratedUpTo(_LONGEST_SIMULATED) if costly else None
+
+
+GREGORY_HANSEN = Declaration(
+    kernels.gregory_hansen,
+    name="Gregory-Hansen",
+    reference=papers.GREGORY_HANSEN,
+    null=replace(
+        NO_COINTEGRATION,
+        alternative="cointegration with at most one break",
+        caveat="A rejection shows cointegration, not a break. The date ends the old regime.",
+    ),
+    invariant=AFFINE,
+    min_length=from_options(shift_length),
+    pvalues=PValues(
+        auto=_calibration,
+        limit=lambda test: SimulatedLimit(
+            **{"lags" if test.options["kind"] == "adf" else "bandwidth": 0}
+        ),
+        steps=lambda test, length: int(min(length, 100) * test.options["trim"]),
+        tables=[{"width": (2,)}],
+        knots=lambda test: _KNOTS,
+        thinning=lambda test, length: 2 if length <= 100 else 4,
+    ),
+    shape=Shape(
+        ndim=2,
+        dates_per_column=lambda o: 1 + (o["breaks"] == "regime"),
+        workload=lambda test, size: 16,
+    ),
+    sample=Relations,
+    result=ShiftResult,
+)
+
+
+@declared(GREGORY_HANSEN)
+def gregory_hansen(
+    y: Data,
+    x: Data,
+    *,
+    breaks: Shift = "level",
+    trend: LevelOrLine = "c",
+    kind: Kind = "adf",
+    trim: float = 0.15,
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    bandwidth: Bandwidth = "long",
+    **shared: Unpack[Shared],
+) -> ShiftResult:
+    """The Gregory-Hansen (1996) test. Null: no cointegration. Small values reject.
+
+    The relation of ``y`` to ``x`` may change once, at an unknown date. The statistic is the
+    smallest of `engle_granger` or `phillips_ouliaris` over all dates. The result adds
+    ``break_date``, ``by_date``, ``plot_breaks()`` and the ``coefficients`` of both regimes.
+
+    Parameters
+    ----------
+    y, x
+        As in `engle_granger`.
+    breaks
+        What changes: the constant (``"level"``), or every coefficient (``"regime"``).
+    {level_or_line}
+    kind
+        The Dickey-Fuller t ratio (``"adf"``), with lags chosen anew at each date; or the
+        Phillips-Ouliaris ``"tau"`` or ``"rho"``, with a bandwidth.
+    trim
+        The share of the dates at each end that is not searched, from 0 to 1/3.
+    {lags}
+    {bandwidth}
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> macro = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi"]])
+    >>> result = jaxroot.gregory_hansen(macro["realcons"], macro["realdpi"])
+    >>> round(result.statistic, 2), result.break_date.year
+    (-4.49, 1971)
+    """
+    arguments = dict(locals())
+    for name, default in _unused(arguments).items():
+        if arguments[name] != default:
+            raise ValueError(f"kind={kind!r} has no use for {name}; leave it out.")
+    return answer(GREGORY_HANSEN, arguments)
