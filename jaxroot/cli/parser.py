@@ -21,7 +21,7 @@ FORMATS = {
 }
 
 TEST_FLAGS = {
-    "trend": "n, c, ct or ctt, as the test allows (default: c)",
+    "trend": "n, c, ct or ctt, as the test allows; also rc or crt for johansen (default: c)",
     "lags": "a number, or aic, bic, hqic, maic, maic-gls or tstat",
     "max_lags": "the limit of the lag search",
     "bandwidth": "a number, or auto, long, short, ndiffs or andrews(PHI)",
@@ -39,7 +39,7 @@ NOT_TESTS = ("classify", "compare", "rolling")
 _TESTS = """
 tests, by family:
 {families}
-The cointegration tests of y on x need --regressors.
+The cointegration tests of y on x, and dols and fmols, need --regressors.
 An option for one test alone follows its name: --test adf:lags=4,elliott_muller:k=1
 
 examples:
@@ -48,6 +48,7 @@ examples:
   jaxroot test prices.csv --log --missing drop --test gini,rank_kpss
   jaxroot test gdp.xlsx --log --trend ct --test adf,dfgls,kpss --output table.tex
   jaxroot test --example macro --log --test engle_granger --columns realcons --regressors realdpi
+  jaxroot test --example exchange_rates --test johansen:subsets=3 --trend rc
 """
 _CLASSIFY = """
 Two bootstrap tests, which allow for serial correlation, a changing variance and an unknown trend,

@@ -77,7 +77,10 @@ def run(args: argparse.Namespace) -> int:
     check_level(alpha)
     series, regressors = _series_and_regressors(args)
     if alone:
-        emit(alone[0](series), args)
+        report = alone[0](series, regressors) if args.regressors else alone[0](series)
+        emit(report, args)
+        if isinstance(report, Result):
+            check_answered([report.to_frame()["status"]])
         return 0
 
     results: dict[str, Result] = {}

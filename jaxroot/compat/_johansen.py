@@ -132,12 +132,12 @@ class JohansenTestResult:
         """The eigenvectors in columns, each with a positive first entry."""
         return self._own(self._outputs["vectors"])
 
-    @property
+    @functools.cached_property
     def trace_stat(self) -> Floats:
         """The trace statistic, by null rank."""
         return self._own(self._outputs["trace"])
 
-    @property
+    @functools.cached_property
     def max_eig_stat(self) -> Floats:
         """The maximum eigenvalue statistic, by null rank."""
         return self._own(self._outputs["max_eigen"])
@@ -157,7 +157,8 @@ class JohansenTestResult:
         """The order of the eigenvalues, which are already sorted."""
         return np.arange(*self._batch.columns.width)
 
-    lr1, lr2 = trace_stat, max_eig_stat
+    lr1 = property(lambda self: self.trace_stat)
+    lr2 = property(lambda self: self.max_eig_stat)
     cvt = property(lambda self: self.trace_stat_crit_vals)
     cvm = property(lambda self: self.max_eig_stat_crit_vals)
 

@@ -139,5 +139,5 @@ PHILLIPS_OULIARIS = replace(
     shape=replace(
         residuals.PHILLIPS_OULIARIS.shape, dates_per_column=lambda o: 1 + _is_variance_ratio(o)
     ),
-    pvalues=PValues(),
+    pvalues=PValues(thinning=lambda test, length: 2),
 )

@@ -113,10 +113,9 @@ class _ResidualTest:
     @property
     def cointegrating_vector(self) -> Any:
         """1 for ``y``, and then the coefficients negated."""
-        vector, names = self._result.cointegrating_vector, {"trend_squared": "quadratic_trend"}
-        return (
-            vector.rename(names).rename(None) if vector.ndim == 1 else vector.rename(columns=names)
-        )  # type: ignore[call-overload]
+        vector: Any = self._result.cointegrating_vector
+        vector = vector.T.rename(index={"trend_squared": "quadratic_trend"}).T
+        return vector.rename(None) if vector.ndim == 1 else vector
 
     @property
     def resid(self) -> Any:

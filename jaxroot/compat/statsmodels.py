@@ -221,7 +221,7 @@ def _range_critical_values(result: Result) -> dict[str, Any]:
     tabulated = (found.length >= table["lengths"][0]) & (found.length <= table["lengths"][-1])
     for name, points in table["points"].items():
         values = np.where(found.status, np.nan, np.interp(found.length, table["lengths"], points))
-        for row in np.flatnonzero(~tabulated):
+        for row in np.flatnonzero(~tabulated).tolist():
             level = float(name.removesuffix("%")) / 100
             values[row] = np.interp(level, LEVELS, found.evidence.null_quantiles(row))
         critical[name] = result._shaped(values, name)

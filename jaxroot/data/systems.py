@@ -108,7 +108,7 @@ def with_regressors(y: Columns, x: Columns, lenient: bool = False) -> Columns:
 def in_one_table(y: Columns, x: Columns) -> tuple[Common, list[NDArray[np.float64]]]:
     """The dates of both, and the series of each on those dates."""
     sides = [y if y.ragged is None else on_common_dates(y), on_common_dates(x)]
-    common = _align(*sides, lenient=False)
+    common = _align(sides[0], sides[1], lenient=False)
     size = y.size if common.dates is None else len(common.dates)
     tables = [np.full((side.count, size), np.nan) for side in sides]
     for table, side, places in zip(tables, sides, common.places, strict=True):

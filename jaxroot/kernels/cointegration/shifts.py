@@ -132,7 +132,7 @@ class _Search(NamedTuple):
             )
             points = start + jnp.arange(block, dtype=jnp.int32)
             residuals = Products(
-                lagged,
+                jnp.asarray(lagged),
                 jnp.where(place < points, head @ old, head @ new),
                 jnp.where(place < length - points, tail @ new, tail @ old),
                 self.series.n,

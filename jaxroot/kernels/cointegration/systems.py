@@ -133,7 +133,7 @@ class ErrorCorrection(NamedTuple):
             return 2 * jnp.log(jnp.diagonal(cholesky(left @ left.T, 0 * left[:, -1]))).sum()
 
         orders, n = jnp.arange(cap + 1, dtype=jnp.int32), self.system.first.n - 1 - limit
-        price = {"aic": 2, "bic": jnp.log(n), "hqic": 2 * jnp.log(jnp.log(n))}[rule]
+        price = 2 if rule == "aic" else jnp.log(n) if rule == "bic" else 2 * jnp.log(jnp.log(n))
         criteria = jax.vmap(log_determinant)(orders) + price * orders * count**2 / n
         best = jax.lax.argmin(jnp.where(orders <= limit, criteria, jnp.inf), 0, jnp.int32)
         return best, conditioning

@@ -31,8 +31,6 @@ from jaxroot.report.result import Findings
 from jaxroot.report.table import Table
 
 _LONGEST_SIMULATED = 400
-_KNOTS = (20, 22, 23, 25, 26, 28, 29, 31, 32, 34, 35, 41, 50, 70, 100, 150, 250, _LONGEST_SIMULATED)
-"""Both sides of the early steps of the default lag limit, and then round lengths."""
 
 
 def _unused(options: Options) -> dict[str, Any]:
@@ -133,7 +131,7 @@ GREGORY_HANSEN = Declaration(
         ),
         steps=lambda test, length: int(min(length, 100) * test.options["trim"]),
         tables=[{"width": (2,)}],
-        knots=lambda test: _KNOTS,
+        knots=lambda test: (35, 41, 50, 70, 100, 150, 250, _LONGEST_SIMULATED),
         thinning=lambda test, length: 2 if length <= 100 else 4,
     ),
     shape=Shape(

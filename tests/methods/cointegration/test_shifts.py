@@ -41,7 +41,7 @@ def test_every_date_agrees_with_arch_given_the_dummy():
     for points in range(5, 27):
         regressors = np.column_stack([x, np.arange(30) >= points])
         expected[points - 1] = engle_granger(y, regressors, method="aic", max_lags=8).stat
-    np.testing.assert_allclose(jaxroot.gregory_hansen(y, x).by_date, expected, 1e-8)
+    np.testing.assert_allclose(jaxroot.gregory_hansen(y, x, **FREE).by_date, expected, 1e-8)
 
 
 @pytest.mark.exhaustive

@@ -26,6 +26,7 @@ from jaxroot.report.plots import along_dates, axes, literal
 from jaxroot.report.report import as_records
 from jaxroot.report.result import Findings, output
 from jaxroot.report.table import Table
+from jaxroot.report.wording import describe_options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,6 +52,8 @@ class LongRunResult(RelationResult):
     _labels: tuple[pd.Index | None, pd.Index | None]
     """The names of the series of y and of x, by which new data are matched."""
     _paired: bool
+    _tested: bool = False
+    """Whether a slope to test has been named."""
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
@@ -126,7 +129,7 @@ class LongRunResult(RelationResult):
             hypothesis=_slope_of(value, regressor),
             adjustment=None,
         )
-        return replace(self, _findings=found)
+        return replace(self, _findings=found, _tested=True)
 
     def _on_dates(self, values: Values, dates: pd.Index | None, name: str) -> Any:
         """(relations, dates) in the form of the data."""
@@ -193,8 +196,8 @@ class LongRunResult(RelationResult):
         common, tables = in_one_table(*sides)
         counts = len(found.status), len(found.status) if self._paired else self._slopes
         left, right = (
-            table[picked(*each, look_up=x is None)]
-            for table, *each in zip(tables, sides, self._labels, counts, "yx", strict=True)
+            tables[i][picked(sides[i], self._labels[i], counts[i], role, look_up=x is None)]
+            for i, role in enumerate("yx")
         )
         time = np.ones(1)
         if trend_terms(self.options["trend"]) > 1:
@@ -259,12 +262,15 @@ class LongRunResult(RelationResult):
                 f"{kind}_{term}" for term in self._terms[: self._slopes] for kind in ("coef", "se")
             ]
             frame = pd.concat([frame, whole[shown[:8]].reset_index(drop=True)], axis=1)
-        frame = frame.assign(
-            **{"t ratio": found.outputs["statistic"], "p-value": found.evidence.pvalue}
-        )
+        if self._tested:  # that a slope is not 0 goes without saying
+            frame["t ratio"], frame["p-value"] = found.outputs["statistic"], found.evidence.pvalue
         if found.status.any():
             frame["status"] = whole["status"].to_numpy()
-        return Table(self.test, frame, self._notes())
+        notes = self._notes() if self._tested else [self._untested_note(), self._sample_note()]
+        return Table(self.test, frame, notes)
+
+    def _untested_note(self) -> str:
+        return f"Options: {describe_options(self.options)}. {_CAVEAT}"
 
     def _keys(self) -> pd.DataFrame:
         if list(self._index.names) == ["y", "x"]:

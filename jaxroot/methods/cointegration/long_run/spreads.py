@@ -55,7 +55,7 @@ class Kept:
         batch = self.batch
         places = self._places(new, size) if start is None else start - 1 + np.arange(size)
         time = (places + 1 - batch.start[:, None]).astype(float)
-        for row in np.flatnonzero(batch.gapped & (batch.missing == "drop")):
+        for row in np.flatnonzero(batch.gapped & (batch.missing == "drop")).tolist():
             own = batch.positions(row)
             time[row] = (
                 np.searchsorted(own, places, "right") + places - places.clip(own[0] - 1, own[-1])

@@ -51,7 +51,7 @@ def _knots(shortest: int) -> list[int]:
     return near + [length for length in (40, 50, 70, 100, 200, 500, 2000) if length > near[-1]]
 
 
-JOHANSEN = Declaration(
+JOHANSEN = Declaration[Any](
     kernels.johansen,
     name="Johansen",
     reference=papers.JOHANSEN,

@@ -32,6 +32,7 @@ from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.evaluation import load_series
 from jaxroot.pipeline.path import infer
 from jaxroot.processes.error_correction import RankWild, Restricted
+from jaxroot.report.result import Result
 
 KINDS = ("trace", "max_eigen")
 
@@ -121,7 +122,7 @@ def at_rank(
 
 
 _AT_RANK = [
-    Declaration(
+    Declaration[Result](
         at_rank,
         name="Johansen",
         side="right",

@@ -254,7 +254,7 @@ class JohansenResult(Result):
             frame[f"rank {rank} p-value"] = pvalues
         frame["lags"] = first["lags"]
         if "flagged" in whole and whole["flagged"].any():
-            frame["flagged"] = found.outputs["flagged"].any(axis=1)
+            frame["flagged"] = np.asarray(found.outputs["flagged"].any(axis=1))
         if (found.status != Status.OK).any():
             frame["status"] = first["status"]
         rejected, end = self._tally(found.evidence.pvalue, "systems")
