@@ -1,4 +1,7 @@
 from .blocks.bandwidth import Andrews as Andrews
+from .breaks.fourier import fourier_adf as fourier_adf
+from .breaks.fourier import fourier_kpss as fourier_kpss
+from .breaks.lagrange import lee_strazicich as lee_strazicich
 from .breaks.zivot import zivot_andrews as zivot_andrews
 from .cointegration.long_run import dols as dols
 from .cointegration.long_run import fmols as fmols
@@ -23,9 +26,12 @@ from .panel.averaged import cips as cips
 from .panel.averaged import fisher as fisher
 from .panel.averaged import hadri as hadri
 from .panel.averaged import ips as ips
+from .panel.correction import westerlund as westerlund
 from .panel.dependence import cd as cd
+from .panel.factors import panic as panic
 from .panel.pooled import breitung as breitung
 from .panel.pooled import llc as llc
+from .panel.residual import pedroni as pedroni
 from .panel.sur import adf_sur as adf_sur
 from .panel.sur import dfgls_sur as dfgls_sur
 from .persistence import half_life as half_life

@@ -18,6 +18,7 @@ from jaxroot.kernels.blocks.series import (
 from jaxroot.kernels.blocks.sums import lag_matrix
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients, orthogonalize
+from jaxroot.kernels.panel.factors import WithFactors, decompose
 from jaxroot.kernels.panel.sur import unit_fits
 from jaxroot.kernels.panel.units import detrend_rows, spans
 from jaxroot.processes.filters import autoregress, integrate
@@ -109,5 +110,33 @@ class FittedGaussian:
             shocks = flat_normal(key, (len(units), burn_in + len(y)), jnp.float32)
             steps = jax.vmap(autoregress)(weights, mixing @ shocks.astype(y.dtype))
             return jax.vmap(lambda x: integrate(x[burn_in:], order), out_axes=1)(steps)
+
+        return draw
+
+
+@dataclass(frozen=True)
+class GaussianFactors:
+    """Normal steps with the panel's loadings and each unit's own variance, for PANIC.
+
+    Each resample comes with the number of factors that the panel was found to have.
+    """
+
+    name: str = "gaussian"
+    draws_in_float32 = True
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Any]:
+        """See `Scheme.sampler`."""
+        model = (options[name] for name in ("trend", "factors", "max_factors", "standardize"))
+        parts = decompose(y, *model)
+        spread, count = jnp.sqrt(jnp.mean(parts.own**2, axis=0)), y.shape[1]
+
+        def draw(key: Array) -> WithFactors:
+            shape = count + len(parts.loadings), len(y)
+            shocks = flat_normal(key, shape, jnp.float32).astype(y.dtype)
+            steps = spread[:, None] * shocks[:count] + parts.loadings.T @ shocks[count:]
+            walks = jax.vmap(lambda x: integrate(x, order), out_axes=1)(steps)
+            return WithFactors(walks, parts.n_factors)
 
         return draw

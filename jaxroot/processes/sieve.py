@@ -15,6 +15,19 @@ BURN_IN = 50
 """The steps that a sieve runs from zeros before its resample begins."""
 
 
+def _columns(cap: int) -> Array:
+    """The lags 1..cap, and then the response."""
+    return jnp.roll(jnp.arange(cap + 1, dtype=jnp.int32), -1)
+
+
+def autocovariance_factor(errors: Series, order: LagOrder) -> Array:
+    """The Cholesky factor of the Yule-Walker equations, with the lags up to the limit in use."""
+    x, lags = errors.values, _columns(order.cap)
+    gram = lag_products(x[None], x, order.cap)[0, jnp.abs(lags[:, None] - lags)]
+    floor = rounding_floor(errors.length, x.dtype)
+    return cholesky(gram, jnp.where(lags <= order.limit, floor, jnp.inf))
+
+
 def yule_walker(errors: Series, order: LagOrder) -> Array:
     """The ``order.cap`` coefficients of an autoregression, zero past the order chosen.
 
@@ -25,15 +38,11 @@ def yule_walker(errors: Series, order: LagOrder) -> Array:
     x, cap = errors.values, order.cap
     if cap == 0:
         return x[:0]
-    lags = jnp.roll(jnp.arange(cap + 1, dtype=jnp.int32), -1)  # 1..cap, then the response
-    gram = lag_products(x[None], x, cap)[0, jnp.abs(lags[:, None] - lags)]
-    floor = rounding_floor(errors.length, x.dtype)
-    lower = cholesky(gram, jnp.where(lags <= order.limit, floor, jnp.inf))
-    chosen = order.limit
+    lower, chosen = autocovariance_factor(errors, order), order.limit
     if order.rule is not None:
         best = best_order(lower, 0, errors.n, jnp.arange(cap + 1) <= order.limit, order.rule)
         chosen = jnp.minimum(2 * best, order.limit)
-    return coefficients(jnp.where(lags <= chosen, lower, 0))
+    return coefficients(jnp.where(_columns(cap) <= chosen, lower, 0))
 
 
 def _shrunk_until(accept: Callable[[Array], Array], weights: Array, steps: int) -> Array:
