@@ -49,6 +49,8 @@ def plan(procedure: Procedure) -> dict[Test, Lengths]:
     limits = [(test, procedure.pvalues.limit(test)) for test in tests if procedure.pvalues.limit]
     stand_ins = [limit.stand_in(t) for t, limit in limits if isinstance(limit, SimulatedLimit)]
     lengths = {test: _knots(test) for test in tests}
+    for other in procedure.pvalues.borrowed:
+        lengths |= plan(other)
     return lengths | {t: np.union1d(lengths.get(t, LONGEST), LONGEST) for t in stand_ins}
 
 

@@ -7,6 +7,11 @@ from .inference.options import Bootstrap as Bootstrap
 from .inference.options import Simulation as Simulation
 from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
+from .methods.breaks.fourier import FourierResult as FourierResult
+from .methods.breaks.fourier import fourier_adf as fourier_adf
+from .methods.breaks.fourier import fourier_kpss as fourier_kpss
+from .methods.breaks.lagrange import lee_strazicich as lee_strazicich
+from .methods.breaks.several import MultipleBreakResult as MultipleBreakResult
 from .methods.breaks.zivot import BreakResult as BreakResult
 from .methods.breaks.zivot import zivot_andrews as zivot_andrews
 from .methods.classification.decision import classify as classify

@@ -1,18 +1,24 @@
-"""Unit root tests on a panel as a whole. Start with `summary`.
+"""Unit root and cointegration tests on a panel as a whole. Start with `summary`.
 
 Each takes a frame with a unit in each column, a long frame with ``unit=``, ``time=`` and
 ``value=``, or a Series with a (unit, time) MultiIndex.
 """
 
+from jaxroot.methods.panel.battery import PanelCointegrationResult
+from jaxroot.methods.panel.cointegration import pedroni, westerlund
 from jaxroot.methods.panel.dependent import cd, cips
+from jaxroot.methods.panel.factor_result import PanicResult
+from jaxroot.methods.panel.factors import panic
 from jaxroot.methods.panel.independent import breitung, fisher, hadri, ips, llc
 from jaxroot.methods.panel.overview import summary
 from jaxroot.methods.panel.result import PanelResult, PanelSummary, SurResult
 from jaxroot.methods.panel.sur import adf_sur, dfgls_sur
 
 __all__ = [
+    "PanelCointegrationResult",
     "PanelResult",
     "PanelSummary",
+    "PanicResult",
     "SurResult",
     "adf_sur",
     "breitung",
@@ -23,5 +29,8 @@ __all__ = [
     "hadri",
     "ips",
     "llc",
+    "panic",
+    "pedroni",
     "summary",
+    "westerlund",
 ]

@@ -19,6 +19,7 @@ from jaxroot.engine.precision import precision_scope
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
 from jaxroot.inference.bootstrap import resample, resolve_scheme
+from jaxroot.inference.calibration import reps_at
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Bootstrap
 from jaxroot.pipeline.path import infer, observed_series, prepare
@@ -39,9 +40,7 @@ def function(request):
 @pytest.fixture(scope="module")
 def test(function):
     procedure = function._procedure
-    return replace(
-        procedure.bind(**procedure.example), width=() if procedure.shape.ndim == 1 else (3,)
-    )
+    return replace(procedure.bind(**procedure.example), width=(3, 2)[: procedure.shape.ndim - 1])
 
 
 def null_data(test, count, length=SIZE, seed=0):
@@ -174,8 +173,8 @@ def test_default_inference_is_calibrated(test):
         found = on_host(test, items, inference="auto")
         for level in (0.01, 0.05, 0.10):
             rejected = found.evidence.pvalue[:reps] <= level
-            rate = max(rejected.mean(), level) if test.pivot.discrete else rejected.mean()
-            assert_rate(rate, level, reps, other_reps=shipped.DESIGN.reps)
+            rate = max(rejected.mean(), level) if test.pivot.conservative else rejected.mean()
+            assert_rate(rate, level, reps, other_reps=reps_at(test, shipped.DESIGN, length))
             np.testing.assert_array_equal(rejected, beyond_critical_value(found, level)[:reps])
 
 

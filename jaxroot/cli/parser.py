@@ -29,7 +29,11 @@ TEST_FLAGS = {
     "scores": "wilcoxon, sign or normal, for the rank tests",
     "floor": "for robust_unit_root: the null covers moving averages down to floor - 1",
     "min_window": "the observations in the smallest window of sadf and gsadf",
-    "breaks": "level, trend or both, for zivot_andrews",
+    "breaks": "what breaks: level, trend or both; for gregory_hansen, level or regime",
+    "n_breaks": "0, 1 or 2, for lee_strazicich",
+    "frequency": "the cycles of the wave, for fourier_adf and fourier_kpss (default: chosen)",
+    "factors": "a number, or ic1, ic2 or ic3, for panic",
+    "leads": "the leads of the regressors' differences, for the tests that have them",
 }
 
 _WITHOUT_FILE = ("power", "info", "check")
@@ -68,12 +72,15 @@ examples:
   jaxroot compare gdp.csv --test dfgls,kpss --trend ct --diff 0,1,2 --output table.xlsx
 """
 _PANEL = """
-tests: llc, ips, fisher, hadri, breitung, cips, cd, dfgls_sur, adf_sur
+tests: llc, ips, fisher, hadri, breitung, cips, cd, dfgls_sur, adf_sur, panic
+and, with --regressors: pedroni, westerlund
 
 examples:
   jaxroot panel --example exchange_rates
   jaxroot panel long.csv --unit country --time year --value gdp --log --trend ct
   jaxroot panel --example exchange_rates --test dfgls_sur --max-lags 2
+  jaxroot panel long.csv --value invest --regressors sales,capital --test pedroni
+  jaxroot panel invest.csv --regressors sales.csv --test westerlund --inference bootstrap
 """
 _POWER = """
 examples:
@@ -256,7 +263,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     panel = command("panel", "Test the series of a file together, as a panel.", _PANEL)
     _add_data(panel)
-    _add_tests(panel, None, "--reps")
+    _add_tests(panel, None, "--reps").add_argument(
+        "--regressors",
+        action="append",
+        metavar="A,B",
+        help="for cointegration: columns of a long file, or files laid out like the data",
+    )
     for with_file in (classify, test, compare, panel):
         _add_output(with_file)
         add_file_options(with_file)

@@ -13,6 +13,11 @@ from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns
 
 
+def any_variable(flagged: Mask) -> Mask:
+    """(units, dates): where any of a unit's variables is flagged, if it has several."""
+    return flagged.reshape(*flagged.shape[:2], -1).any(axis=2)
+
+
 @dataclass(frozen=True)
 class Panel:
     """Units over common dates. The batch holds the stretch of each that the tests use."""
@@ -45,21 +50,23 @@ class Panel:
 
     @functools.cached_property
     def values(self) -> NDArray[np.float64]:
-        """(units, dates), with NaN where a unit has no value."""
+        """(units, dates, *variables), with NaN where a unit has no value."""
         units = self.units
         packed = units.take(np.arange(len(units.start)), units.columns.size)
         if (units.length == self.size).all():
             return packed[:, : self.size]
         since = np.arange(self.span.start, self.span.stop) - units.start[:, None]
         inside = (since >= 0) & (since < units.length[:, None])
-        return np.where(inside, np.take_along_axis(packed, since * inside, axis=1), np.nan)
+        values = packed[np.arange(len(packed))[:, None], since * inside]
+        values[~inside] = np.nan
+        return values
 
     @property
     def present(self) -> Mask:
         """(units, dates): where there is a value."""
         if self.balanced:
             return np.ones((len(self.names), self.size), bool)
-        return ~np.isnan(self.values)
+        return ~any_variable(np.isnan(self.values))
 
     @property
     def period(self) -> str | None:
@@ -91,8 +98,10 @@ class Panel:
 
     def whole(self) -> Batch:
         """The panel as the one item of a batch, its missing values left in place."""
-        width = (len(self.names),)
-        columns = Columns(lambda rows: self.values.T[None][rows], 1, self.size, True, width=width)
+        width = (len(self.names), *self.units.columns.width)
+        columns = Columns(
+            lambda rows: self.values.swapaxes(0, 1)[None][rows], 1, self.size, True, width=width
+        )
         return Batch(
             columns, "trim", np.zeros(1, np.intp), np.full(1, self.size), np.zeros(1, bool)
         )
@@ -102,7 +111,12 @@ def read_panel(data: Data, *, missing: Missing = "trim", **layout: Any) -> Panel
     """Check and align the data. ``missing="drop"`` drops each date that any unit lacks."""
     if isinstance(data, Panel):
         return data
-    columns = replace(as_columns(data, together=True, **layout), single=False, resident=None)
+    return as_panel(as_columns(data, together=True, **layout), missing)
+
+
+def as_panel(columns: Columns, missing: Missing) -> Panel:
+    """Units that are already on common dates."""
+    columns = replace(columns, single=False, resident=None)
     units = Batch.scan(_complete_dates(columns) if missing == "drop" else columns, missing)
     if not units.length.any():
         raise ValueError("The panel has no observations; all its values are missing.")
@@ -111,7 +125,7 @@ def read_panel(data: Data, *, missing: Missing = "trim", **layout: Any) -> Panel
 
 def _complete_dates(columns: Columns) -> Columns:
     values = columns.read(slice(None))
-    kept = np.flatnonzero(~np.isnan(values).any(axis=0))
+    kept = np.flatnonzero(~any_variable(np.isnan(values)).any(axis=0))
     if not kept.size:
         raise ValueError(
             "missing='drop' leaves nothing, as no date has a value for every unit; "

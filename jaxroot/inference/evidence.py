@@ -47,7 +47,7 @@ class Reading(NamedTuple):
     offset: Floats | float = 0.0
     """The oriented statistic less the value that was compared."""
     constants: Floats | None = None
-    """Those of the pivot, where they came with a curve."""
+    """Those of the pivot, where they came from draws."""
     pvalues: Floats | None = None
     """(rows, candidates), where the pivot asks for every one."""
 
@@ -229,4 +229,4 @@ def read_draws(test: Compared, outputs: Outputs, draws: Outputs) -> Reading:
                 (1 + np.searchsorted(drawn, every[candidate], "right")) / (1 + len(drawn))
             )
     pvalues = np.column_stack(shares) if shares else None
-    return Reading(pvalue, score, np.array(curves), choice, offset, pvalues=pvalues)
+    return Reading(pvalue, score, np.array(curves), choice, offset, constants, pvalues)

@@ -27,6 +27,8 @@ class Pivot:
     fields: tuple[str, ...] = ("statistic",)
     """The outputs that the methods below read."""
     discrete = False
+    conservative = False
+    """Whether Gaussian null data are rejected less often than the level, by design."""
     every = False
     """Whether each series also gets a p-value for every candidate: ``Evidence.pvalues``."""
 
@@ -55,7 +57,7 @@ class Discrete(Pivot):
     level.
     """
 
-    discrete = True
+    discrete = conservative = True
 
 
 class TieBroken(Pivot):

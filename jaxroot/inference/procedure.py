@@ -99,6 +99,8 @@ class PValues:
 
     Unless the test has a limit law, a series longer than the last of them is simulated on demand.
     """
+    borrowed: Sequence["Procedure"] = ()
+    """Private procedures whose nulls this test reads, so that their tables are shipped too."""
     thinning: Callable[["Test", int], int] = lambda test, length: 1
     """What the usual numbers of draws, shipped or on demand, are divided by at a costly length."""
 
@@ -108,7 +110,7 @@ class Shape:
     """What a kernel takes, and the room that it needs. By default: one series."""
 
     ndim: int = 1
-    """2 if the kernel takes a panel or a system of series, (T, N)."""
+    """2 if the kernel takes a panel or a system of series, (T, N); 3 for a panel of systems."""
     dates_per_column: int | Callable[[Options], int] = 0
     """How many dates each column of a system adds to ``min_length``."""
     workload: Callable[["Test", int], int] = lambda test, size: 1
@@ -247,7 +249,7 @@ class Test:
         """The shortest usable series. Asking also checks the options that it depends on."""
         rules = self.procedure.min_length, self.procedure.shape.dates_per_column
         own, per_column = (rule(self.options) if callable(rule) else rule for rule in rules)
-        return own + per_column * sum(self.width)
+        return own + per_column * sum(self.width[-1:])
 
     @property
     def pivot(self) -> Pivot:

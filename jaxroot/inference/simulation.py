@@ -46,7 +46,8 @@ def null_draw(
         y, length = jnp.where(present, units, jnp.nan).T, None
     else:
         shocks = flat_normal(key, (size, *test.width))
-        y = jax.vmap(cumulate, 1, 1)(shocks) if test.width else cumulate(shocks)
+        each = jax.vmap(cumulate, 1, 1) if test.width else cumulate
+        y = (jax.vmap(each, 1, 1) if len(test.width) > 1 else each)(shocks)
         y = integrate_seasons(y, test.options["period"]) if test.hypothesis.seasonal else y
     outputs = test.procedure.pvalues.under_null(test).apply(y, length)
     return {name: outputs[name] for name in fields}

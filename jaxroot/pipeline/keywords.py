@@ -84,6 +84,13 @@ bandwidth
     "unit_trend": """\
 trend
     Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).""",
+    "panel_relation": """\
+y
+    A frame or array with a unit in each column, or a Series with a (unit, time) MultiIndex. Or one
+    long frame that holds all variables, with ``unit``, ``time`` and ``value`` (the column of y).
+x
+    One regressor in the form of ``y``, or a list or dict of several, or a (T, N, m) array. With one
+    long frame, the names of the regressors' columns.""",
     "shared": _SHARED_DOC,
     "panel_shared": _SHARED_DOC
     + """

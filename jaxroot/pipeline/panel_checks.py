@@ -5,12 +5,13 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Status, flaws
 from jaxroot.data.labels import listing
-from jaxroot.data.panels import Panel
+from jaxroot.data.panels import Panel, any_variable
 from jaxroot.engine.buckets import Indices
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+from jaxroot.processes.pooled_sieve import PooledWild
 
 
 class PanelError(ValueError):
@@ -31,8 +32,11 @@ def _first(panel: Panel, row: int, flagged: NDArray[np.bool_]) -> str:
     return panel.units.columns.date(panel.units.start[row] + flagged[row, start:].argmax())
 
 
-def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool) -> None:
-    """Raise for gaps, unequal spans and short units, where the test does not allow them."""
+def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool, instead: str) -> None:
+    """Raise for gaps, unequal spans and short units, where the test does not allow them.
+
+    ``instead`` names the tests of the same question that take an unbalanced panel, if any.
+    """
     units, name = panel.units, test.procedure.name
     if (gapped := np.flatnonzero(units.unusable)).size and not gaps:
         raise PanelError(
@@ -45,8 +49,9 @@ def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool) -> None:
         raise PanelError(
             f"{name} needs a balanced panel, and dates are missing in "
             f"{name_units(panel, np.flatnonzero(units.length < panel.size))}. Keep the "
-            f"{panel.present.all(axis=0).sum():,} common dates with missing='drop', keep the "
-            "complete units with drop_units=True, or use ips, fisher or cips.",
+            f"{panel.present.all(axis=0).sum():,} common dates with missing='drop', "
+            f"{'or ' * (not instead)}keep the complete units with drop_units=True"
+            f"{instead and f', or use {instead}'}.",
             "unbalanced",
         )
     if (short := np.flatnonzero(units.length < test.min_length)).size:
@@ -66,8 +71,8 @@ def check_values(test: Test, panel: Panel) -> None:
     if (index := np.flatnonzero(status == Status.NON_FINITE)).size:
         raise PanelError(
             f"{name} found non-finite values in {name_units(panel, index)} (first at "
-            f"{_first(panel, index[0], np.isinf(panel.values))}); correct them, or replace them "
-            "by NaN.",
+            f"{_first(panel, index[0], any_variable(np.isinf(panel.values)))}); correct them, or "
+            "replace them by NaN.",
             Status.NON_FINITE.label,
         )
     if (index := np.flatnonzero(status == Status.CONSTANT)).size:
@@ -104,7 +109,7 @@ def check_scheme(test: Test, spec: Bootstrap, panel: Panel) -> None:
         raise PanelError(
             f"{name} cannot resample across gaps; pass another missing= option.", "gap"
         )
-    if not panel.balanced and not isinstance(scheme, UnitByUnit):
+    if not panel.balanced and not isinstance(scheme, UnitByUnit | PooledWild):
         raise PanelError(
             f"The {scheme.name} bootstrap moves dates about, so it needs a balanced panel; use "
             f"one of the schemes {', '.join(map(repr, MULTIPLIER_SCHEMES))}.",

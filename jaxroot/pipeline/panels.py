@@ -1,7 +1,7 @@
 """A panel as the one item of a sample, and what a panel test declares about its units."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Missing
 from jaxroot.data.columns import Data
-from jaxroot.data.panels import Panel, read_panel
+from jaxroot.data.panel_relations import read_relations
+from jaxroot.data.panels import Panel, as_panel, read_panel
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT32
 from jaxroot.engine.program import Job, Tree
@@ -30,6 +31,9 @@ from jaxroot.pipeline.panel_checks import (
 )
 from jaxroot.pipeline.samples import Sample, check_calendar
 
+_VISIBLE_IN_FLOAT32 = 1e-2
+"""The least change, beside its level, at which a series keeps enough digits."""
+
 
 @dataclass(frozen=True)
 class Means:
@@ -42,7 +46,7 @@ class Means:
 
     def unit_test(self, test: Test) -> Test:
         """The test of one unit, with the options of the panel's."""
-        return self.unit.bind(**self.unit.own(test.options))
+        return replace(self.unit.bind(**self.unit.own(test.options)), width=test.width[1:])
 
     def statistic(self, test: Test, means: Terms) -> Floats:
         """The panel's statistic."""
@@ -58,6 +62,8 @@ class Units:
     """Whether all must cover the same dates."""
     gaps: bool = False
     """Whether values may be missing inside a unit."""
+    instead: str = "ips, fisher or cips"
+    """The tests to suggest for a panel that is not balanced."""
     fewest: int = 1
     means: Means | None = None
     name: str = "statistic"
@@ -88,16 +94,16 @@ class WholePanel(Sample):
         return cls(panel.whole(), panel, drop_units)
 
     def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
-        test = procedure.bind(**options)
+        test = replace(procedure.bind(**options), width=self.batch.columns.width)
         if not self.drop_units:
             return self, test
         units = units_of(test)
         panel = self.panel.without_unusable(test.min_length, units.balanced, units.gaps)
-        return type(self)(panel.whole(), panel), test
+        return replace(self, batch=panel.whole(), panel=panel, drop_units=False), test
 
     def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
         panel, units, resampled = self.panel, units_of(test), isinstance(method, Bootstrap)
-        check_layout(test, panel, units.balanced, units.gaps)
+        check_layout(test, panel, units.balanced, units.gaps, units.instead)
         if len(panel.names) < units.fewest:
             raise PanelError(
                 f"{test.procedure.name} needs at least {units.fewest} units, with a column for "
@@ -131,7 +137,7 @@ class WholePanel(Sample):
         check_values(test, self.panel)
         found, status = evaluate(test, self.batch, runner)
         if status.any():  # which blanks the outputs, so the units' own are computed again
-            job, items = Job(_unit_statistics, (test,)), self.panel.values.T[None]
+            job, items = Job(_unit_statistics, (test,)), self.batch.columns.read(slice(None))
             ratios = runner.careful().map(job, 1, lambda start, stop: items, points=items.size)
             raise no_statistic(test, self.panel, np.flatnonzero(np.isnan(ratios[0])))
         return {"unit_lags" if name == "lags" else name: x for name, x in found.items()}
@@ -142,6 +148,36 @@ class WholePanel(Sample):
 
     def period(self, index: Indices) -> str | None:
         return self.panel.period
+
+
+@dataclass(frozen=True)
+class PanelRelations(WholePanel):
+    """One panel in which each unit has a ``y`` and regressors of its own."""
+
+    regressors: tuple[Hashable, ...] = ()
+
+    inputs = ("y", "x")
+
+    @classmethod
+    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        drop_units = layout.pop("drop_units", False)
+        columns, regressors = read_relations(*data, **layout)
+        panel = as_panel(columns, missing)
+        check_calendar(panel.units, missing)
+        return cls(panel.whole(), panel, drop_units, tuple(regressors))
+
+    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+        runner = super().checked(test, method, runner)
+        if runner.dtype != FLOAT32:
+            return runner
+        # No level can be taken out before rounding, as some of these statistics depend on it.
+        steps, levels = (
+            np.abs(x).max(1) for x in (np.diff(self.panel.values, axis=1), self.panel.values)
+        )
+        return runner if (steps > _VISIBLE_IN_FLOAT32 * levels).all() else runner.careful()
+
+    def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
+        return self._at_once(test, runner), np.zeros(1, np.int8)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

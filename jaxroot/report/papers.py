@@ -5,6 +5,11 @@ APARICIO_ESCRIBANO_SIPOLS = (
     "nonlinearities, error distributions, structural breaks and outliers. Journal of Time Series "
     "Analysis 27."
 )
+BAI_NG = "Bai and Ng (2004). A PANIC attack on unit roots and cointegration. Econometrica 72."
+BECKER_ENDERS_LEE = (
+    "Becker, Enders and Lee (2006). A stationarity test in the presence of an unknown number of "
+    "smooth breaks. Journal of Time Series Analysis 27."
+)
 BREITUNG = (
     "Breitung (2000). The local power of some unit root tests for panel data. Advances in "
     "Econometrics 15."
@@ -25,6 +30,10 @@ ELLIOTT_MULLER = (
 ELLIOTT_ROTHENBERG_STOCK = (
     "Elliott, Rothenberg and Stock (1996). Efficient tests for an autoregressive unit root. "
     "Econometrica 64."
+)
+ENDERS_LEE = (
+    "Enders and Lee (2012). The flexible Fourier form and Dickey-Fuller type unit root tests. "
+    "Economics Letters 117."
 )
 ENGLE_GRANGER = (
     "Engle and Granger (1987). Co-integration and error correction: representation, estimation, "
@@ -65,6 +74,13 @@ KPSS = (
     "Kwiatkowski, Phillips, Schmidt and Shin (1992). Testing the null hypothesis of stationarity "
     "against the alternative of a unit root. Journal of Econometrics 54."
 )
+LEE_STRAZICICH = (
+    "Lee and Strazicich (2003). Minimum Lagrange multiplier unit root test with two structural "
+    "breaks. Review of Economics and Statistics 85. Lee and Strazicich (2013). Minimum LM unit "
+    "root test with one structural break. Economics Bulletin 33. With no break: Schmidt and "
+    "Phillips (1992). LM tests for a unit root in the presence of deterministic trends. Oxford "
+    "Bulletin of Economics and Statistics 54."
+)
 LEVIN_LIN_CHU = (
     "Levin, Lin and Chu (2002). Unit root tests in panel data: asymptotic and finite-sample "
     "properties. Journal of Econometrics 108."
@@ -91,6 +107,10 @@ NG_PERRON = (
 )
 NYBLOM_HARVEY = (
     "Nyblom and Harvey (2000). Tests of common stochastic trends. Econometric Theory 16."
+)
+PEDRONI = (
+    "Pedroni (1999). Critical values for cointegration tests in heterogeneous panels with multiple "
+    "regressors. Oxford Bulletin of Economics and Statistics 61."
 )
 PELAGATTI_SEN = "Pelagatti and Sen (2012). Rank tests for short memory stationarity. Talk."
 PESARAN_CD = (
@@ -134,6 +154,10 @@ SHIN_LEE = (
 STOCK_WATSON = (
     "Stock and Watson (1993). A simple estimator of cointegrating vectors in higher order "
     "integrated systems. Econometrica 61."
+)
+WESTERLUND = (
+    "Westerlund (2007). Testing for error correction in panel data. Oxford Bulletin of Economics "
+    "and Statistics 69."
 )
 ZIVOT_ANDREWS = (
     "Zivot and Andrews (1992). Further evidence on the Great Crash, the oil-price shock, and the "

@@ -229,13 +229,19 @@ class Result(Report):
             raise ValueError(f"Series {series!r} has no answer ({status.label}); choose another.")
         return row
 
-    def _verdicts(self) -> NDArray[Any]:
+    def _words(self, pvalues: NDArray[Any]) -> NDArray[Any]:
+        """What some p-values say of the null at 5%."""
         found = self._findings
         plain = (f"{self.null} not rejected", f"{self.null} rejected")
         words = np.array(found.hypothesis.verdicts or plain, object)
-        verdicts = words[(found.evidence.pvalue <= 0.05).astype(int)]
+        verdicts = words[(pvalues <= 0.05).astype(int)]
         if found.evidence.smallest > 0.05:
             verdicts[:] = "too few draws"
+        return verdicts
+
+    def _verdicts(self) -> NDArray[Any]:
+        found = self._findings
+        verdicts = self._words(found.evidence.pvalue)
         return np.where(found.status, STATUS_LABELS[found.status], verdicts)
 
     def _method_note(self) -> str:

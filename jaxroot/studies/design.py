@@ -18,6 +18,12 @@ from jaxroot.processes.base import Process
 
 Grid = Mapping[str, Iterable[Any]]
 
+_WANTED = (
+    "one series",
+    "several series at once",
+    "a panel of y and regressors, as from PanelRegression",
+)
+
 
 class Entry(NamedTuple):
     """One test of a study, and where its p-values come from."""
@@ -90,7 +96,7 @@ def entries_at(point: Point, calls: Mapping[str, Call]) -> dict[str, Entry]:
     for label, call in calls.items():
         options = dict(call.keywords)
         if call.function is not None and data.ndim != call.procedure.shape.ndim:
-            wanted = "one series" if call.procedure.shape.ndim == 1 else "several series at once"
+            wanted = _WANTED[call.procedure.shape.ndim - 1]
             raise ValueError(f"{label} tests {wanted}; choose a process that gives that.")
         if misplaced := [name for name in options if name in Handling.__annotations__]:
             raise ValueError(

@@ -33,6 +33,7 @@ from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+from jaxroot.processes.pooled_sieve import PooledWild
 from jaxroot.processes.robust import BoundedWild
 from jaxroot.report import papers
 
@@ -50,7 +51,7 @@ ALL_STATIONARY = Hypothesis(
     0,
     "Strong serial correlation also makes this test reject.",
 )
-BY_DATE = tuple(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES)
+BY_DATE = (*(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES), PooledWild())
 """The schemes of tests that take unbalanced panels."""
 
 
@@ -82,7 +83,9 @@ def _own_units(
 
 
 _UNIT_ADF = Procedure(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
-_RECOMBINED = PValues(limit=lambda test: Normal(), auto=lambda test: Recombined())
+_RECOMBINED = PValues(
+    limit=lambda test: Normal(), auto=lambda test: Recombined(), schemes=[PooledWild()]
+)
 _declare = partial(PanelDeclaration, invariant=AFFINE, pvalues=_RECOMBINED, result=PanelResult)
 _pooled = partial(_declare, null=COMMON_ROOT, min_length=from_options(pooled.pooled_length))
 

@@ -12,7 +12,7 @@ from jaxroot.inference.evidence import Evidence, read_curve, summarise
 from jaxroot.inference.pivot import Floats, Outputs
 from jaxroot.inference.procedure import Lengths, Present, Reference, Test
 from jaxroot.inference.simulation import Draws
-from jaxroot.pipeline.panels import units_of
+from jaxroot.pipeline.panels import Means, units_of
 
 _SEED = 0
 _LEAST_POOL, _POOL_FOR_EACH_UNIT = 50_000, 200
@@ -33,14 +33,14 @@ class PanelNull(Reference):
         return replace(self, present=present)
 
     @abc.abstractmethod
-    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Floats, str]:
-        """Statistics under the null, and how they came about."""
+    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Outputs, str]:
+        """Outputs under the null, and how they came about."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         """See `Reference.evidence`. All panels have one length."""
-        whole = np.ones((*test.width, lengths[0]), bool)
+        whole = np.ones((test.width[0], lengths[0]), bool)
         drawn, origin = self.draw(test, whole if self.present is None else self.present, runner)
-        reading = read_curve(test, outputs, summarise(test, {"statistic": drawn}))
+        reading = read_curve(test, outputs, summarise(test, drawn))
         source = calibrated_source(test, origin, of_panel=True)
         return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
 
@@ -61,7 +61,7 @@ def random_sums(pool: Floats, count: int, draws: int, rng: np.random.Generator) 
 class Recombined(PanelNull):
     """For a statistic of means over units: simulate single units, and deal them into panels."""
 
-    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Floats, str]:
+    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Outputs, str]:
         means, count = units_of(test).means, len(present)
         assert means is not None
         lengths, counts = np.unique(present.sum(axis=1), return_counts=True)
@@ -73,7 +73,12 @@ class Recombined(PanelNull):
         for length, share in zip(spans, counts, strict=True):
             pool = pools[length]["terms"].astype(float)
             total = total + random_sums(pool[np.isfinite(pool).all(axis=1)], share, draws, rng)
-        return means.statistic(test, total.T / count), f"{ends[-1]:,} simulated units, recombined"
+        origin = f"{ends[-1]:,} simulated units, recombined"
+        return self.outputs(test, means, total.T / count), origin
+
+    def outputs(self, test: Test, means: Means, terms: Floats) -> Outputs:
+        """Those of the dealt panels, from the means of their units' terms."""
+        return {"statistic": means.statistic(test, terms)}
 
 
 class CommonMean(PanelNull):
@@ -83,7 +88,7 @@ class CommonMean(PanelNull):
     stood in for by an even selection of its units, and the surplus variance is taken out.
     """
 
-    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Floats, str]:
+    def draw(self, test: Test, present: Present, runner: Runner) -> tuple[Outputs, str]:
         count, drawn = len(present), min(len(present), _WIDEST)
         by_span = np.lexsort((present.argmax(axis=1), present.sum(axis=1)))
         selection = present[by_span[(2 * np.arange(drawn) + 1) * count // (2 * drawn)]]
@@ -97,4 +102,4 @@ class CommonMean(PanelNull):
             surplus = spread * (1 / drawn - 1 / count)
             statistics = centre + (statistics - centre) * np.sqrt(max(1 - surplus / variance, 0.1))
             origin += f" of {drawn} units, rescaled"
-        return statistics, origin
+        return {"statistic": statistics}, origin

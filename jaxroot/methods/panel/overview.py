@@ -134,7 +134,7 @@ def summary(
     chosen: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     given = {name: option for name, option in chosen.items() if option is not None}
     probe = ADF.bind(**given)  # a bad option is the caller's error, and not a row
-    _, method = probe.min_length, resolve_method(probe, inference)
+    _, method = probe.min_length, resolve_method(IPS.bind(), inference)
     resampled = isinstance(method, Bootstrap)
     sample, runner = read_sample(WholePanel, data, **shared)
     assert isinstance(sample, WholePanel)

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data.labels import listing
+from jaxroot.inference.pivot import Outputs
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import WholePanel, units_of
 from jaxroot.report.report import Report
@@ -48,9 +49,21 @@ class PanelResult(Result):
         table = {units.name: each["statistics"]}
         if units.pvalues is not None:
             table["pvalue"] = units.pvalues(each["terms"])
+        table |= cls._more_of_units(each, trial)
         table |= {name: each[name] for name in ("lags", "bandwidth", "nobs") if name in each}
         panel = sample.panel
-        return cls(findings, panel.names, table | {"length": panel.units.length}, panel.dropped)
+        table["length"] = panel.units.length
+        return cls(findings, panel.names, table, panel.dropped, *cls._more(findings, trial))
+
+    @classmethod
+    def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
+        """Further columns for the table of units, from the outputs for each unit."""
+        return {}
+
+    @classmethod
+    def _more(cls, findings: Findings, trial: Trial) -> tuple[Any, ...]:
+        """The fields that a subclass adds."""
+        return ()
 
     @property
     def dropped(self) -> pd.Series:

@@ -25,6 +25,7 @@ from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
 from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import FittedGaussian
+from jaxroot.processes.pooled_sieve import PooledWild
 from jaxroot.report import papers
 
 SurLags = Lags | Sequence[int] | Mapping[Any, int] | pd.Series
@@ -123,7 +124,7 @@ def _declare(kernel: Any, name: str, gls: bool) -> PanelDeclaration[SurResult]:
         invariant=AFFINE,
         min_length=from_options(sur.sur_length),
         scheme=scheme,
-        pvalues=PValues(auto=Bootstrap(reps=5000), schemes=[scheme]),
+        pvalues=PValues(auto=Bootstrap(reps=5000), schemes=[scheme, PooledWild()]),
         shape=Shape(ndim=2, workload=lambda test, size: 1 + _lag_columns(test, size) // 8),
         sample=_System,
         result=SurResult,

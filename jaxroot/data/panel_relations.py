@@ -1,0 +1,146 @@
+"""A panel in which each unit has a ``y`` and its own regressors, matched by unit and by date."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jaxroot.data.alignment import Common, aligned
+from jaxroot.data.columns import Columns, Data
+from jaxroot.data.containers import as_columns, keywords_for
+from jaxroot.data.labels import listing
+
+Variables = dict[Hashable, Columns]
+
+_FORMS = (
+    "Pass wide frames with a unit in each column, and a list or dict of them for several "
+    "regressors; or pass one long frame as y, with the regressors' column names as x and with "
+    "unit=, time= and value=."
+)
+
+
+def _read(data: Data, layout: Mapping[str, Any]) -> Columns:
+    return as_columns(data, together=True, **layout)
+
+
+def _column_names(x: Data) -> list[str] | None:
+    listed = list(x) if isinstance(x, list | tuple | pd.Index) else [x]
+    return listed if listed and all(isinstance(name, str) for name in listed) else None
+
+
+def _keys(layout: Mapping[str, Any]) -> list[Any]:
+    """The columns that hold units and dates."""
+    given = (layout.get(name) for name in ("unit", "time"))
+    return [each for key in given for each in (key if isinstance(key, list) else [key])]
+
+
+def _other_columns(table: Data, taken: list[Any]) -> list[Any]:
+    is_lazy = hasattr(table, "collect_schema")
+    names = table.collect_schema() if is_lazy else getattr(table, "columns", table)
+    return [name for name in names if name not in taken]
+
+
+def _from_one_table(
+    table: Data, names: list[str], layout: Mapping[str, Any]
+) -> tuple[Columns, Variables]:
+    if not (hasattr(table, "columns") or isinstance(table, Mapping)):
+        raise TypeError(f"x names columns, but y is not a table that has them. {_FORMS}")
+    others = _other_columns(table, _keys(layout))
+    if absent := [name for name in names if name not in others]:
+        raise ValueError(
+            f"x names {absent[0]!r}, but the table has {listing(map(repr, others), 10)}."
+        )
+    if (value := layout.get("value")) is None:
+        if len(left := [name for name in others if name not in names]) != 1:
+            raise ValueError(
+                f"Say with value= which column is y, such as one of {listing(map(repr, left), 10)}."
+            )
+        (value,) = left
+    if value in names or len(set(names)) < len(names):
+        raise ValueError(
+            f"y is {value!r} and x is {listing(map(repr, names))}; name each only once."
+        )
+    y, *x = (_read(table, {**layout, "value": name}) for name in (value, *names))
+    if y.single:
+        raise ValueError(f"The table has no units; name their column with unit=. {_FORMS}")
+    return y, dict(zip(names, x, strict=True))
+
+
+def _regressors(x: Data, y: Columns, layout: Mapping[str, Any]) -> Variables:
+    """Each regressor as a table of units, by its name."""
+    if isinstance(x, np.ndarray | list | tuple) or hasattr(x, "devices"):
+        nested = not isinstance(x, list | tuple) or not any(hasattr(each, "shape") for each in x)
+        if nested and np.ndim(x) == 3 and not isinstance(x, list | tuple):
+            x = list(np.moveaxis(np.asarray(x), -1, 0))
+        elif nested and np.ndim(x) < 3:
+            x = [x]
+        x = {getattr(each, "name", None) or f"x{i + 1}": each for i, each in enumerate(x)}
+    elif isinstance(x, Mapping) and y.names is not None and y.names.isin(list(x)).any():
+        x = {"x": x}  # one regressor, with a series for each unit
+    elif not isinstance(x, Mapping):
+        own = keywords_for(x, {**layout, "value": None})
+        is_long = own.get("unit") is not None or isinstance(
+            getattr(x, "index", None), pd.MultiIndex
+        )
+        if is_long and hasattr(x, "columns"):
+            names = _other_columns(x, _keys(own))
+            names = [name for name in names if name != layout.get("value")] or names
+            return {name: _read(x, own | {"value": name}) for name in names}
+        x = {getattr(x, "name", None) if np.ndim(x) == 1 else "x": x}
+    return {name or "x": _read(each, keywords_for(each, layout)) for name, each in x.items()}
+
+
+def _rows_of(x: Columns, name: Hashable, y: Columns) -> Any:
+    """Where the units of y stand in a regressor: by name, unless either has none."""
+    if x.names is None or y.names is None or x.single:
+        if x.count != y.count:
+            raise ValueError(
+                f"y has {y.count:,} units and the regressor {name!r} has {x.count:,}, but each "
+                f"unit needs its own. {_FORMS}"
+            )
+        return slice(None)
+    if x.names.equals(y.names):
+        return slice(None)
+    if not (x.names.is_unique and y.names.is_unique):
+        raise ValueError("y and x are matched by the names of their units, so make those distinct.")
+    if ((rows := x.names.get_indexer(y.names)) < 0).any():
+        raise ValueError(
+            f"The regressor {name!r} lacks the units {listing(y.names[rows < 0])}. Leave them out "
+            "of y, or give them the same names in both; to match by position, use to_numpy()."
+        )
+    return rows
+
+
+def _common_dates(parts: list[Columns]) -> Common:
+    if all(part.dates is not None for part in parts):
+        return aligned(parts, "y and x")
+    if len({part.size for part in parts}) > 1 or any(part.moved is not None for part in parts):
+        raise ValueError(
+            f"y and x have {listing(part.size for part in parts)} observations, and not all have "
+            "dates by which to match them; give all of them dates, or cut and sort them alike."
+        )
+    dated = next((part for part in parts if part.dates is not None), parts[0])
+    return Common(dated.dates, dated.times, [slice(None)] * len(parts))
+
+
+def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hashable]]:
+    """The units, each with y and then its regressors on every date; and the regressors' names."""
+    if (names := _column_names(x)) is not None:
+        first, regressors = _from_one_table(y, names, layout)
+    elif isinstance(x, list | tuple | Mapping) and not x:
+        raise ValueError(f"x has no regressor. {_FORMS}")
+    else:
+        first = _read(y, layout)
+        regressors = _regressors(x, first, layout)
+    rows = [slice(None), *(_rows_of(each, name, first) for name, each in regressors.items())]
+    parts = [first, *regressors.values()]
+    if layout.get("time") is False:
+        parts = [replace(part, dates=None) for part in parts]
+    dates, times, places = _common_dates(parts)
+    values = np.full((first.count, first.size if dates is None else len(dates), len(parts)), np.nan)
+    for i, (part, own, place) in enumerate(zip(parts, rows, places, strict=True)):
+        values[:, place, i] = part.read(slice(None))[own]
+    units = Columns(values.__getitem__, *values.shape[:2], False, first.names, dates, (len(parts),))
+    return replace(units, times=times), list(regressors)

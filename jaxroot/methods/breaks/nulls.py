@@ -1,0 +1,92 @@
+"""The null of the Lee-Strazicich test, whose search costs too much to simulate on long series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jaxroot.engine.buckets import groups
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.evidence import Evidence, Summary, read_curve
+from jaxroot.inference.pivot import Floats, Outputs, rows
+from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.shipped import KNOTS
+from jaxroot.inference.stand_ins import joined
+
+_SHORT = (10, 11, 12, 13, 14, 16, 19, 20, 24, 29, 30, 34, 39, 40, 49, 50, 59, 60, 79, 80, 100, 140)
+"""Both sides of the first steps of the trimming, which move the null most."""
+_WITHOUT_LAGS = {1: (250, 500, 1000, 2000), 2: (250, 500)}
+_DATES_PER_LAG = 10
+
+
+def knots(test: Test) -> tuple[int, ...]:
+    """The lengths at which a table is simulated."""
+    if not (count := test.options["n_breaks"]):
+        return tuple(KNOTS.tolist())
+    return _SHORT + (_WITHOUT_LAGS[count] if test.options["lags"] == 0 else ())
+
+
+def thinning(test: Test, length: int) -> int:
+    """Tables have 50,000 draws without a break, and 12,500 with one or two."""
+    return 8 if test.options["n_breaks"] else 2
+
+
+def _plainest(test: Test) -> Test:
+    """The test with those options at their defaults that have no effect."""
+    if not isinstance(test.options["lags"], str):
+        test = test.having(max_lags=None, lag_search="once")
+    return test if test.options["n_breaks"] else test.having(breaks="level", trim=0.1)
+
+
+def _longest_simulated(test: Test) -> int:
+    lags = test.options["max_lags"] or test.options["lags"]
+    most = lags if isinstance(lags, int) else 0
+    return max(knots(test)[-1], _DATES_PER_LAG * most)
+
+
+def _quantiles(test: Test, length: int, runner: Runner) -> Floats:
+    found = Calibrated().evidence(test, {"statistic": np.zeros(1)}, np.array([length]), runner)
+    return found.null_quantiles(0)
+
+
+def _extended(test: Test, length: float, runner: Runner) -> Floats:
+    """The quantiles at any length. What lags, or breaks in the level, add fades as T^(-1/2)."""
+    end = _longest_simulated(test)
+    own = _quantiles(test, int(min(length, end)), runner)
+    if length <= end:
+        return own
+    if test.options["lags"] != 0 and test.options["n_breaks"]:
+        simpler = _plainest(test.having(lags=0))
+    elif test.options["breaks"] == "level" and test.options["n_breaks"]:
+        simpler = _plainest(test.procedure.bind(n_breaks=0))
+    else:
+        return own
+    surplus = own - _extended(simpler, end, runner)
+    return np.sort(_extended(simpler, length, runner) + surplus * (end / length) ** 0.5)
+
+
+@dataclass(frozen=True)
+class SearchNull(Reference):
+    """The whole search on Gaussian random walks, extended to the lengths that cost too much."""
+
+    in_the_limit: bool = False
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        test = _plainest(test)
+        end, parts = _longest_simulated(test), []
+        if self.in_the_limit:
+            quantiles = _extended(_plainest(test.having(lags=0)), np.inf, runner)
+            reading = read_curve(test, outputs, Summary(np.empty(0), quantiles[None]))
+            source = "asymptotic, from simulations of long series"
+            return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
+        is_long = (lengths > end) & bool(test.options["n_breaks"])
+        for extended, index in groups(is_long.astype(int)):
+            own, used = rows(outputs, index), lengths[index]
+            if not extended:
+                parts.append((index, Calibrated().evidence(test, own, used, runner)))
+                continue
+            nulls = ((i, _extended(test, n, runner)[None]) for n, i in groups(used))
+            read = ((i, read_curve(test, rows(own, i), Summary(np.empty(0), q))) for i, q in nulls)
+            source = f"Gaussian null simulated at T = {end:,}, extended to each series' length"
+            parts.append((index, Evidence.gather(read, len(index), test.side, source)))
+        return joined(parts, len(lengths))

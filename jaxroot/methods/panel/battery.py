@@ -1,0 +1,121 @@
+"""Several statistics of one panel, all read against the same draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
+from jaxroot.inference.procedure import Options, Test
+from jaxroot.methods.panel.nulls import Recombined
+from jaxroot.methods.panel.result import PanelResult
+from jaxroot.pipeline.declaration import Trial
+from jaxroot.pipeline.panels import Means, PanelRelations
+from jaxroot.report.result import Findings
+from jaxroot.report.table import Table
+
+_RIGHT_SIDED = "panel-v"
+
+
+def side_of(options: Options) -> Side:
+    """The tail in which the chosen statistic rejects."""
+    return "right" if options["kind"] == _RIGHT_SIDED else "left"
+
+
+class Battery(Pivot):
+    """Each of a kernel's ``statistics``, turned to reject in the tail of the chosen one.
+
+    The constants are their means and standard deviations under the null.
+    """
+
+    fields = ("statistic", "statistics")
+    every = True
+
+    def __init__(self, kinds: Sequence[str], test: Test) -> None:
+        self.kinds, self.chosen = kinds, kinds.index(test.options["kind"])
+        self.signs = np.array(
+            [[1 if side_of({"kind": kind}) == test.side else -1] for kind in kinds]
+        )
+
+    def constants(self, draws: Outputs) -> Floats:
+        drawn = draws["statistics"][np.isfinite(draws["statistics"]).all(axis=1)].astype(float)
+        if len(drawn) < 2:
+            return np.full(2 * len(self.kinds), np.nan)
+        return np.concatenate([drawn.mean(axis=0), drawn.std(axis=0, ddof=1)])
+
+    def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
+        return self.signs * outputs["statistics"].T
+
+    def choice(self, outputs: Outputs) -> NDArray[np.intp]:
+        return np.full(len(outputs["statistic"]), self.chosen)
+
+
+class RecombinedBattery(Recombined):
+    """The same dealt panels serve every statistic."""
+
+    def outputs(self, test: Test, means: Means, terms: Floats) -> Outputs:
+        every = means.combine(terms, test.width[0])
+        chosen = every[test.options["kind"]]
+        return {"statistic": chosen, "statistics": np.column_stack(list(every.values()))}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PanelCointegrationResult(PanelResult):
+    """The outcome of `pedroni` or `westerlund`. Its ``statistic`` is that of one ``kind``."""
+
+    _statistics: pd.DataFrame
+
+    @classmethod
+    def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
+        assert isinstance(trial.sample, PanelRelations)
+        names = trial.sample.regressors
+        labels = ["slope"] if len(names) == 1 else [f"slope_{name}" for name in names]
+        return dict(zip(labels, each["slopes"].T, strict=True)) | {"alpha": each["adjustment"]}
+
+    @classmethod
+    def _more(cls, findings: Findings, trial: Trial) -> tuple[pd.DataFrame]:
+        pivot, evidence, raw = (
+            trial.test.pivot,
+            findings.evidence,
+            findings.outputs["statistics"][0],
+        )
+        assert isinstance(pivot, Battery)
+        assert evidence.constants is not None
+        assert evidence.pvalues is not None
+        mean, deviation = evidence.constants.reshape(2, -1)
+        pvalues = evidence.pvalues[0].copy()
+        pvalues[pivot.chosen] = evidence.pvalue[0]  # which differs if a bootstrap stopped early
+        columns = {"statistic": raw, "z": (raw - mean) / deviation, "pvalue": pvalues}
+        return (pd.DataFrame(columns, pd.Index(pivot.kinds, name="kind")),)
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """One row for each ``kind``: its raw statistic, z and p-value, all from the same draws."""
+        return self._statistics.copy()
+
+    @property
+    def z(self) -> float:
+        """The statistic less its mean under the null, over its standard deviation there."""
+        return float(self._statistics["z"][self._findings.options["kind"]])
+
+    def _by_kind(self) -> pd.DataFrame:
+        """The chosen statistic, and then the others."""
+        frame = self._statistics.reset_index()
+        others = frame["kind"] != self._findings.options["kind"]
+        return pd.concat([frame[~others], frame[others]], ignore_index=True)
+
+    def _table(self) -> Table:
+        plain, frame = super()._table(), self._by_kind()
+        frame["verdict at 5%"] = self._words(frame["pvalue"].to_numpy())
+        kind = self._findings.options["kind"]
+        notes = [
+            note.replace("Critical values:", f"Critical values of {kind}:") for note in plain.notes
+        ]
+        return Table(plain.title, frame.rename(columns={"pvalue": "p-value"}), notes)
+
+    def _records(self) -> pd.DataFrame:
+        shared, frame = super()._records().iloc[0], self._by_kind()
+        frame.insert(0, "test", shared["test"])
+        return frame.assign(**shared[["nobs", "status", "note"]])

@@ -1,0 +1,26 @@
+"""Values of other programs on the Nelson-Plosser data, which the project may not ship."""
+
+import numpy as np
+import pytest
+
+import jaxroot
+from jaxroot.inference.laws import Normal
+from tests.support import figures, private_data
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("case", figures("breaks")["cases"], ids=lambda case: case["function"])
+def test_statistics_dates_and_lags(case):
+    series, expected = private_data("nelson_plosser")[case["series"]].dropna(), case["output"]
+    series = series if series.name == "bnd" else np.log(series)
+    result = getattr(jaxroot, case["function"])(series, **case["options"], inference=Normal())
+    found = {
+        "stat": lambda: result.statistic,
+        "dates": lambda: np.add(result.break_index, 1),
+        "years": lambda: result.break_dates,
+        "lags": lambda: result.lags,
+        "frequency": lambda: result.frequency,
+        "f_stat": lambda: result.f_statistic,
+    }
+    for name, value in expected.items():
+        np.testing.assert_allclose(found[name](), value, rtol=1e-8, atol=1e-8, err_msg=name)
