@@ -61,6 +61,12 @@ from .methods.records import range_unit_root as range_unit_root
 from .methods.robust.functions import robust_kpss as robust_kpss
 from .methods.robust.functions import robust_unit_root as robust_unit_root
 from .methods.robust.result import RobustResult as RobustResult
+from .methods.seasonal.functions import canova_hansen as canova_hansen
+from .methods.seasonal.functions import hegy as hegy
+from .methods.seasonal.functions import ocsb as ocsb
+from .methods.seasonal.order import seasonal_order as seasonal_order
+from .methods.seasonal.order_result import SeasonalOrder as SeasonalOrder
+from .methods.seasonal.result import SeasonalResult as SeasonalResult
 from .methods.stationarity.bandwidths import BandwidthPaths as BandwidthPaths
 from .methods.stationarity.bandwidths import bandwidth_path as bandwidth_path
 from .methods.stationarity.functions import kpss as kpss

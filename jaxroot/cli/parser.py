@@ -34,6 +34,7 @@ TEST_FLAGS = {
     "frequency": "the cycles of the wave, for fourier_adf and fourier_kpss (default: chosen)",
     "factors": "a number, or ic1, ic2 or ic3, for panic",
     "leads": "the leads of the regressors' differences, for the tests that have them",
+    "period": "the observations in a cycle, for the seasonal tests (default: by the dates)",
 }
 
 _WITHOUT_FILE = ("power", "info", "check")
@@ -253,7 +254,11 @@ def build_parser() -> argparse.ArgumentParser:
     _add_data(test)
     tests = _add_tests(test, "adf,kpss", "--reps")
     tests.add_argument("--regressors", action="append", metavar="A,B", help="for cointegration")
-    tests.add_argument("--details", action="store_true", help="list the episodes of a bubble test")
+    tests.add_argument(
+        "--details",
+        action="store_true",
+        help="list the episodes of a bubble test, or seasonal frequencies",
+    )
     _add_verdict(tests)
     _add_windows(test)
     compare = command("compare", "Make a paper's table of levels and differences.", _COMPARE)

@@ -1,11 +1,17 @@
 """The differences of a batch of series."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch
-from jaxroot.data.columns import Selection, Values
+from jaxroot.data.columns import Columns, Data, Selection, Values
+from jaxroot.data.deferred import pd
+from jaxroot.data.labels import listing
 
 
 def differenced(batch: Batch) -> Batch:
@@ -40,3 +46,28 @@ def _steps(values: Values) -> Values:
         np.subtract(values[:, 1:], values[:, :-1], out=steps[:, 1:])
     steps[:, 1:][np.isinf(values[:, 1:])] = np.inf
     return steps
+
+
+def by_orders(
+    columns: Columns, orders: NDArray[Any], names: pd.Index | None, single: bool, lag: int
+) -> Data:
+    """Each series differenced at ``lag`` as often as its order says, in the form of the data.
+
+    ``names`` are those of the series that the orders were found for, which may be a ``single`` one.
+    """
+    if names is not None and columns.names is not None and not (single and columns.single):
+        if unknown := [repr(name) for name in columns.names if name not in names]:
+            raise ValueError(f"No order was found for {listing(unknown)}; test them first.")
+        if not names.equals(columns.names):
+            orders = pd.Series(orders, names).loc[columns.names].to_numpy()
+    if len(orders) != columns.count:
+        raise ValueError(
+            f"There are orders for {len(orders):,} series, not {columns.count:,}; "
+            "pass the series that were tested."
+        )
+    values = np.where(np.isnan(orders)[:, None], np.nan, columns.read(slice(None)))
+    for times in range(1, int(np.nanmax(orders, initial=0)) + 1):
+        rows = orders >= times
+        values[rows, lag:] -= values[rows, :-lag]
+        values[rows, :lag] = np.nan
+    return columns.restored(values)

@@ -32,7 +32,7 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
         )
     if limit is None:
         raise ValueError(
-            f"{test.procedure.name} has no limit law; use inference='auto', 'simulation' or "
+            f"{test.procedure.name} offers no limit law; use inference='auto', 'simulation' or "
             "'bootstrap'."
         )
     return limit(test)

@@ -42,6 +42,10 @@ from .ranks import rank_unit_root as rank_unit_root
 from .records import range_unit_root as range_unit_root
 from .robust.stationarity import robust_kpss as robust_kpss
 from .robust.unit_root import robust_unit_root as robust_unit_root
+from .seasonal.roots import hegy as hegy
+from .seasonal.roots import ocsb as ocsb
+from .seasonal.stability import canova_hansen as canova_hansen
+from .seasonal.strength import seasonal_strength as seasonal_strength
 from .stationarity import kpss as kpss
 from .stationarity import nyblom_harvey as nyblom_harvey
 from .stationarity import rank_kpss as rank_kpss

@@ -54,7 +54,8 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
         batch.start[row] + flagged.reshape(len(values), -1).any(axis=1).argmax(), row
     )
     if status is Status.GAP:
-        options = "pass missing='drop', missing='longest' or missing='interpolate'"
+        closing = "" if test.takes("period") else "missing='drop', "  # which would shift seasons
+        options = f"pass {closing}missing='longest' or missing='interpolate'"
         remedy = options if batch.columns.keywords else "drop the rows that lack a value"
         return f"has a gap at {date}{where}; fill it in, or {remedy}"
     return f"has a non-finite value at {date}{where}; correct it, or replace it by NaN"

@@ -79,6 +79,10 @@ bandwidth
     Of the Bartlett long-run variance: a number, ``"auto"`` (from the data), ``"long"``
     (``ceil(12 (T/100)^(1/4))``), ``"short"`` (``floor(4 (T/100)^(1/4))``), ``"ndiffs"``
     (``floor(3 sqrt(T) / 13)``) or `Andrews`.""",
+    "period": """\
+period
+    The observations in one cycle. By default the dates give it: 4 for quarters, 12 for months,
+    52 for weeks, 7 for days, 5 for weekdays and 24 for hours. A gap is never closed.""",
     "level_or_line": 'trend\n    ``"c"`` (a constant) or ``"ct"`` (and a linear trend).',
     "around": 'trend\n    Stationary around a level (``"c"``) or around a line (``"ct"``).',
     "unit_trend": """\

@@ -14,6 +14,10 @@ BREITUNG = (
     "Breitung (2000). The local power of some unit root tests for panel data. Advances in "
     "Econometrics 15."
 )
+CANOVA_HANSEN = (
+    "Canova and Hansen (1995). Are seasonal patterns constant over time? A test for seasonal "
+    "stability. Journal of Business and Economic Statistics 13."
+)
 CHOI = "Choi (2001). Unit root tests for panel data. Journal of International Money and Finance 20."
 DICKEY_FULLER = (
     "Dickey and Fuller (1979). Distribution of the estimators for autoregressive time series with "
@@ -58,6 +62,10 @@ HARVEY_LEYBOURNE_WHITEHOUSE = (
     "Harvey, Leybourne and Whitehouse (2017). Testing for a unit root against ESTAR stationarity. "
     "Studies in Nonlinear Dynamics and Econometrics 22."
 )
+HYLLEBERG_ENGLE_GRANGER_YOO = (
+    "Hylleberg, Engle, Granger and Yoo (1990). Seasonal integration and cointegration. Journal of "
+    "Econometrics 44."
+)
 IM_PESARAN_SHIN = (
     "Im, Pesaran and Shin (2003). Testing for unit roots in heterogeneous panels. Journal of "
     "Econometrics 115."
@@ -89,13 +97,13 @@ LEYBOURNE = (
     "Leybourne (1995). Testing for unit roots using forward and reverse Dickey-Fuller "
     "regressions. Oxford Bulletin of Economics and Statistics 57."
 )
-LO_MACKINLAY = (
-    "Lo and MacKinlay (1988). Stock market prices do not follow random walks: evidence from a "
-    "simple specification test. Review of Financial Studies 1."
-)
 LOPEZ = (
     "Lopez (2004). An improved panel unit root test using GLS-detrending. University of "
     "Cincinnati working paper."
+)
+LO_MACKINLAY = (
+    "Lo and MacKinlay (1988). Stock market prices do not follow random walks: evidence from a "
+    "simple specification test. Review of Financial Studies 1."
 )
 MADDALA_WU = (
     "Maddala and Wu (1999). A comparative study of unit root tests with panel data and a new "
@@ -107,6 +115,10 @@ NG_PERRON = (
 )
 NYBLOM_HARVEY = (
     "Nyblom and Harvey (2000). Tests of common stochastic trends. Econometric Theory 16."
+)
+OSBORN_CHUI_SMITH_BIRCHENHALL = (
+    "Osborn, Chui, Smith and Birchenhall (1988). Seasonality and the order of integration for "
+    "consumption. Oxford Bulletin of Economics and Statistics 50."
 )
 PEDRONI = (
     "Pedroni (1999). Critical values for cointegration tests in heterogeneous panels with multiple "
@@ -154,6 +166,10 @@ SHIN_LEE = (
 STOCK_WATSON = (
     "Stock and Watson (1993). A simple estimator of cointegrating vectors in higher order "
     "integrated systems. Econometrica 61."
+)
+WANG_SMITH_HYNDMAN = (
+    "Wang, Smith and Hyndman (2006). Characteristic-based clustering for time series data. Data "
+    "Mining and Knowledge Discovery 13."
 )
 WESTERLUND = (
     "Westerlund (2007). Testing for error correction in panel data. Oxford Bulletin of Economics "

@@ -14,7 +14,12 @@ _TRENDS = {
     "ct": "constant and trend",
     "ctt": "constant, trend and squared trend",
 }
-_LAG_RULES = {"maic": "MAIC", "maic-gls": "MAIC on GLS-detrended data", "tstat": "the t rule"}
+_LAG_RULES = {
+    "maic": "MAIC",
+    "maic-gls": "MAIC on GLS-detrended data",
+    "tstat": "the t rule",
+    "forecast": "the rule of R's forecast",
+}
 
 STARS = "* p <= 0.10, ** p <= 0.05, *** p <= 0.01."
 

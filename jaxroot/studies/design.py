@@ -118,7 +118,10 @@ def null_values(
     """The field values under which the null of a test holds."""
     if isinstance(size_adjusted, Mapping):
         return size_adjusted
-    values = getattr(process, "nulls", {}).get(test.hypothesis.order)
+    order = test.hypothesis.order
+    values = getattr(process, "nulls", {}).get(
+        (order, "seasonal") if test.hypothesis.seasonal else order
+    )
     if values is None:
         raise ValueError(
             f"{type(process).__name__} does not say how to impose the null of "

@@ -18,7 +18,7 @@ _CLOSED_EVERYWHERE = ("12-24", "12-25", "12-26", "12-31", "01-01", "02-29")
 _DAY, _HOUR = np.timedelta64(1, "D"), np.timedelta64(1, "h")
 
 
-class _Spacing(NamedTuple):
+class Spacing(NamedTuple):
     """The distances between sorted dates, on the scale that suits them."""
 
     scale: str
@@ -36,7 +36,13 @@ class _Spacing(NamedTuple):
         return np.maximum(np.rint(self.gaps / self.step).astype(np.int64) - 1, 0)
 
     @property
+    def has_step(self) -> bool:
+        """Whether that distance is common enough to be a calendar's."""
+        return bool(np.mean(np.abs(self.gaps / self.step - 1) < 0.1) >= 0.4)
+
+    @property
     def is_daily(self) -> bool:
+        """Whether the step is a day, or a working day."""
         return self.scale in ("day", "weekday") and self.step == 1
 
 
@@ -44,7 +50,7 @@ def is_regular(index: pd.Index) -> bool:
     """Tell whether dates, in any order, step evenly by months, weeks, days or less."""
     if index.nunique() < 2:
         return False
-    spacing = _spacing(index.unique().sort_values())
+    spacing = spacing_of(index.unique().sort_values())
     odd_days = spacing.scale == "day" and spacing.step != 1 and spacing.step % 7 != 0
     return not odd_days and bool((spacing.gaps == spacing.step).all())
 
@@ -65,12 +71,12 @@ def absence_warning(index: pd.Index) -> str | None:
         return None
     if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
         return None
-    times = _as_moments(index)
-    spacing = _spacing(times)
+    times = as_moments(index)
+    spacing = spacing_of(times)
     absent = spacing.absent
-    if not absent.any() or np.mean(np.abs(spacing.gaps / spacing.step - 1) < 0.1) < 0.4:
+    if not absent.any() or not spacing.has_step:
         return None
-    absent[_is_closed(times, spacing)] = 0
+    absent[is_closed(times, spacing)] = 0
     if not absent.any():
         return None
     widest = int(absent.argmax())
@@ -82,7 +88,7 @@ def absence_warning(index: pd.Index) -> str | None:
     )
 
 
-def _as_moments(index: pd.Index) -> pd.Index:
+def as_moments(index: pd.Index) -> pd.Index:
     """Timestamps for what counts days or less: periods, Unix times and serial days."""
     if isinstance(index, pd.PeriodIndex):
         is_short = index.freqstr[-1] in "Dhns"
@@ -100,7 +106,7 @@ def _as_moments(index: pd.Index) -> pd.Index:
     return index
 
 
-def _is_closed(index: pd.Index, spacing: _Spacing) -> NDArray[np.bool_]:
+def is_closed(index: pd.Index, spacing: Spacing) -> NDArray[np.bool_]:
     """The gaps in which nothing was to be observed."""
     absent = spacing.absent
     if spacing.is_daily and spacing.scale == "weekday":
@@ -153,7 +159,7 @@ def holiday_note(frame: pd.DataFrame) -> str | None:
     """Describe the weekends and holidays of daily data, whether empty or left out."""
     if len(frame) < 3 or not isinstance(frame.index, pd.DatetimeIndex):
         return None
-    spacing = _spacing(frame.index)
+    spacing = spacing_of(frame.index)
     if not spacing.is_daily:
         return None
     days = np.zeros(len(frame), dtype=bool)
@@ -172,23 +178,24 @@ def holiday_note(frame: pd.DataFrame) -> str | None:
     return None
 
 
-def _spacing(index: pd.Index) -> _Spacing:
+def spacing_of(index: pd.Index) -> Spacing:
+    """The distances between sorted times, in months, days, working days or their own ticks."""
     if not isinstance(index, pd.DatetimeIndex):
-        return _Spacing("period", np.diff(np.asarray(ticks(index))))
+        return Spacing("period", np.diff(np.asarray(ticks(index))))
     moments = index.tz_localize(None).to_numpy()
     days = moments.astype("datetime64[D]")
     day_gaps = np.diff(days).astype(np.int64)
     month_gaps = np.diff(moments.astype("datetime64[M]")).astype(np.int64)
     if not day_gaps.all():
-        return _Spacing("period", np.diff(moments).astype(np.int64))
+        return Spacing("period", np.diff(moments).astype(np.int64))
     if month_gaps.all() and day_gaps.min() >= 20:
-        return _Spacing("month", month_gaps)
-    spacing = _Spacing("day", day_gaps)
+        return Spacing("month", month_gaps)
+    spacing = Spacing("day", day_gaps)
     counts = np.bincount(_weekdays(days), minlength=7)
     working = (
         4 * counts > counts.max() if len(days) > 20 else np.arange(7) < 5 + 2 * counts[5:].any()
     )
     if spacing.step == 1 and not working.all():
         between = np.busday_count(days[:-1] + _DAY, days[1:], weekmask=working.tolist())
-        return _Spacing("weekday", between.astype(np.int64) + 1)
+        return Spacing("weekday", between.astype(np.int64) + 1)
     return spacing

@@ -13,7 +13,7 @@ from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.differences import by_orders
 from jaxroot.report import papers
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result
@@ -83,23 +83,8 @@ class IntegrationOrder(Report):
         NaN where a difference does not exist and throughout a series that has no order.
         """
         columns = as_columns(data, **keywords_for(data, self._layout))
-        names = self._levels._findings.names
-        orders = self._orders
-        alone = columns.single and self._levels._findings.single
-        if names is not None and columns.names is not None and not alone:
-            if unknown := [repr(name) for name in columns.names if name not in names]:
-                raise ValueError(f"No order was found for {listing(unknown)}; test them first.")
-            if not names.equals(columns.names):
-                orders = pd.Series(orders, names).loc[columns.names].to_numpy()
-        if len(orders) != columns.count:
-            raise ValueError(
-                f"There are orders for {len(orders):,} series, not {columns.count:,}; "
-                "pass the series that were tested."
-            )
-        values = np.where(np.isnan(orders)[:, None], np.nan, columns.read(slice(None)))
-        for times in (1, 2):
-            values[orders >= times] = np.diff(values[orders >= times], prepend=np.nan)
-        return columns.restored(values)
+        found = self._levels._findings
+        return by_orders(columns, self._orders, found.names, found.single, lag=1)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series: the order, each step (NaN if not reached) and the status."""

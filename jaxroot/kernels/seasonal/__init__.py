@@ -1,0 +1,1 @@
+"""Statistics for seasonal unit roots, and the strength of a seasonal pattern."""

@@ -1,0 +1,173 @@
+"""The HEGY, Canova-Hansen and OCSB tests."""
+
+from typing import Unpack
+
+from jaxroot import kernels
+from jaxroot.data.columns import Data
+from jaxroot.inference.procedure import Hypothesis, Shape
+from jaxroot.kernels.seasonal.roots import HegyLags, HegyTrend, OcsbLags, hegy_length, ocsb_length
+from jaxroot.kernels.seasonal.stability import Scores, canova_hansen_length
+from jaxroot.methods.seasonal.nulls import CANOVA_HANSEN_PVALUES, HEGY_PVALUES, OCSB_PVALUES
+from jaxroot.methods.seasonal.result import SeasonalResult
+from jaxroot.methods.seasonal.sample import Seasons
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
+from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.path import answer
+from jaxroot.report import papers
+from jaxroot.report.result import Result
+
+_QUARTERS = {"period": 4}
+_SQUARE = Shape(workload=lambda test, size: 1 + 2 * test.options["period"] ** 2 // size)
+
+HEGY = Declaration(
+    kernels.hegy,
+    name="HEGY",
+    null=Hypothesis(
+        "seasonal unit roots", "no unit root at one or more seasonal frequencies", 0, seasonal=True
+    ),
+    side="right",
+    invariant=AFFINE,
+    min_length=from_options(hegy_length),
+    pvalues=HEGY_PVALUES,
+    shape=_SQUARE,
+    sample=Seasons,
+    result=SeasonalResult,
+    reference=papers.HYLLEBERG_ENGLE_GRANGER_YOO,
+    example=_QUARTERS,
+)
+CANOVA_HANSEN = Declaration(
+    kernels.canova_hansen,
+    name="Canova-Hansen",
+    null=Hypothesis(
+        "stable seasons",
+        "a seasonal unit root",
+        0,
+        "An ordinary unit root must be removed first, by a difference or by lag1.",
+    ),
+    side="right",
+    invariant=("scale", "sign", "level"),
+    min_length=from_options(canova_hansen_length),
+    pvalues=CANOVA_HANSEN_PVALUES,
+    shape=_SQUARE,
+    sample=Seasons,
+    result=SeasonalResult,
+    reference=papers.CANOVA_HANSEN,
+    example=_QUARTERS,
+)
+OCSB = Declaration[Result](
+    kernels.ocsb,
+    name="OCSB",
+    null=Hypothesis("seasonal unit root", "no need for a seasonal difference", 1, seasonal=True),
+    invariant=("scale", "sign", "level"),
+    min_length=from_options(ocsb_length),
+    pvalues=OCSB_PVALUES,
+    shape=Shape(workload=lambda test, size: 2),
+    sample=Seasons,
+    reference=papers.OSBORN_CHUI_SMITH_BIRCHENHALL,
+    example=_QUARTERS,
+)
+
+
+@declared(HEGY)
+def hegy(
+    data: Data,
+    *,
+    period: int | None = None,
+    trend: HegyTrend = "c",
+    seasonal: bool = True,
+    lags: HegyLags = "aic",
+    max_lags: int | None = None,
+    **shared: Unpack[Shared],
+) -> SeasonalResult:
+    """The HEGY test. Null: a unit root at every seasonal frequency. Large values reject.
+
+    The statistic is the F ratio of all seasonal frequencies in the regression of Hylleberg, Engle,
+    Granger and Yoo (1990). The result's ``frequencies`` tests each on its own, zero included.
+
+    Parameters
+    ----------
+    {data}
+    {period}
+    trend
+        ``"c"`` (a constant), ``"ct"`` (and a linear trend) or ``"n"`` (nothing).
+    seasonal
+        Whether the regression has seasonal dummies. Without them a fixed pattern changes the
+        statistics. ``trend="n"`` needs False.
+    lags
+        A number of lagged seasonal differences, or the rule that chooses it: ``"aic"`` or
+        ``"bic"``.
+    max_lags
+        The limit of that search; default ``min(period, (T - 3 period) // 4)``.
+    {shared}
+
+    Examples
+    --------
+    >>> import jaxroot
+    >>> result = jaxroot.hegy(jaxroot.datasets.load("macro")["realinv"])
+    >>> result.options["period"], result.frequencies.query("pvalue > 0.05").index.tolist()
+    (4, ['zero'])
+    """
+    return answer(HEGY, locals())
+
+
+@declared(CANOVA_HANSEN)
+def canova_hansen(
+    data: Data,
+    *,
+    period: int | None = None,
+    kind: Scores = "trigonometric",
+    lag1: bool = False,
+    bandwidth: int | None = None,
+    **shared: Unpack[Shared],
+) -> SeasonalResult:
+    """The Canova-Hansen (1995) test. Null: a stable seasonal pattern. Large values reject.
+
+    The statistic is the joint one, and the result's ``frequencies`` has the others. P-values are
+    simulated at the length in hand, since the limit law leaves monthly data no power.
+
+    Parameters
+    ----------
+    {data}
+    {period}
+    kind
+        Test each frequency (``"trigonometric"``) or each season (``"dummy"``). Seasons count from
+        a series' first value.
+    lag1
+        Whether to regress on the previous value too, which absorbs an ordinary unit root.
+    bandwidth
+        Of the Bartlett long-run covariance; default ``round(period (T/100)^(1/4))``.
+    {shared}
+    """
+    return answer(CANOVA_HANSEN, locals())
+
+
+@declared(OCSB)
+def ocsb(
+    data: Data,
+    *,
+    period: int | None = None,
+    seasonal: bool = False,
+    lags: OcsbLags = "aic",
+    max_lags: int | None = None,
+    **shared: Unpack[Shared],
+) -> Result:
+    """The OCSB test. Null: a seasonal difference is needed. Small values reject.
+
+    This is the test of Osborn, Chui, Smith and Birchenhall (1988), in the two steps of R's
+    forecast package. Its null has an ordinary unit root as well.
+
+    Parameters
+    ----------
+    {data}
+    {period}
+    seasonal
+        Whether both steps have seasonal dummies, which is an option of our own. Without them a
+        fixed pattern changes the statistic.
+    lags
+        A number of lags, or the rule that chooses it: ``"aic"``, ``"bic"``, or ``"forecast"``,
+        which as in that package is the best AIC from one lag up, less one.
+    max_lags
+        The limit of that search; default 3.
+    {shared}
+    """
+    return answer(OCSB, locals())

@@ -1,0 +1,153 @@
+"""Where the p-values of the seasonal tests come from: each statistic's own simulated null."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jaxroot.inference.pivot import Floats, Outputs, Pivot
+from jaxroot.inference.procedure import PValues, Test
+from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.kernels.seasonal.roots import hegy_max_lags
+from jaxroot.kernels.seasonal.stability import default_bandwidth
+from jaxroot.processes.resampling import SCHEMES
+from jaxroot.processes.seasonal import Seasonally
+
+USUAL_PERIODS = (4, 7, 12, 24, 52)
+FORECAST_HEGY: dict[str, Any] = {"trend": "ct", "seasonal": False, "max_lags": 3}
+"""The options with which ``nsdiffs`` of R's forecast applies HEGY."""
+
+_LAG_STEPS_MATTER_TO = 8
+_FEW_CYCLES = 8
+
+
+class Frequencies(Pivot):
+    """The joint statistic, which is the headline, and then each individual one."""
+
+    fields: tuple[str, ...] = ("statistic", "individual")
+    every = True
+
+    def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
+        xp: Any = outputs["statistic"].__array_namespace__()
+        return xp.concat([outputs["statistic"][None], outputs["individual"].T])
+
+
+@dataclass(frozen=True)
+class HegyFrequencies(Frequencies):
+    """Then ``f_all``. The t ratios have their signs turned, so that large values always reject."""
+
+    period: int
+    fields = ("statistic", "individual", "f_all")
+
+    @property
+    def signs(self) -> Floats:
+        """Of the candidates, against the statistics."""
+        pairs, pi = [1] * ((self.period - 1) // 2), [-1] * (1 - self.period % 2)
+        return np.array([1, -1, *pairs, *pi, 1], np.float32)
+
+    def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
+        xp: Any = outputs["statistic"].__array_namespace__()
+        every = xp.concat([super().candidates(outputs, constants), outputs["f_all"][None]])
+        return every * self.signs[:, None]
+
+
+def _settled(test: Test) -> int:
+    """The length from which the null of a regression no longer moves enough to matter."""
+    return max(1000, 60 * test.options["period"], 20 * test.min_length)
+
+
+def _thinning(test: Test, length: int) -> int:
+    return 5 if test.options["period"] <= 12 and length <= 500 else 10
+
+
+def _ever_wider(test: Test, first: int, last: int) -> Iterator[int]:
+    """Lengths whose distances grow with the degrees of freedom, on which a short null turns."""
+    length = first
+    while length < last:
+        yield length
+        spare = length - test.min_length
+        length += max(1, spare // (4 if spare < 5 * test.options["period"] else 1))
+    yield last
+
+
+def _shortest_tabulated(test: Test) -> int:
+    """A long cycle with hardly a row to spare is rare, and is left to be simulated on demand."""
+    period = test.options["period"]
+    return test.min_length + (period // 2 if period > 12 else 0)
+
+
+def _sides_of_steps(rule: Callable[[int], object], lengths: range) -> list[int]:
+    return [
+        n for pair in itertools.pairwise(lengths) if rule(pair[0]) != rule(pair[1]) for n in pair
+    ]
+
+
+def _hegy_steps(test: Test, length: int) -> int:
+    if not isinstance(test.options["lags"], str) or test.options["max_lags"] is not None:
+        return 0
+    return min(hegy_max_lags(test.options["period"], length), _LAG_STEPS_MATTER_TO)
+
+
+def _regression_knots(test: Test) -> list[int]:
+    first = _shortest_tabulated(test)
+    lengths = range(first, 7 * test.options["period"] + 1)
+    steps = _sides_of_steps(lambda n: test.procedure.pvalues.steps(test, n), lengths)
+    return [*steps, *_ever_wider(test, first, _settled(test))]
+
+
+def _bandwidth(test: Test, length: int) -> int:
+    follows = test.options["bandwidth"] is None
+    return default_bandwidth(test.options["period"], length) * follows
+
+
+def _stability_steps(test: Test, length: int) -> object:
+    """The joint statistic's law is narrow: each step of the bandwidth, and each cycle, moves it."""
+    if length <= _FEW_CYCLES * test.options["period"]:
+        return length
+    return _bandwidth(test, length), int(math.log(length, 1.1))
+
+
+def _stability_knots(test: Test) -> list[int]:
+    """Both sides of those steps, the ends of the first cycles, and enough lengths between them."""
+    period, first = test.options["period"], _shortest_tabulated(test)
+    last = 1000 if period <= 12 else 21 * period if period <= 24 else 5 * period + 10
+    knots = {first, last, *_sides_of_steps(lambda n: _bandwidth(test, n), range(first, last + 1))}
+    knots |= set(range(3 * period, min(last, _FEW_CYCLES * period), period))
+    for shorter, longer in itertools.pairwise(sorted(knots)):
+        cycles = shorter / period
+        ratio = 1.05 if cycles < _FEW_CYCLES else 1.1 if cycles < 4 * _FEW_CYCLES else 1.4
+        count = math.ceil(math.log(longer / shorter, ratio))
+        knots |= set(np.rint(np.geomspace(shorter, longer, count + 1)).astype(int).tolist())
+    return list(knots)
+
+
+def _schemes(unit_root: bool) -> list[Seasonally]:
+    return [Seasonally(scheme, unit_root) for scheme in SCHEMES.values()]
+
+
+_DEFAULTS = [{"period": period} for period in USUAL_PERIODS]
+_REGRESSION: dict[str, Any] = {
+    "auto": lambda test: CalibratedUpTo(_settled(test)),
+    "schemes": _schemes(unit_root=True),
+    "knots": _regression_knots,
+    "thinning": _thinning,
+}
+
+HEGY_PVALUES = PValues(
+    pivot=lambda test: HegyFrequencies(test.options["period"]),
+    steps=_hegy_steps,
+    tables=[*_DEFAULTS, *({"period": period, **FORECAST_HEGY} for period in (4, 7, 12))],
+    **_REGRESSION,
+)
+OCSB_PVALUES = PValues(tables=_DEFAULTS, **_REGRESSION)
+CANOVA_HANSEN_PVALUES = PValues(
+    pivot=lambda test: Frequencies(),
+    schemes=_schemes(unit_root=False),
+    steps=_stability_steps,
+    tables=_DEFAULTS,
+    knots=_stability_knots,
+    thinning=_thinning,
+)

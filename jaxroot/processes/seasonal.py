@@ -1,0 +1,96 @@
+"""Seasonal series: a process for studies, and the bootstrap schemes of the seasonal tests."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar
+
+import jax.numpy as jnp
+from jax import Array
+
+from jaxroot.kernels.blocks.series import padded
+from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.seasonal.regression import check_period, within_seasons
+from jaxroot.processes.base import set_floats
+from jaxroot.processes.filters import autoregress, integrate_seasons
+from jaxroot.processes.innovations import ShockDriven
+from jaxroot.processes.resampling import Scheme
+
+
+@dataclass(frozen=True)
+class SeasonalAR(ShockDriven):
+    """A fixed cycle plus ``x``, where ``(1 - root B)(1 - phi B^S) x[t] = (1 + ma B^S) e[t]``.
+
+    Attributes
+    ----------
+    phi
+        The seasonal root. At 1, with the other defaults, this is a seasonal random walk.
+    period
+        The number of seasons, S.
+    root
+        An ordinary root. The null of `jaxroot.ocsb` has both roots at 1.
+    ma
+        A moving average at the seasonal lag.
+    amplitude
+        Of the fixed cycle ``cos(2 pi t / S)``.
+    innovations, df, skew, scale
+        The shocks, as in `AR1`.
+
+    Examples
+    --------
+    >>> SeasonalAR(phi=0.8, period=4).sample(0, 100).shape
+    (100,)
+    """
+
+    phi: float = 1.0
+    _: KW_ONLY
+    period: int = field(default=12, metadata={"static": True})
+    root: float = 0.0
+    ma: float = 0.0
+    amplitude: float = 0.0
+
+    nulls: ClassVar[Mapping[Any, Mapping[str, Any]]] = {
+        0: {"phi": 0.0},
+        (0, "seasonal"): {"phi": 1.0},
+        (1, "seasonal"): {"phi": 1.0, "root": 1.0},
+    }
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "period", check_period(self.period))
+        set_floats(self, "phi", "root", "ma", "amplitude")
+
+    def _draw(self, key: Array, length: int) -> Array:
+        shocks = self._shocks(key, (length,))
+        path = shocks + self.ma * jnp.pad(shocks, (self.period, 0))[:length]
+        path = autoregress(jnp.zeros(self.period, path.dtype).at[-1].set(self.phi), path)
+        path = autoregress(jnp.asarray(self.root, path.dtype)[None], path)
+        angles = 2 * jnp.pi / self.period * jnp.arange(1, length + 1, dtype=path.dtype)
+        return path + self.amplitude * jnp.cos(angles)
+
+
+@dataclass(frozen=True)
+class Seasonally:
+    """An ordinary scheme, applied to what the null leaves once the seasons are taken out.
+
+    With ``unit_root`` that is the seasonal differences, which are cumulated again from the first
+    cycle. Otherwise it is the deviations from the seasonal means.
+    """
+
+    scheme: Scheme
+    unit_root: bool
+
+    @property
+    def name(self) -> str:
+        """That of the ordinary scheme."""
+        return self.scheme.name
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Array]:
+        """See `Scheme.sampler`."""
+        period, series = options["period"], padded(y, length)
+        if not self.unit_root:
+            rest = within_seasons(series.values, series.dates < series.length, period)
+            return self.scheme.sampler(rest, length, order, {})
+        draw = self.scheme.sampler(y[period:] - y[:-period], series.length - period, order, {})
+        return lambda key: integrate_seasons(jnp.concatenate([y[:period], draw(key)]), period)
