@@ -1,7 +1,8 @@
 """Published tables, run again through the public interface.
 
 Each module here is one paper. It has ``tables(settings) -> Iterator[Table]``, and reads the
-published figures from ``published/``.
+published figures from ``published/``. ``results/`` holds our tables at full scale, from which
+``python -m bench.pictures replications`` draws.
 """
 
 import contextlib
@@ -27,8 +28,6 @@ class Settings(NamedTuple):
     """Multiplies the paper's number of replications."""
     data: Path | None = None
     """A data file that the user supplies."""
-    output: Path | None = None
-    """A folder for figures, and for the tables as CSV."""
 
     def reps(self, published: int) -> int:
         """Our number of replications for the paper's."""

@@ -19,13 +19,13 @@ def main() -> None:
     parser.add_argument("papers", nargs="+", choices=papers)
     parser.add_argument("--scale", type=float, default=1.0, help="times the paper's replications")
     parser.add_argument("--data", type=Path, help="a data file, for a paper that needs one")
-    parser.add_argument("--output", type=Path, help="a folder for figures and for tables as CSV")
+    parser.add_argument("--output", type=Path, help="a folder for the tables as CSV")
     parser.add_argument("--checkpoints", type=Path, help="a folder from which to resume")
     parser.add_argument("--markdown", action="store_true")
     args = parser.parse_args()
     if args.output:
         args.output.mkdir(parents=True, exist_ok=True)
-    settings = Settings(args.scale, args.data, args.output)
+    settings = Settings(args.scale, args.data)
     for paper in args.papers:
         wall, cpu = time.perf_counter(), time.process_time()
         with (

@@ -14,7 +14,6 @@ from scipy import integrate, optimize, stats
 import jaxroot
 from bench.replicate import Settings, gap_table, monte_carlo, published, rate_error
 from jaxroot.processes import AR1, Process, RandomWalkPlusNoise
-from jaxroot.report.plots import power_curves
 from jaxroot.report.table import Table
 
 REPS = 20_000
@@ -104,14 +103,6 @@ def _power(settings: Settings) -> Table:
         size_adjusted={"ratio": 0.0},
     ).to_frame()
     frame["noise"] = np.take(NAMES, frame["noise"])
-    if settings.output:
-        from matplotlib.figure import Figure
-
-        figure = Figure((12, 7), layout="constrained")
-        for ax, name in zip(figure.subplots(2, 3).flat, NAMES, strict=True):
-            curves = dict(list(frame[frame["noise"] == name].groupby("test", sort=False)))
-            power_curves(curves, "ratio", 0.05, ax).set(xscale="log", title=name)
-        figure.savefig(settings.output / "pelagatti_sen_power.png")
     wide = frame.pivot_table("rejection_rate", ["noise", "test"], "ratio", sort=False)
     return Table(
         "Size-adjusted power at 5% by signal-to-noise ratio, T = 100, bandwidth 0",

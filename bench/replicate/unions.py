@@ -118,23 +118,6 @@ def curves(
     return wide[list(TESTS)].reset_index()
 
 
-def _draw(frame: pd.DataFrame, field: str, title: str, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    panels = frame.groupby(["g2", field])
-    figure = Figure((11, 0.9 + 2.4 * len(panels) / 3), layout="constrained")
-    grid = figure.subplots(len(panels) // 3, 3, sharey=True)
-    for ax, ((g2, slope), panel) in zip(grid.ravel(order="F"), panels, strict=True):
-        for name in TESTS:
-            style = ":" if name in SINGLES else "k--" if name == "U_star" else "-"
-            ax.plot(panel["c"], panel[name], style, label=name)
-        ax.set(title=f"g2 = {g2}, {field} = {slope:g}", xlabel="c", ylim=(0, 1.02))
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=8)
-    figure.suptitle(title)
-    figure.supylabel("rejection rate at 5%")
-    figure.savefig(path, dpi=110)
-
-
 def _curve_tables(settings: Settings) -> Iterator[Table]:
     reps = settings.reps(POWER_REPS)
     designs = {
@@ -147,9 +130,6 @@ def _curve_tables(settings: Settings) -> Iterator[Table]:
         for name, (g2s, field, slopes) in designs.items():
             frame = curves(length, g2s, field, slopes, reps)
             title = f"Power against ESTAR: {name}, T = {length:,}"
-            if settings.output:
-                file = f"unions_{name.replace(' ', '_')}_{length}.png"
-                _draw(frame, field, title, settings.output / file)
             yield Table(title, frame, [note])
 
 
