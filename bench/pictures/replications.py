@@ -1,4 +1,4 @@
-"""Each paper's main table or figure, redrawn from our stored results beside the published values."""
+"""Each paper's main table or figure, redrawn from our stored results with the published values."""
 
 from collections.abc import Iterator
 from pathlib import Path
