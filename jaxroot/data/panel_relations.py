@@ -38,7 +38,7 @@ def _keys(layout: Mapping[str, Any]) -> list[Any]:
 
 def _other_columns(table: Data, taken: list[Any]) -> list[Any]:
     is_lazy = hasattr(table, "collect_schema")
-    names = table.collect_schema() if is_lazy else getattr(table, "columns", table)
+    names: Any = table.collect_schema() if is_lazy else getattr(table, "columns", table)
     return [name for name in names if name not in taken]
 
 

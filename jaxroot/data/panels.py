@@ -15,7 +15,7 @@ from jaxroot.data.containers import as_columns
 
 def any_variable(flagged: Mask) -> Mask:
     """(units, dates): where any of a unit's variables is flagged, if it has several."""
-    return flagged.reshape(*flagged.shape[:2], -1).any(axis=2)
+    return np.asarray(flagged.reshape(*flagged.shape[:2], -1).any(axis=2))
 
 
 @dataclass(frozen=True)

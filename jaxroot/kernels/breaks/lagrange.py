@@ -26,7 +26,7 @@ LagSearch = Literal["once", "each"]
 
 S = TypeVar("S")
 
-_TILES = ((), (128,), (16, 16))
+_TILES: tuple[tuple[int, ...], ...] = ((), (128,), (16, 16))
 """The candidates that are fitted together, by the number of breaks."""
 _FEW_LAGS = 3
 """A search mostly chooses no lags or this few, and such series skip the work of the others."""
@@ -140,7 +140,8 @@ class _Search:
         fitter = Fitter.of(self.series, cap, tile, both=self.breaks == "both")
 
         def fit(corner: Array) -> Ratios:
-            found, allowed, opens = fitter.ratios(corner, self.lags, self.rule), True, self.earliest
+            found = fitter.ratios(corner, self.lags, self.rule)
+            allowed, opens = jnp.array(True), self.earliest
             for date in self.dates(corner):
                 allowed &= (date >= opens) & (date <= self.latest)
                 opens = date + gap

@@ -143,10 +143,9 @@ def decompose(
 
     values, vectors = _eigen(x.T @ x if count <= n else x @ x.T)
     values, vectors, total = values[::-1], vectors[:, ::-1][:, :cap], jnp.sum(x**2)
-    if held is None:
-        held = (
-            _best_count(values[:cap], total, factors, n, count) if isinstance(factors, str) else cap
-        )
+    if held is None and isinstance(factors, str):
+        held = _best_count(values[:cap], total, factors, n, count)
+    held = jnp.asarray(cap if held is None else held, jnp.int32)
     used = jnp.arange(cap, dtype=jnp.int32) < held
     common = (x @ vectors if count <= n else vectors).T
     common = jnp.where(used[:, None], common / jnp.sqrt(jnp.mean(common**2, 1, keepdims=True)), 0)
@@ -160,7 +159,7 @@ def decompose(
         signs * loadings,
         jnp.where(left > float(jnp.finfo(x.dtype).eps) ** (2 / 3), own, jnp.nan),
         scales,
-        jnp.asarray(held, jnp.int32),
+        held,
         1 - jnp.sum(own**2) / total,
         jnp.minimum(jnp.min(gaps, initial=1), jnp.sqrt(left.min())),
     )

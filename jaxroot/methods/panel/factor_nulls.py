@@ -87,7 +87,8 @@ def _count_trends(factors: Floats, trend: str, count: int, runner: Runner) -> tu
 def factor_tests(factors: Floats, test: Test, runner: Runner) -> pd.DataFrame:
     """For each number of stochastic trends among the factors, from the most down, its test."""
     options, width = test.options, factors.shape[1]
-    name, statistics, pvalues = "MQ_c", np.empty(0), np.empty(0)
+    statistics: Floats = np.empty(0)
+    name, pvalues = "MQ_c", statistics
     if width == 1:
         limit = options["max_lags"]
         limit = limit and min(limit, ADF.bind(trend=options["trend"]).most_lags(len(factors)))

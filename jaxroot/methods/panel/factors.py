@@ -48,9 +48,10 @@ class FactorPanel(WholePanel):
 def _doubtful_count(trial: Trial, outputs: Outputs) -> str:
     """A note and a warning, where the chosen number of factors cannot be relied on."""
     options, (count,), size = trial.test.options, trial.test.width, int(outputs["points"][0]) + 1
-    if not isinstance(options["factors"], str) or not options["max_factors"]:
+    rule: Factors = options["factors"]
+    if not isinstance(rule, str) or not options["max_factors"]:
         return ""
-    cap, doubts = most_factors(options["factors"], options["max_factors"], size, count), []
+    cap, doubts = most_factors(rule, options["max_factors"], size, count), []
     if cap and outputs["n_factors"][0] == cap:
         raised = "raise max_factors, or " * (cap == options["max_factors"])
         doubts.append(

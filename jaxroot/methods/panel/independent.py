@@ -34,6 +34,7 @@ from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
 from jaxroot.processes.pooled_sieve import PooledWild
+from jaxroot.processes.resampling import Scheme
 from jaxroot.processes.robust import BoundedWild
 from jaxroot.report import papers
 
@@ -51,7 +52,10 @@ ALL_STATIONARY = Hypothesis(
     0,
     "Strong serial correlation also makes this test reject.",
 )
-BY_DATE = (*(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES), PooledWild())
+BY_DATE: tuple[Scheme, ...] = (
+    *(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES),
+    PooledWild(),
+)
 """The schemes of tests that take unbalanced panels."""
 
 
