@@ -29,6 +29,8 @@ _EXAMPLE = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 _REST = "..."
+_OVERWRITTEN = re.compile(r"^.*\r", re.MULTILINE)
+"""What a terminal would write over, such as a progress bar."""
 
 
 def _lines(text: str) -> list[str]:
@@ -89,7 +91,7 @@ def run(page: Path) -> Iterator[Example]:
                     exec(compile(above + match["code"], page, "exec"), names)
                 elif any(cli.main(arguments) for arguments in commands(match["code"])):
                     raise RuntimeError(printed.getvalue())
-            yield Example(match, printed.getvalue())
+            yield Example(match, _OVERWRITTEN.sub("", printed.getvalue()))
 
 
 def refresh_page(page: Path) -> None:
