@@ -91,6 +91,9 @@ class HalfLife(Result):
         ax.set_yticks(rows, [literal(name) for name in frame.index])
         ax.set(xscale="log", xlabel="half-life in periods", ylim=(len(frame) - 0.5, -0.5))
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(
+            lambda x, _: f"{x:g}" if right < 100 * left and f"{x:e}"[0] in "25" else ""
+        )
         ax.legend(frameon=False, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
         return ax
 
