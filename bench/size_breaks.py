@@ -23,13 +23,17 @@ def _note(reps: int) -> str:
     return f"{reps:,} series in each cell; standard error {100 * (0.0475 / reps) ** 0.5:.2f} at 5%."
 
 
+def _percent(rejected: np.ndarray) -> str:
+    return f"{100 * rejected.mean():.1f}"
+
+
 def _by_length(test: Callable[..., Any], make: Callable[[int], np.ndarray]) -> dict[str, str]:
     """All lengths as one ragged batch, which compiles once."""
     parts = [
         np.pad(make(n), ((0, LENGTHS[-1] - n), (0, 0)), constant_values=np.nan) for n in LENGTHS
     ]
-    rates = test(np.hstack(parts)).reject(0.05).reshape(len(LENGTHS), -1).mean(axis=1)
-    return {f"T = {n}": f"{100 * rate:.1f}" for n, rate in zip(LENGTHS, rates, strict=True)}
+    rejected = test(np.hstack(parts)).reject(0.05).reshape(len(LENGTHS), -1)
+    return {f"T = {n}": _percent(own) for n, own in zip(LENGTHS, rejected, strict=True)}
 
 
 def searches(reps: int) -> Table:
@@ -66,16 +70,22 @@ def waves(reps: int) -> Table:
 
 
 def true_breaks(reps: int) -> Table:
-    """Walks whose drift changes twice, with T = 100, both kinds of break and no lags."""
+    """Walks whose drift changes twice, with T = 100 and both kinds of break."""
     rows, middle = [], (np.abs(np.arange(100) - 50) < 17)[:, None]
     for change in (0, 1, 3):
         walks = (_shocks(100, reps) + change * middle).cumsum(axis=0)
         test, row = partial(lee_strazicich, breaks="both", lags=0), {"change of drift": change}
-        row["auto"] = 100 * test(walks).reject(0.05).mean()
+        row["auto, lags=0"] = _percent(test(walks).reject(0.05))
         # The series of a call share their draws, so each hundred gets a seed of its own.
-        parts = enumerate(np.array_split(walks, -(-reps // 100), axis=1))
-        rejected = [test(part, inference=Bootstrap(19, seed=i)).reject(0.05) for i, part in parts]
-        rows.append(row | {"bootstrap": 100 * np.concatenate(rejected).mean()})
+        parts = list(enumerate(np.array_split(walks, -(-reps // 100), axis=1)))
+        for scheme, lags in (("wild", 0), ("sieve-wild", 0), ("sieve-wild", "aic")):
+            found = [
+                test(part, lags=lags, inference=Bootstrap(19, scheme, seed=i)) for i, part in parts
+            ]
+            row[f"{scheme}, lags={lags}"] = _percent(
+                np.concatenate([x.reject(0.05) for x in found])
+            )
+        rows.append(row)
     return Table("Unit roots with breaks rejected at 5%, %", pd.DataFrame(rows), [_note(reps)])
 
 

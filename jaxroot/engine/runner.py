@@ -38,6 +38,12 @@ def numbers(start: int, stop: int) -> Tree:
     return np.arange(start, stop, dtype=np.uint32)
 
 
+def _joined(blocks: Any) -> Tree:
+    """One row for each item of all blocks. An output may be empty, so no size is left to infer."""
+    count, size, *rest = blocks.shape
+    return np.asarray(blocks).reshape(count * size, *rest)
+
+
 def _stored(results: Tree, count: int, part: Tree, place: slice) -> Tree:
     """The results of ``count`` items, made if this is their first part, with that part in place."""
     if results is None:
@@ -168,7 +174,7 @@ class Runner:
             return items, shared, np.asarray(-(-len(part) // layout.stride), np.int32)
 
         def fetch(out: Tree) -> Tree:
-            return jax.tree.map(lambda x: np.asarray(x).reshape(-1, *x.shape[2:]), out)
+            return jax.tree.map(_joined, out)
 
         first = prepare(span[:size])
         program = compiled(job, layout, self.dtype, first)

@@ -145,13 +145,22 @@ def _through_steps(values: Floats) -> Floats:
     return np.interp(SCORES, scores, steps) + slope * np.minimum(SCORES - scores[0], 0)
 
 
+def _quantiles(values: Floats) -> Floats:
+    return np.nanquantile(values, LEVELS, axis=-1, method="median_unbiased").T
+
+
 def summarise(test: Compared, draws: Outputs) -> Summary:
     """The quantiles of null draws at ``LEVELS``."""
     constants = test.pivot.constants(draws)
     values = orient(test.pivot.candidates(draws, constants), test.side)
     if test.pivot.discrete:
         return Summary(constants, np.array([_through_steps(own) for own in values]))
-    return Summary(constants, np.nanquantile(values, LEVELS, axis=1, method="median_unbiased").T)
+    quantiles = _quantiles(values)
+    if test.pivot.selected:
+        for candidate, index in groups(test.pivot.choice(draws)):
+            among = _quantiles(values[candidate, index])
+            quantiles[candidate] = np.fmin(quantiles[candidate], among)
+    return Summary(constants, quantiles)
 
 
 def _compared(

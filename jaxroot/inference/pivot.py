@@ -29,6 +29,8 @@ class Pivot:
     discrete = False
     conservative = False
     """Whether Gaussian null data are rejected less often than the level, by design."""
+    selected = False
+    """Whether a candidate's curve must also hold among only those draws that choose it."""
     every = False
     """Whether each series also gets a p-value for every candidate: ``Evidence.pvalues``."""
 

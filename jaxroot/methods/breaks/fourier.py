@@ -59,13 +59,14 @@ class HeldFrequency(Pivot):
     """Compares the statistic with null draws at the frequency that the data chose.
 
     A search in the draws would fit their noise, and the test would then reject too often where
-    there is a true wave. The price is that it rejects too seldom where there is none.
+    there is a true wave. Where there is none, the choice itself mostly lowers the statistic, but in
+    a short series it raises it through the bandwidth. So the curves are the stricter of the two.
     """
 
     fields = ("statistic", "frequency", "by_frequency", "tie_break")
 
     def __init__(self, test: Test) -> None:
-        self.conservative = test.options["frequency"] is None
+        self.conservative = self.selected = test.options["frequency"] is None
 
     def candidates(self, outputs: Outputs, constants: Floats) -> Floats:
         return (outputs["by_frequency"] + outputs["tie_break"] / 100).T  # as in TieBroken
@@ -152,7 +153,7 @@ def fourier_kpss(
     """The Fourier KPSS test (Becker, Enders and Lee 2006). Null: stationarity. Large values reject.
 
     This is `kpss` on what a trend, a sine and a cosine leave of the series. The p-value is that of
-    the chosen frequency, which is right where there is a wave and too large where there is none.
+    the chosen frequency. It errs on the safe side where there is no wave, and in a short series.
     The result adds ``frequency``, ``f_statistic``, ``fitted`` and ``plot_wave()``.
 
     Parameters

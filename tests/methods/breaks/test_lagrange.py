@@ -151,3 +151,11 @@ def test_the_null_is_extended_to_long_series():
     result = lee_strazicich(walks(400, 2500), n_breaks=1, max_lags=None)
     assert "extended" in result.source
     assert_rate(result.reject(0.05).mean(), 0.05, 2500, other_reps=12_500)
+
+
+def test_no_breaks_is_one_regression_and_has_no_dates():
+    result = lee_strazicich(GDP[["JPN", "USA"]], n_breaks=0, lags=0)
+    expected = [regression(GDP[name].to_numpy(), (), False, 0)[0][0] for name in ("JPN", "USA")]
+    np.testing.assert_allclose(result.statistic, expected, rtol=1e-8)
+    assert result.break_dates.shape == (2, 0)
+    assert "first_break" not in str(result)
