@@ -39,6 +39,12 @@ def along_dates(ax: Axes, dates: pd.Index) -> Any:
     """Where these labels stand on the horizontal axis. Text goes by position, under a few ticks."""
     dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
     if dates.dtype.kind in "iufM" and dates.is_monotonic_increasing:
+        if dates.dtype.kind == "M":
+            from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+            zone = getattr(dates, "tz", None)
+            ax.xaxis.set_major_locator(locator := AutoDateLocator(tz=zone))
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=zone))
         return dates
     ticks = np.arange(0, len(dates), max(1, len(dates) // 5))
     ax.set_xticks(ticks, [literal(date_text(date)) for date in dates[ticks]])

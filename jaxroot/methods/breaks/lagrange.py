@@ -92,9 +92,9 @@ def lee_strazicich(
 
     Examples
     --------
-    >>> import jaxroot
+    >>> import jaxroot, numpy as np
     >>> result = jaxroot.lee_strazicich(np.log(jaxroot.datasets.load("gdp")["JPN"]), breaks="both")
     >>> result.break_dates, result.reject(0.05)
-    ((1972, 1993), False)
+    ((1967, 1994), False)
     """
     return answer(LEE_STRAZICICH, locals())

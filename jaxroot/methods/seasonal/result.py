@@ -109,7 +109,7 @@ class SeasonalResult(Result):
         ax.axhline(alpha, color="black", linestyle="--", linewidth=1)
         ax.set_xticks(x, own["frequency"], rotation=90 if count > 10 else 45)
         name = "" if self._findings.names is None else f": {self._findings.names[row]}"
-        ax.set(title=literal(f"{self.test}{name}\nnull: {self.null}"), yscale="log")
+        ax.set(title=f"{self.test}{literal(name)}\nnull: {self.null}", yscale="log")
         ax.set(xlabel="frequency", ylabel=f"p-value, down to {_SMALLEST_SHOWN:g}")
         ax.set_ylim(_SMALLEST_SHOWN / 2, 1.3)
         return ax

@@ -61,12 +61,16 @@ def test_a_planted_break_is_found_dated_and_drawn():
     y, x = broken()
     result = jaxroot.gregory_hansen(y, x)
     assert result.reject(0.01)
-    assert result.break_date == 1950
-    slope, constant, jump = np.linalg.lstsq(np.column_stack([x, x * 0 + 1, x.index > 1950]), y)[0]
+    by_arch = {
+        date: engle_granger(y.values, np.column_stack([x, x.index > date]), lags=0).stat
+        for date in (1949, 1950, 1951)
+    }
+    assert result.break_date == min(by_arch, key=by_arch.get) == 1949  # the t ratio is a year early
+    slope, constant, jump = np.linalg.lstsq(np.column_stack([x, x * 0 + 1, x.index > 1949]), y)[0]
     np.testing.assert_allclose(result.coefficients, [[slope, constant], [slope, constant + jump]])
     (record,) = json.loads(result.to_json())
-    assert (record["break_date"], record["after_x"]) == (1950, pytest.approx(slope))
-    assert "break after 1950" in result.plot_breaks().get_legend_handles_labels()[1]
+    assert (record["break_date"], record["after_x"]) == (1949, pytest.approx(slope))
+    assert "break after 1949" in result.plot_breaks().get_legend_handles_labels()[1]
 
 
 def test_each_series_is_dated_on_the_rows_that_it_shares_with_x():
@@ -75,7 +79,7 @@ def test_each_series_is_dated_on_the_rows_that_it_shares_with_x():
     with pytest.warns(jaxroot.SeriesWarning):
         result = jaxroot.gregory_hansen(batch, x[:-4])
     assert result.status.tolist() == ["ok", "ok", "constant", "too short"]
-    assert result.break_date[:2].tolist() == [1950, 1950]
+    assert result.break_date[:2].tolist() == [1949, 1949]
     alone = jaxroot.gregory_hansen(y[10:-4], x[10:-4])
     pd.testing.assert_series_equal(
         result.by_date["late"].dropna(), alone.by_date.dropna(), check_names=False

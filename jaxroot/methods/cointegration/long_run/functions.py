@@ -107,7 +107,7 @@ def dols(
 
     Examples
     --------
-    >>> import jaxroot
+    >>> import jaxroot, numpy as np
     >>> macro = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi"]])
     >>> fit = jaxroot.dols(macro["realcons"], macro["realdpi"])
     >>> round(fit.hedge_ratio, 2), fit.test_slope(1).reject(0.05)
