@@ -21,6 +21,7 @@ from jaxroot.kernels.blocks.triangular import cholesky, coefficients, orthogonal
 from jaxroot.kernels.panel.factors import WithFactors, decompose
 from jaxroot.kernels.panel.sur import unit_fits
 from jaxroot.kernels.panel.units import detrend_rows, spans
+from jaxroot.platforms import by_platform
 from jaxroot.processes.filters import autoregress, integrate
 from jaxroot.processes.innovations import flat_normal
 from jaxroot.processes.resampling import SCHEMES, Resampling
@@ -108,7 +109,9 @@ class FittedGaussian:
         def draw(key: Array) -> Array:
             # Single precision is ample for a shock, and takes a third of the time to draw.
             shocks = flat_normal(key, (len(units), burn_in + len(y)), jnp.float32)
-            steps = jax.vmap(autoregress)(weights, mixing @ shocks.astype(y.dtype))
+            # A vmap would reorder the shocks for one shared matrix, and a CPU then draws slowly.
+            own = by_platform(lambda: mixing, cpu=lambda: mixing + 0 * shocks[0, 0])
+            steps = jax.vmap(autoregress)(weights, own @ shocks.astype(y.dtype))
             return jax.vmap(lambda x: integrate(x[burn_in:], order), out_axes=1)(steps)
 
         return draw

@@ -38,8 +38,7 @@ def detrend(series: Series, trend: str) -> Series:
         return series
     # Taking out a distant level by subtraction is exact; taking it out by a mean is not.
     values = series.holding(series.values - series.values[0]).values
-    values = series.holding(values - jnp.sum(values) / series.n).values
-    for term in trend_basis(series, trend)[1:]:
+    for term in trend_basis(series, trend):
         values -= term * (jnp.sum(term * values) / jnp.sum(term * term))
     return Series(values, series.length)
 

@@ -17,13 +17,13 @@ from jaxroot.kernels.cointegration.residuals import ouliaris_statistic
 
 def _factor(gram: Array, used: Array) -> tuple[Array, Array]:
     """The Cholesky factor, with zero columns where not ``used``, and its least squared pivot."""
-    columns, least = [], jnp.full_like(gram[0, 0], jnp.inf)
+    lower, least = jnp.zeros_like(gram), jnp.full_like(gram[0, 0], jnp.inf)
     for j in range(len(gram)):  # written out, so that each step is smaller than the last
         least = jnp.where(used[j], jnp.minimum(least, gram[0, 0]), least)
         column = gram[0] * jnp.where(used[j], lax.rsqrt(gram[0, 0]), 0)
         gram = gram[1:, 1:] - column[1:, None] * column[1:]
-        columns.append(jnp.pad(column, ((j, 0), (0, 0))))
-    return jnp.stack(columns, axis=1), least
+        lower = lower.at[j:, j].set(column)
+    return lower, least
 
 
 class Outcome(NamedTuple):
