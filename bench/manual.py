@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from jaxroot import cli
 
@@ -81,7 +82,8 @@ def commands(script: str) -> list[list[str]]:
 def run(page: Path) -> Iterator[Example]:
     """Run a page's blocks in order, in a folder that holds only the manual's downloads."""
     names: dict[str, Any] = {"__name__": "__main__"}
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    narrow = mock.patch.dict(os.environ, COLUMNS="80")  # notes are wrapped to the terminal
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), narrow:
         shutil.copytree(ROOT / "docs" / "downloads", folder, dirs_exist_ok=True)
         for match in runnable(page):
             printed = io.StringIO()

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, random
 
+from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import (
     Series,
     binary_magnitude,
@@ -110,7 +111,8 @@ class FittedGaussian:
             # Single precision is ample for a shock, and takes a third of the time to draw.
             shocks = flat_normal(key, (len(units), burn_in + len(y)), jnp.float32)
             # A vmap would reorder the shocks for one shared matrix, and a CPU then draws slowly.
-            own = by_platform(lambda: mixing, cpu=lambda: mixing + 0 * shocks[0, 0])
+            same = varying_with(mixing, shocks)
+            own = by_platform(lambda: same, cpu=lambda: same + 0 * shocks[0, 0])
             steps = jax.vmap(autoregress)(weights, own @ shocks.astype(y.dtype))
             return jax.vmap(lambda x: integrate(x[burn_in:], order), out_axes=1)(steps)
 

@@ -20,7 +20,7 @@ PROCEDURES = {name: function._procedure for name, function in every_test().items
 
 
 def batch(name, length=40):
-    width = () if PROCEDURES[name].shape.ndim == 1 else (3,)
+    width = (3, 2)[: PROCEDURES[name].shape.ndim - 1]
     series = walks(length, COUNT * int(np.prod(width)))
     return np.moveaxis(series.reshape(length, COUNT, *width), 1, 0)
 

@@ -120,7 +120,9 @@ def test_the_bootstrap_imposes_the_seasonal_null(test):
 @pytest.mark.exhaustive
 def test_a_study_has_size_and_power():
     tests, grid = partial(hegy, period=4), {"phi": [1.0, 0.3]}
-    study = jaxroot.monte_carlo(tests, SeasonalAR(period=4, amplitude=3), 60, grid=grid, reps=2000)
+    study = jaxroot.monte_carlo(
+        tests, SeasonalAR(period=4, amplitude=3), length=60, grid=grid, reps=2000
+    )
     size, power = study.to_frame()["rejection_rate"]
     assert_rate(size, 0.05, 2000, other_reps=20_000)
     assert power > 0.5

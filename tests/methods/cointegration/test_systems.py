@@ -126,7 +126,8 @@ def test_the_bootstrap_finds_the_rank_and_flags_an_explosive_model():
     with pytest.warns(UserWarning, match="explosive root"):
         result = jaxroot.johansen(data, trend="rc", inference=jaxroot.Bootstrap(99))
     assert result.to_frame()["flagged"].loc[0, 1]
-    assert result.reject()[0].mean() > 0.9
+    calibrated = jaxroot.johansen(data, trend="rc").reject()[0].mean()
+    assert_rate(result.reject()[0].mean(), calibrated, 300)
     assert_rate(result.reject()[1].mean(), 0.05, 300)
 
 
