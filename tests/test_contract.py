@@ -30,9 +30,13 @@ pytestmark = pytest.mark.filterwarnings("ignore::jaxroot.SeriesWarning")
 
 SIZE = 64
 FUNCTIONS = every_test()
+SLOW_TO_COMPILE = ("gregory_hansen", "lee_strazicich", "fourier_adf")
+NAMES = [
+    pytest.param(n, marks=[pytest.mark.exhaustive] * (n in SLOW_TO_COMPILE)) for n in FUNCTIONS
+]
 
 
-@pytest.fixture(scope="module", params=FUNCTIONS)
+@pytest.fixture(scope="module", params=NAMES)
 def function(request):
     return FUNCTIONS[request.param]
 
@@ -146,6 +150,7 @@ def test_its_programs_can_be_saved(test):
     assert identity.cache_key((test, scheme), devices)
 
 
+@pytest.mark.exhaustive
 def test_float32_stays_close_at_any_level_and_scale(test):
     items = (null_data(test, 60) + 1e7 * bool(test.ignored_terms)) * 1e60
     single, double = (on_host(test, items, dtype=d).outputs for d in ("float32", "float64"))
@@ -160,6 +165,7 @@ def test_float32_stays_close_at_any_level_and_scale(test):
         assert gap[same].max() < 1e-3
 
 
+@pytest.mark.exhaustive
 def test_default_inference_is_calibrated(test):
     if isinstance(test.procedure.pvalues.auto, Bootstrap) or test.width:
         pytest.skip("its own tests measure its size")

@@ -38,7 +38,7 @@ def load(name: str) -> "pd.DataFrame":
     if name not in CREDITS:
         raise ValueError(f"There is no data set {name!r}; choose from {', '.join(CREDITS)}.")
     with (resources.files(__name__) / f"{name}.csv").open("rb") as file:
-        frame = pd.read_csv(file, index_col=0)
+        frame = pd.read_csv(file, index_col=0).copy()  # in one block, or pandas warns later
     if frame.index.name == "date":
         frame.index = pd.to_datetime(frame.index)
     frame.attrs["credit"] = CREDITS[name]

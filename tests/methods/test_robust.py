@@ -43,6 +43,7 @@ def test_the_size_holds_where_the_usual_tests_reject_four_in_ten(test, name):
         (robust_kpss, "iid", 0.6),
     ],
 )
+@pytest.mark.exhaustive
 def test_the_power_is_that_of_an_independent_prototype(test, name, power):
     assert_rate(rate(test, name, 200), power, 200, other_reps=2000)
 
