@@ -23,9 +23,7 @@ UNITS = 5
 
 def _timed(procedure: Declaration[Any], count: int, length: int, dtype: str) -> Timing:
     """The statistic of null series at levels up to a million and scales from 1e-12 to 1e12."""
-    test = replace(
-        procedure.bind(**procedure.example), width=(UNITS, 2)[: procedure.shape.ndim - 1]
-    )
+    test = replace(procedure.bind(**procedure.example), width=procedure.shape.width(UNITS))
     rng, each = np.random.default_rng(0), (count, *[1] * procedure.shape.ndim)
     items = rng.normal(size=(count, length, *test.width))
     items = test.null_data(items, axis=1)

@@ -44,7 +44,7 @@ def function(request):
 @pytest.fixture(scope="module")
 def test(function):
     procedure = function._procedure
-    return replace(procedure.bind(**procedure.example), width=(3, 2)[: procedure.shape.ndim - 1])
+    return replace(procedure.bind(**procedure.example), width=procedure.shape.width(3))
 
 
 def null_data(test, count, length=SIZE, seed=0):

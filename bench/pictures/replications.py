@@ -16,9 +16,9 @@ def _results(pattern: str) -> pd.DataFrame:
     return pd.concat(map(pd.read_csv, sorted(_RESULTS.glob(f"{pattern}.csv"))), ignore_index=True)
 
 
-def _panels(rows: int, columns: int, share: bool = True) -> tuple[Figure, list[Axes]]:
+def _panels(rows: int, columns: int) -> tuple[Figure, list[Axes]]:
     size = (8, 0.7 + 2.5 * rows)
-    figure, axes = plt.subplots(rows, columns, figsize=size, sharey=share, layout="constrained")
+    figure, axes = plt.subplots(rows, columns, figsize=size, sharey=True, layout="constrained")
     return figure, list(axes.flat)
 
 
@@ -36,12 +36,17 @@ def _beside(ax: Axes, cells: pd.DataFrame, along: str, by: str, label: str) -> N
     ax.plot([], color="k", label="published", **_PUBLISHED)
 
 
-def _against(ax: Axes, cells: pd.DataFrame, title: str) -> None:
-    far = cells["gap in s.e."].abs() > 3
-    ax.axline((0, 0), slope=1, color="0.7", linewidth=1)
-    ax.plot(*cells.loc[~far, ["published", "ours"]].T.values, ".", label="within 3 standard errors")
-    ax.plot(*cells.loc[far, ["published", "ours"]].T.values, "C3x", label="further off")
-    ax.set(title=title, xlabel="published", ylabel="ours")
+def _against(patterns: dict[str, str]) -> Figure:
+    """Our values against the published ones, in a panel for each title and its results."""
+    figure, axes = _panels(1, len(patterns))
+    for ax, (title, pattern) in zip(axes, patterns.items(), strict=True):
+        cells = _results(pattern)
+        far, points = cells["gap in s.e."].abs() > 3, cells[["published", "ours"]]
+        ax.axline((0, 0), slope=1, color="0.7", linewidth=1)
+        ax.plot(*points[~far].T.values, ".", label="within 3 standard errors")
+        ax.plot(*points[far].T.values, "C3x", label="further off")
+        ax.set(title=title, xlabel="published", ylabel="ours")
+    return _legend(figure, ax)
 
 
 def _efficient() -> Figure:
@@ -70,10 +75,9 @@ def _shelef() -> Figure:
 
 
 def _shin_lee() -> Figure:
-    figure, (size, power) = _panels(1, 2)
-    _against(size, _results("shin_lee_*_table_2_*"), "Table 2: size")
-    _against(power, _results("shin_lee_*_table_3_*"), "Table 3: power")
-    return _legend(figure, power)
+    return _against(
+        {"Table 2: size": "shin_lee_*_table_2_*", "Table 3: power": "shin_lee_*_table_3_*"}
+    )
 
 
 def _lopez() -> Figure:
@@ -115,10 +119,8 @@ def _rank_power() -> Figure:
 
 
 def _rank_size() -> Figure:
-    figure, (level, line) = _panels(1, 2)
-    _against(level, _results("pelagatti_sen_size_at_5_around_a_level"), "size around a level")
-    _against(line, _results("pelagatti_sen_size_at_5_around_a_line*"), "size around a line")
-    return _legend(figure, line)
+    stem = "pelagatti_sen_size_at_5_around_a"
+    return _against({"size around a level": f"{stem}_level", "size around a line": f"{stem}_line*"})
 
 
 def pictures() -> Iterator[tuple[str, Figure]]:

@@ -70,9 +70,7 @@ def _compared(
 
 def _rows(name: str, procedure: Declaration[Any], series: int, device: Runner) -> Iterator[Row]:
     """The statistics, and the p-values too where a bootstrap is the default."""
-    test = replace(
-        procedure.bind(**procedure.example), width=(_WIDTH, 2)[: procedure.shape.ndim - 1]
-    )
+    test = replace(procedure.bind(**procedure.example), width=procedure.shape.width(_WIDTH))
     batch, cpu = _null_data(test, max(4, series // int(np.prod(test.width)))), device.careful()
 
     def statistics(runner: Runner) -> NDArray[Any]:

@@ -116,6 +116,10 @@ class Shape:
     workload: Callable[["Test", int], int] = lambda test, size: 1
     """The kernel's scratch memory at a padded size, as a multiple of the usual."""
 
+    def width(self, columns: int) -> tuple[int, ...]:
+        """The axes after time of an item with so many columns, and one regressor if it has any."""
+        return (columns, 2)[: self.ndim - 1]
+
 
 @dataclass(frozen=True, eq=False)
 class Procedure:

@@ -20,7 +20,7 @@ PROCEDURES = {name: function._procedure for name, function in every_test().items
 
 
 def batch(name, length=40):
-    width = (3, 2)[: PROCEDURES[name].shape.ndim - 1]
+    width = PROCEDURES[name].shape.width(3)
     series = walks(length, COUNT * int(np.prod(width)))
     return np.moveaxis(series.reshape(length, COUNT, *width), 1, 0)
 

@@ -55,7 +55,7 @@ class HegyFrequencies(Frequencies):
 
 
 def _settled(test: Test) -> int:
-    """The length from which the null of a regression no longer moves enough to matter."""
+    """The length from which the null of a regression moves too little to matter."""
     return max(1000, 60 * test.options["period"], 20 * test.min_length)
 
 
