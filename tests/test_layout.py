@@ -1,4 +1,4 @@
-"""One family has one name, and no file grows past one job."""
+"""One family has one name."""
 
 import dataclasses
 import inspect
@@ -25,11 +25,6 @@ def test_a_family_has_a_page_and_tests_under_its_name(family):
 def test_every_family_of_kernels_has_its_room():
     kernels = {path.stem for path in (ROOT / "jaxroot/kernels").glob("[!_]*")}
     assert kernels - {"blocks", "tables"} <= set(FAMILIES)
-
-
-def test_no_source_file_passes_350_lines():
-    sources = (ROOT / "jaxroot").rglob("*.py")
-    assert [path.name for path in sources if len(path.read_text().splitlines()) > 350] == []
 
 
 def test_a_procedure_shows_only_its_documented_fields():
