@@ -23,12 +23,14 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
         return inference
     if isinstance(inference, Simulation):
         return Simulated(inference)
-    if inference == "auto":
-        return own or Calibrated()
+    if inference == "auto" and own is not None:
+        return own
+    if inference in ("auto", "gaussian"):
+        return test.procedure.pvalues.gaussian(test) or Calibrated()
     if inference != "asymptotic":
         raise ValueError(
-            f"inference={inference!r} is not available; use 'auto', 'asymptotic', 'simulation', "
-            "'bootstrap', Simulation(...) or Bootstrap(...)."
+            f"inference={inference!r} is not available; use 'auto', 'gaussian', 'asymptotic', "
+            "'simulation', 'bootstrap', Simulation(...) or Bootstrap(...)."
         )
     if limit is None:
         raise ValueError(

@@ -60,4 +60,6 @@ class Bootstrap:
             check_choice("scheme", self.scheme, SCHEMES)
 
 
-Inference = Literal["auto", "asymptotic", "simulation", "bootstrap"] | Simulation | Bootstrap
+Inference = (
+    Literal["auto", "gaussian", "asymptotic", "simulation", "bootstrap"] | Simulation | Bootstrap
+)

@@ -77,8 +77,10 @@ class PValues:
 
     limit: Callable[["Test"], Reference] | None = None
     """The source of asymptotic p-values."""
+    gaussian: Callable[["Test"], Reference | None] = lambda test: None
+    """What ``inference="gaussian"`` reads, if not the null calibrated at the length in hand."""
     auto: Bootstrap | Callable[["Test"], Reference | Bootstrap | None] | None = None
-    """What ``inference="auto"`` means, if not the default."""
+    """What ``inference="auto"`` means, if not the Gaussian null."""
     pivot: Callable[["Test"], Pivot] = lambda test: Pivot()
     """What is compared with the null draws, if not the statistic itself."""
     under_null: Callable[["Test"], "Test"] = lambda test: test

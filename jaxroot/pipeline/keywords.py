@@ -47,8 +47,9 @@ DEFAULTS: dict[str, Any] = dict.fromkeys(PanelShared.__annotations__) | {
 
 _SHARED_DOC = """\
 inference
-    ``"auto"`` (calibrated for the series in hand), ``"asymptotic"``, ``"simulation"``,
-    ``"bootstrap"``, `Simulation` or `Bootstrap`.
+    ``"auto"`` (allows for the shocks of the data in hand), ``"gaussian"`` (exact for Gaussian
+    shocks of one variance), ``"asymptotic"``, ``"simulation"``, ``"bootstrap"``, `Simulation` or
+    `Bootstrap`.
 unit, time, value
     The columns of a long frame that hold each row's series, date and value. ``time`` may also
     name the dates of a wide frame or a dimension of xarray. ``time=True`` says that the index is

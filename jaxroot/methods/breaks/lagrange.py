@@ -32,7 +32,7 @@ LEE_STRAZICICH = Declaration(
     min_length=from_options(lm_length),
     pvalues=PValues(
         limit=lambda test: SearchNull(in_the_limit=True),
-        auto=lambda test: SearchNull(),
+        gaussian=lambda test: SearchNull(),
         schemes=[AroundBreaks(name) for name in SCHEMES],
         steps=lambda test, length: int(min(length, 80) * test.options["trim"]),
         tables=[

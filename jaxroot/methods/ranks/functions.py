@@ -59,7 +59,7 @@ RANK_PARTIAL_SUM = Declaration[Result](
     min_length=lambda options: kpss_length(options["trend"], 0),
     pvalues=PValues(
         limit=lambda test: CalibratedUpTo(_SETTLED) if _has_line(test) else SimulatedLimit(),
-        auto=lambda test: CalibratedUpTo(_SETTLED) if _has_line(test) else None,
+        gaussian=lambda test: CalibratedUpTo(_SETTLED) if _has_line(test) else None,
         tables=BOTH_TRENDS,
         tables_end=lambda test: _SETTLED if _has_line(test) else math.inf,
     ),
@@ -83,7 +83,9 @@ RANK_UNIT_ROOT = Declaration(
     invariant=("scale", "level", "slope"),
     min_length=INCREMENTS_LENGTH,
     pvalues=PValues(
-        limit=lambda test: Normal(), auto=lambda test: Permutations(), pivot=lambda test: WithTies()
+        limit=lambda test: Normal(),
+        gaussian=lambda test: Permutations(),
+        pivot=lambda test: WithTies(),
     ),
     result=RankUnitRootResult,
 )

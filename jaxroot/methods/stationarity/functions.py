@@ -84,7 +84,7 @@ RANK_KPSS = _declare(
     min_length=_shortest,
     pvalues=PValues(
         limit=_limit,
-        auto=_rank_kpss_null,
+        gaussian=_rank_kpss_null,
         pivot=_pivot,
         tables=[*({"scores": scores} for scores in SCORES), {"trend": "ct"}],
         tables_end=lambda test: _SHORT if test.options["trend"] == "ct" else math.inf,
@@ -97,7 +97,7 @@ NYBLOM_HARVEY = _declare(
     reference=papers.NYBLOM_HARVEY,
     null=Hypothesis("joint stationarity", "a unit root in some series", 0),
     min_length=lambda options: _shortest(options, ANY_SCORES),
-    pvalues=PValues(limit=_limit, auto=_joint_null),
+    pvalues=PValues(limit=_limit, gaussian=_joint_null),
     shape=Shape(ndim=2, dates_per_column=1),
     sample=Joint,
     notes=[
