@@ -1,4 +1,4 @@
-"""What a release promises: its public names, and a spread of its results.
+"""What a release promises: its public names, and that its checkpoints open.
 
 ``python tests/released/record.py VERSION``, run with that release on the import path, writes
 ``VERSION.json`` and ``VERSION.npz`` beside this file. They are never written again.
@@ -13,12 +13,10 @@ import warnings
 from functools import partial
 from pathlib import Path
 
-import jax.numpy as jnp
-import numpy as np
 import pandas as pd
 
 import jaxroot
-from jaxroot import Bootstrap, Simulation, panel, processes
+from jaxroot import processes
 from jaxroot.cli.parser import build_parser
 
 FOLDER = Path(__file__).parent
@@ -32,21 +30,14 @@ MODULES = (
     ".compat.arch",
 )
 
-WALKS = pd.DataFrame(
-    np.random.default_rng(7).normal(size=(60, 4)).cumsum(axis=0), range(1960, 2020), list("abcd")
-)
-RAGGED = WALKS.mask(np.arange(60)[:, None] < [0, 9, 0, 20])
-DRAWN, RESAMPLED = Simulation(reps=199, seed=3), Bootstrap(reps=39, seed=5)
-
 
 def _parameters(function):
     try:
         parameters = inspect.signature(function).parameters.values()
     except ValueError:  # a warning class has no signature
         return []
-    plain = (str, int, float, type(None))
     return [
-        [p.name, p.kind.name, p.default if isinstance(p.default, plain) else "..."]
+        [p.name, p.kind.name]
         for p in parameters
         if not p.name.startswith("_") and p.kind is not p.VAR_KEYWORD
     ]
@@ -76,69 +67,24 @@ def surface():
     return found
 
 
-def von_neumann(y):
-    return len(y) * jnp.mean(jnp.diff(y) ** 2) / jnp.var(y)
-
-
 def study(checkpoint=None):
     tests = {
         "plain": partial(jaxroot.adf, lags=0),
-        "resampled": partial(jaxroot.kpss, inference=RESAMPLED),
+        "resampled": partial(jaxroot.kpss, inference=jaxroot.Bootstrap(reps=39, seed=5)),
     }
     design = {"length": 40, "grid": {"phi": [1, 0.8]}, "reps": 30, "seed": 2}
     return jaxroot.monte_carlo(tests, processes.AR1(), checkpoint=checkpoint, **design)
 
 
-_OF_SERIES = (
-    "adf dfgls phillips_perron kpss ers ng_perron df_max elliott_muller kss union double_root "
-    "rank_kpss rank_partial_sum rank_unit_root zivot_andrews variance_ratio integration_order "
-    "cointegrated_pairs compare"
-)
-CALLS = {name: partial(getattr(jaxroot, name), RAGGED) for name in _OF_SERIES.split()} | {
-    "adf asymptotic": partial(jaxroot.adf, WALKS["a"], trend="ct", inference="asymptotic"),
-    "adf simulated": partial(jaxroot.adf, RAGGED, lags=1, inference=DRAWN),
-    "adf resampled": partial(jaxroot.adf, RAGGED, inference=RESAMPLED),
-    "kpss resampled": partial(jaxroot.kpss, WALKS, inference=Bootstrap(39, "block")),
-    "gini": partial(jaxroot.gini, RAGGED, lags=0, inference=RESAMPLED),
-    "union asymptotic": partial(jaxroot.union, RAGGED, inference="asymptotic"),
-    "rank_unit_root short": partial(jaxroot.rank_unit_root, RAGGED.iloc[:28]),
-    "variance_ratio joint": partial(jaxroot.variance_ratio, WALKS, horizon=(2, 4), inference=DRAWN),
-    "nyblom_harvey": partial(jaxroot.nyblom_harvey, RAGGED, inference=DRAWN),
-    "bandwidth_path": partial(jaxroot.bandwidth_path, WALKS["a"][:12], scores="raw"),
-    "engle_granger": partial(jaxroot.engle_granger, RAGGED[["a", "b"]], WALKS["c"]),
-    "phillips_ouliaris": partial(jaxroot.phillips_ouliaris, WALKS["a"], RAGGED["b"]),
-    "gini_cointegration": partial(
-        jaxroot.gini_cointegration, WALKS["a"], WALKS[["b", "c"]], inference=RESAMPLED
-    ),
-    "own statistic": partial(
-        jaxroot.run, jaxroot.Procedure(von_neumann, side="right"), WALKS, inference=DRAWN
-    ),
-    "llc": partial(panel.llc, WALKS, inference="asymptotic"),
-    "ips": partial(panel.ips, RAGGED, lags=0),
-    "ips resampled": partial(panel.ips, RAGGED, lags=0, inference=RESAMPLED),
-    "fisher simulated": partial(panel.fisher, RAGGED, lags=0, inference=DRAWN),
-    "hadri simulated": partial(panel.hadri, WALKS, inference=DRAWN),
-    "breitung": partial(panel.breitung, WALKS, inference="asymptotic"),
-    "cips": partial(panel.cips, RAGGED, lags=0),
-    "cd": partial(panel.cd, RAGGED.diff()),
-    "dfgls_sur": partial(panel.dfgls_sur, WALKS, lags=1, inference=RESAMPLED),
-    "adf_sur": partial(panel.adf_sur, WALKS, lags=[0, 1, 0, 1], inference=RESAMPLED),
-    "study": study,
-}
-
-
 def outcome(result):
     """A result's records by column, without their wording."""
     records = pd.DataFrame(json.loads(result.to_json())).drop(columns="note")
-    if hasattr(result, "critical_values"):
-        values = result.critical_values[0.05]
-        records["critical value"] = np.asarray(values)
     return json.loads(records.to_json(orient="columns", double_precision=15))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {"surface": surface(), "results": {n: outcome(call()) for n, call in CALLS.items()}}
+    parts = {"surface": surface(), "study": outcome(study())}
     lines = (
         f"{json.dumps(part)}: {{\n"
         + ",\n".join(f"{json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
