@@ -24,6 +24,7 @@ WORKBOOK = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0")
 # Stata has a tag since release 13; before that the release, the byte order and the file type.
 DATASET = re.compile(rb"PAR1|<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00")
 
+_PACKAGES = {"Excel": "python-calamine", "Parquet": "pyarrow"}
 _ROW_LABELS = "__index_level_0__"  # as pandas stores them
 _CONTENTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d+)"')
@@ -34,17 +35,19 @@ def load_sheet(content: bytes, options: Options, notes: Notes) -> Table:
     """Return the table in the named sheet, or in the only one that holds data."""
     if content.startswith(b"PK"):
         _check_archive(content)
-    with _library("Excel", "python-calamine"):
-        from python_calamine import CalamineWorkbook
+    with _library("Excel"):
+        import python_calamine as calamine
 
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    # Since release 0.12 calamine has to be told whether merged cells matter.
+    plain = {"load_merged_cells": False} if hasattr(calamine, "MergedCellsNotLoaded") else {}
     names = book.sheet_names
     if options.sheet not in (None, *names):
         known = f"the sheets are {listing(names, 10)}"
         raise ValueError(f"{option('sheet')} names {options.sheet!r}, but {known}")
     with _library("Excel"):
         sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            name: book.get_sheet_by_name(name, **plain).to_python(skip_empty_area=False)
             for name in ([options.sheet] if options.sheet else names)
         }
     chosen = [name for name in sheets if _holds_data(sheets[name])] or list(sheets)
@@ -69,7 +72,7 @@ def load_dataset(content: bytes) -> Table:
     """Return the table in a Parquet or Stata file, which names its own columns."""
     kind = "Parquet" if content.startswith(b"PAR1") else "Stata"
     if kind == "Parquet":
-        with _library(kind, "pyarrow"):
+        with _library(kind):
             from pyarrow import parquet
 
             shape = parquet.read_metadata(io.BytesIO(content))
@@ -90,12 +93,18 @@ def load_dataset(content: bytes) -> Table:
 
 
 @contextmanager
-def _library(kind: str, package: str = "") -> Iterator[None]:
-    """Turn whatever a format's library raises into one line."""
+def _library(kind: str) -> Iterator[None]:
+    """Put a library's complaint about a file in one line, and keep its own troubles apart."""
+    package = _PACKAGES.get(kind, "pandas")
     try:
         yield
-    except ImportError as error:
+    except (Warning, MemoryError):
+        raise
+    except ModuleNotFoundError as error:
         raise ImportError(f"{kind} files need {package}: pip install {package}") from error
+    except (ImportError, AttributeError, TypeError) as error:
+        remedy = f"pip install --upgrade {package}"
+        raise ImportError(f"{package} does not work as expected ({error}): {remedy}") from error
     except BaseException as error:
         # A panic in calamine's Rust is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":

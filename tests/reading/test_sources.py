@@ -6,6 +6,7 @@ import inspect
 import io
 import sys
 import zipfile
+from unittest.mock import Mock
 
 import numpy as np
 import openpyxl
@@ -118,6 +119,16 @@ def test_a_missing_library_is_named(parse, monkeypatch, writer, package):
     monkeypatch.setitem(sys.modules, package.replace("-", "_"), None)
     with pytest.raises(ImportError, match=f"pip install {package}$"):
         parse(content)
+
+
+@pytest.mark.parametrize(
+    ("trouble", "raised"),
+    [(FutureWarning, FutureWarning), (MemoryError, MemoryError), (TypeError, ImportError)],
+)
+def test_trouble_in_a_library_is_not_laid_to_the_file(parse, monkeypatch, trouble, raised):
+    monkeypatch.setattr(pd, "read_parquet", Mock(side_effect=trouble("of its own")))
+    with pytest.raises(raised, match="of its own"):
+        parse(saved(FRAME, "to_parquet"))
 
 
 @pytest.mark.parametrize("writer", WRITERS[1:])
