@@ -5,7 +5,7 @@ import argparse
 import jaxroot
 from jaxroot.cli.keywords import handling
 from jaxroot.cli.loading import load_series
-from jaxroot.cli.output import check_answered, check_output, emit
+from jaxroot.cli.output import check_output, emit
 
 _KEYWORDS = ("trend", "alpha", "adjust", "floor")
 
@@ -19,7 +19,5 @@ def run(args: argparse.Namespace) -> int:
     )
     if draws:
         keywords["inference"] = jaxroot.Bootstrap(**draws)
-    result = jaxroot.classify(load_series(args), **keywords, **handling(args))
-    emit(result, args)
-    check_answered([result.status])
+    emit(jaxroot.classify(load_series(args), **keywords, **handling(args)), args)
     return 0

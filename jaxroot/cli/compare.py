@@ -5,7 +5,7 @@ import argparse
 import jaxroot
 from jaxroot.cli.keywords import flag_keywords, parse_value
 from jaxroot.cli.loading import load_series
-from jaxroot.cli.output import check_answered, check_output, emit
+from jaxroot.cli.output import check_output, emit
 from jaxroot.cli.selection import choose_tests, procedure_of
 
 
@@ -29,5 +29,4 @@ def run(args: argparse.Namespace) -> int:
     }
     table = jaxroot.compare(load_series(args), tests, alpha=args.alpha, **lists)
     emit(table, args)
-    check_answered(result.status for result in table._results.values())
     return 0

@@ -1,13 +1,16 @@
 """Where a report goes, and in which format."""
 
 import argparse
+import contextlib
 import io
+import os
+import stat
 import sys
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from jaxroot.cli.parser import FORMATS
+from jaxroot.reading.source import chunks
 from jaxroot.report.report import Report
 
 _BINARY_ENDINGS = (".docx", ".dta", ".ods", ".parquet", ".pdf", ".png", ".xls")
@@ -19,19 +22,49 @@ _LAYOUTS = {
 """The flags that shape a table, and the formats to which each applies."""
 
 
-def check_destination(path: str | None, source: str | None = None) -> None:
+def check_destination(path: str | None) -> None:
     """Fail before the work rather than after it."""
     if path is None:
         return
-    if Path(path).is_dir() or not Path(path).absolute().parent.is_dir():
+    target = Path(path).expanduser()
+    if not path or target.is_dir() or not target.absolute().parent.is_dir():
         raise ValueError(f"Cannot write {path}: name a file in a folder that exists.")
-    if source and Path(path).exists() and Path(source).exists() and Path(path).samefile(source):
-        raise ValueError(f"Writing {path} would overwrite the data; name another file.")
+
+
+def _regular_file(path: str | None, stream: IO[str]) -> os.stat_result | None:
+    """The file behind a name, or behind the stream that stands in for one."""
+    with contextlib.suppress(OSError, ValueError, AttributeError):
+        found = os.fstat(stream.fileno()) if path is None else Path(path).expanduser().stat()
+        return found if stat.S_ISREG(found.st_mode) else None
+    return None
+
+
+def _is_piped_in(path: str) -> bool:
+    """Whether standard input holds the bytes of this file. It can be read again afterwards."""
+    piped = b"".join(chunks(sys.stdin.buffer))
+    sys.stdin = io.TextIOWrapper(io.BytesIO(piped))
+    with Path(path).expanduser().open("rb") as file:
+        return bool(piped) and file.read(len(piped) + 1) == piped
+
+
+def _check_spared(source: str, output: str | None) -> None:
+    """Refuse to write to the data, however the shell has connected the two."""
+    if (written := _regular_file(output, sys.stdout)) is None:
+        return
+    if read := _regular_file(None if source == "-" else source, sys.stdin):
+        same = os.path.samestat(read, written)
+    else:
+        same = source == "-" and output is not None and _is_piped_in(output)
+    if same:
+        name = output or "standard output"
+        raise ValueError(f"Writing {name} would overwrite the data; name another file.")
 
 
 def check_output(args: argparse.Namespace, source: str | None = None) -> None:
     """Check ``--output`` as a destination, and that its ending does not promise another format."""
-    check_destination(args.output, source)
+    check_destination(args.output)
+    if source is not None:
+        _check_spared(source, args.output)
     if args.format is None and _ending(args) in _BINARY_ENDINGS:
         endings = ", ".join(FORMATS.values())
         raise ValueError(f"Cannot write {_ending(args)} files; end --output in one of {endings}.")
@@ -40,14 +73,6 @@ def check_output(args: argparse.Namespace, source: str | None = None) -> None:
     for name in _layout(args):
         if _format(args) not in (formats := _LAYOUTS[name]):
             raise ValueError(f"--{name} needs --format {' or '.join(formats)}; or leave it out.")
-
-
-def check_answered(statuses: Iterable[Any]) -> None:
-    """Fail unless some series has an answer from some test."""
-    if not any((status == "ok").any() for status in statuses):
-        raise ValueError(
-            "No series has an answer; the warning above gives the cause and the remedy."
-        )
 
 
 def _ending(args: argparse.Namespace) -> str:
@@ -63,14 +88,26 @@ def _layout(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in _LAYOUTS if (value := getattr(args, name)) is not None}
 
 
-def emit(report: Report, args: argparse.Namespace) -> None:
-    """Write the report to ``--output`` or to standard output."""
-    write = getattr(report, "to_text" if _format(args) == "table" else f"to_{_format(args)}")
-    text = write(args.output, **_layout(args))
-    if args.output is not None:
-        return
+def _show(text: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A pipe gets UTF-8 like a file; a terminal gets escapes for what it cannot show.
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     print(text.removesuffix("\n"), flush=True)
+
+
+def emit(report: Report, args: argparse.Namespace, details_of: Report | None = None) -> None:
+    """Write the report to ``--output`` or to standard output, and fail if it holds no answer.
+
+    Such a report is still shown, for its causes, but it replaces no file.
+    """
+    answered = (report if details_of is None else details_of)._has_answer()
+    write = getattr(report, "to_text" if _format(args) == "table" else f"to_{_format(args)}")
+    if args.output is None:
+        _show(write(None, **_layout(args)))
+    elif answered or not Path(args.output).expanduser().is_file():
+        write(args.output, **_layout(args))
+    if not answered:
+        raise ValueError(
+            "No series has an answer; the warning above gives the cause and the remedy."
+        )

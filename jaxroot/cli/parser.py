@@ -151,8 +151,8 @@ def _add_tests(parser: argparse.ArgumentParser, default: str | None, reps_flag: 
         group.add_argument(flag(name), metavar="VALUE", help=text)
     group.add_argument(
         "--inference",
-        choices=("auto", "asymptotic", "simulation", "bootstrap"),
-        help="the source of the p-values (default: auto)",
+        choices=("auto", "gaussian", "asymptotic", "simulation", "bootstrap"),
+        help="the source of the p-values; gaussian assumes shocks of one variance (default: auto)",
     )
     group.add_argument(
         "--scheme", help="of the bootstrap, such as sieve-wild, sieve, wild or block"
@@ -279,8 +279,11 @@ def build_parser() -> argparse.ArgumentParser:
         add_file_options(with_file)
     _add_power(command("power", "Measure size and power by Monte Carlo.", _POWER))
     command("info", "Show versions, devices and precision.")
-    check = command("check", "Check every test on a GPU or TPU against the CPU, and time both.")
-    check.add_argument("--test", metavar="A,B", help="default: all")
+    check = command("check", "Check a GPU or TPU against the CPU, and time both.")
+    text = "tests, or the whole calls frame, resident, bootstrap, study, sur (default: all)"
+    check.add_argument("--test", metavar="A,B", help=text)
+    check.add_argument("--minutes", type=float, metavar="M", help="stop after about so long")
+    check.add_argument("--output", metavar="FILE", help="keep the report as JSON, row by row")
     check.add_argument("--series", type=int, default=16_384, metavar="N", help="default: 16384")
     check.add_argument("--dtype", choices=("float64", "float32"), help="default: by the device")
     return parser

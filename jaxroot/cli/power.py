@@ -12,6 +12,7 @@ from jaxroot.cli.messages import unknown
 from jaxroot.cli.output import check_destination, check_output, emit
 from jaxroot.cli.selection import choose_tests, procedure_of
 from jaxroot.report import plots
+from jaxroot.report.files import replacing
 
 
 def _values(text: str) -> list[Any]:
@@ -35,7 +36,7 @@ def _check_files(args: argparse.Namespace) -> None:
     check_output(args)
     check_destination(args.plot)
     check_destination(args.checkpoint)
-    paths = [Path(path).resolve() for path in (args.output, args.plot, args.checkpoint) if path]
+    paths = [Path(p).expanduser().resolve() for p in (args.output, args.plot, args.checkpoint) if p]
     if len(set(paths)) < len(paths):
         raise ValueError("Give --output, --plot and --checkpoint a file each.")
 
@@ -44,13 +45,15 @@ def _axes_for(path: str) -> Any:
     """New axes, if a figure can be saved under this name."""
     ax = plots.axes(None)
     ending, known = Path(path).suffix[1:].lower(), ax.figure.canvas.get_supported_filetypes()
-    if ending and ending not in known:
+    if ending not in known:
         raise unknown("format for --plot called", ending, list(known))
     return ax
 
 
 def run(args: argparse.Namespace) -> int:
     """Run the command."""
+    if args.plot and not Path(args.plot).suffix:
+        args.plot += ".png"
     _check_files(args)
     tests = choose_tests(args.test, flag_keywords(args, in_study=True), jaxroot, jaxroot.panel)
     if reports := [test.func.__name__ for test in tests if procedure_of(test) is None]:
@@ -73,5 +76,6 @@ def run(args: argparse.Namespace) -> int:
     emit(study, args)
     if ax is not None:
         study.plot(ax=ax)
-        ax.figure.savefig(args.plot, dpi=200)
+        with replacing(args.plot) as file:
+            ax.figure.savefig(file, format=Path(args.plot).suffix[1:].lower(), dpi=200)
     return 0

@@ -9,7 +9,7 @@ import pandas as pd
 import jaxroot
 from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
-from jaxroot.cli.output import check_answered, check_output, emit
+from jaxroot.cli.output import check_output, emit
 from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
 from jaxroot.methods.comparison.result import Comparison
 from jaxroot.pipeline.declaration import labelled_calls
@@ -51,7 +51,6 @@ def _run_on_windows(tests: list[Chosen], args: argparse.Namespace) -> int:
         tests[0], series, window=args.window, step=step, expanding=args.expanding
     )
     emit(result, args)
-    check_answered([result.to_frame()["status"]])
     return 0
 
 
@@ -77,10 +76,7 @@ def run(args: argparse.Namespace) -> int:
     check_level(alpha)
     series, regressors = _series_and_regressors(args)
     if alone:
-        report = alone[0](series, regressors) if args.regressors else alone[0](series)
-        emit(report, args)
-        if isinstance(report, Result):
-            check_answered([report.to_frame()["status"]])
+        emit(alone[0](series, regressors) if args.regressors else alone[0](series), args)
         return 0
 
     results: dict[str, Result] = {}
@@ -90,6 +86,5 @@ def run(args: argparse.Namespace) -> int:
     first: Any = next(iter(results.values()))
     in_full = len(results) == 1 and args.alpha is None
     report = first if in_full else Comparison(results, alpha)
-    emit(first._details(alpha) if args.details else report, args)
-    check_answered(result.status for result in results.values())
+    emit(first._details(alpha) if args.details else report, args, details_of=report)
     return 0

@@ -16,6 +16,7 @@ from jaxroot.report.wording import stars
 NUMBER = re.compile(r"(-?inf|-?[\d.,]+(?:e[-+]\d+)?)(\**) *(\(.*\))?")
 """A number, its stars, and what follows in parentheses."""
 _PVALUE_COLUMNS = ("pvalue", "p-value")
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 
 Row = list[str]
 
@@ -47,8 +48,8 @@ def number_text(value: float, is_pvalue: bool = False, digits: int | None = None
 
 
 def plain(label: Any) -> str:
-    """One line without control characters."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", date_text(label))
+    """One line without control characters, or any that XML forbids."""
+    return _UNWRITABLE.sub(" ", date_text(label))
 
 
 def _figures_text(figures: Sequence[Figure], digits: int | None) -> list[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import abc
 import json
-import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,9 +13,10 @@ import numpy as np
 
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text, printable
+from jaxroot.report.files import FilePath, write_text
 from jaxroot.report.table import Table
 
-Destination = str | os.PathLike[str] | None
+Destination = FilePath | None
 
 _ROWS_ON_SCREEN = 30
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -24,7 +24,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 def _deliver(text: str, path: Destination) -> str:
     if path is not None:
-        Path(path).write_text(text.removesuffix("\n") + "\n", encoding="utf-8")
+        write_text(path, text)
     return text
 
 
@@ -43,6 +43,11 @@ def _json_value(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int | float) else date_text(value)
 
 
+def _with_infinity_spelled(records: pd.DataFrame) -> pd.DataFrame:
+    """Neither JSON nor a workbook has such a number."""
+    return records.astype(object).replace({np.inf: "Infinity", -np.inf: "-Infinity"})
+
+
 def as_records(frame: pd.DataFrame, counts: Iterable[str], notes: Iterable[str]) -> pd.DataFrame:
     """``frame`` with a note, and with the columns ``counts`` whole even where some are missing."""
     whole = {name: frame[name].convert_dtypes() for name in counts}
@@ -53,7 +58,7 @@ class Report(abc.ABC):
     """A method that makes text returns it, and also writes it if it is given a path."""
 
     _spells_infinity: ClassVar[bool] = False
-    """Whether JSON, which has no such number, gets the text ``"Infinity"`` and not ``null``."""
+    """Whether JSON gets the text ``"Infinity"`` and not ``null``."""
 
     @abc.abstractmethod
     def _table(self) -> Table:
@@ -62,6 +67,11 @@ class Report(abc.ABC):
     @abc.abstractmethod
     def _records(self) -> pd.DataFrame:
         """The result as programs read it: unrounded, and with a ``note`` column."""
+
+    def _has_answer(self) -> bool:
+        """Whether some test gave an answer for some series."""
+        records = self._records()
+        return bool((records["status"] == "ok").any() if "status" in records else len(records))
 
     def __repr__(self) -> str:
         return self._table().text(_ROWS_ON_SCREEN)
@@ -96,7 +106,7 @@ class Report(abc.ABC):
         """
         return _deliver(self._table().latex(caption, label, digits), path)
 
-    def to_excel(self, path: str | os.PathLike[str], *, digits: int | None = None) -> None:
+    def to_excel(self, path: FilePath, *, digits: int | None = None) -> None:
         """Write a workbook: the table, ready to paste into a document, and the unrounded records.
 
         It needs openpyxl. Names stay text, even those that look like a formula or a date.
@@ -105,7 +115,7 @@ class Report(abc.ABC):
 
         if Path(path).suffix.lower() != ".xlsx":
             raise ValueError(f"Excel opens a workbook only if its name ends in .xlsx, not {path}.")
-        table, records = self._table(), self._records()
+        table, records = self._table(), _with_infinity_spelled(self._records())
         rows = (map(_json_value, row) for row in records.itertuples(index=False))
         listed = [map(str, records), *rows]
         workbook.write(path, table.cells(digits), table.title, table.note, listed)
@@ -122,7 +132,7 @@ class Report(abc.ABC):
         """A list of unrounded records, with ``null`` where there is no number."""
         records = self._records()
         if self._spells_infinity:
-            records = records.astype(object).replace({np.inf: "Infinity", -np.inf: "-Infinity"})
+            records = _with_infinity_spelled(records)
         lines = (
             json.dumps(dict(zip(map(str, records), map(_json_value, row), strict=True)))
             for row in records.itertuples(index=False)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import os
+import io
 import re
 from collections.abc import Iterable
 from typing import Any
 
 from jaxroot.report.cells import Cells, plain
+from jaxroot.report.files import FilePath, replacing
 
 _DECIMAL = re.compile(r"-?\d+(?:\.(\d+))?")
 _NOTE_ROW_HEIGHT = 15
 
 
 def write(
-    path: str | os.PathLike[str],
+    path: FilePath,
     cells: Cells,
     title: str,
     note: str,
@@ -32,7 +33,9 @@ def write(
     for row, record in enumerate(records, 1):
         for column, value in enumerate(record, 1):
             _put(sheet, row, column, value)
-    book.save(path)
+    book.save(content := io.BytesIO())
+    with replacing(path) as file:
+        file.write(content.getvalue())
 
 
 def _put(sheet: Any, row: int, column: int, value: Any) -> Any:

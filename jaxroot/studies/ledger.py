@@ -5,13 +5,13 @@ import os
 import time
 import zipfile
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import jax
 import numpy as np
 
+from jaxroot.report.files import replacing
 from jaxroot.studies.replication import Record
 
 FORMAT = "jaxroot study checkpoint"
@@ -33,7 +33,7 @@ class Ledger:
     def __init__(
         self, path: str | os.PathLike[str] | None, study: Mapping[str, Any], reps: int
     ) -> None:
-        self.path = None if path is None else Path(path)
+        self.path = None if path is None else Path(path).expanduser()
         self.study, self.reps = json.loads(json.dumps(study)), reps
         self.records: dict[int, list[Record]] = {}
         self.done: dict[int, int] = {}
@@ -70,21 +70,14 @@ class Ledger:
             for test, record in enumerate(self.records[part])
             for name, values in record.items()
         }
-        draft = self.path.with_name(self.path.name + ".partial")
         try:
-            with draft.open("wb") as file:
+            with replacing(self.path, locked=True) as file:
                 np.savez(file, header=json.dumps(header), **arrays)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self.path)
         except OSError as error:
             raise ValueError(
                 f"The checkpoint {self.path} cannot be written ({error.strerror or error}); give a "
                 "path in a folder that exists, has room and may be written to."
             ) from None
-        finally:
-            with suppress(OSError):
-                draft.unlink()
         now = time.monotonic()
         self._due = now + max(_SHORTEST_INTERVAL, _WORK_PER_WRITE * (now - began))
 

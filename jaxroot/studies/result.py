@@ -105,5 +105,8 @@ class Study(Report):
         title = f"{kind} rates at the {self.alpha * 100:g}% level"
         return Table(title, frame.rename(columns=lambda name: name.replace("_", " ")), self._notes)
 
+    def _has_answer(self) -> bool:
+        return not all(np.isnan(cell.statistic).all() for cell in self._cells)
+
     def _records(self) -> pd.DataFrame:
         return self.to_frame().assign(alpha=self.alpha, note=" ".join(self._notes))

@@ -181,8 +181,49 @@ def test_a_pipe_gets_utf8_in_any_locale(command, prices, monkeypatch):
     assert "Łódź" in pipe.buffer.getvalue().decode()
 
 
-def test_the_data_are_never_overwritten(command, prices):
-    assert "would overwrite" in command("test --output", prices[0], prices[0])[2]
+def test_the_data_are_never_overwritten(command, prices, monkeypatch):
+    path, before = prices[0], prices[0].read_bytes()
+    (link := path.with_name("link.csv")).symlink_to(path)
+    assert "would overwrite" in command("test --output", link, path)[2]
+    with path.open() as redirected:
+        for stdin in (redirected, io.TextIOWrapper(io.BytesIO(before))):  # by <, and by a pipe
+            monkeypatch.setattr(sys, "stdin", stdin)
+            assert "would overwrite" in command("test - --output", path)[2]
+    with path.open("a") as appending, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", appending)
+        assert "would overwrite" in command("test", path)[2]
+    assert path.read_bytes() == before
+
+
+def test_piped_data_may_replace_another_file(command, prices, monkeypatch):
+    (old := prices[0].with_name("old.csv")).write_text("old")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(prices[0].read_bytes())))
+    assert command("test - --test kpss --columns b --output", old)[0] == 0
+    assert pd.read_csv(old)["status"].tolist() == ["ok"]
+
+
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "test --test sadf --lags 100",
+        "test --test sadf --lags 100 --details",
+        "test --test seasonal_order --period 100",
+        "test --test integration_order --lags 100",
+        "test --test half_life --lags 100",
+        "compare --test adf --lags 100",
+    ],
+)
+def test_a_run_without_an_answer_fails_and_leaves_the_old_file(command, prices, line):
+    (old := prices[0].with_name("old.csv")).write_text("precious")
+    status, _, err = command(f"{line} --output", old, prices[0])
+    assert (status, old.read_text(), "No series has an answer" in err) == (1, "precious", True)
+
+
+def test_the_gaussian_yardstick(command):
+    records = json.loads(command("test --example macro --inference gaussian --format json")[1])
+    expected = jaxroot.kpss(MACRO, inference="gaussian").pvalue
+    assert [record["pvalue"] for record in records[1::2]] == expected.tolist()
 
 
 def test_help_has_examples_and_imports_no_jax():
@@ -210,14 +251,3 @@ def test_no_time_keeps_the_rows_in_order_and_a_gap_is_named_once(command, tmp_pa
         _, out, err = command(f"test --format json {flags}", tmp_path / "years.csv")
         assert json.loads(out)[0]["statistic"] == pytest.approx(jaxroot.adf(expected).statistic)
         assert err.count("calendar lacks") == warned
-
-
-def test_check_compares_a_device_with_the_cpu(command, monkeypatch):
-    line = "check --test kpss --series 8 --dtype float32"
-    status, report, _ = command(line)
-    assert status == 0
-    assert re.search(r"kpss +yes +\de-0[5-8].*no GPU or TPU.*float32", report, re.DOTALL)
-    monkeypatch.setattr("jaxroot.pipeline.evaluation.narrow", lambda y, *_: np.float32(y**3))
-    status, report, _ = command(line)
-    assert status == 1
-    assert re.search("kpss +NO", report)
