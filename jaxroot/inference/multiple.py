@@ -34,3 +34,15 @@ def adjust_pvalues(pvalues: Floats, method: str) -> Floats:
     adjusted = np.full(len(pvalues), np.nan)
     adjusted[order] = np.minimum(stepped, 1)
     return adjusted
+
+
+def lack_of_draws(pvalues: Floats, adjusted: Floats, smallest: float, method: str) -> str:
+    """A sentence if p-values as small as their draws allow fail at 5% once adjusted, else none."""
+    held = np.count_nonzero((pvalues <= smallest * (1 + 1e-9)) & (adjusted > 0.05))
+    if not (smallest and held):
+        return ""
+    needed = draws_to_pass_alone(0.05, method, int(np.count_nonzero(~np.isnan(pvalues))))
+    return (
+        f"{held:,} of the p-values are the smallest that {round(1 / smallest) - 1:,} draws can "
+        f"give, which is too large to pass {ADJUSTMENTS[method]} at 5%; use reps={needed} or more."
+    )
