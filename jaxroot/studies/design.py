@@ -85,30 +85,40 @@ def design_points(process: Process, length: int | Iterable[int], grid: Grid | No
     ]
 
 
-def entries_at(point: Point, calls: Mapping[str, Call]) -> dict[str, Entry]:
-    """The tests, bound to the shape of this point's data. Tracing them checks their options."""
+def _data_at(point: Point) -> jax.ShapeDtypeStruct:
     data = jax.eval_shape(lambda: point.process.sample(jax.random.key(0), point.length))
     if data.shape[:1] != (point.length,):
         raise ValueError(
             f"sample(key, {point.length}) must put dates first, not give {data.shape}."
         )
-    entries = {}
+    return data
+
+
+def bound(label: str, call: Call, point: Point) -> Test:
+    """A test with its options, for the shape of this point's data."""
+    options, data = dict(call.keywords), _data_at(point)
+    if call.function is not None and data.ndim != call.procedure.shape.ndim:
+        wanted = _WANTED[call.procedure.shape.ndim - 1]
+        raise ValueError(f"{label} tests {wanted}; choose a process that gives that.")
+    if misplaced := [name for name in options if name in Handling.__annotations__]:
+        raise ValueError(
+            f"{misplaced[0]}= has no meaning for one test of a study; "
+            "monte_carlo itself takes dtype= and progress=."
+        )
+    options.pop("inference", None)
+    test = dataclasses.replace(call.procedure.bind(**options), width=data.shape[1:])
+    check_size(point.length, test.min_length)
+    test.check_max_lags(point.length)
+    return test
+
+
+def entries_at(point: Point, calls: Mapping[str, Call]) -> dict[str, Entry]:
+    """The tests at this point, each with its inference. Tracing them checks their options."""
+    entries, data = {}, _data_at(point)
     for label, call in calls.items():
-        options = dict(call.keywords)
-        if call.function is not None and data.ndim != call.procedure.shape.ndim:
-            wanted = _WANTED[call.procedure.shape.ndim - 1]
-            raise ValueError(f"{label} tests {wanted}; choose a process that gives that.")
-        if misplaced := [name for name in options if name in Handling.__annotations__]:
-            raise ValueError(
-                f"{misplaced[0]}= has no meaning for one test of a study; "
-                "monte_carlo itself takes dtype= and progress=."
-            )
-        inference = options.pop("inference", "auto")
-        test = dataclasses.replace(call.procedure.bind(**options), width=data.shape[1:])
-        check_size(point.length, test.min_length)
-        test.check_max_lags(point.length)
+        test = bound(label, call, point)
         jax.eval_shape(test.compared, data)
-        entries[label] = Entry(test, resolve_method(test, inference))
+        entries[label] = Entry(test, resolve_method(test, call.keywords.get("inference", "auto")))
     return entries
 
 

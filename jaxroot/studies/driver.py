@@ -22,6 +22,7 @@ from jaxroot.platforms import tracing_for
 from jaxroot.processes.base import Process
 from jaxroot.report.result import check_level
 from jaxroot.report.wording import describe_options
+from jaxroot.studies.description import default_fields, describe_study, fields_of
 from jaxroot.studies.design import (
     Entry,
     Grid,
@@ -31,7 +32,7 @@ from jaxroot.studies.design import (
     null_values,
     varied,
 )
-from jaxroot.studies.identity import changed_fields, check_same_draws, describe_study
+from jaxroot.studies.identity import as_begun, check_same_draws, check_same_study
 from jaxroot.studies.ledger import Ledger
 from jaxroot.studies.locking import exclusive
 from jaxroot.studies.replication import DRAW, Record, Replicator
@@ -92,7 +93,8 @@ def monte_carlo(
         For tests that bootstrap, make one resample in each replication and pool them (Giacomini,
         Politis and White 2013), instead of a full bootstrap in each.
     checkpoint
-        A file in which progress is kept. The same call resumes from it, with the same result.
+        A file in which progress is kept. The same call resumes from it, with the same result:
+        under the defaults that the study began with, even if a release has changed them since.
     dtype, progress
         As for `adf`.
 
@@ -108,19 +110,25 @@ def monte_carlo(
     runner, calls = Runner.create(dtype, progress), labelled_calls(tests)
     points = design_points(process, length, grid)
     nested = not (size_adjusted or warp_speed)
-    with own_settings(runner.dtype), tracing_for(runner.devices[0].platform):
-        parts = [
-            Replicator(p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted)
-            for p in points
-        ]
-    for entry in parts[0].entries.values():
-        report_method(*entry)
-        if nested and isinstance(entry.method, Bootstrap):
-            check_level(alpha, 1 / (1 + entry.method.reps))
-    null_parts = _add_null_parts(parts, size_adjusted) if size_adjusted else {}
-
     with exclusive(checkpoint):
-        ledger = Ledger(checkpoint, describe_study(calls, parts, reps, runner), reps)
+        ledger = Ledger(checkpoint, reps, calls)
+        with own_settings(runner.dtype), tracing_for(runner.devices[0].platform):
+            if ledger.study:
+                calls = as_begun(calls, ledger.study, points[0])
+            parts = [
+                Replicator(p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted)
+                for p in points
+            ]
+        for entry in parts[0].entries.values():
+            report_method(*entry)
+            if nested and isinstance(entry.method, Bootstrap):
+                check_level(alpha, 1 / (1 + entry.method.reps))
+        null_parts = _add_null_parts(parts, size_adjusted) if size_adjusted else {}
+        study = describe_study(calls, parts, reps, runner)
+        if ledger.study:
+            check_same_study(ledger, study, parts)
+            study["origins"] = ledger.study["origins"]
+        ledger.begin(study)
         check_same_draws(ledger, parts, runner)
         _fill(ledger, parts, runner)
 
@@ -134,11 +142,18 @@ def monte_carlo(
             cells.append(Cell(labels, record["statistic"], pvalues.values, pvalues.smallest))
             options = describe_options(entry.test.options)
             notes[label] = f"{label}{options and ': '}{options}. P-values: {pvalues.source}."
+    usual = default_fields(process)
     fields = ", ".join(
-        f"{k}={v}" for k, v in changed_fields(process).items() if k not in (grid or ())
+        f"{name}={_shown(value)}"
+        for name, value in fields_of(process).items()
+        if name not in (grid or ()) and (name, value) not in usual.items()
     )
     design = f"Process: {type(process).__name__}({fields}). {reps:,} replications, seed {seed}."
     return Study(tuple(cells), alpha, bool(size_adjusted), (design, *notes.values()))
+
+
+def _shown(value: Any) -> Any:
+    return tuple(map(_shown, value)) if isinstance(value, list) else value
 
 
 def _add_null_parts(

@@ -1,83 +1,116 @@
-"""Tell one study from another, so that a checkpoint is never continued by the wrong one."""
+"""Continue a checkpoint as the study that it began as, and never as another."""
 
 import dataclasses
+import json
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.bootstrap import resolve_scheme
+from jaxroot.inference.options import Bootstrap, Simulation
+from jaxroot.inference.procedure import Test
 from jaxroot.pipeline.declaration import Call
+from jaxroot.studies.description import (
+    Description,
+    default_fields,
+    default_options,
+    is_ours,
+    plain,
+    resolved_inference,
+)
+from jaxroot.studies.design import Point, bound
 from jaxroot.studies.ledger import Ledger
-from jaxroot.studies.replication import Replicator
+from jaxroot.studies.replication import DRAW, Record, Replicator
 
 _SPOT_CHECKS = 4
+_RESAMPLE_TOLERANCE = 1e-3
+"""Some schemes draw in float32, whose rounding differs between devices."""
 
 
-def _plain(value: Any) -> Any:
-    """A value that reads the same in every run: no addresses, and no arrays cut short."""
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    if isinstance(value, tuple | list):
-        return tuple(map(_plain, value))
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return {name: _plain(field) for name, field in vars(value).items()}
-    if value is None or isinstance(value, str | int | float):
-        return value
-    return getattr(value, "__name__", type(value).__name__)
+def _keyword(test: Test, inference: Description) -> Any:
+    """The value of ``inference=`` that a description stands for."""
+    fields = dict(inference)
+    kind = fields.pop("kind")
+    if kind == "bootstrap":
+        if fields["scheme"] == resolve_scheme(test, Bootstrap()).name:
+            fields["scheme"] = None  # a test's own scheme may have no name that a user can give
+        return Bootstrap(**fields)
+    return Simulation(**fields) if kind == "simulation" else {"corrected": "auto"}.get(kind, kind)
 
 
-def changed_fields(process: Any) -> dict[str, Any]:
-    """The fields that are not at their defaults. Fields added in a later release leave it alone."""
-    if dataclasses.is_dataclass(process):
-        defaults = {field.name: field.default for field in dataclasses.fields(process)}
-    else:
-        defaults = dict.fromkeys(getattr(process, "_fields", ()), dataclasses.MISSING)
-    values = {name: _plain(getattr(process, name)) for name in defaults}
-    return {name: value for name, value in values.items() if value != _plain(defaults[name])}
+def as_begun(calls: Mapping[str, Call], begun: Description, point: Point) -> dict[str, Call]:
+    """The calls, with what they leave to a default spelled out as it was when the study began."""
+    pinned = dict(calls)
+    stored = zip(begun["tests"], begun["origins"], strict=True)
+    for (label, call), (test, origin) in zip(calls.items(), stored, strict=False):
+        if test["name"] != call.procedure.key:
+            continue
+        if is_ours(call.procedure):
+            then, today = origin["defaults"], default_options(call.procedure)
+            changed = {k: value for k, value in then.items() if today.get(k, value) != value}
+            call = call._replace(keywords=changed | call.keywords)
+        own, asked = bound(label, call, point), call.keywords.get("inference", "auto")
+        if plain(asked) == origin["asked"] and resolved_inference(own, asked) != test["inference"]:
+            inference = _keyword(own, test["inference"])
+            call = call._replace(keywords=call.keywords | {"inference": inference})
+        pinned[label] = call
+    return pinned
 
 
-def describe_study(
-    calls: Mapping[str, Call], parts: list[Replicator], reps: int, runner: Runner
-) -> dict[str, Any]:
-    """All that the stored replications depend on, as JSON values."""
-    tests = []
-    for label, call in calls.items():
-        test, method = parts[0].entries[label]
-        defaults = call.procedure.bind().options
-        options = {k: _plain(v) for k, v in test.options.items() if (k, v) not in defaults.items()}
-        resampled = _plain(method) if isinstance(method, Bootstrap) else None
-        if resampled and resampled["stop_after"] is None:  # as in checkpoints without the field
-            del resampled["stop_after"]
-        tests.append([call.procedure.key, options, resampled])
-    return {
-        "tests": tests,
-        "length": [part.point.length for part in parts],
-        "process": [
-            [type(p.point.process).__name__, changed_fields(p.point.process)] for p in parts
-        ],
-        "reps": reps,
-        "seed": parts[0].seed,
-        "dtype": runner.dtype.name,
-        "method": "nested"
-        if parts[0].nested
-        else "warp speed"
-        if parts[0].warp_speed
-        else "adjusted",
+def _completed(stored: list[Description], defaults: list[Description]) -> list[Description]:
+    """An option that the file lacks is at its default: it came with a later release."""
+    if len(stored) != len(defaults):
+        return stored
+    pairs = zip(stored, defaults, strict=True)
+    return [item | {"options": default | item["options"]} for item, default in pairs]
+
+
+def _same(one: Any, other: Any) -> bool:
+    return one == other or json.dumps(one) == json.dumps(other)  # NaN differs from itself
+
+
+def check_same_study(ledger: Ledger, study: Description, parts: list[Replicator]) -> None:
+    """Refuse a file whose description differs."""
+    begun = ledger.study | {
+        "tests": _completed(ledger.study["tests"], [o["defaults"] for o in study["origins"]]),
+        "process": _completed(
+            ledger.study["process"], [default_fields(part.point.process) for part in parts]
+        ),
+        "origins": study["origins"],
     }
+    if differing := [name for name, value in study.items() if not _same(begun.get(name), value)]:
+        raise ledger.refusal(f"belongs to another study (it differs in {', '.join(differing)})")
+
+
+def _agree(new: Record, old: Record, method: object, tolerance: float) -> bool:
+    def close(name: str, rtol: float, atol: float = 0.0) -> bool:
+        stored = old[name][: len(new[name])]
+        return np.allclose(new[name], stored, rtol, atol, equal_nan=True)
+
+    if not (set(new) <= set(old) and close("statistic", tolerance)):
+        return False
+    if isinstance(method, Bootstrap) and "pvalue" in new:
+        return close("pvalue", 0, 1.5 / (1 + method.reps) + _RESAMPLE_TOLERANCE)
+    drawn = DRAW + "statistic"
+    return drawn not in new or close(drawn, max(tolerance, _RESAMPLE_TOLERANCE))
 
 
 def check_same_draws(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
-    """Redo a few stored replications: a user's function may have changed and kept its name."""
+    """Redo a few stored replications: a user's function may have changed and kept its name.
+
+    If more are to come, the first part's resamples are redone too, lest two bootstraps be mixed.
+    """
     tolerance = float(np.finfo(runner.dtype).eps) ** (1 / 3)
+    unfinished = sum(ledger.done.values()) < ledger.reps * len(parts)
     for p, done in ledger.done.items():
-        plain = dataclasses.replace(parts[p], nested=False, warp_speed=False)
-        count = min(done, _SPOT_CHECKS)
-        fresh = plain.run(range(count), runner, lambda work: None)
-        for new, old in zip(fresh, ledger.records[p], strict=True):
-            stored = old["statistic"][:count]
-            if not np.allclose(new["statistic"], stored, rtol=tolerance, atol=0, equal_nan=True):
+        part = parts[p]
+        if p or not unfinished:
+            part = dataclasses.replace(part, nested=False, warp_speed=False)
+        fresh = part.run(range(min(done, _SPOT_CHECKS)), runner, lambda work: None)
+        for new, old, entry in zip(fresh, ledger.records[p], part.entries.values(), strict=True):
+            if not _agree(new, old, entry.method, tolerance):
                 raise ledger.refusal(
                     "belongs to another study (a test or process gives other numbers)"
                 )

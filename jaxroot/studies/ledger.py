@@ -11,11 +11,14 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxroot.report.files import replacing
+from jaxroot.pipeline.declaration import Call
+from jaxroot.report.files import FilePath, replacing
+from jaxroot.studies.description import Description
+from jaxroot.studies.migration import from_format_1
 from jaxroot.studies.replication import Record
 
 FORMAT = "jaxroot study checkpoint"
-VERSION = 1
+VERSION = 2
 
 _SHORTEST_INTERVAL = 2.0
 _WORK_PER_WRITE = 20
@@ -30,16 +33,23 @@ class Ledger:
     other array is named ``part/test/output``. It is replaced whole, never written in place.
     """
 
-    def __init__(
-        self, path: str | os.PathLike[str] | None, study: Mapping[str, Any], reps: int
-    ) -> None:
-        self.path = None if path is None else Path(path).expanduser()
-        self.study, self.reps = json.loads(json.dumps(study)), reps
+    def __init__(self, path: FilePath | None, reps: int, calls: Mapping[str, Call]) -> None:
+        self.path, self.reps = None if path is None else Path(path).expanduser(), reps
+        self.study: Description = {}
+        """That of the file, in the latest format; empty if there is no file yet."""
         self.records: dict[int, list[Record]] = {}
         self.done: dict[int, int] = {}
+        self._stored: dict[int, dict[int, Record]] = {}
         self._due = 0.0
         if self.path is not None and os.path.exists(self.path):
-            self._load(self.path)
+            self._load(self.path, calls)
+
+    def begin(self, study: Description) -> None:
+        """Take up the file's replications as those of ``study``."""
+        self.study = study
+        for part in sorted(self._stored):
+            tests = self._stored.pop(part)
+            self.add(part, [tests[test] for test in sorted(tests)])
 
     def add(self, part: int, records: list[Record]) -> None:
         """Append the next replications of a part."""
@@ -85,26 +95,24 @@ class Ledger:
         """The error for a file that cannot be continued. The file is left as it is."""
         return ValueError(f"The checkpoint {self.path} {reason}; give another path, or delete it.")
 
-    def _load(self, path: Path) -> None:
+    def _load(self, path: Path, calls: Mapping[str, Call]) -> None:
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
                 arrays = dict(stored)
             header = json.loads(arrays.pop("header").item())
             if header["format"] != FORMAT:
                 raise KeyError("format")
+            if (version := header["version"]) <= VERSION:
+                study = header["study"]
+                self.study = from_format_1(study, calls) if version == 1 else study
+                for key, values in arrays.items():
+                    part, test, name = key.split("/")
+                    self._stored.setdefault(int(part), {}).setdefault(int(test), {})[name] = values
         except OSError as error:
             raise self.refusal(f"cannot be read ({error.strerror or error})") from None
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             raise self.refusal("is damaged or is not a jaxroot checkpoint") from None
-        if header["version"] > VERSION:
+        if version > VERSION:
             raise ValueError(
                 f"The checkpoint {path} comes from a newer jaxroot; upgrade to read it."
             )
-        if differing := [k for k, value in self.study.items() if header["study"].get(k) != value]:
-            raise self.refusal(f"belongs to another study (it differs in {', '.join(differing)})")
-        parts: dict[int, dict[int, Record]] = {}
-        for key, values in arrays.items():
-            part, test, name = key.split("/")
-            parts.setdefault(int(part), {}).setdefault(int(test), {})[name] = values
-        for number, tests in parts.items():
-            self.add(number, [tests[test] for test in sorted(tests)])

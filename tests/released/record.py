@@ -1,10 +1,12 @@
 """What a release promises: its public names, and that its checkpoints open.
 
 ``python tests/released/record.py VERSION``, run with that release on the import path, writes
-``VERSION.json`` and ``VERSION.npz`` beside this file. They are never written again.
+``VERSION.json``, ``VERSION.npz`` and a folder of interrupted studies beside this file. They are
+never written again.
 """
 
 import argparse
+import contextlib
 import importlib
 import inspect
 import json
@@ -12,12 +14,14 @@ import sys
 import warnings
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 
 import jaxroot
 from jaxroot import processes
 from jaxroot.cli.parser import build_parser
+from jaxroot.studies.replication import Replicator
 
 FOLDER = Path(__file__).parent
 MODULES = (
@@ -76,6 +80,40 @@ def study(checkpoint=None):
     return jaxroot.monte_carlo(tests, processes.AR1(), checkpoint=checkpoint, **design)
 
 
+INTERRUPTED = {
+    "series": ([jaxroot.adf, jaxroot.kpss], processes.AR1(0.9)),
+    "robust": ([jaxroot.robust_unit_root, jaxroot.robust_kpss], processes.AR1(0.9)),
+    "systems": ([jaxroot.engle_granger, jaxroot.johansen], processes.PanelAR1(0.9, units=2)),
+    "panel": ([jaxroot.panel.hadri, jaxroot.panel.ips], processes.PanelAR1(0.9, units=3)),
+    "seasons": ([partial(jaxroot.hegy, period=4)], processes.SeasonalAR(period=4)),
+    "bubbles": ([jaxroot.sadf], processes.AR1()),
+}
+"""Scripts that leave everything to the defaults, which later releases change."""
+
+
+def replications(name, checkpoint=None):
+    """Each one's statistic and p-value in a study of those, by test."""
+    done = jaxroot.monte_carlo(*INTERRUPTED[name], length=50, reps=10, checkpoint=checkpoint)
+    return [done.draws(test=test).to_numpy().tolist() for test in done.to_frame()["test"]]
+
+
+def interrupt(name, checkpoint):
+    """Leave a checkpoint with 6 of the 10 replications."""
+    run = Replicator.run
+
+    def impatient(self, span, *rest):
+        if span.start == 6:
+            raise KeyboardInterrupt
+        return run(self, span, *rest)
+
+    with (
+        mock.patch("jaxroot.studies.driver._POINTS_AT_A_TIME", 0),
+        mock.patch.object(Replicator, "run", impatient),
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        replications(name, checkpoint)
+
+
 def outcome(result):
     """A result's records by column, without their wording."""
     records = pd.DataFrame(json.loads(result.to_json())).drop(columns="note")
@@ -84,7 +122,8 @@ def outcome(result):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {"surface": surface(), "study": outcome(study())}
+    unbroken = {name: replications(name) for name in INTERRUPTED}
+    parts = {"surface": surface(), "study": outcome(study()), "unbroken": unbroken}
     lines = (
         f"{json.dumps(part)}: {{\n"
         + ",\n".join(f"{json.dumps(name)}: {json.dumps(value)}" for name, value in entries.items())
@@ -93,3 +132,6 @@ if __name__ == "__main__":
     )
     (FOLDER / f"{sys.argv[1]}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     study(FOLDER / f"{sys.argv[1]}.npz")
+    (FOLDER / sys.argv[1]).mkdir()
+    for name in INTERRUPTED:
+        interrupt(name, FOLDER / sys.argv[1] / f"{name}.npz")

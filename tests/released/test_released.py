@@ -3,10 +3,11 @@
 import json
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from tests.released.record import FOLDER, outcome, study, surface
+from tests.released.record import FOLDER, outcome, replications, study, surface
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("*.json"))}
 
@@ -32,3 +33,18 @@ def test_its_checkpoint_is_resumed(release, tmp_path):
     path = shutil.copy(FOLDER / f"{release}.npz", tmp_path / "study.npz")
     assert_same(study(path), RELEASES[release]["study"])
     assert path.read_bytes() == (FOLDER / f"{release}.npz").read_bytes()  # nothing was run again
+
+
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [
+        pytest.param(release, name, marks=() if name == "series" else pytest.mark.exhaustive)
+        for release, recorded in RELEASES.items()
+        for name in recorded.get("unbroken", ())
+    ],
+)
+def test_its_interrupted_study_ends_as_it_would_have_then(release, name, tmp_path):
+    path = shutil.copy(FOLDER / release / f"{name}.npz", tmp_path)
+    for _ in ("migrated and finished", "opened in the latest format"):
+        found = replications(name, path)
+        np.testing.assert_allclose(found, RELEASES[release]["unbroken"][name], rtol=1e-6)

@@ -1,3 +1,4 @@
+import dataclasses
 import errno
 import json
 import shutil
@@ -80,8 +81,7 @@ def test_a_study_killed_while_writing_resumes(tmp_path):
     assert (
         subprocess.run(command, cwd=FIGURES.parents[1], check=False).returncode == -signal.SIGKILL
     )
-    with np.load(path) as stored:
-        assert 0 < json.loads(stored["header"].item())["done"]["0"] < 60
+    assert 0 < header_of(path)["done"]["0"] < 60
     assert_same(study(path), study())
     assert [p.name for p in tmp_path.iterdir()] == ["study.npz"]
 
@@ -93,6 +93,7 @@ def test_a_study_killed_while_writing_resumes(tmp_path):
         ({"reps": 61}, "reps"),
         ({"process": AR1(drift=0.1)}, "process"),
         ({"tests": KPSS}, "tests"),
+        ({"tests": TESTS | {"table": partial(KPSS, inference="gaussian")}}, "tests"),
         ({"warp_speed": True}, "method"),
     ],
 )
@@ -174,3 +175,49 @@ def test_a_stored_file_of_version_1_still_resumes(tmp_path):
     """The file holds the first 19 replications of the study above. Never write it again."""
     path = shutil.copy(FIGURES / "checkpoint_v1.npz", tmp_path)
     assert_same(study(path), study(), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [partial(KPSS, bandwidth=1), partial(KPSS, inference="bootstrap"), jaxroot.adf, None],
+)
+def test_a_file_of_version_1_is_refused_to_another_script(tmp_path, table):
+    path = shutil.copy(FIGURES / "checkpoint_v1.npz", tmp_path)
+    with pytest.raises(ValueError, match=r"another study.*tests"):
+        study(path, tests=TESTS | {"table": table} if table else KPSS)
+
+
+def header_of(path):
+    with np.load(path) as stored:
+        return json.loads(stored["header"].item())
+
+
+def test_the_file_records_every_option_and_what_the_inference_stood_for(tmp_path):
+    study(path := tmp_path / "study.npz", tests=partial(KPSS, inference=jaxroot.Bootstrap(19)))
+    header = header_of(path)
+    drawn = {"kind": "bootstrap", "reps": 19, "scheme": "sieve-wild", "seed": 0, "stop_after": None}
+    assert header["version"] == 2
+    assert header["study"]["tests"] == [
+        {"name": "kpss", "options": {"trend": "c", "bandwidth": 0}, "inference": drawn}
+    ]
+    assert header["study"]["process"][1]["options"]["innovations"] == "normal"
+
+
+def test_a_study_keeps_the_defaults_that_it_began_with(tmp_path, monkeypatch):
+    path, today, script = tmp_path / "study.npz", jaxroot.kpss._procedure, jaxroot.kpss
+    drawn = dataclasses.replace(today.pvalues, auto=jaxroot.Bootstrap(19))
+    earlier = dataclasses.replace(today, pvalues=drawn, scheme="iid")
+    earlier._keywords["bandwidth"] = earlier._keywords["bandwidth"].replace(default=0)
+    with monkeypatch.context() as patch:
+        patch.setattr(script, "_procedure", earlier)
+        begun = study(path, tests=script)
+    assert_same(study(path, tests=script), begun)
+    with pytest.raises(ValueError, match="another study"):
+        study(path, tests=partial(script, bandwidth="auto"))
+
+
+def test_two_bootstraps_under_one_name_are_never_mixed(tmp_path):
+    with np.load(FIGURES / "checkpoint_v1.npz") as stored:
+        np.savez(tmp_path / "study.npz", **{**stored, "0/1/pvalue": stored["0/1/pvalue"] / 2})
+    with pytest.raises(ValueError, match="gives other numbers"):
+        study(tmp_path / "study.npz")
