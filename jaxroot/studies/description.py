@@ -53,7 +53,7 @@ def default_fields(process: Any) -> Description:
 def fields_of(process: Any) -> Description:
     """The values of all its fields."""
     fields = dataclasses.fields(process) if dataclasses.is_dataclass(process) else ()
-    names = [field.name for field in fields] or getattr(process, "_fields", ())
+    names = [field.name for field in fields] or getattr(process, "_fields", [])
     return {name: plain(getattr(process, name)) for name in names}
 
 
