@@ -8,6 +8,7 @@ import pandas as pd
 import jaxroot
 from jaxroot.cli.file_options import file_keywords
 from jaxroot.cli.messages import say, unknown
+from jaxroot.data.dates.calendars import calendar_of
 from jaxroot.data.labels import listing
 
 
@@ -34,6 +35,8 @@ def pick_columns(frame: pd.DataFrame, flags: list[str]) -> list[str]:
 
 def transformed(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
     """Apply ``--log`` and ``--diff``. A value without a logarithm makes its series non-finite."""
+    if args.diff and args.missing != "drop":  # so that no difference spans an absent period
+        frame = frame.reindex(calendar_of(frame.index, args.missing == "zero").filled())
     invalid = frame <= 0 if args.log else frame.abs() == np.inf
     if args.log:
         if invalid.any(axis=None):
@@ -43,6 +46,8 @@ def transformed(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
     for _ in range(args.diff):
         if args.missing == "interpolate":
             frame = frame.interpolate(limit_area="inside")
+        if args.missing == "zero":
+            frame = frame.mask(frame.isna() & frame.ffill().notna() & frame.bfill().notna(), 0)
         # With dropped dates, the change over a holiday is one difference rather than two lost.
         frame = frame - (frame.ffill() if args.missing == "drop" else frame).shift()
     frame = frame.mask(invalid, np.inf)

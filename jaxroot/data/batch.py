@@ -21,7 +21,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
 from jaxroot.kernels.blocks.tracing import check_choice
 
-Missing = Literal["trim", "drop", "longest", "interpolate", "raise"]
+Missing = Literal["trim", "drop", "longest", "interpolate", "zero", "raise"]
 Mask = NDArray[np.bool_]
 
 _POINTS_AT_A_TIME = 2**20
@@ -95,11 +95,17 @@ class Batch:
 
     @classmethod
     def scan(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
-        """Find the stretches, in one pass of bounded memory."""
+        """Find the stretches, in one pass of bounded memory. An absent period counts as missing."""
+        if columns.times is not None and columns.keywords and not columns.consecutive:
+            from jaxroot.data.seasons import on_full_calendar
+
+            if missing != "drop":
+                columns = on_full_calendar(columns, strict=missing == "zero")[0]
+            columns = replace(columns, consecutive=True)
         batch = cls.whole(columns, missing)
         suspects = np.arange(columns.count)
         if (ragged := columns.ragged) is not None:
-            holes = np.flatnonzero(np.isnan(ragged.values))
+            holes = np.isnan(ragged.values).nonzero()[0]
             suspects = np.unique(np.searchsorted(ragged.starts, holes, side="right") - 1)
         elif columns.resident is not None:
             batch._scan_resident(columns.resident)
@@ -215,6 +221,8 @@ class Batch:
         else:
             for i, (first, count) in enumerate(zip(start, length, strict=True)):
                 out[i, :count] = values[i, first : first + count]
+        if self.missing == "zero":
+            out[np.isnan(out)] = 0
         for i in np.flatnonzero(self.gapped[index]).tolist():
             if self.missing == "drop":
                 out[i, : length[i]] = values[i, _present(values[i : i + 1])[0]]

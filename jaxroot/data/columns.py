@@ -86,7 +86,9 @@ class Ragged:
         """Some series, each from its own start, and filled with NaN up to the longest of them."""
         starts, ends = self.starts[:-1][selection, None], self.starts[1:][selection, None]
         points = starts + np.arange((ends - starts).max(initial=1))
-        return np.where(points < ends, self.values.take(points, mode="clip"), np.nan)
+        values = self.values.take(points, axis=0, mode="clip")
+        values[points >= ends] = np.nan
+        return values
 
 
 def _forgotten(selection: Selection) -> Values:
@@ -116,6 +118,8 @@ class Columns:
     """Where each row came from, if the rows were not in the order of their dates."""
     times: pd.Index | None = None
     """The same labels as ascending times, if they certainly are times."""
+    consecutive: bool = False
+    """Whether the periods that those times lack have been dealt with."""
     grid: Grid | None = None
     ragged: Ragged | None = None
     """Set if the series have dates of their own. ``dates`` then lists those of them all."""
@@ -123,6 +127,14 @@ class Columns:
     """Puts other values, shaped (count, size), in the form in which the data came."""
     keywords: bool = True
     """Whether a remedy may name keywords such as ``missing``, which the drop-ins do not have."""
+
+    @classmethod
+    def of(
+        cls, ragged: Ragged, names: pd.Index, dates: pd.Index, times: pd.Index | None, restore: Any
+    ) -> Columns:
+        """Series with dates of their own."""
+        labels = cls(_forgotten, len(names), 0, False, names, dates, times=times, restore=restore)
+        return labels.holding(ragged)
 
     def read_resident(self, index: Indices) -> jax.Array:
         """As ``read``, but on the accelerator and in the type that the values have there."""
@@ -160,6 +172,11 @@ class Columns:
         """A table of (count, size) in the form in which the data came."""
         assert self.restore is not None
         return self.restore(table)
+
+    def holding(self, ragged: Ragged) -> Columns:
+        """The same labels, for these series with dates of their own."""
+        size, width = int(ragged.lengths.max(initial=0)), ragged.values.shape[1:]
+        return replace(self, read=ragged.read, size=size, width=width, ragged=ragged)
 
     def without_values(self) -> Columns:
         """The labels and the form alone, for a result to keep."""

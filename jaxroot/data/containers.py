@@ -12,7 +12,7 @@ import numpy as np
 from jaxroot.data import forms
 from jaxroot.data.alignment import Common, aligned, common_dates, on_common_dates
 from jaxroot.data.arrays import check_axis, from_array, from_xarray
-from jaxroot.data.columns import Columns, Data, Ragged
+from jaxroot.data.columns import Columns, Data, Ragged, Values
 from jaxroot.data.deferred import pd
 
 Key = Hashable | list[Hashable] | None
@@ -128,6 +128,14 @@ def _from_mapping(data: Mapping[Any, Data], time: Key, together: bool, lenient: 
     parts = [_entry(name, entry, time, lenient) for name, entry in data.items()]
     if together and time is False:
         parts = [replace(part, dates=None) for part in parts]
+    values = np.concatenate([part.read(slice(None))[0] for part in parts])
+    return end_to_end(parts, pd.Index(list(data)), values, together)
+
+
+def end_to_end(
+    parts: list[Columns], names: pd.Index, values: Values, together: bool = False
+) -> Columns:
+    """An item on the dates of each part, from the ``values`` of one after another."""
     labelled = any(part.dates is not None for part in parts)
     common = aligned(parts, "The series") if together and labelled else common_dates(parts)
     starts = np.cumsum([0, *(part.size for part in parts)])
@@ -138,28 +146,11 @@ def _from_mapping(data: Mapping[Any, Data], time: Key, together: bool, lenient: 
     dates, times, places = common or Common(listed, None, spans)
     dates = pd.RangeIndex(max(part.size for part in parts)) if dates is None else dates
     every = np.arange(len(dates))
-    ragged = Ragged(
-        np.concatenate([part.read(slice(None))[0] for part in parts]),
-        np.concatenate([every[place] for place in places]),
-        starts,
-    )
-    names, size = pd.Index(list(data)), int(ragged.lengths.max())
-
-    entries = [(name, part.size, part.dates) for name, part in zip(data, parts, strict=True)]
+    ragged = Ragged(values, np.concatenate([every[place] for place in places]), starts)
+    entries = [(name, part.size, part.dates) for name, part in zip(names, parts, strict=True)]
     restore: forms.Form = partial(forms.aligned, ragged, dates, names)
-    if common is None:
-        restore = partial(forms.mapping, entries)
-    return Columns(
-        ragged.read,
-        len(parts),
-        size,
-        False,
-        names,
-        dates,
-        times=times,
-        ragged=ragged,
-        restore=restore,
-    )
+    restore = partial(forms.mapping, entries) if common is None else restore
+    return Columns.of(ragged, names, dates, times, restore)
 
 
 def _entry(name: Hashable, entry: Data, time: Key, lenient: bool) -> Columns:

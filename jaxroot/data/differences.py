@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Batch
+from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data, Selection, Values
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
@@ -33,8 +33,7 @@ def differenced(batch: Batch) -> Batch:
         for piece in batch.pieces(every):
             values = read(piece)
             rows.append(values[np.arange(values.shape[1]) < lengths[piece, None]])
-        ragged = replace(ragged, values=np.concatenate(rows))
-        steps = replace(steps, read=ragged.read, ragged=ragged)
+        steps = steps.holding(replace(ragged, values=np.concatenate(rows)))
     start, length = batch.start + (batch.length > 1), np.maximum(batch.length - 1, 0)
     return Batch(steps, batch.missing, start, length, batch.gapped & (length > 0))
 
@@ -49,11 +48,17 @@ def _steps(values: Values) -> Values:
 
 
 def by_orders(
-    columns: Columns, orders: NDArray[Any], names: pd.Index | None, single: bool, lag: int
+    columns: Columns,
+    orders: NDArray[Any],
+    names: pd.Index | None,
+    single: bool,
+    lag: int,
+    missing: Missing = "trim",
 ) -> Data:
     """Each series differenced at ``lag`` as often as its order says, in the form of the data.
 
     ``names`` are those of the series that the orders were found for, which may be a ``single`` one.
+    Gaps are closed or filled first, if ``missing`` says so.
     """
     if names is not None and columns.names is not None and not (single and columns.single):
         if unknown := [repr(name) for name in columns.names if name not in names]:
@@ -65,9 +70,13 @@ def by_orders(
             f"There are orders for {len(orders):,} series, not {columns.count:,}; "
             "pass the series that were tested."
         )
-    values = np.where(np.isnan(orders)[:, None], np.nan, columns.read(slice(None)))
+    batch = Batch.scan(columns, "trim" if missing in ("longest", "raise") else missing)
+    values = np.where(np.isnan(orders)[:, None], np.nan, batch.stretches(np.arange(len(orders))))
     for times in range(1, int(np.nanmax(orders, initial=0)) + 1):
         rows = orders >= times
         values[rows, lag:] -= values[rows, :-lag]
         values[rows, :lag] = np.nan
-    return columns.restored(values)
+    table = np.full((columns.count, batch.columns.size), np.nan)
+    for row, own in enumerate(values):
+        table[row, batch.positions(row)] = own[: batch.length[row]]
+    return batch.columns.restored(table)

@@ -39,6 +39,11 @@ def wide(dates: pd.Index | None, names: pd.Index, table: Cells) -> pd.DataFrame:
     return pd.DataFrame(table.T, dates, names)
 
 
+def part(whole: Form, cells: Any, table: Cells) -> Data:
+    """Without the periods that had no row."""
+    return whole(table[cells])
+
+
 def turned(upright: Form, table: Cells) -> Data:
     """With the dates across."""
     return upright(table).T

@@ -131,18 +131,8 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
 
     if isinstance(units, pd.CategoricalIndex):
         units = pd.Index(units.tolist(), name=units.name)
-    size = int(ragged.lengths.max(initial=0))
-    return Columns(
-        ragged.read,
-        len(units),
-        size,
-        False,
-        units,
-        labels,
-        times=times,
-        ragged=ragged,
-        restore=partial(forms.long, data.copy(deep=False), column, rows, ragged),
-    )
+    restore = partial(forms.long, data.copy(deep=False), column, rows, ragged)
+    return Columns.of(ragged, units, labels, times, restore)
 
 
 def _by_series_and_date(cells: Indices, units: pd.Index, dates: pd.Index) -> Indices | slice:

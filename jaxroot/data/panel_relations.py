@@ -94,11 +94,14 @@ def _regressors(x: Data, y: Columns, layout: Mapping[str, Any]) -> Variables:
 
 def _rows_of(x: Columns, name: Hashable, y: Columns) -> Any:
     """Where the units of y stand in a regressor: by name, unless either has none."""
-    if x.names is None or y.names is None or x.single:
+    by_position = x.names is None or y.names is None
+    if x.single or (x.count == 1 and (by_position or x.index[0] not in y.index)):
+        return np.zeros(y.count, np.intp)  # all units share it
+    if x.names is None or y.names is None:
         if x.count != y.count:
             raise ValueError(
-                f"y has {y.count:,} units and the regressor {name!r} has {x.count:,}, but each "
-                f"unit needs its own. {_FORMS}"
+                f"y has {y.count:,} units and the regressor {name!r} has {x.count:,}, but it needs "
+                f"a series for each, or one for all. {_FORMS}"
             )
         return slice(None)
     if x.names.equals(y.names):

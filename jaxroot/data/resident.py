@@ -59,6 +59,8 @@ def cut(
         item, dates = item.reshape(len(item), -1), jnp.arange(size)
         if gaps == "interpolate":
             item = jax.vmap(_interpolated, 1, 1)(item)
+        if gaps == "zero":
+            item = jnp.where(jnp.isnan(item), 0, item)
         if gaps == "drop":
             item = item[jnp.argsort(jnp.isnan(item).any(axis=1))]
         elif start is not None:

@@ -1,104 +1,102 @@
-"""Series on a full calendar, where counting rows counts seasons."""
+"""Rows of NaN for the periods that have none. Tests count rows, so a gap would close unseen."""
 
-from __future__ import annotations
-
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from jaxroot.data.columns import Columns, Data, Ragged, Selection, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.forms import Cells, Form
+from jaxroot.data import forms
+from jaxroot.data.columns import Columns, Ragged, Selection, Values
+from jaxroot.data.dates.calendars import Calendar, calendar_of
 from jaxroot.engine.buckets import Indices
-
-if TYPE_CHECKING:
-    from jaxroot.data.dates.seasons import Calendar
 
 Periods = set[int | None]
 
 
-def _slots(calendar: Calendar) -> Indices:
-    """Where each time stands once the absent ones have rows."""
-    return np.concatenate([[0], np.cumsum(calendar.absent + 1)])
-
-
-def _with(times: pd.Index, lacking: list[Any]) -> pd.Index:
-    more = pd.Index(lacking, dtype=times.dtype, name=times.name)
-    return times.append(more).unique().sort_values()
-
-
-def _as_given(restore: Form, cells: Any, table: Cells) -> Data:
-    return restore(table[cells])
-
-
-def _filled_wide(columns: Columns, times: pd.Index, calendar: Calendar) -> Columns:
-    slots, full = _slots(calendar), _with(times, calendar.lacking)
-
-    def read(selection: Selection) -> Values:
-        values = columns.read(selection)
-        filled = np.full((len(values), slots[-1] + 1), np.nan)
-        filled[:, slots] = values
-        return filled
-
-    restore = columns.restore and partial(_as_given, columns.restore, np.s_[:, slots])
-    changes: dict[str, Any] = {"dates": full, "times": full, "resident": None, "moved": None}
-    return replace(columns, read=read, size=int(slots[-1]) + 1, restore=restore, **changes)
-
-
-def _filled_ragged(
-    columns: Columns, ragged: Ragged, times: pd.Index, holed: dict[int, Calendar]
-) -> Columns:
-    full = _with(times, [time for calendar in holed.values() for time in calendar.lacking])
-    cuts = ragged.starts[1:-1]
-    values, places = (
-        np.split(ragged.values, cuts),
-        np.split(full.get_indexer(times)[ragged.places], cuts),
-    )
-    slots = np.tile(np.arange(columns.size), (columns.count, 1))
-    for row, calendar in holed.items():
-        slots[row, : len(values[row])] = _slots(calendar)
-        where = np.repeat(np.arange(1, len(values[row])), calendar.absent)
-        lacking = full.get_indexer(pd.Index(calendar.lacking, dtype=full.dtype))
-        values[row] = np.insert(values[row], where, np.nan)
-        places[row] = np.insert(places[row], where, lacking)
-    filled = Ragged(
-        np.concatenate(values), np.concatenate(places), np.cumsum([0, *map(len, values)])
-    )
-    cells = np.arange(columns.count)[:, None], slots
-    restore = columns.restore and partial(_as_given, columns.restore, cells)
-    changes: dict[str, Any] = {"dates": full, "times": full, "ragged": filled, "restore": restore}
-    return replace(columns, read=filled.read, size=int(filled.lengths.max()), **changes)
-
-
-def on_full_calendar(columns: Columns) -> tuple[Columns, Periods]:
+def on_full_calendar(columns: Columns, strict: bool = True) -> tuple[Columns, Periods]:
     """The series with NaN in each period that has no row, and the periods that their dates imply.
 
-    A series that has dates of its own is judged by those alone.
+    A holiday is such a period if ``strict``. A series with dates of its own is judged by those.
     """
     times, ragged = columns.times, columns.ragged
     if times is None:
         return columns, {None}
-    from jaxroot.data.dates.seasons import calendar_of
-
-    common = calendar_of(times)
+    if ragged is None and not strict and isinstance(times, pd.DatetimeIndex) and times.freq:
+        return columns, {None}
+    common = calendar_of(times, strict)
     if ragged is None:
-        return _filled_wide(columns, times, common) if common.lacking else columns, {common.period}
-    skips = np.diff(ragged.places, prepend=0) != 1
-    skips[ragged.starts[:-1][ragged.lengths > 0]] = False
-    if not (skips.any() or common.lacking) and common.period:
-        return columns, {common.period}
+        return _filled_wide(columns, common) if common.absent.any() else columns, {common.period}
 
-    known: dict[bytes, Calendar] = {}
-    calendars = []
-    for places in np.split(ragged.places, ragged.starts[1:-1]):
-        if (key := places.tobytes()) not in known:
-            known[key] = calendar_of(times[places])
-        calendars.append(known[key])
+    at, shares = common.slots[ragged.places], _keep_to(common, ragged, strict)
+    calendars, size = [common], common.slots[-1] + 1
+    alike = defaultdict(list)
+    for row in np.flatnonzero(~shares & (ragged.lengths > 0)):
+        own = slice(*ragged.starts[row : row + 2])
+        alike[ragged.places[own].tobytes()].append(own)
+    for spans in alike.values():
+        calendars.append(calendar_of(times[ragged.places[spans[0]]], strict))
+        slots = size + calendars[-1].slots
+        for own in spans:
+            at[own] = slots
+        size = slots[-1] + 1
+    if not shares.any():
+        at, calendars = at - common.slots[-1] - 1, calendars[1:]
     # A series that is too short to be tested has no say in the period of the others.
-    periods = {calendar.period for calendar in known.values()}
-    longest = max(filter(None, periods), default=0)
-    periods = {c.period for c in known.values() if len(c.absent) >= 2 * longest} or periods
-    holed = {row: calendar for row, calendar in enumerate(calendars) if calendar.lacking}
-    return _filled_ragged(columns, ragged, times, holed) if holed else columns, periods
+    longest = max((calendar.period or 0 for calendar in calendars), default=0)
+    heard = [calendar for calendar in calendars if len(calendar.absent) >= 2 * longest]
+    periods = {calendar.period for calendar in heard or calendars}
+    return _filled_ragged(columns, ragged, at, calendars), periods
+
+
+def _keep_to(common: Calendar, ragged: Ragged, strict: bool) -> Any:
+    """Which series evidently keep the calendar of them all, and so need none of their own."""
+    shares, rows = np.zeros(len(ragged.lengths), bool), np.flatnonzero(ragged.lengths > 1)
+    if (spacing := common.spacing) is None or not rows.size:
+        return shares
+    bounds = np.column_stack([ragged.starts[rows], ragged.starts[rows + 1] - 1]).ravel()
+    steps = np.diff(common.slots[ragged.places], append=0)
+    widest, narrowest = (end.reduceat(steps, bounds)[::2] for end in (np.maximum, np.minimum))
+    always_open = spacing.scale != "clock" and not spacing.is_daily
+    if strict and spacing.is_daily and isinstance(common.times, pd.DatetimeIndex):
+        days = (1 << common.times.day_of_week.to_numpy())[ragged.places]
+        always_open = np.bitwise_or.reduceat(days, bounds)[::2] == np.bitwise_or.reduce(days)
+    shares[rows] = (widest == 1) | (always_open & (narrowest == 1))
+    return shares
+
+
+def _filled_wide(columns: Columns, calendar: Calendar) -> Columns:
+    slots, full = calendar.slots, calendar.filled()
+
+    def read(selection: Selection) -> Values:
+        values = columns.read(selection)
+        filled = np.full((len(values), len(full), *columns.width), np.nan)
+        filled[:, slots] = values
+        return filled
+
+    restore = columns.restore and partial(forms.part, columns.restore, np.s_[:, slots])
+    filled = replace(columns, dates=full, times=full, resident=None, members=None, moved=None)
+    return replace(filled, read=read, size=len(full), restore=restore)
+
+
+def _filled_ragged(columns: Columns, ragged: Ragged, at: Indices, kept: list[Calendar]) -> Columns:
+    """``at`` says where each value stands among the times of all calendars, end to end."""
+    first, last = (at.take(end, mode="clip") for end in (ragged.starts[:-1], ragged.starts[1:] - 1))
+    if ((lengths := (last - first + 1) * (ragged.lengths > 0)) == ragged.lengths).all():
+        return columns
+    times = [calendar.filled() for calendar in kept]
+    places, full = times[0].append(times[1:]).factorize(sort=True)
+    rows, positions = ragged.cells()
+    starts = np.concatenate([[0], np.cumsum(lengths)])
+    values = np.full((starts[-1], *columns.width), np.nan)
+    values[at + (starts[:-1] - first)[rows]] = ragged.values
+    every = np.arange(starts[-1]) + np.repeat(first - starts[:-1], lengths)
+    slots = np.zeros((columns.count, columns.size), np.intp)
+    slots[rows, positions] = at - first[rows]
+    cells = np.arange(columns.count)[:, None], slots
+    restore = columns.restore and partial(forms.part, columns.restore, cells)
+    dates = pd.Index(full, name=times[0].name)
+    filled = replace(columns, dates=dates, times=dates, restore=restore)
+    return filled.holding(Ragged(values, places[every], starts))

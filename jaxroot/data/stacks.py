@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxroot.data.columns import Columns, Data, Grid, Selection, Values
-from jaxroot.data.containers import as_columns
+from jaxroot.data.containers import as_columns, end_to_end
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
 from jaxroot.data.systems import gathered
@@ -65,10 +65,10 @@ def by_unit(data: Data, value: list[Any], **layout: Any) -> Stack:
     parts = [as_columns(data, value=name, **layout) for name in value]
     if not parts:
         raise ValueError("value= is empty; list the columns that make up each system.")
-    systems, own = side_by_side(parts[0], [part.read for part in parts]), parts[0].ragged
-    if own is not None:  # whose values say only where to look for gaps
-        holes = np.any([np.isnan(part.ragged.values) for part in parts if part.ragged], axis=0)
-        systems = replace(systems, ragged=replace(own, values=np.where(holes, np.nan, 0)))
+    systems = side_by_side(parts[0], [part.read for part in parts])
+    if (own := systems.ragged) is not None:
+        values = np.column_stack([part.ragged.values for part in parts if part.ragged])
+        systems = systems.holding(replace(own, values=values))
     return Stack(systems, pd.Index(value, tupleize_cols=False))
 
 
@@ -79,23 +79,9 @@ def by_entry(data: Mapping[Any, Data], **layout: Any) -> Stack:
         raise ValueError(
             f"The systems have {listing(sorted(widths))} series; test each size in its own call."
         )
-    values = [table.read(slice(None)).T for table in tables]
-    # One series for each table, which lacks a value wherever that table does, carries its dates.
-    marks = (np.where(np.isnan(each).any(axis=1), np.nan, 0) for each in values)
-    each = zip(data, tables, marks, strict=True)
-    dated = {name: x if t.dates is None else pd.Series(x, t.dates) for name, t, x in each}
-    timed = all(table.times is not None for table in tables)
-    like = as_columns(dated, time=timed)
-
-    def read(selection: Selection) -> Values:
-        rows = np.arange(len(values))[selection]
-        out = np.full((len(rows), like.size, *widths), np.nan)
-        for system, row in zip(out, rows, strict=True):
-            system[: len(values[row])] = values[row]
-        return out
-
+    values = np.concatenate([table.read(slice(None)).T for table in tables])
+    systems = replace(end_to_end(tables, pd.Index(list(data)), values), restore=None)
     series = pd.Index([name for table in tables for name in table.index], tupleize_cols=False)
-    systems = replace(like, read=read, width=(*widths,), restore=None)
     return Stack(systems, series, np.arange(len(series)).reshape(len(tables), -1))
 
 

@@ -81,14 +81,17 @@ def _align(y: Columns, x: Columns, lenient: bool) -> Common:
     return common
 
 
-def with_regressors(y: Columns, x: Columns, lenient: bool = False) -> Columns:
-    """Each series of ``y`` followed by all those of ``x``, aligned on their dates."""
+def with_regressors(
+    y: Columns, x: Columns, lenient: bool = False, constants: bool = False
+) -> Columns:
+    """Each series of ``y`` followed by all those of ``x``, which may include ``constants``."""
     y, x = y if y.ragged is None else on_common_dates(y), on_common_dates(x)
     dates, times, (y_places, x_places) = _align(y, x, lenient)
     size, width = y.size if dates is None else len(dates), 1 + x.count
     template = np.full((size, width), np.nan)
     template[x_places, 1:] = x.read(slice(None)).T
-    if (constant := np.flatnonzero(flaws(template.T[1:]) == Status.CONSTANT)).size:
+    constant = np.flatnonzero(flaws(template.T[1:]) == Status.CONSTANT)
+    if constant.size and not constants:
         raise ValueError(
             f"Regressor {x.name(constant[0])!r} is constant; leave it out of x, as trend= adds the "
             "constant."

@@ -12,6 +12,7 @@ from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.joint import as_one_item
+from jaxroot.data.labels import warn
 from jaxroot.data.systems import every_pair, in_pairs, with_regressors
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
@@ -22,18 +23,22 @@ from jaxroot.pipeline.keywords import Handling
 
 
 def scanned(columns: Columns, missing: Missing) -> Batch:
-    """The stretches to test, with a warning if their calendar lacks periods."""
+    """The stretches to test."""
     batch = Batch.scan(columns, missing)
     check_calendar(batch, missing)
     return batch
 
 
 def check_calendar(batch: Batch, missing: Missing) -> None:
-    """Warn of absent periods, unless the user has asked for gaps to be closed."""
-    if batch.columns.times is not None and missing != "drop":
-        from jaxroot.data.absences import warn_of_absences
+    """A drop-in closes absent periods as its original does, and says so."""
+    if batch.columns.times is not None and not batch.columns.keywords:
+        from jaxroot.data.dates.calendars import calendar_of
 
-        warn_of_absences(batch)
+        if (calendar := calendar_of(batch.columns.times)).absent.any():
+            warn(
+                f"The rows were taken as consecutive, but {calendar.lacks()}. Fill those periods "
+                "in, or use to_numpy() to close the gaps on purpose."
+            )
 
 
 @dataclass(frozen=True)

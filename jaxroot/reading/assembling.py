@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from jaxroot.data.dates.calendars import calendar_of
 from jaxroot.data.wording import Notes, count, listing, quote
 from jaxroot.reading.describing import Description
 from jaxroot.reading.table import named
@@ -48,6 +49,23 @@ def summary(frame: pd.DataFrame, description: Description) -> str:
     layout += f", one series for each {quote(key)}" if key else ""
     first, last = frame.index[[0, -1]].astype(str)
     return f"{frame.shape[1]:,} {_pace(frame.index)}series, {first} to {last}, from {layout}"
+
+
+def calendar_note(frame: pd.DataFrame) -> str:
+    """Say what the tests will make of absent periods, and of empty days."""
+    calendar = calendar_of(frame.index)
+    if calendar.absent.any():
+        return f"{calendar.lacks()}, which tests take for missing values"
+    if calendar.spacing is None or not calendar.spacing.is_daily:
+        return ""
+    present = frame.notna().to_numpy()
+    if (np.count_nonzero(present[1:] > present[:-1], axis=0) + present[0] > 1).any():
+        return (
+            "values are missing on some days, as on weekends or holidays; "
+            "to test across them, pass missing='drop' (--missing drop)"
+        )
+    holidays = int(np.sum(calendar.spacing.gaps - 1))
+    return f"took {count(holidays, 'day')} without a row to be holidays" * (holidays > 0)
 
 
 def _frame(description: Description, notes: Notes) -> pd.DataFrame:

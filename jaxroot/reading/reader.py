@@ -1,16 +1,14 @@
 """The way from a file to a frame: load, describe, check, read."""
 
 import sys
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import IO, Literal
 
 import pandas as pd
 
-from jaxroot.data.dates.calendars import absence_warning, holiday_note
 from jaxroot.data.wording import Notes, option
-from jaxroot.reading.assembling import assemble, summary
+from jaxroot.reading.assembling import assemble, calendar_note, summary
 from jaxroot.reading.binary import DATASET, WORKBOOK, load_dataset, load_sheet
 from jaxroot.reading.checking import check
 from jaxroot.reading.decoding import decode
@@ -77,7 +75,7 @@ def read(
     sheet
         The name of a sheet in a workbook.
     quiet
-        Whether to keep the notes off standard error. Warnings are still given.
+        Whether to keep the notes off standard error.
 
     Returns
     -------
@@ -93,11 +91,6 @@ def read(
         If its format needs python-calamine or pyarrow, which is not installed.
     OSError
         If it cannot be opened.
-
-    Warns
-    -----
-    UserWarning
-        If periods are absent from the calendar.
 
     Examples
     --------
@@ -132,11 +125,9 @@ def read(
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from error.__cause__
     if not quiet:
-        details = "; ".join(dict.fromkeys(filter(None, [*notes, holiday_note(frame)])))
+        details = "; ".join(dict.fromkeys(filter(None, [*notes, calendar_note(frame)])))
         for line in filter(None, [summary(frame, descriptions[0]), details]):
             print(f"note: {line}", file=sys.stderr)
-    if absence := absence_warning(frame.index):
-        warnings.warn(f"{name}: {absence}", stacklevel=2)
     return frame
 
 

@@ -248,6 +248,6 @@ def test_no_time_keeps_the_rows_in_order_and_a_gap_is_named_once(command, tmp_pa
     y, years = walks(60, 1)[:, 0], np.delete(np.arange(2019, 1949, -1), range(20, 30))
     pd.DataFrame({"year": years, "y": y}).to_csv(tmp_path / "years.csv", index=False)
     for flags, expected, warned in (("--no-time", y, 0), ("", y[::-1], 1)):
-        _, out, err = command(f"test --format json {flags}", tmp_path / "years.csv")
+        _, out, err = command(f"test --format json --missing drop {flags}", tmp_path / "years.csv")
         assert json.loads(out)[0]["statistic"] == pytest.approx(jaxroot.adf(expected).statistic)
         assert err.count("calendar lacks") == warned

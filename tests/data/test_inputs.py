@@ -122,6 +122,7 @@ def test_missing_options():
         "drop": y[~np.isnan(y)],
         "longest": y[22:],
         "interpolate": filled,
+        "zero": np.nan_to_num(y[1:]),
     }.items():
         result = kpss(np.column_stack([y, VALUES[:, 1]]), missing=missing)
         assert result.statistic[0] == pytest.approx(kpss(clean).statistic, rel=1e-12)

@@ -1,6 +1,7 @@
 """Rows move for what is certainly time, stay for what is not, and a doubt is always voiced."""
 
 import functools
+import re
 import subprocess
 import sys
 
@@ -9,6 +10,9 @@ import pandas as pd
 import pytest
 
 import jaxroot
+from jaxroot.data.containers import as_columns
+from jaxroot.data.differences import by_orders
+from jaxroot.methods.cointegration.systems.sample import Systems
 from tests.support import walks
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -155,25 +159,55 @@ def test_nights_weekends_holidays_and_irregular_times_get_no_warning(dates):
 
 
 @pytest.mark.parametrize(
-    ("dates", "lacks"),
+    ("dates", "absent"),
     [
-        (MONTHS.delete(20), "1 period"),
-        (MONTHS.to_timestamp().delete(slice(9, 21)).strftime("%m/%d/%Y"), "12 months"),
-        (pd.Index(range(1930, 1990), name="year").delete(slice(10, 16)), "6 periods"),
-        (TRADING.delete(slice(100, 120)), "20 weekdays"),
-        (TRADING[np.arange(400) % 11 < 7], "144 weekdays"),
-        (pd.date_range("2020-03-01", periods=60).delete([20, 21]), "2 days"),
-        (pd.date_range("2020", periods=60, freq="W").delete(30), "1 period"),
-        (HOURS.delete(slice(100, 103)), "3 periods"),
-        (HOURS.delete(slice(100, 172)), "72 periods"),
+        (MONTHS, [20]),
+        (MONTHS.to_timestamp(), slice(9, 21)),
+        (MONTHS.to_timestamp("M"), slice(9, 21)),
+        (QUARTERS.to_timestamp().tz_localize("UTC"), [7, 30, 31]),
+        (pd.Index(range(1930, 1990), name="year"), slice(10, 16)),
+        (pd.Index(range(60), name="t"), [10, 30, 50]),
+        (pd.Index(1990 + np.arange(60) / 4, name="time"), [10, 11, 12]),
+        (TRADING[:60], slice(20, 40)),
+        (TRADING[:66], np.arange(66) % 11 // 4 == 1),
+        (pd.date_range("2020-03-01", periods=60), [20, 21]),
+        (pd.date_range("2020-03-01", periods=100), ~np.isin(np.arange(100) % 11, (0, 1, 3, 4, 7))),
+        (pd.date_range("2020", periods=60, freq="W"), [30]),
+        (HOURS[:60], slice(30, 33)),
+        (HOURS, slice(100, 172)),
     ],
 )
-def test_absent_periods_get_a_warning_in_every_container(dates, lacks):
-    series = pd.Series(walks(len(dates), 1)[:, 0], dates)
-    for data in (series, {"a": series, "b": series.iloc[:8]}, pd.concat({"a": series})):
-        with pytest.warns(UserWarning, match=f"lacks {lacks},"):
-            adf(data)
-        adf(data, missing="drop")
+def test_an_absent_period_is_a_missing_value_in_every_container(dates, absent):
+    holed = pd.Series(walks(len(dates), 1)[:, 0], dates)
+    whole, holed.iloc[absent] = holed.iloc[:30].copy(), np.nan
+    series, first = holed.dropna(), str(dates[holed.isna()][0]).removesuffix(" 00:00:00")
+    with pytest.raises(ValueError, match=f"gap at {re.escape(first)}.*missing='drop'"):
+        adf(series)
+    for data in ({"a": series, "b": whole}, pd.concat({"a": series, "b": whole})):
+        with pytest.warns(jaxroot.SeriesWarning, match="a has a gap"):
+            assert adf(data).status.tolist() == ["gap", "ok"]
+        for missing in ("drop", "interpolate", "zero"):
+            expected = pytest.approx(adf(holed.to_numpy(), missing=missing).statistic)
+            assert adf(series, missing=missing).statistic == expected
+            assert adf(data, missing=missing).statistic["a"] == expected
+
+
+def test_absent_periods_are_missing_for_systems_panels_and_differences():
+    holed = pd.DataFrame(walks(60, 3), MONTHS, list("abc"))
+    holed.iloc[20:25] = np.nan
+    frame, long = holed.dropna(), pd.concat({"u": holed.dropna()})
+    for function in (jaxroot.panel.ips, jaxroot.nyblom_harvey, jaxroot.johansen):
+        with pytest.raises(ValueError, match="gap"):
+            function(frame)
+    expected = Systems.read(holed, missing="interpolate").batch.stretches(np.arange(1))
+    for data, keywords in (frame, {}), ({"u": frame}, {}), (long, {"value": list("abc")}):
+        found = Systems.read(data, missing="interpolate", **keywords).batch
+        np.testing.assert_array_equal(found.stretches(np.arange(1)), expected)
+    filled = holed.interpolate().diff().loc[frame.index]
+    steps = {"trim": holed.diff().loc[frame.index], "drop": frame.diff(), "interpolate": filled}
+    for missing, expected in steps.items():
+        found = by_orders(as_columns(frame), np.ones(3), None, False, 1, missing)
+        pd.testing.assert_frame_equal(found, expected)
 
 
 @pytest.mark.parametrize("name", ["macro", "gdp", "exchange_rates"])

@@ -3,6 +3,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
+from jaxroot.data.panel_relations import read_relations
 from jaxroot.data.panels import read_panel
 from tests.support import walks
 
@@ -70,3 +71,13 @@ def test_dates_that_no_unit_has_yet_are_cut():
 def test_errors(data, names, message):
     with pytest.raises(ValueError, match=message):
         read_panel(data, **names)
+
+
+def test_one_series_is_the_regressor_of_every_unit():
+    oil = pd.Series(np.arange(8.0), range(1999, 2007), name="oil")
+    expected = read_relations(WIDE, pd.DataFrame(dict.fromkeys(WIDE, oil)))[0].read(slice(None))
+    for x in (oil, oil.to_frame(), [oil], {"oil": oil}):
+        np.testing.assert_array_equal(read_relations(WIDE, x)[0].read(slice(None)), expected)
+    np.testing.assert_array_equal(read_relations(LONG, oil, **NAMES)[0].read(slice(None)), expected)
+    with pytest.raises(ValueError, match="lacks the units b, c"):
+        read_relations(WIDE, WIDE[["a"]])

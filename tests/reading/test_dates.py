@@ -1,7 +1,5 @@
 """How dates are written, and what their calendar looks like."""
 
-import warnings
-
 import pandas as pd
 import pytest
 
@@ -99,7 +97,6 @@ def test_the_regular_calendar_settles_day_and_month(parse, notes, form, said, fr
     assert said in notes()
 
 
-@pytest.mark.filterwarnings("ignore:.*calendar lacks")
 @pytest.mark.parametrize(
     ("dates", "cause"),
     [
@@ -143,31 +140,18 @@ def test_a_named_column_of_dates(parse):
     assert parse(content, time="paid")["x"].tolist() == [2, 1]
 
 
-@pytest.mark.parametrize(
-    ("index", "said"),
-    [
-        (pd.Index(range(1990, 2020)), "8 periods"),
-        (pd.period_range("1990Q1", periods=30, freq="Q"), "8 periods"),
-        (pd.date_range("1990-01-31", periods=30, freq="BME"), "8 months"),
-        (pd.date_range("1990-01-01", periods=30, freq="QS"), "8 periods"),
-        (pd.date_range("1990-01-01", periods=30, freq="W"), "8 periods"),
-        (pd.date_range("1990-01-01", periods=30, freq="D"), "8 days"),
-        (pd.date_range("1990-01-01", periods=30, freq="B"), "8 weekdays"),
-        (pd.date_range("1990-01-01", periods=30, freq="h"), "8 periods"),
-    ],
-)
-def test_absent_periods_give_a_warning(parse, index, said):
-    with warnings.catch_warnings(action="error"):
-        parse(dated(index.astype(str)))
-    with pytest.warns(UserWarning, match=f"lacks {said}"):
-        frame = parse(dated(index.delete(range(5, 13)).astype(str)), quiet=True)
-    assert len(frame) == 22
+@pytest.mark.parametrize("freq", ["YS", "QS", "BME", "W", "D", "B", "h"])
+def test_absent_periods_are_noted(parse, notes, freq):
+    index = pd.date_range("1990-01-01", periods=30, freq=freq)
+    parse(dated(index.astype(str)))
+    assert "lacks" not in notes()
+    assert len(parse(dated(index.delete(range(5, 13)).astype(str)))) == 22
+    assert "lacks 8 of its periods" in notes()
 
 
-def test_holidays_without_a_row_are_only_noted(parse, notes):
-    with warnings.catch_warnings(action="error"):
-        parse(dated(pd.bdate_range("2020-12-21", periods=9).delete(4).astype(str)))
-    assert "1 weekday without a row" in notes()
+def test_holidays_without_a_row_are_noted(parse, notes):
+    parse(dated(pd.bdate_range("2020-12-21", periods=9).delete(4).astype(str)))
+    assert "1 day without a row" in notes()
 
 
 @pytest.mark.parametrize(("freq", "advised"), [("B", True), ("MS", False)])

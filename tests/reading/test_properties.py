@@ -7,8 +7,6 @@ import pytest
 
 from tests.reading.dress import damaged, dressed
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*calendar lacks")
-
 
 def test_a_frame_in_random_dress_comes_back_or_is_refused(parse):
     rng, refusals = np.random.default_rng(0), []

@@ -10,8 +10,6 @@ import pytest
 from jaxroot.cli.file_options import add_file_options, file_keywords
 from jaxroot.reading import limits
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*calendar lacks")
-
 SPELLED_OUT = re.compile(r"(\w+)=('[^']*'|\[[^]]*\]|True|False) \((--[^)]*)\)")
 
 

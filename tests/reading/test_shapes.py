@@ -6,8 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*calendar lacks")
-
 MONTHS = pd.period_range("2001-01", periods=36, freq="M")
 QUARTERS = pd.period_range("2001Q1", periods=12, freq="Q")
 DAYS = pd.bdate_range("2021-01-04", periods=36)

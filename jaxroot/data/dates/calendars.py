@@ -1,12 +1,15 @@
-"""The spacing of dates: whether it is regular, which periods are absent, which are holidays."""
+"""The calendar that some times keep: its step, its seasons, and the periods that they lack."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.wording import count
+MAX_ABSENT = 10_000_000
+"""The periods that one calendar may lack."""
 
 _LONGEST_HOLIDAY = 7
 """In working days: some exchanges close for as long at the lunar new year."""
@@ -14,36 +17,123 @@ _LONGEST_CLOSURE = 10
 """What passes for a holiday in a series of many years."""
 _MOST_HOLIDAYS = 0.15
 """As a share of the working days."""
-_CLOSED_EVERYWHERE = ("12-24", "12-25", "12-26", "12-31", "01-01", "02-29")
+_CLOSED_EVERYWHERE = (1224, 1225, 1226, 1231, 101, 229)
+_MOST_IN_A_DAY = 96
 _DAY, _HOUR = np.timedelta64(1, "D"), np.timedelta64(1, "h")
 
 
-class Spacing(NamedTuple):
-    """The distances between sorted dates, on the scale that suits them."""
+@dataclass(frozen=True)
+class Spacing:
+    """The distances between sorted times, on the scale that suits them."""
 
     scale: str
-    gaps: NDArray[np.int64]
+    """One of "month", "day", "weekday", "clock" and "period"."""
+    gaps: NDArray[Any]
+    working: tuple[bool, ...] = (True,) * 7
+    """The days of the week that count, from Monday."""
 
-    @property
+    @cached_property
     def step(self) -> float:
         """The most common distance."""
         sizes, counts = np.unique(self.gaps[self.gaps > 0], return_counts=True)
         return sizes[counts.argmax()].item() if sizes.size else 1
 
     @property
-    def absent(self) -> NDArray[np.int64]:
-        """How many periods are absent after each date."""
-        return np.maximum(np.rint(self.gaps / self.step).astype(np.int64) - 1, 0)
-
-    @property
     def has_step(self) -> bool:
-        """Whether that distance is common enough to be a calendar's."""
-        return bool(np.mean(np.abs(self.gaps / self.step - 1) < 0.1) >= 0.4)
+        """Whether that distance is a calendar's: common enough, or one whole day or period."""
+        is_whole = self.step == 1 and self.scale != "clock"
+        return is_whole or bool(np.mean(np.abs(self.gaps / self.step - 1) < 0.1) >= 0.4)
 
     @property
     def is_daily(self) -> bool:
         """Whether the step is a day, or a working day."""
         return self.scale in ("day", "weekday") and self.step == 1
+
+
+class Calendar(NamedTuple):
+    """What some ascending times say of their calendar."""
+
+    times: pd.Index
+    absent: NDArray[np.int64]
+    """How many periods have no row after each time but the last."""
+    spacing: Spacing | None = None
+    """None if the times keep no regular step."""
+    period: int | None = None
+    """The periods in a year, a week or a day, if the times leave no doubt."""
+
+    @property
+    def slots(self) -> NDArray[np.int64]:
+        """Where each time stands once the absent ones have rows."""
+        return np.concatenate([[0], np.cumsum(self.absent + 1)])
+
+    def lacks(self) -> str:
+        """The absent periods, for a message."""
+        before, after = self.times[self.absent.argmax() :][:2].astype(str)
+        return (
+            f"the calendar lacks {self.absent.sum():,} of its periods, with the widest gap between "
+            f"{before} and {after}"
+        )
+
+    def filled(self) -> pd.Index:
+        """The times, with those that are absent."""
+        if self.spacing is None or not self.absent.any():
+            return self.times
+        if self.absent.sum() > MAX_ABSENT:
+            raise ValueError(
+                f"Past the limit of {MAX_ABSENT:,}, {self.lacks()}. Correct the dates, or pass "
+                "missing='drop' to close the gaps."
+            )
+        last = np.repeat(np.arange(len(self.times)), np.append(self.absent + 1, 1))
+        since, times = np.arange(len(last)) - self.slots[last], self.times[last]
+        if isinstance(times, pd.DatetimeIndex) and self.spacing.scale != "clock":
+            days = times.tz_localize(None).to_numpy().astype("M8[D]")
+            later = _later(days, since * int(self.spacing.step), self.spacing)
+            return times + (later - days) * (since > 0)
+        moments = np.asarray(ticks(self.times))
+        steps = np.append(np.diff(moments) / (self.absent + 1), 0)[last] * since
+        if times.dtype.kind in "mM":
+            return times + steps.astype(f"m8[{pd.array(times).unit}]")
+        return times + steps.astype(moments.dtype)
+
+
+def _later(days: NDArray[Any], steps: NDArray[Any], spacing: Spacing) -> NDArray[Any]:
+    """So many months or working days after some days. The end of a month stays one."""
+    if spacing.scale != "month":
+        return np.busday_offset(days, steps, "backward", spacing.working)
+    months = days.astype("M8[M]")
+    ends = (months + steps + 1).astype("M8[D]") - 1
+    same_day = np.minimum((months + steps) + (days - months), ends)
+    return np.where((days + 1).astype("M8[M]") > months, ends, same_day)
+
+
+def calendar_of(times: pd.Index, strict: bool = False) -> Calendar:
+    """Nights and weekends are never absent, and holidays only if ``strict``, as for seasons."""
+    none = np.zeros(max(len(times) - 1, 0), np.int64)
+    if len(times) < 3 or ticks(times) is None:
+        return Calendar(times, none)
+    moments = _as_moments(times, strict)
+    spacing = spacing_of(moments)
+    if strict and spacing.scale == "clock" and isinstance(times, pd.DatetimeIndex) and times.tz:
+        spacing = spacing_of(times.tz_convert(None))  # which summer time does not disturb
+    if not spacing.has_step:
+        return Calendar(times, none)
+    period = _period(moments, spacing)
+    absent = np.maximum(np.rint(spacing.gaps / spacing.step).astype(np.int64) - 1, 0)
+    if absent.any() and not (strict and spacing.is_daily):
+        closed = _is_closed(moments, spacing, absent) & (absent > 0)
+        if not strict or np.count_nonzero(closed) >= max(2, len(times) / 500):
+            period, absent = None, absent * ~closed  # sessions have a length that is unknown
+    return Calendar(times, absent, spacing, period)
+
+
+def _period(moments: pd.Index, spacing: Spacing) -> int | None:
+    if not isinstance(moments, pd.DatetimeIndex):
+        return None
+    if spacing.scale in ("day", "weekday"):
+        return {1: sum(spacing.working), 7: 52}.get(int(spacing.step))
+    whole = 12 if spacing.scale == "month" else int(_DAY // np.timedelta64(1, moments.unit))
+    period, rest = divmod(whole, int(spacing.step))
+    return period if rest == 0 and 2 <= period <= _MOST_IN_A_DAY else None
 
 
 def is_regular(index: pd.Index) -> bool:
@@ -62,37 +152,10 @@ def ticks(index: pd.Index) -> NDArray[Any] | None:
     return index.to_numpy() if index.dtype.kind in "iuf" else None
 
 
-def absence_warning(index: pd.Index) -> str | None:
-    """Describe the periods that a sorted index lacks, if it has a regular calendar.
-
-    Nights, weekends and holidays are no cause, nor are times that keep no regular step.
-    """
-    if len(index) < 3 or ticks(index) is None:
-        return None
-    if isinstance(index, pd.DatetimeIndex) and index.freq is not None:
-        return None
-    times = as_moments(index)
-    spacing = spacing_of(times)
-    absent = spacing.absent
-    if not absent.any() or not spacing.has_step:
-        return None
-    absent[is_closed(times, spacing)] = 0
-    if not absent.any():
-        return None
-    widest = int(absent.argmax())
-    before, after = index[widest : widest + 2].astype(str)
-    noun = spacing.scale if spacing.step == 1 else "period"
-    return (
-        f"the calendar lacks {count(int(absent.sum()), noun)}, with the widest gap between "
-        f"{before} and {after}; tests will take the rows as consecutive"
-    )
-
-
-def as_moments(index: pd.Index) -> pd.Index:
+def _as_moments(index: pd.Index, every_period: bool) -> pd.Index:
     """Timestamps for what counts days or less: periods, Unix times and serial days."""
     if isinstance(index, pd.PeriodIndex):
-        is_short = index.freqstr[-1] in "Dhns"
-        return index.to_timestamp() if is_short else index
+        return index.to_timestamp() if every_period or index.freqstr[-1] in "BDhns" else index
     if isinstance(index, pd.DatetimeIndex):
         return index.tz_localize(None)
     if index.dtype.kind in "iuf":
@@ -106,9 +169,8 @@ def as_moments(index: pd.Index) -> pd.Index:
     return index
 
 
-def is_closed(index: pd.Index, spacing: Spacing) -> NDArray[np.bool_]:
+def _is_closed(index: pd.Index, spacing: Spacing, absent: NDArray[np.int64]) -> NDArray[np.bool_]:
     """The gaps in which nothing was to be observed."""
-    absent = spacing.absent
     if spacing.is_daily and spacing.scale == "weekday":
         is_few = absent.sum() <= _LONGEST_HOLIDAY + _MOST_HOLIDAYS * len(index)
         longest = np.clip(len(index) // 200, _LONGEST_HOLIDAY, _LONGEST_CLOSURE)
@@ -118,11 +180,9 @@ def is_closed(index: pd.Index, spacing: Spacing) -> NDArray[np.bool_]:
     moments = index.to_numpy()
     if spacing.is_daily:
         edges = (pd.DatetimeIndex(days) for days in (moments[:-1] + _DAY, moments[1:] - _DAY))
-        first, last = (days.strftime("%m-%d").isin(_CLOSED_EVERYWHERE) for days in edges)
+        first, last = (np.isin(100 * days.month + days.day, _CLOSED_EVERYWHERE) for days in edges)
         return first & last & (absent <= 3)
-    if spacing.scale != "period":
-        return np.zeros(len(absent), bool)
-    return _is_between_sessions(moments, absent > 0)
+    return _is_between_sessions(moments, absent > 0) & (spacing.scale == "clock")
 
 
 def _leap_each_year(resumes: pd.Index) -> bool:
@@ -130,8 +190,9 @@ def _leap_each_year(resumes: pd.Index) -> bool:
     if resumes.dtype.kind not in "iuf" or len(resumes) < 2:
         return False
     numbers = resumes.to_numpy()
-    parts = np.round(numbers % 1, 6) if numbers.dtype.kind == "f" else numbers % 10
-    return bool(np.isin(parts, (1, 0.1, 0.01)).all() and np.ptp(np.diff(numbers)) < 1e-6)
+    is_whole = (numbers % 1 == 0).all()
+    firsts = np.isin(numbers % 10 if is_whole else np.round(numbers % 1, 6), (1, 0.1, 0.01))
+    return bool(firsts.all() and np.ptp(np.diff(numbers)) < 1e-6 and numbers[0] > 1e4 * is_whole)
 
 
 def _is_between_sessions(moments: NDArray[Any], gapped: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -155,47 +216,22 @@ def _weekdays(days: NDArray[Any]) -> NDArray[np.int64]:
     return (days.astype(np.int64) + 3) % 7
 
 
-def holiday_note(frame: pd.DataFrame) -> str | None:
-    """Describe the weekends and holidays of daily data, whether empty or left out."""
-    if len(frame) < 3 or not isinstance(frame.index, pd.DatetimeIndex):
-        return None
-    spacing = spacing_of(frame.index)
-    if not spacing.is_daily:
-        return None
-    days = np.zeros(len(frame), dtype=bool)
-    for present in frame.notna().to_numpy().T:
-        rows = np.flatnonzero(present)
-        breaks = np.diff(rows) - 1
-        if breaks.any() and np.median(breaks[breaks > 0]) <= _LONGEST_HOLIDAY:
-            days[rows[0] : rows[-1]] |= ~present[rows[0] : rows[-1]]
-    if days.any():
-        return (
-            f"values are missing on {count(int(days.sum()), 'day')}, as on weekends or holidays; "
-            "to test across them, pass missing='drop' (--missing drop)"
-        )
-    if spacing.scale == "weekday" and spacing.absent.any() and not absence_warning(frame.index):
-        return f"took {count(int(spacing.absent.sum()), 'weekday')} without a row to be holidays"
-    return None
-
-
 def spacing_of(index: pd.Index) -> Spacing:
     """The distances between sorted times, in months, days, working days or their own ticks."""
     if not isinstance(index, pd.DatetimeIndex):
         return Spacing("period", np.diff(np.asarray(ticks(index))))
     moments = index.tz_localize(None).to_numpy()
-    days = moments.astype("datetime64[D]")
-    day_gaps = np.diff(days).astype(np.int64)
-    month_gaps = np.diff(moments.astype("datetime64[M]")).astype(np.int64)
-    if not day_gaps.all():
-        return Spacing("period", np.diff(moments).astype(np.int64))
-    if month_gaps.all() and day_gaps.min() >= 20:
-        return Spacing("month", month_gaps)
-    spacing = Spacing("day", day_gaps)
+    days = moments.astype("M8[D]")
+    spacing = Spacing("day", np.diff(days).astype(np.int64))
+    if not spacing.gaps.all():
+        return Spacing("clock", np.diff(moments).astype(np.int64))
+    if spacing.gaps.min() >= 20 and (months := np.diff(days.astype("M8[M]"))).all():
+        return Spacing("month", months.astype(np.int64))
     counts = np.bincount(_weekdays(days), minlength=7)
     working = (
         4 * counts > counts.max() if len(days) > 20 else np.arange(7) < 5 + 2 * counts[5:].any()
     )
     if spacing.step == 1 and not working.all():
         between = np.busday_count(days[:-1] + _DAY, days[1:], weekmask=working.tolist())
-        return Spacing("weekday", between.astype(np.int64) + 1)
+        return Spacing("weekday", between.astype(np.int64) + 1, tuple(working.tolist()))
     return spacing

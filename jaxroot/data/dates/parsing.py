@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.dates.calendars import absence_warning, is_regular
+from jaxroot.data.dates.calendars import calendar_of, is_regular
 from jaxroot.data.dates.spellings import Fields, is_date, split_dates
 from jaxroot.data.wording import Notes, quote
 
@@ -177,9 +177,8 @@ def _choose_order(fields: Fields, texts: Sequence[str]) -> str:
             del readings["ymd"]
     even = [order for order, index in readings.items() if is_regular(index)]
     if not even and "ymd" in readings:
-        even = [
-            o for o, each in readings.items() if not absence_warning(each.unique().sort_values())
-        ]
+        calendars = {o: calendar_of(each.unique().sort_values()) for o, each in readings.items()}
+        even = [order for order, calendar in calendars.items() if not calendar.absent.any()]
     if len(readings) == 1 or len(even) == 1:
         return next(iter(even or readings))
     first, second, *_ = readings.values()

@@ -96,7 +96,7 @@ def test_those_remedies(result):
     ("y", "x", "keywords", "message"),
     [
         (Y, VALUE.drop(columns="ibm"), {}, "lacks the units ibm"),
-        (Y, VALUE["ibm"], {}, "each unit needs its own"),
+        (Y, VALUE.to_numpy()[:, :2], {}, "a series for each, or one for all"),
         (Y.to_numpy(), VALUE.to_numpy()[1:], {}, "20, 19 observations"),
         (LONG, "value", KEYS, "Say with value= which column is y"),
         (LONG, "sales", KEYS, "x names 'sales', but the table has 'invest'"),
