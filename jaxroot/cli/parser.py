@@ -138,7 +138,7 @@ def _add_data(parser: argparse.ArgumentParser, lists_differences: bool = False) 
         group.add_argument("--diff", action="count", default=0, help=text)
     group.add_argument(
         "--missing",
-        choices=("trim", "drop", "longest", "interpolate", "raise"),
+        choices=("trim", "drop", "longest", "interpolate", "zero", "raise"),
         help="what to do about gaps (default: trim the ends, and report a gap inside)",
     )
 

@@ -16,6 +16,7 @@ from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing, warn
 from jaxroot.data.resident import send, worth_sending
 from jaxroot.engine.buckets import Indices
+from jaxroot.limits import check_limit
 
 
 def _sorted_alike(y: Columns, x: Columns) -> Common | None:
@@ -167,6 +168,7 @@ def every_pair(columns: Columns) -> Columns:
     """Each series followed by each later one, named by (y, x)."""
     if columns.count < 2:
         raise ValueError("Pairs need at least two series; pass a frame with one in each column.")
+    check_limit("systems", columns.count * (columns.count - 1) // 2)
     return gathered(columns, np.column_stack(np.triu_indices(columns.count, 1)), ["y", "x"])
 
 

@@ -8,7 +8,7 @@ from jaxroot.processes.resampling import SCHEMES, SPECIAL_SCHEMES
 
 
 def _store_counts(spec: "Simulation | Bootstrap") -> None:
-    object.__setattr__(spec, "reps", check_count("reps", spec.reps, 1))
+    object.__setattr__(spec, "reps", check_count("reps", spec.reps, 1, "draws"))
     object.__setattr__(spec, "seed", check_count("seed", spec.seed))
 
 

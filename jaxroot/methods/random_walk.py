@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Literal, Self, Unpack
 import numpy as np
 
 from jaxroot import kernels
+from jaxroot.limits import check_option_limit
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
@@ -158,6 +159,7 @@ def variance_ratio(
     (1.31, True)
     """
     given: Any = horizon
+    check_option_limit("horizon", given)
     horizons = horizons_of(tuple(given) if _are_several(given) else given)
     horizon = horizons if len(horizons) > 1 else horizons[0]
     return answer(VARIANCE_RATIO, locals())

@@ -9,6 +9,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import DTypeLike, NDArray
 
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices
@@ -22,6 +23,7 @@ from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Procedure, Reference, Test
 from jaxroot.inference.simulation import sizes_for
+from jaxroot.limits import check_test_limits
 from jaxroot.pipeline.declaration import Declaration, R, Trial, as_declaration
 from jaxroot.pipeline.evaluation import load_series
 from jaxroot.pipeline.failures import report_failures, report_method
@@ -51,6 +53,7 @@ def read_sample(
     """Act on the keywords that every test takes."""
     if unknown := [name for name in layout if name not in kind.keywords]:
         raise TypeError(f"There is no option {unknown[0]!r} here; see the function's help.")
+    check_flag("drop_units", layout.get("drop_units", False))
     runner = Runner.create(dtype, progress)
     return kind.read(*data, **layout), runner
 
@@ -65,6 +68,7 @@ def prepare(
     """Check the options against the sample, before anything is compiled."""
     test = replace(test, width=sample.batch.columns.width)
     _, method = test.min_length, resolve_method(test, inference)
+    check_test_limits(test.procedure.key, test.options, sample.batch.length, test.width)
     report_method(test, method)
     return Trial(test, sample, method, sample.checked(test, method, runner), arguments or {})
 

@@ -17,6 +17,7 @@ from jaxroot.inference.traced import bootstrap_pvalue, table_reader
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.meshes import on_any_mesh
 from jaxroot.kernels.blocks.tracing import as_float, check_count, check_size, precise
+from jaxroot.limits import check_test_limits
 from jaxroot.pipeline.declaration import TestLike, take_apart
 from jaxroot.pipeline.evaluation import TRUSTED_CONDITIONING
 from jaxroot.pipeline.failures import report_method
@@ -60,6 +61,7 @@ def _bound(test: TestLike, length: int, options: dict[str, Any]) -> tuple[Test, 
     listed = {k: tuple(v) for k, v in options.items() if isinstance(v, list | range)}
     bound = call.procedure.bind(**options | listed)
     check_size(check_count("length", length, 1), bound.min_length)
+    check_test_limits(bound.procedure.key, bound.options, length)
     bound.check_max_lags(length)
     jax.eval_shape(bound.compared, jax.ShapeDtypeStruct((length,), np.float32))
     return bound, inference

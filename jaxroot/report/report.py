@@ -13,6 +13,7 @@ import numpy as np
 
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text, printable
+from jaxroot.limits import check_limit
 from jaxroot.report.files import FilePath, write_text
 from jaxroot.report.table import Table
 
@@ -115,7 +116,8 @@ class Report(abc.ABC):
 
         if Path(path).suffix.lower() != ".xlsx":
             raise ValueError(f"Excel opens a workbook only if its name ends in .xlsx, not {path}.")
-        table, records = self._table(), _with_infinity_spelled(self._records())
+        check_limit("sheet rows", len(records := self._records()))
+        table, records = self._table(), _with_infinity_spelled(records)
         rows = (map(_json_value, row) for row in records.itertuples(index=False))
         listed = [map(str, records), *rows]
         workbook.write(path, table.cells(digits), table.title, table.note, listed)

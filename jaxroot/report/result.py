@@ -15,6 +15,7 @@ from jaxroot.data.deferred import pd
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
 from jaxroot.inference.procedure import Hypothesis
+from jaxroot.kernels.blocks.tracing import check_between
 from jaxroot.report import plots
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.table import Table, number_text
@@ -29,8 +30,7 @@ _HEADINGS = {"pvalue": "p-value", "half_life": "half-life"}
 
 def check_level(alpha: float, smallest: float = 0.0) -> None:
     """Raise unless p-values that are never below ``smallest`` can reject at ``alpha``."""
-    if not 0 < alpha < 1:
-        raise ValueError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha!r}.")
+    check_between("alpha", alpha, 0, 1, 0.05)
     if alpha < smallest:
         raise ValueError(
             f"With {round(1 / smallest) - 1:,} draws no p-value can be as small as {alpha:g}; "

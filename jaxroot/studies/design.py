@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Reference, Test
 from jaxroot.kernels.blocks.tracing import check_count, check_size
+from jaxroot.limits import LIMITS, check_limit, check_test_limits
 from jaxroot.pipeline.declaration import Call
 from jaxroot.pipeline.keywords import Handling
 from jaxroot.processes.base import Process
@@ -67,7 +69,8 @@ def _values(name: str, values: Any) -> list[Any]:
     """One value or several, as a list of plain Python values."""
     if hasattr(values, "tolist"):
         values = values.tolist()
-    listed = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
+    several = values if np.iterable(values) and not isinstance(values, str) else [values]
+    listed = list(itertools.islice(several, LIMITS["designs"].most + 1))
     if not listed:
         raise ValueError(f"{name} has no values; give at least one.")
     return [tuple(value) if isinstance(value, list) else value for value in listed]
@@ -76,11 +79,15 @@ def _values(name: str, values: Any) -> list[Any]:
 def design_points(process: Process, length: int | Iterable[int], grid: Grid | None) -> list[Point]:
     """Every combination, the lengths varying slowest."""
     check_process(process)
+    if not isinstance(grid, Mapping | None):
+        raise TypeError(f"grid must be a dict such as {{'phi': [1, 0.9]}}, not {grid!r}.")
     axes = {name: _values(f"grid[{name!r}]", values) for name, values in (grid or {}).items()}
+    lengths = _values("length", length)
+    check_limit("designs", math.prod(map(len, [lengths, *axes.values()])))
     combinations = [dict(zip(axes, c, strict=True)) for c in itertools.product(*axes.values())]
     return [
         Point(check_count("length", size, 1), values, varied(process, values))
-        for size in _values("length", length)
+        for size in lengths
         for values in combinations
     ]
 
@@ -91,6 +98,7 @@ def _data_at(point: Point) -> jax.ShapeDtypeStruct:
         raise ValueError(
             f"sample(key, {point.length}) must put dates first, not give {data.shape}."
         )
+    check_limit("points", data.size)
     return data
 
 
@@ -108,6 +116,7 @@ def bound(label: str, call: Call, point: Point) -> Test:
     options.pop("inference", None)
     test = dataclasses.replace(call.procedure.bind(**options), width=data.shape[1:])
     check_size(point.length, test.min_length)
+    check_test_limits(test.procedure.key, test.options, point.length, test.width)
     test.check_max_lags(point.length)
     return test
 

@@ -15,7 +15,8 @@ from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.evidence import read_draws
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, rows
-from jaxroot.kernels.blocks.tracing import check_count
+from jaxroot.kernels.blocks.tracing import check_count, check_flag
+from jaxroot.limits import check_limit
 from jaxroot.pipeline.declaration import Tests, labelled_calls
 from jaxroot.pipeline.failures import report_method
 from jaxroot.platforms import tracing_for
@@ -106,9 +107,15 @@ def monte_carlo(
     [0.0, 1.0]
     """
     reps, seed = check_count("reps", reps, 1), check_count("seed", seed)
+    check_flag("warp_speed", warp_speed)
+    if not isinstance(size_adjusted, Mapping):
+        check_flag("size_adjusted", size_adjusted)
+    if not isinstance(checkpoint, str | os.PathLike | None):
+        raise TypeError(f"checkpoint must be the path of a file, not {checkpoint!r}.")
     check_level(alpha, 1 / (1 + reps) if size_adjusted or warp_speed else 0)
     runner, calls = Runner.create(dtype, progress), labelled_calls(tests)
     points = design_points(process, length, grid)
+    check_limit("replications", reps * len(points) * len(calls))
     nested = not (size_adjusted or warp_speed)
     with exclusive(checkpoint):
         ledger = Ledger(checkpoint, reps, calls)

@@ -10,10 +10,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.limits import check_option_limit
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwert_short
 from jaxroot.kernels.blocks.sums import delayed_by_bits, lag_products, running_sum
-from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.blocks.tracing import Count, check_between
 from jaxroot.platforms import by_platform
 
 _BARTLETT_RATE = 1.1447
@@ -30,8 +31,7 @@ class Andrews:
     phi: float
 
     def __post_init__(self) -> None:
-        if not -1 < self.phi < 1:
-            raise ValueError(f"Andrews(phi) needs a coefficient in (-1, 1), not {self.phi!r}.")
+        check_between("phi", self.phi, -1, 1, 0.9)
 
     def __call__(self, length: int) -> int:
         """The bandwidth for a series of this length."""
@@ -60,6 +60,7 @@ def length_for_bandwidth(bandwidth: Bandwidth) -> int:
             f"bandwidth={bandwidth!r} is not available; use a number of at least 0, "
             "'auto', 'long', 'short', 'ndiffs' or Andrews(phi)."
         )
+    check_option_limit("bandwidth", bandwidth)
     return math.floor(float(bandwidth)) + 1
 
 

@@ -12,6 +12,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.meshes import on_any_mesh
+from jaxroot.limits import check_option_limit
 from jaxroot.platforms import computable
 
 P = ParamSpec("P")
@@ -41,12 +42,20 @@ def precise(function: Callable[P, R]) -> Callable[P, R]:
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
     """Make a function a kernel: jitted, precise, and static in every keyword but ``length``."""
-    static = [
-        name
+    options = {
+        name: parameter.annotation
         for name, parameter in inspect.signature(function).parameters.items()
         if parameter.kind is parameter.KEYWORD_ONLY and name != "length"
-    ]
-    return jax.jit(on_any_mesh(precise(function)), static_argnames=static)
+    }
+
+    @functools.wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        for name, value in kwargs.items():
+            if options.get(name) is bool:
+                check_flag(name, value)
+        return function(*args, **kwargs)
+
+    return jax.jit(on_any_mesh(precise(checked)), static_argnames=list(options))
 
 
 def as_float(y: ArrayLike, ndim: int = 1) -> Array:
@@ -64,16 +73,33 @@ def as_float(y: ArrayLike, ndim: int = 1) -> Array:
 
 def check_choice(name: str, value: Any, allowed: Collection[Any]) -> None:
     """Raise unless the option ``name`` has one of the allowed values."""
-    if value not in tuple(allowed):
+    if getattr(value, "ndim", 0) or value not in tuple(allowed):
         choices = ", ".join(map(repr, allowed))
         raise ValueError(f"{name}={value!r} is not available here; use one of {choices}.")
 
 
-def check_count(name: str, value: Any, least: int = 0) -> int:
-    """Return the option ``name`` as an int, or raise unless it is a whole number >= ``least``."""
+def check_flag(name: str, value: Any) -> bool:
+    """Return the option ``name`` as a bool, or raise: the text ``"False"`` would count as true."""
+    check_choice(name, value, (False, True))
+    return bool(value)
+
+
+def check_count(name: str, value: Any, least: int = 0, limit: str | None = None) -> int:
+    """Return the option ``name`` as an int, or raise unless it is from ``least`` to its limit."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    check_option_limit(name, int(value), limit)
     return int(value)
+
+
+def check_between(name: str, value: Any, low: float, high: float, example: float) -> float:
+    """Return the option ``name`` as a float, or raise unless it is strictly between two bounds."""
+    number = value.item() if getattr(value, "shape", None) == () else value
+    if not (isinstance(number, numbers.Real) and low < number and number < high):
+        raise ValueError(
+            f"{name} must lie between {low:g} and {high:g}, such as {example:g}, not {value!r}."
+        )
+    return float(number)
 
 
 def check_size(size: int, needed: int) -> None:

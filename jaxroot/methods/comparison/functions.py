@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxroot.limits import check_option_limit
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns
@@ -124,6 +125,7 @@ def _trends(calls: Mapping[str, Call], given: Any) -> tuple[dict[str, list[Any]]
 def _paper_table(
     data: Data, calls: Mapping[str, Call], alpha: float, diff: Any, options: dict[str, Any]
 ) -> PaperTable:
+    check_option_limit("diff", diff)
     diffs = _listed("diff", 0 if diff is None else diff, "[0, 1]")
     if not all(isinstance(d, int | np.integer) and d >= 0 for d in diffs):
         raise ValueError(f"diff counts differences, such as [0, 1], and cannot be {diff!r}.")

@@ -191,7 +191,7 @@ def bandwidth_path(
     >>> paths.to_frame()["raw"][[0, 4, 16]].round(2).tolist()
     [2.25, 0.65, 0.27]
     """
-    wanted: list[Any] = [scores] if isinstance(scores, str) else list(dict.fromkeys(scores))
+    wanted: list[Any] = [scores] if np.isscalar(scores) else list(dict.fromkeys(scores))
     for given in wanted or [None]:
         check_choice("scores", given, ANY_SCORES)
     (sample, runner), law = read_sample(Sample, data, **shared), CramerVonMises(trend)
