@@ -76,7 +76,7 @@ def check_option_limit(option: str, value: Any, name: str | None = None) -> None
 
     A seed has no limit, and a value of another type is left to the option's own check.
     """
-    if isinstance(value, range | list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, range | list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
         check_limit("values", len(value), f"len({option})")
         for each in value:
             check_option_limit(option, each, name)

@@ -80,6 +80,7 @@ def test_a_size_past_its_limit_is_refused(no_work, call, name):
 
 
 def test_a_value_at_its_limit_passes_and_a_seed_has_none():
+    jaxroot.adf._procedure.bind(max_lags=LIMITS["lags"].most).check_max_lags(10**6)
     assert Bootstrap(LIMITS["draws"].most, seed=2**127).reps == 10**8
 
 

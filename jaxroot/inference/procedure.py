@@ -20,6 +20,7 @@ from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, Pivot, Side
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, precise
 from jaxroot.kernels.blocks.trends import trend_terms
+from jaxroot.limits import LIMITS
 from jaxroot.processes.base import Process
 from jaxroot.processes.resampling import Scheme
 
@@ -293,7 +294,7 @@ class Test:
 
     def most_lags(self, length: int) -> int:
         """The largest fixed lag order that this length allows, or -1."""
-        orders = range(length + 1)
+        orders = range(min(length, LIMITS["lags"].most) + 1)
         return bisect.bisect(orders, length, key=lambda k: self.having(lags=k).min_length) - 1
 
     def check_max_lags(self, length: int) -> None:

@@ -9,7 +9,6 @@ from typing import Any, ClassVar, Literal, Self, Unpack
 import numpy as np
 
 from jaxroot import kernels
-from jaxroot.limits import check_option_limit
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
@@ -18,6 +17,7 @@ from jaxroot.inference.laws import Normal
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, PValues, Reference, Test
 from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
+from jaxroot.limits import check_option_limit
 from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer, infer, prepare

@@ -9,7 +9,6 @@ import numpy as np
 from jax import Array
 from numpy.typing import DTypeLike, NDArray
 
-from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices
@@ -23,6 +22,7 @@ from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Procedure, Reference, Test
 from jaxroot.inference.simulation import sizes_for
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_test_limits
 from jaxroot.pipeline.declaration import Declaration, R, Trial, as_declaration
 from jaxroot.pipeline.evaluation import load_series

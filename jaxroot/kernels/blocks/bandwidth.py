@@ -10,11 +10,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from jaxroot.limits import check_option_limit
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwert_short
 from jaxroot.kernels.blocks.sums import delayed_by_bits, lag_products, running_sum
 from jaxroot.kernels.blocks.tracing import Count, check_between
+from jaxroot.limits import check_option_limit
 from jaxroot.platforms import by_platform
 
 _BARTLETT_RATE = 1.1447

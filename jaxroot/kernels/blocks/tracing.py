@@ -94,8 +94,9 @@ def check_count(name: str, value: Any, least: int = 0, limit: str | None = None)
 
 def check_between(name: str, value: Any, low: float, high: float, example: float) -> float:
     """Return the option ``name`` as a float, or raise unless it is strictly between two bounds."""
-    number = value.item() if getattr(value, "shape", None) == () else value
-    if not (isinstance(number, numbers.Real) and low < number and number < high):
+    number: Any = value.item() if getattr(value, "shape", None) == () else value
+    is_number = isinstance(number, numbers.Real)
+    if not (is_number and low < number < high):
         raise ValueError(
             f"{name} must lie between {low:g} and {high:g}, such as {example:g}, not {value!r}."
         )

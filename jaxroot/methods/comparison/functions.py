@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from jaxroot.limits import check_option_limit
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
+from jaxroot.limits import check_option_limit
 from jaxroot.methods.comparison.paper import Column, PaperTable
 from jaxroot.methods.comparison.result import Comparison
 from jaxroot.methods.dickey_fuller import adf
