@@ -71,6 +71,13 @@ class InvalidLengthWarning(_NamesakeWarning):
     _home = _ARCH
 
 
+class CriticalValueWarning(_NamesakeWarning, RuntimeWarning):
+    """The sample is too short for the critical values to be trusted."""
+
+    __module__ = "jaxroot.compat.arch"
+    _home = "arch.unitroot.cointegration"
+
+
 class CollinearityWarning(_NamesakeWarning):
     """The regressors explain a series exactly, or nearly so."""
 

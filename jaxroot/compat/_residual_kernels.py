@@ -10,14 +10,19 @@ from jax import Array
 from jaxroot.compat import _procedures as procedures
 from jaxroot.compat._covariances import Estimator
 from jaxroot.inference.procedure import PValues
+from jaxroot.kernels.blocks.lags import length_for_lags
 from jaxroot.kernels.blocks.regression import Solver
-from jaxroot.kernels.blocks.series import Series, padded
+from jaxroot.kernels.blocks.series import Series, padded, rounding_floor
 from jaxroot.kernels.blocks.tracing import Count, kernel
 from jaxroot.kernels.blocks.trends import detrend, trend_terms
-from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
-from jaxroot.kernels.cointegration.residuals import least_squares_relation, ouliaris_statistic
+from jaxroot.kernels.blocks.triangular import cholesky, coefficients, solve_lower
+from jaxroot.kernels.cointegration.residuals import (
+    Relation,
+    least_squares_relation,
+    ouliaris_statistic,
+)
 from jaxroot.kernels.cointegration.rows import Levels, factor
-from jaxroot.kernels.dickey_fuller import adf_fit
+from jaxroot.kernels.dickey_fuller import adf_fit, base_length
 from jaxroot.methods.cointegration import residuals
 
 
@@ -41,6 +46,20 @@ class WindowStatistic(NamedTuple):
     slopes: Array
 
 
+def _relation(data: Array, trend: str, length: Count | None) -> Relation:
+    """The cointegrating regression. Without a trend, a regressor may be constant."""
+    if trend != "n":
+        return least_squares_relation(data, trend, length)
+    system = Levels.of(data, length)
+    y, x, series = system.values[:1], system.values[1:], system.first
+    lower, conditioning = factor([x, y], series.dates < series.length, "qr")
+    slopes = coefficients(lower)
+    varies = jnp.sum(series.diff().values ** 2) > rounding_floor(series.length, y.dtype)
+    errors = jnp.where(varies & (conditioning > 0), y[0] - slopes @ x, jnp.nan)
+    units = system.units[0] / system.units[1:]
+    return Relation(Series(errors, series.length), slopes * units, jnp.sqrt(conditioning))
+
+
 @kernel
 def engle_granger(
     data: Array,
@@ -48,11 +67,12 @@ def engle_granger(
     trend: str,
     lags: Any,
     max_lags: int | None,
+    regressors: int,
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> RootStatistic:
-    """With arch's lag rules."""
-    relation = least_squares_relation(data, trend, length)
+    """With arch's lag rules. Only the shortest length depends on ``regressors``."""
+    relation = _relation(data, trend, length)
     order = procedures.peer_order(relation.residuals, "n", lags, max_lags, "arch")
     fit = adf_fit(relation.residuals, "n", order, solver)
     conditioning = jnp.minimum(fit.conditioning, relation.conditioning)
@@ -111,7 +131,7 @@ def phillips_ouliaris(
     length: Count | None = None,
 ) -> WindowStatistic:
     """With arch's kernels and bandwidths. By default nothing is corrected."""
-    relation = least_squares_relation(data, trend, length)
+    relation = _relation(data, trend, length)
     errors, estimator = relation.residuals, Estimator(window, width, whole, rule)
     if kind in ("za", "zt"):
         statistic, bandwidth = _z(errors, kind, estimator)
@@ -125,10 +145,17 @@ def _is_variance_ratio(options: Any) -> bool:
     return options["kind"] in ("pu", "pz")
 
 
+def _shortest(options: Any) -> int:
+    """Each of the two regressions needs rows of its own, so their needs do not add up."""
+    lags = 0 if isinstance(options["lags"], str) else options["lags"]
+    coefficients = options["regressors"] + trend_terms(options["trend"])
+    return max(length_for_lags(lags, base_length("n")), coefficients + 2)
+
+
 ENGLE_GRANGER = replace(
     procedures.ENGLE_GRANGER,
     kernel=engle_granger,
-    shape=residuals.ENGLE_GRANGER.shape,
+    min_length=_shortest,
     result=residuals.ENGLE_GRANGER.result,
 )
 PHILLIPS_OULIARIS = replace(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, cast
@@ -13,9 +14,9 @@ from jaxroot.compat import _options as options
 from jaxroot.compat import _residual_kernels as kernels
 from jaxroot.compat._arch_base import Summary, read_series
 from jaxroot.compat._covariances import WINDOWS
-from jaxroot.compat._peers import InfeasibleTestException
+from jaxroot.compat._peers import CriticalValueWarning, InfeasibleTestException
 from jaxroot.data.batch import Status
-from jaxroot.data.columns import Data
+from jaxroot.data.columns import Columns, Data
 from jaxroot.data.deferred import pd
 from jaxroot.data.systems import with_regressors
 from jaxroot.engine.runner import Runner
@@ -54,6 +55,14 @@ class _Uncorrected(Reference):
         return replace(found, source=found.source.replace("and options", "with no correction"))
 
 
+def _labels(y: Columns, x: Columns, x_is_pandas: bool) -> list[Any]:
+    """arch's names for the series: those of ``x`` as they are, and that of ``y`` as text."""
+    first = str(y.names[0]) if y.single and y.names is not None else "y"
+    if x.names is not None:
+        return [first, *x.names]
+    return [first, *(i if x_is_pandas else f"x{i + 1}" for i in range(x.count))]
+
+
 class _ResidualTest:
     """A test on the residuals of ``y`` on ``x``. For many ``y``, values are arrays or Series."""
 
@@ -62,8 +71,12 @@ class _ResidualTest:
     def __init__(self, name: str, test: Test, kind: str, y: Data, x: Data) -> None:
         self.name, self._kind = name, kind
         left, right = read_series(y), adapt.read(x, together=True)
+        self._labels = _labels(left, right, hasattr(x, "iloc"))
+        test = test.having(regressors=right.count) if test.takes("regressors") else test
         try:
-            systems = replace(with_regressors(left, right, lenient=True), keywords=False)
+            constants = test.options["trend"] == "n"
+            systems = with_regressors(left, right, lenient=True, constants=constants)
+            systems = replace(systems, keywords=False)
             sample = Relations(scanned(systems, "trim"), replace(right, single=False))
             trial = prepare(test, sample, _Uncorrected(kind), Runner.create())
             self._result = cast(CointegrationResult, examine(trial))
@@ -114,7 +127,9 @@ class _ResidualTest:
     def cointegrating_vector(self) -> Any:
         """1 for ``y``, and then the coefficients negated."""
         vector: Any = self._result.cointegrating_vector
-        vector = vector.T.rename(index={"trend_squared": "quadratic_trend"}).T
+        terms = ["const", "trend", "quadratic_trend"][: TRENDS.index(self.trend)]
+        labels = pd.Index([*self._labels, *terms], tupleize_cols=False)
+        vector = vector.set_axis(labels, axis=vector.ndim - 1)
         return vector.rename(None) if vector.ndim == 1 else vector
 
     @property
@@ -176,6 +191,16 @@ class PhillipsOuliarisTestResults(_ResidualTest):
         """The number of series; for ``"za"`` and ``"zt"`` arch also counts the trend terms."""
         return self._series + TRENDS.index(self.trend) * self._kind.startswith("z")
 
+    def _warn_if_short(self) -> None:
+        """Warn below the length at which arch's tables begin, which is a multiple of five."""
+        found, terms = self._result._findings, max(1, TRENDS.index(self.trend))
+        fewest = 5 * math.ceil((20 + 2 * self._series + terms) / 5)
+        if (found.length[found.status == Status.OK] < fewest).any():
+            CriticalValueWarning.issue(
+                f"With fewer than {fewest} observations the p-value and the critical values are "
+                "rough; use a longer sample or fewer regressors."
+            )
+
 
 def engle_granger(
     y: Data,
@@ -228,4 +253,6 @@ def phillips_ouliaris(
         rule=_spelled("bandwidth_method", bandwidth_method, ("neweywest", "andrews")),
     )
     name = f"Phillips-Ouliaris {kind.capitalize()} Cointegration Test"
-    return PhillipsOuliarisTestResults(name, test, kind, y, x)
+    found = PhillipsOuliarisTestResults(name, test, kind, y, x)
+    found._warn_if_short()
+    return found

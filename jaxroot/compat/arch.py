@@ -15,7 +15,11 @@ from jaxroot.compat import _options as options
 from jaxroot.compat import _procedures as procedures
 from jaxroot.compat import _regressions as regressions
 from jaxroot.compat._arch_base import UnitRootTest
-from jaxroot.compat._peers import InfeasibleTestException, InvalidLengthWarning
+from jaxroot.compat._peers import (
+    CriticalValueWarning,
+    InfeasibleTestException,
+    InvalidLengthWarning,
+)
 from jaxroot.compat._residual_tests import (
     EngleGrangerTestResults,
     PhillipsOuliarisTestResults,
@@ -35,6 +39,7 @@ __all__ = [
     "ADF",
     "DFGLS",
     "KPSS",
+    "CriticalValueWarning",
     "EngleGrangerTestResults",
     "InfeasibleTestException",
     "PhillipsOuliarisTestResults",

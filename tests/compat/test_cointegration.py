@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -71,6 +72,51 @@ def test_engle_granger_agrees_with_arch():
     assert ours.plot().axes[0].get_title() == "Cointegrating Residual"
     with pytest.raises(InfeasibleTestException, match="perfect fit"):
         arch.engle_granger(X.sum(axis=1), X, "ctt")
+
+
+SHORT = pd.DataFrame(walks(40, 3))
+
+
+@pytest.mark.parametrize(
+    ("x", "options"),
+    [
+        (SHORT[[1, 2]].assign(level=2.5), {"trend": "n", "max_lags": 18}),
+        slow(SHORT[[1, 2]], {"lags": 18}),
+        slow(SHORT[1].to_numpy(), {}),
+        slow(SHORT[1].rename(None), {}),
+        slow(np.ones((40, 1)), {"trend": "n"}),
+    ],
+)
+def test_engle_granger_takes_what_arch_takes_and_keeps_its_names(x, options):
+    ours, theirs = (home.engle_granger(SHORT[0], x, **options) for home in (arch, cointegration))
+    assert (ours.stat, ours.lags) == (pytest.approx(theirs.stat, rel=1e-8), theirs.lags)
+    pd.testing.assert_series_equal(ours.cointegrating_vector, theirs.cointegrating_vector)
+    pd.testing.assert_series_equal(ours.resid, theirs.resid)
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "message"),
+    [
+        (SHORT[1], {"max_lags": 19}, "largest usable value is 18"),
+        (SHORT[[1]].assign(level=1.0), {}, "'level' is constant"),
+        slow(SHORT[[1, 2]].assign(copy=SHORT[1]), {"trend": "n", "max_lags": 18}, "perfect fit"),
+    ],
+)
+def test_engle_granger_refuses_what_arch_refuses(x, options, message):
+    with pytest.raises((ValueError, InfeasibleTestException)):
+        cointegration.engle_granger(SHORT[0], x, **options)
+    with pytest.raises(InfeasibleTestException, match=message):
+        arch.engle_granger(SHORT[0], x, **options)
+
+
+@pytest.mark.parametrize(("trend", "count", "fewest"), [("c", 2, 30), slow("ctt", 3, 35)])
+def test_phillips_ouliaris_warns_of_a_short_sample_where_arch_does(trend, count, fewest):
+    y, x = SHORT[0], pd.DataFrame(walks(40, count, seed=1))
+    for home in (cointegration, arch):
+        with pytest.warns(cointegration.CriticalValueWarning):
+            home.phillips_ouliaris(y[: fewest - 1], x[: fewest - 1], trend)
+        with warnings.catch_warnings(action="error", category=RuntimeWarning):
+            home.phillips_ouliaris(y[:fewest], x[:fewest], trend)
 
 
 @pytest.mark.parametrize(
