@@ -1,14 +1,11 @@
 """Small things that many tests need."""
 
 import json
-import os
 import re
 from pathlib import Path
 
 import jax
 import numpy as np
-import pandas as pd
-import pytest
 from jax import export
 from jax.sharding import AxisType, PartitionSpec
 
@@ -20,14 +17,6 @@ FIGURES = Path(__file__).parent / "figures"
 def figures(name):
     """Values from an independent implementation."""
     return json.loads((FIGURES / f"{name}.json").read_text(encoding="utf-8"))
-
-
-def private_data(name):
-    """A wide file that may not be shipped, from the folder that JAXROOT_TEST_DATA names."""
-    path = Path(os.environ.get("JAXROOT_TEST_DATA", FIGURES)) / f"{name}.csv"
-    if not path.exists():
-        pytest.skip(f"needs {path.name} in the folder JAXROOT_TEST_DATA")
-    return pd.read_csv(path, index_col=0)
 
 
 def walks(length, count, seed=0, order=1):

@@ -1,18 +1,18 @@
-"""Values of other programs on the Nelson-Plosser data, which the project may not ship."""
+"""Values of another program on the shipped data."""
 
 import numpy as np
 import pytest
 
 import jaxroot
 from jaxroot.inference.laws import Normal
-from tests.support import figures, private_data
+from tests.support import figures
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("case", figures("breaks")["cases"], ids=lambda case: case["function"])
 def test_statistics_dates_and_lags(case):
-    series, expected = private_data("nelson_plosser")[case["series"]].dropna(), case["output"]
-    series = series if series.name == "bnd" else np.log(series)
+    series, expected = jaxroot.datasets.load(case["data"])[case["series"]], case["output"]
+    series = np.log(series) if case["data"] == "gdp" or series.name == "realgdp" else series
     result = getattr(jaxroot, case["function"])(series, **case["options"], inference=Normal())
     found = {
         "stat": lambda: result.statistic,

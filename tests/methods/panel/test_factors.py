@@ -9,7 +9,7 @@ from statsmodels.tsa.stattools import adfuller
 import jaxroot
 from jaxroot import kernels, panel
 from jaxroot.kernels.panel.factors import common_trends
-from tests.support import figures, private_data, quick_jit, walks
+from tests.support import figures, quick_jit, walks
 
 GDP = np.log(jaxroot.datasets.load("gdp").dropna(axis=1))
 CASES = [case for case in figures("panel_factors")["cases"] if case["function"] == "panic"]
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 @slow
 @pytest.mark.parametrize("case", CASES)
 def test_reference_values(case, x64):
-    data = GDP if case["data"] == "gdp" else private_data("ppp_real_exchange_rates")
+    data = GDP if case["data"] == "gdp" else jaxroot.datasets.load(case["data"])
     options, expected = case["options"], case["output"]
     if "factors" in expected:
         choose = quick_jit(lambda y: kernels.panic(y, **options).n_factors)
