@@ -6,6 +6,10 @@ import tempfile
 import jaxlib.version
 import pytest
 
+# JAX reads these as it is imported, which is before any hook runs.
+ON_CPU = os.environ.setdefault("JAX_PLATFORMS", "cpu") == "cpu"
+os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+
 
 def _quick_compiling():
     """Most programs run once here, so they go unoptimised. The engine sets its own level."""
@@ -23,7 +27,8 @@ def pytest_configure(config):
     environment.setenv("XDG_CACHE_HOME", folder.name)
     for name in ("JAXROOT_CACHE", "JAX_COMPILATION_CACHE_DIR"):
         environment.delenv(name, raising=False)
-    environment.setenv("XLA_FLAGS", _quick_compiling())
+    if ON_CPU:  # the level of optimisation would apply to a GPU's code too
+        environment.setenv("XLA_FLAGS", _quick_compiling())
     environment.setenv("OPENBLAS_NUM_THREADS", "1")
     config.add_cleanup(folder.cleanup)
     config.add_cleanup(environment.undo)

@@ -33,6 +33,10 @@ def _on(test: Callable[..., Any], count: int, length: int = LENGTH, **options: A
     return lambda: test(walk_frame(length, count), **options)
 
 
+def _resampled(test: Callable[..., Any]) -> Any:
+    return _on(test, 8, inference="bootstrap")
+
+
 _STUDY = partial(jaxroot.monte_carlo, jaxroot.adf, jaxroot.processes.AR1(), length=LENGTH)
 JOBS = {
     "adf": Audited(_on(jaxroot.adf, 8192), "_statistic", 200),
@@ -43,11 +47,11 @@ JOBS = {
     "cointegrated_pairs": Audited(_on(jaxroot.cointegrated_pairs, 91), "_statistic"),
     "monte_carlo": Audited(partial(_STUDY, reps=8192), "replicate"),
     "adf-bootstrap": Audited(_on(jaxroot.adf, 8, inference=BOOTSTRAP), "resample", 600),
-    "gini-bootstrap": Audited(_on(jaxroot.gini, 8), "resample", 800),
+    "gini-bootstrap": Audited(_resampled(jaxroot.gini), "resample", 800),
     "robust_unit_root": Audited(_on(jaxroot.robust_unit_root, 2048), "_statistic"),
-    "robust_unit_root-bootstrap": Audited(_on(jaxroot.robust_unit_root, 8), "resample", 800),
+    "robust_unit_root-bootstrap": Audited(_resampled(jaxroot.robust_unit_root), "resample", 800),
     "robust_kpss": Audited(_on(jaxroot.robust_kpss, 8192), "_statistic"),
-    "robust_kpss-bootstrap": Audited(_on(jaxroot.robust_kpss, 8), "resample", 600),
+    "robust_kpss-bootstrap": Audited(_resampled(jaxroot.robust_kpss), "resample", 600),
     "dfgls_sur": Audited(_on(panel.dfgls_sur, 20, 100), "_statistic"),
     "dfgls_sur-bootstrap": Audited(_on(panel.dfgls_sur, 20, 100), "resample", 1500),
 }

@@ -62,8 +62,9 @@ def _jax_cache_hits() -> collections.Counter[str]:
 def _load(key: str, devices: tuple[Device, ...]) -> Compiled | None:
     if (content := disk.read(key)) is None:
         return None
-    if b"lapack_" in content:  # JAX finds these routines only when it lowers a call to one
-        jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2, dtype=np.float32))
+    if b"lapack_" in content:  # JAX finds these routines only when it lowers a call for a CPU
+        traced = jax.jit(jax.lax.linalg.cholesky).trace(np.eye(2, dtype=np.float32))
+        traced.lower(lowering_platforms=("cpu",))
     with contextlib.suppress(Exception):  # whatever went wrong, compiling again mends it
         code, inputs, outputs = pickle.loads(content)
         return serialize_executable.deserialize_and_load(

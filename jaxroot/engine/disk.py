@@ -8,8 +8,6 @@ import tempfile
 import warnings
 from pathlib import Path
 
-import platformdirs
-
 SETTING = "JAXROOT_CACHE"
 """The environment variable that names another folder, or turns the cache off."""
 MOST_BYTES = 256 * 2**20
@@ -29,7 +27,11 @@ def folder() -> Path | None:
         return None
     if chosen:
         return Path(os.path.expanduser(chosen))
-    return Path(home, "jaxroot") if os.path.isabs(home) else platformdirs.user_cache_path("jaxroot")
+    if os.path.isabs(home):
+        return Path(home, "jaxroot")
+    import platformdirs
+
+    return platformdirs.user_cache_path("jaxroot")
 
 
 def is_private(status: os.stat_result) -> bool:

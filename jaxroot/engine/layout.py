@@ -4,6 +4,7 @@ import math
 import os
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
@@ -76,6 +77,28 @@ def is_accelerator(device: Device) -> bool:
 def has_float64(device: Device) -> bool:
     """Whether programs in float64 compile for the device."""
     return device.platform != "tpu"
+
+
+def chosen_devices() -> tuple[Device, ...]:
+    """All devices of all hosts, unless ``jax.default_device`` names a device or a platform."""
+    chosen = jax.config.values["jax_default_device"]
+    if chosen is None:
+        return tuple(jax.devices())
+    return tuple(jax.devices(chosen)) if isinstance(chosen, str) else (chosen,)
+
+
+def float64_device() -> Device:
+    """This host's CPU, or its GPU where ``JAX_PLATFORMS`` leaves the CPU out."""
+    try:
+        return jax.local_devices(backend="cpu")[0]
+    except RuntimeError:
+        device = jax.local_devices()[0]
+    if not has_float64(device):
+        raise ValueError(
+            "This call needs float64, which a TPU lacks, and JAX may not use the CPU; "
+            "set JAX_PLATFORMS=tpu,cpu."
+        )
+    return device
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:

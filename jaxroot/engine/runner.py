@@ -21,6 +21,8 @@ from jaxroot.engine.layout import (
     Layout,
     aligned_empty,
     choose_layout,
+    chosen_devices,
+    float64_device,
     has_float64,
     is_accelerator,
 )
@@ -65,9 +67,9 @@ class Runner:
 
     @classmethod
     def create(cls, dtype: DTypeLike | None = None, progress: bool | None = None) -> "Runner":
-        """A runner on all devices of all hosts."""
+        """A runner on the devices that the user has left to JAX."""
         check_not_forked()
-        runner = cls(resolve_dtype(dtype), tuple(jax.devices()), progress)
+        runner = cls(resolve_dtype(dtype), chosen_devices(), progress)
         if runner.dtype == FLOAT64 and not has_float64(runner.devices[0]):
             note = "A TPU has no float64, so this runs on the CPU; leave dtype out to use the TPU."
             warnings.warn(note, stacklevel=2)
@@ -80,8 +82,8 @@ class Runner:
         return sum(32 if is_accelerator(device) else 1 for device in self.devices)
 
     def careful(self) -> "Runner":
-        """A runner in float64 on this host's CPU."""
-        return replace(self, dtype=FLOAT64, devices=(jax.local_devices(backend="cpu")[0],))
+        """A runner in float64 on one device of this host: its CPU, if JAX may use that."""
+        return replace(self, dtype=FLOAT64, devices=(float64_device(),))
 
     def bar(self, total: float, label: str) -> contextlib.AbstractContextManager[Advance]:
         """A progress bar, if one is wanted; only the first host draws it."""
@@ -131,7 +133,7 @@ class Runner:
                     done += size
                     if advance is not None:
                         advance(size)
-            except jax.errors.JaxRuntimeError as error:
+            except (jax.errors.JaxRuntimeError, ValueError) as error:  # first call; later calls
                 smaller = layout.halved()
                 # Hosts must stay in step, so one of them cannot change the layout by itself.
                 if "RESOURCE_EXHAUSTED" not in str(error) or not smaller or layout.spans_hosts:

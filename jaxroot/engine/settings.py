@@ -7,6 +7,7 @@ from typing import Any
 import jax
 from numpy.typing import DTypeLike
 
+from jaxroot.engine.layout import float64_device
 from jaxroot.engine.precision import FLOAT64, precision_scope
 
 _DEFAULTS: list[tuple[str, Any, Any]] = [
@@ -32,5 +33,5 @@ def own_settings(dtype: DTypeLike) -> Iterator[None]:
             if getattr(jax.config, name) not in (default, None):
                 scopes.enter_context(scope(default))
         if dtype == FLOAT64 and jax.default_backend() == "tpu":  # which cannot compute in it
-            scopes.enter_context(jax.default_device(jax.local_devices(backend="cpu")[0]))
+            scopes.enter_context(jax.default_device(float64_device()))
         yield

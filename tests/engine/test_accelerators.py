@@ -117,6 +117,33 @@ def test_a_tpu_gets_small_blocks_and_hands_float64_to_the_cpu(monkeypatch):
         np.testing.assert_array_equal(jaxroot.kpss(DATA, dtype="float64").statistic, expected)
 
 
+def test_without_a_cpu_backend_the_second_look_stays_on_the_gpu(monkeypatch):
+    data = np.column_stack([DATA[:, 0], 0.9 ** np.arange(40) + 1e-6 * DATA[:, 1], np.ones(40)])
+    devices = jax.local_devices()
+
+    def only_accelerators(backend=None):
+        if backend == "cpu":
+            raise RuntimeError("Unknown backend cpu")
+        return devices
+
+    with pytest.warns(jaxroot.SeriesWarning, match="constant"):
+        expected = jaxroot.adf(data).statistic
+    monkeypatch.setattr(jax, "local_devices", only_accelerators)
+    with pytest.warns(jaxroot.SeriesWarning, match="constant"):
+        np.testing.assert_array_equal(jaxroot.adf(data).statistic, expected)
+    devices = [SimpleNamespace(platform="tpu")]
+    with pytest.raises(ValueError, match="JAX_PLATFORMS=tpu,cpu"):
+        Runner.create().careful()
+
+
+def test_a_call_follows_jaxs_default_device(monkeypatch):
+    cpu = jax.devices("cpu")[0]
+    monkeypatch.setattr(jax, "devices", lambda backend="gpu": [cpu if backend == "cpu" else "gpu"])
+    for choice in (cpu, "cpu"):
+        with jax.default_device(choice):
+            assert Runner.create().devices == (cpu,)
+
+
 def test_the_audit_multiplies_loops_out():
     def sines(steps):
         loop = jax.jit(lambda x: jax.lax.fori_loop(0, steps, lambda _, x: jnp.sin(x[::-1]), x))

@@ -1,8 +1,11 @@
 """The cache folder."""
 
 import os
+import runpy
+import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -96,3 +99,10 @@ def test_what_another_user_could_have_written_is_not_loaded(cache, monkeypatch, 
         assert disk.read("key") is None
     assert len(caught) == 1
     assert "chmod 700" in str(caught[0].message)
+
+
+@pytest.mark.parametrize(("setting", "expected"), [("off", None), ("here", Path("here"))])
+def test_platformdirs_is_needed_only_for_the_default_folder(setting, expected, monkeypatch):
+    monkeypatch.setitem(sys.modules, "platformdirs", None)
+    monkeypatch.setenv("JAXROOT_CACHE", setting)
+    assert runpy.run_path(disk.__file__)["folder"]() == expected

@@ -38,18 +38,43 @@ def test_any_count_comes_back_in_order_and_in_float64(count):
     assert sum(done) == count
 
 
-def test_running_out_of_memory_halves_the_block_and_goes_on(monkeypatch):
+@pytest.mark.parametrize("kind", [jax.errors.JaxRuntimeError, ValueError])
+def test_running_out_of_memory_halves_the_block_and_goes_on(kind, monkeypatch):
     launch, blocks = program.Program.launch, []
 
     def cramped(self, arguments):
         blocks.append(self.layout.block)
         if self.layout.block > 4 and len(blocks) > 5:
-            raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: out of memory")
+            raise kind("RESOURCE_EXHAUSTED: out of memory")
         return launch(self, arguments)
 
     monkeypatch.setattr(program.Program, "launch", cramped)
     np.testing.assert_allclose(run(9000), np.arange(9000) / 3 + 1, rtol=1e-15)
     assert sorted(set(blocks)) == [4, 8, 16]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_memory_that_really_runs_out_after_a_first_call_halves_the_block():
+    script = """
+import resource, jax, jax.numpy as jnp, numpy as np
+from jaxroot.engine import layout, program, runner
+runner.plan = lambda *job: layout.Layout(tuple(jax.devices()), 8, 1, quick=True)
+launch, blocks = program.Program.launch, []
+program.Program.launch = lambda self, a: blocks.append(self.layout.block) or launch(self, a)
+job = program.Job(lambda i, shared: jnp.full(2**23, i, float))  # 64 MB an item
+
+def run():
+    calls = runner.Runner.create().map(job, 1, runner.numbers, points=1)
+    assert calls.shape == (1, 2**23) and not calls.any()
+
+run()
+held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (held + 480 * 2**20, -1))
+run()
+assert blocks[:3] == [8, 8, 4], blocks
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_other_errors_are_not_retried(monkeypatch):

@@ -176,6 +176,26 @@ print(runner.Runner.create().map(job, 1, lambda start, stop: np.eye(3)[None], po
         assert printed(script, tmp_path) == "[2.]\n"
 
 
+@pytest.mark.exhaustive
+def test_a_saved_cpu_program_finds_lapack_beside_a_gpu(cache, tmp_path):
+    script = """
+import jax, jax.numpy as jnp, numpy as np
+from jaxroot.engine import program, runner
+program.cache_key = lambda subject, devices: "key"
+lower = jax.stages.Traced.lower
+
+def elsewhere(traced, *, lowering_platforms=None, **options):
+    default = ("tpu",) if traced.fun_name == "cholesky" else None
+    return lower(traced, lowering_platforms=lowering_platforms or default, **options)
+
+jax.stages.Traced.lower = elsewhere
+job = program.Job(lambda x, shared: jnp.linalg.eigvalsh(2 * x)[0])
+print(runner.Runner.create().map(job, 1, lambda start, stop: np.eye(3)[None], points=9))
+"""
+    assert [printed(script, tmp_path) for _ in range(2)] == ["[2.]\n"] * 2
+    assert len(disk.entries()) == 1
+
+
 def test_small_jobs_are_optimised_once_they_have_paid_for_it(monkeypatch):
     seen, launch = [], program.Program.launch
     monkeypatch.setattr(

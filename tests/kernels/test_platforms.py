@@ -17,6 +17,7 @@ from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.series import padded
 from jaxroot.kernels.blocks.sums import lag_products, running_sum
 from jaxroot.kernels.blocks.triangular import cholesky, factor_rows, solve_lower
+from jaxroot.kernels.panel.factors import _eigen
 from jaxroot.kernels.panel.system import System
 from jaxroot.platforms import tracing_for
 from tests.support import walks
@@ -75,6 +76,15 @@ def test_factors_step_over_the_same_columns():
     assert_as_on_a_cpu("gpu", factors, columns @ columns.swapaxes(1, 2), floors)
     skipped = np.diagonal(on("gpu", factors, columns @ columns.swapaxes(1, 2), floors)[0], 0, 1, 2)
     assert np.argwhere(skipped == 0).tolist() == [[1, 2], [2, 1], [4, 1]]
+
+
+def test_only_a_cpu_takes_the_eigenvalues_of_one_matrix_at_a_time():
+    matrices = WALKS.reshape(4, 3, -1) @ WALKS.reshape(4, 3, -1).swapaxes(1, 2)
+    assert_as_on_a_cpu("gpu", lambda matrix: _eigen(matrix)[0], matrices)
+    exported = partial(export.export, jax.jit(jax.vmap(_eigen)))
+    for platform in ("cpu", "cuda"):
+        text = exported(platforms=[platform])(matrices).mlir_module()
+        assert ("stablehlo.while" in text) == (platform == "cpu")
 
 
 def test_a_users_jit_gets_its_platforms_form_and_a_tpu_refuses_float64():

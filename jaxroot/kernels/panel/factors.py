@@ -30,11 +30,18 @@ from jaxroot.kernels.blocks.tracing import (
 from jaxroot.kernels.blocks.trends import LevelOrLine, detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import orthogonalize, solve_lower
 from jaxroot.kernels.dickey_fuller import LagStatistic, adf, base_length
+from jaxroot.platforms import by_platform
 
 Factors = int | Literal["ic1", "ic2", "ic3"]
 
-# jaxlib 0.10 can deadlock where it splits a batch of LAPACK calls, so each matrix goes alone.
-_eigen = sequential_vmap(lambda matrix: tuple(jnp.linalg.eigh(matrix)))
+
+def _eigen(matrix: Array) -> tuple[Array, Array]:
+    def batched(matrix: Array) -> tuple[Array, Array]:
+        values, vectors = jnp.linalg.eigh(matrix)
+        return values, vectors
+
+    # jaxlib 0.10 can deadlock where it splits a batch of LAPACK calls, so there each goes alone.
+    return by_platform(batched, matrix, cpu=sequential_vmap(batched))
 
 
 class WithFactors(NamedTuple):
