@@ -24,6 +24,7 @@ from jaxroot.kernels.blocks.tracing import Count, check_count, check_size, kerne
 from jaxroot.kernels.blocks.trends import Trend, detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients, solve_lower
 from jaxroot.kernels.cointegration.rows import Levels, factor, shifted
+from jaxroot.kernels.cointegration.spread import Spread
 
 
 class LongRunEstimate(NamedTuple):
@@ -40,6 +41,10 @@ class LongRunEstimate(NamedTuple):
     spread_std: Array
     lags: Array
     leads: Array
+    robust_errors: Array
+    """Standard errors that allow for a persistent spread and a changing variance."""
+    freedom: Array
+    """Of the Student law that goes with them."""
 
 
 def dols_span(lags: int | None, leads: int | None) -> int:
@@ -97,9 +102,14 @@ class _Regression(NamedTuple):
         inverse: Array,
         variance: Array,
         conditioning: Array,
+        basis: Array,
+        model: Spread,
         **facts: float | Array,
     ) -> LongRunEstimate:
-        """From the coefficients of (x, terms), and the inverse of their triangular factor."""
+        """From the coefficients of (x, terms), and the inverse of their triangular factor.
+
+        ``basis`` holds the orthonormal rows that this factor turns into (x, terms).
+        """
         (_, units, length), means, count = self.system, self.means, len(self.x)
         spread = Series(self.y[0] - weights @ jnp.vstack([self.x, self.terms]), length)
         n, deviations = spread.n, detrend(spread, "c").values
@@ -107,6 +117,7 @@ class _Regression(NamedTuple):
             weights = weights.at[count].add(means[0] - weights[:count] @ means[1:])
             inverse = inverse.at[:, count].add(-inverse[:, :count] @ means[1:])
         errors = jnp.sqrt(variance * jnp.sum(inverse**2, axis=0))
+        robust = jnp.fmax(jnp.sqrt(model.variances(inverse.T @ basis)), errors)
         scales = units[0] / jnp.append(units[1:], n ** jnp.arange(len(self.terms), dtype=n.dtype))
         varies = jnp.sum(self.changes(self.y) ** 2) > rounding_floor(length, n.dtype)
         return LongRunEstimate(
@@ -114,6 +125,8 @@ class _Regression(NamedTuple):
             conditioning=conditioning,
             coefficients=weights * scales,
             std_errors=errors * scales,
+            robust_errors=robust * scales,
+            freedom=model.freedom,
             spread_mean=spread.values.sum() / n * units[0],
             spread_std=jnp.sqrt(jnp.sum(deviations**2) / (n - 1)) * units[0],
             **{name: jnp.asarray(value) for name, value in facts.items()},
@@ -163,13 +176,17 @@ def dols(
     used = (shift >= -on) & (shift <= back)
     lower, conditioning = factor([*groups, regression.y], inside, solver, used)
     weights, nobs = coefficients(lower), inside.sum(dtype=jnp.int32)
-    residuals = Series(jnp.where(inside, regression.y[0] - weights @ jnp.vstack(groups), 0), nobs)
+    design, fitted = jnp.where(inside, jnp.vstack(groups), 0), used.sum(dtype=jnp.int32) - 1
+    residuals = Series(jnp.where(inside, regression.y[0] - weights @ design, 0), nobs)
+    inverse = _inverse(lower[:-1, :-1])[-kept:]
     width = choose_bandwidth(bandwidth, regression.system.first, residuals)
     return regression.estimate(
         weights[-kept:],
-        _inverse(lower[-kept - 1 : -1, -kept - 1 : -1]),
+        inverse[:, -kept:],
         long_run_variance(residuals, width),
         conditioning,
+        inverse @ design,
+        Spread.of(residuals.values, back + 1, nobs, kept, fitted),
         bandwidth=width,
         nobs=nobs,
         lags=back,
@@ -209,6 +226,8 @@ def fmols(
         inverse,
         root[-1, -1] ** 2,
         jnp.minimum(jnp.minimum(fitted, refitted), shares.min()),
+        inverse @ jnp.where(inside, jnp.vstack([x, terms]), 0),
+        Spread.of(errors[0], 1, nobs, len(inverse), len(inverse)),
         bandwidth=width,
         nobs=nobs,
         lags=0,

@@ -9,8 +9,9 @@ from arch.unitroot.cointegration import DynamicOLS, FullyModifiedOLS
 from scipy.signal import lfilter
 
 import jaxroot
+from jaxroot.kernels.cointegration.spread import Spread
 from jaxroot.methods.cointegration.long_run import spreads
-from tests.support import figures, walks
+from tests.support import assert_rate, figures, walks
 
 MACRO = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi", "realinv"]])
 Y, X = MACRO["realcons"], MACRO["realdpi"]
@@ -59,6 +60,33 @@ def test_a_slope_is_rejected_exactly_outside_its_interval():
     assert "a slope of 1 " in repr(fit.test_slope(1))
     with pytest.raises(ValueError, match="one of 'realdpi'"):
         fit.test_slope(1, "const")
+
+
+def test_the_normal_limit_gives_the_published_interval():
+    fit = jaxroot.dols(Y, X, inference="asymptotic")
+    peer = DynamicOLS(Y, X.to_frame(), lags=2, leads=2).fit(bandwidth=15)
+    np.testing.assert_allclose(fit.intervals()["upper"], peer.params + 1.959964 * peer.std_errors)
+    assert fit.test_slope(1).statistic == jaxroot.dols(Y, X).test_slope(1).statistic
+
+
+@pytest.mark.parametrize("estimator", [jaxroot.dols, jaxroot.fmols])
+def test_intervals_cover_when_the_spread_returns_slowly_or_never(estimator):
+    count = 300
+    steps, own = walks(100, count, 2, 0), walks(100, count, 3, 0)
+    x, shocks = steps.cumsum(axis=0), 0.5 * steps + 0.87 * own
+    for spread in (lfilter([1], [1, -0.85], shocks, axis=0), own.cumsum(axis=0)):
+        tested = estimator(x + spread, x, paired=True).test_slope(1)
+        assert_rate(tested.reject().mean(), 0.05, count)
+        beyond = np.abs(tested.statistic) > tested.critical_values[0.05]
+        np.testing.assert_array_equal(beyond, tested.reject())
+    assert estimator(x + shocks, x, paired=True).test_slope(0.7).reject().mean() > 0.9
+
+
+def test_the_robust_variance_is_that_of_a_stationary_autoregression(x64):
+    weights, dates = walks(37, 2).T, np.arange(37)
+    covariance = 2 * 0.8 ** np.abs(dates - dates[:, None]) / (1 - 0.8**2)
+    found = Spread(0.8, 2.0, np.ones(37), 37, 37).variances(weights)
+    np.testing.assert_allclose(found, np.diag(weights @ covariance @ weights.T))
 
 
 def test_the_spread_stands_on_the_dates_that_were_used():

@@ -8,10 +8,12 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.laws import Normal
+from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.cointegration.long_run import dols_span, long_run_length
+from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
 from jaxroot.methods.cointegration.long_run.result import LongRunResult
 from jaxroot.pipeline.declaration import Declaration
 from jaxroot.pipeline.keywords import Shared, documented
@@ -24,7 +26,11 @@ _declare = partial(
     Declaration,
     null=Hypothesis("a slope of 0", "any other", 1),
     side="both",
-    pvalues=PValues(limit=lambda test: Normal()),
+    pvalues=PValues(
+        limit=lambda test: Normal(),
+        gaussian=lambda test: Normal(),
+        auto=lambda test: PersistentSpread(),
+    ),
     sample=Relations,
     result=LongRunResult,
 )
@@ -47,9 +53,11 @@ FMOLS = _declare(
 )
 
 
-def fit_relations(test: Test, sample: Relations, runner: Runner) -> LongRunResult:
+def fit_relations(
+    test: Test, sample: Relations, runner: Runner, inference: Inference = "auto"
+) -> LongRunResult:
     """Estimate every relation of a sample."""
-    trial, columns = prepare(test, sample, "asymptotic", runner), sample.batch.columns
+    trial, columns = prepare(test, sample, inference, runner), sample.batch.columns
     if columns.count == columns.width[0] - 1 > 1 and columns.size < trial.test.min_length:
         raise ValueError(
             f"Each y would be regressed on all {columns.count:,} columns of x, which takes more "
@@ -60,15 +68,15 @@ def fit_relations(test: Test, sample: Relations, runner: Runner) -> LongRunResul
 
 def _answer(declaration: Declaration[Any], arguments: Mapping[str, Any]) -> LongRunResult:
     handling = dict(arguments["shared"])
-    if (inference := handling.pop("inference", "auto")) not in ("auto", "asymptotic"):
+    if (inference := handling.pop("inference", "auto")) not in ("auto", "gaussian", "asymptotic"):
         raise ValueError(
-            f"{declaration.name} has only its normal limit, not inference={inference!r}; leave "
-            "inference out."
+            f"{declaration.name} has no inference={inference!r}; leave it out, or pass "
+            "'asymptotic' for the published normal limit."
         )
     kind = Matched if arguments["paired"] else Relations
     sample, runner = read_sample(kind, arguments["y"], arguments["x"], **handling)
     test = declaration.bind(**declaration.own(arguments))
-    return fit_relations(test, cast(Relations, sample), runner)
+    return fit_relations(test, cast(Relations, sample), runner, inference)
 
 
 @documented
@@ -87,7 +95,7 @@ def dols(
 
     ``y`` is regressed on ``x``, the trend, and past and future changes of ``x``. The result has
     ``coefficients``, ``std_errors``, ``intervals()``, ``test_slope()``, ``spread``, ``zscore`` and
-    ``apply()``. All of it presumes cointegration, and the intervals are too short in practice.
+    ``apply()``. Intervals and p-values allow for a spread that returns slowly, or not at all.
 
     Parameters
     ----------
@@ -103,7 +111,7 @@ def dols(
     paired
         Regress each column of ``y`` on its own column of ``x``, and not on all of them.
     unit, time, value, missing, axis, dtype, progress
-        As for `adf`. ``inference`` can only be the normal limit.
+        As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
 
     Examples
     --------
@@ -111,7 +119,7 @@ def dols(
     >>> macro = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi"]])
     >>> fit = jaxroot.dols(macro["realcons"], macro["realdpi"])
     >>> round(fit.hedge_ratio, 2), fit.test_slope(1).reject(0.05)
-    (1.04, True)
+    (1.04, False)
     """
     return _answer(DOLS, locals())
 
@@ -136,6 +144,6 @@ def fmols(
         As in `dols`.
     {bandwidth}
     unit, time, value, missing, axis, dtype, progress
-        As for `adf`. ``inference`` can only be the normal limit.
+        As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
     """
     return _answer(FMOLS, locals())

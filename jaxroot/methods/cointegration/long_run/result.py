@@ -18,6 +18,7 @@ from jaxroot.data.systems import in_one_table
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.procedure import Hypothesis
 from jaxroot.kernels.blocks.trends import trend_terms
+from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
 from jaxroot.methods.cointegration.long_run.spreads import Kept, labels_of, picked, spread
 from jaxroot.methods.cointegration.result import RelationResult, term_names
 from jaxroot.pipeline.declaration import Trial
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ESTIMATES = ("coefficients", "std_errors")
-_CAVEAT = "All of this presumes cointegration, and the intervals are too short in practice."
+_CAVEAT = "A slope is no test of cointegration."
 
 
 def _slope_of(value: float, regressor: Hashable | None) -> Hypothesis:
@@ -52,6 +53,8 @@ class LongRunResult(RelationResult):
     _labels: tuple[pd.Index | None, pd.Index | None]
     """The names of the series of y and of x, by which new data are matched."""
     _paired: bool
+    _robust: PersistentSpread | None
+    """None for the published normal limit."""
     _tested: bool = False
     """Whether a slope to test has been named."""
 
@@ -61,8 +64,10 @@ class LongRunResult(RelationResult):
         assert isinstance(sample, Relations)
         columns, paired = sample.batch.columns, isinstance(sample, Matched)
         terms = term_names(sample, findings.options["trend"])
-        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(_ESTIMATES, (len(terms),))
-        shapes |= dict.fromkeys(("spread_mean", "spread_std", "lags", "leads"), ())
+        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(
+            (*_ESTIMATES, "robust_errors"), (len(terms),)
+        )
+        shapes |= dict.fromkeys(("spread_mean", "spread_std", "lags", "leads", "freedom"), ())
         findings = findings.having(
             **{name: findings.output(name, *shapes[name]) for name in shapes}
         )
@@ -71,7 +76,10 @@ class LongRunResult(RelationResult):
         labels = labels_of(y), labels_of(sample.regressors)
         if paired and columns.members is not None:  # drawn from one table, even by number
             labels = y.index, sample.regressors.index
-        return cls(replace(findings, hypothesis=null), terms, Kept.of(sample.batch), labels, paired)
+        robust = trial.method if isinstance(trial.method, PersistentSpread) else None
+        return cls(
+            replace(findings, hypothesis=null), terms, Kept.of(sample.batch), labels, paired, robust
+        )
 
     @property
     def _slopes(self) -> int:
@@ -81,8 +89,13 @@ class LongRunResult(RelationResult):
 
     @property
     def std_errors(self) -> pd.Series | pd.DataFrame:
-        """The standard errors of ``coefficients``."""
+        """The published standard errors of ``coefficients``, which hold in the limit."""
         return self._by_term(self._findings.outputs["std_errors"], self._terms, "std_errors")
+
+    @property
+    def robust_errors(self) -> pd.Series | pd.DataFrame:
+        """Standard errors that allow for a persistent spread. The default intervals use these."""
+        return self._by_term(self._findings.outputs["robust_errors"], self._terms, "robust_errors")
 
     @property
     def hedge_ratio(self) -> Any:
@@ -97,13 +110,12 @@ class LongRunResult(RelationResult):
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
         outputs = self._findings.outputs
         reach = ndtri((1 + level) / 2) * outputs["std_errors"]
+        if self._robust:
+            reach = self._robust.half_widths(outputs, level)
         return {"lower": outputs["coefficients"] - reach, "upper": outputs["coefficients"] + reach}
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """The columns ``lower`` and ``upper``, by term; in a batch, under each term.
-
-        They cover less often than ``level`` says, the more so the slower the spread returns.
-        """
+        """The columns ``lower`` and ``upper``, by term; in a batch, under each term."""
         ends = self._ends(level)
         if self._findings.single:
             return pd.DataFrame({name: end[0] for name, end in ends.items()}, self._terms)
@@ -125,7 +137,9 @@ class LongRunResult(RelationResult):
         statistic = (slope - value) / error
         found = replace(
             found.having(statistic=statistic),
-            evidence=Normal().read(statistic, "both"),
+            evidence=self._robust.read(statistic, found.outputs, place)
+            if self._robust
+            else Normal().read(statistic, "both"),
             hypothesis=_slope_of(value, regressor),
             adjustment=None,
         )
@@ -234,14 +248,16 @@ class LongRunResult(RelationResult):
             frame.insert(3, "leads", outputs["leads"])
         else:
             frame = frame.drop(columns="lags")
-        columns = [f"{kind}_{term}" for kind in ("coef", "se") for term in self._terms]
-        values = np.hstack([outputs["coefficients"], outputs["std_errors"]])
+        columns = [f"{kind}_{term}" for kind in ("coef", "se", "robust_se") for term in self._terms]
+        values = np.hstack([outputs[name] for name in (*_ESTIMATES, "robust_errors")])
         return pd.concat([pd.DataFrame(values, self._index, columns), frame], axis=1)
 
     def _table(self) -> Table:
         found, ends, whole = self._findings, self._ends(0.95), self.to_frame()
         estimates = {"coefficient": found.outputs["coefficients"]}
         estimates |= {"std error": found.outputs["std_errors"]}
+        if self._robust:
+            estimates |= {"robust error": found.outputs["robust_errors"]}
         estimates |= {f"95% {name}": end for name, end in ends.items()}
         if found.single:
             frame = pd.DataFrame({"term": self._terms} | {k: v[0] for k, v in estimates.items()})
@@ -258,9 +274,8 @@ class LongRunResult(RelationResult):
             frame = frame.assign(**{k: v[:, 0] for k, v in estimates.items()})
             frame = frame.rename(columns={"coefficient": "slope"})
         else:
-            shown = [
-                f"{kind}_{term}" for term in self._terms[: self._slopes] for kind in ("coef", "se")
-            ]
+            kinds = "coef", "robust_se" if self._robust else "se"
+            shown = [f"{kind}_{term}" for term in self._terms[: self._slopes] for kind in kinds]
             frame = pd.concat([frame, whole[shown[:8]].reset_index(drop=True)], axis=1)
         if self._tested:  # that a slope is not 0 goes without saying
             frame["t ratio"], frame["p-value"] = found.outputs["statistic"], found.evidence.pvalue
