@@ -43,7 +43,7 @@ def races() -> Iterator[Race]:
         frame = (
             walk_frame(length + 1, count).diff()[1:].apply(lambda e: lfilter([1], [1, -0.85], e))
         )
-        ours = measure(lambda frame=frame: jaxroot.half_life(frame), repeats=3)
+        ours = measure(lambda frame=frame: jaxroot.half_life(frame, lags=0), repeats=3)
         theirs = loop(by_numpy, frame, count // 20)
         np.testing.assert_allclose(ours.value.root[: count // 20], theirs.value, atol=0.01)
         yield Race(f"half_life, {count} x {length}", "NumPy", ours, theirs, 3, None)

@@ -41,7 +41,7 @@ def half_life(
     y: ArrayLike,
     *,
     trend: Trend = "c",
-    lags: Lags = 0,
+    lags: Lags = "aic",
     max_lags: int | None = None,
     solver: Solver = "gram",
     length: Count | None = None,

@@ -13,6 +13,7 @@ from jaxroot.processes.resampling import uniform_indices
 from tests.support import assert_rate, quick_jit, walks
 
 FEW = jaxroot.Bootstrap(199)
+IID = jaxroot.Bootstrap(199, "iid")
 
 
 def autoregressions(weights, count, length=100, seed=0):
@@ -56,13 +57,16 @@ def by_brute_force(y, lags, terms, reps):
     draw = jax.vmap(lambda i: uniform_indices(derive_key(seed, i), len(residuals), count))
     shocks = residuals[np.asarray(quick_jit(draw)(np.arange(reps)))]
     top = max(min(root + 6 * error, 1 + 10 / len(y)), root + 3 * error)
-    grid, shares = np.sort([*np.linspace(root - 4 * error, top, 41), 1]), []
-    for a in grid:
+    grid, knots = (np.sort([*np.linspace(root - 4 * error, top, n), 1]) for n in (41, 11))
+    knots, ratios = knots if lags else grid, []
+    for a in knots:
         phi = polynomial(y, lags, terms, a)
         start = lfilter(phi, [1], y[: lags + 1] * (a < 1))
         paths = lfilter([1], phi, np.hstack([np.tile(start, (reps, 1)), shocks]))
         b, s, _ = regress(paths, lags, terms)
-        shares.append(np.mean((b[:, 0] - a) / s <= (root - a) / error))
+        ratios.append((b[:, 0] - a) / s)
+    ratios = np.array([np.interp(grid, knots, own) for own in np.transpose(ratios)])
+    shares = np.mean(ratios <= (root - grid) / error, axis=0)
     ends = []
     for target, which in ((0.95, 0), (0.5, 0), (0.05, -1)):
         i = np.flatnonzero(np.diff(np.greater_equal(shares, target).astype(int)) < 0)[which]
@@ -75,7 +79,7 @@ def by_brute_force(y, lags, terms, reps):
 )
 def test_every_step_agrees_with_brute_force(lags, trend, x64):
     y = 50 + autoregressions([1.1, -0.25], 1)[:, 0]
-    result = jaxroot.half_life(y, lags=lags, trend=trend, inference=FEW)
+    result = jaxroot.half_life(y, lags=lags, trend=trend, inference=IID)
     root, error, ends = by_brute_force(y, lags, len(trend), FEW.reps)
     np.testing.assert_allclose([result.ols_root, result.std_error], [root, error], 1e-9)
     np.testing.assert_allclose([result.root_lower, result.root, result.root_upper], ends, 1e-9)
@@ -95,15 +99,29 @@ def test_it_inverts_the_exact_quantiles_of_andrews():
     series = autoregressions([0.9], 2000)
     roots = regress(series.T, 0, 1)[0][:, 0]
     typical = series[:, np.argsort(np.abs(roots - 0.869))[:8]]
-    assert jaxroot.half_life(typical).root.mean() == pytest.approx(0.9, abs=0.005)
+    assert jaxroot.half_life(typical, lags=0).root.mean() == pytest.approx(0.9, abs=0.005)
 
 
 def test_the_interval_covers_and_the_estimate_has_no_median_bias():
     truth, count = np.log(0.5) / np.log(0.85), 300
-    result = jaxroot.half_life(autoregressions([0.85], count), inference=FEW)
+    result = jaxroot.half_life(autoregressions([0.85], count), lags=0, inference=FEW)
     assert_rate(np.mean((result.lower <= truth) & (truth <= result.upper)), 0.9, count, 3)
     assert_rate(np.mean(result.estimate < truth), 0.5, count, 3, other_reps=FEW.reps)
     assert np.mean(result.ols_half_life < truth) > 0.62
+
+
+@pytest.mark.exhaustive
+def test_the_default_covers_under_a_second_lag_and_under_noise():
+    count = 100
+    response = lfilter([1], [1, -0.6, -0.3], np.eye(1, 100)[0])
+    truth = np.interp(np.log(2), -np.log(response[3:]), np.arange(3, 100))
+    noisy = walks(100, count, 1) + walks(100, count, 2, 0)
+    data = np.hstack([autoregressions([0.6, 0.3], count), noisy, autoregressions([0.5], count)])
+    result = jaxroot.half_life(data, inference=jaxroot.Bootstrap(63))
+    lower, upper = result.lower.reshape(3, -1), result.upper.reshape(3, -1)
+    assert_rate(np.mean((lower[0] <= truth) & (truth <= upper[0])), 0.9, count, 3)
+    assert_rate(np.isinf(upper[1]).mean(), 0.9, count, 3)
+    assert np.isfinite(upper[2]).mean() > 0.85
 
 
 def test_an_infinite_end_prints_and_exports_as_such(frame):
@@ -140,7 +158,7 @@ def test_the_ends_stay_in_order_for_any_root():
 @pytest.mark.exhaustive
 def test_a_lag_rule_gives_the_answer_of_the_order_it_chooses(x64):
     y = autoregressions([1.3, -0.45], 1)[:, 0]
-    chosen = jaxroot.half_life(y, lags="bic", inference=FEW)
+    chosen = jaxroot.half_life(y, lags="bic", inference=IID)
     assert chosen.lags == 1
     assert chosen.root == pytest.approx(by_brute_force(y, 1, 1, FEW.reps)[2][1])
 
@@ -149,7 +167,7 @@ def test_a_lag_rule_gives_the_answer_of_the_order_it_chooses(x64):
     ("options", "message"),
     [
         ({"level": 90}, "between 0 and 1"),
-        ({"inference": "asymptotic"}, "with replacement"),
+        ({"inference": "asymptotic"}, "always resamples"),
         ({"level": 0.999, "inference": FEW}, "reps=1999"),
         ({"lags": 60}, "at most lags=48"),
         ({"trend": "t"}, "use one of"),

@@ -45,10 +45,14 @@ def _resampling(inference: Inference, level: float) -> Bootstrap:
     if not (isinstance(level, numbers.Real) and 0 < level < 1):
         raise ValueError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
     spec = Bootstrap(1999) if inference in ("auto", "bootstrap") else inference
-    if not isinstance(spec, Bootstrap) or spec.scheme not in (None, "iid") or spec.stop_after:
+    if (
+        not isinstance(spec, Bootstrap)
+        or spec.scheme not in (None, "wild", "iid")
+        or spec.stop_after
+    ):
         raise ValueError(
-            "half_life always draws its residuals with replacement, so inference= can only set "
-            f"the draws and their seed, as Bootstrap(reps=999, seed=1) does; not {inference!r}."
+            "half_life always resamples, so inference= can only set the draws, their seed and the "
+            f"scheme 'wild' or 'iid', as Bootstrap(reps=999, seed=1) does; not {inference!r}."
         )
     if spec.reps < (needed := int(np.ceil(2 / (1 - level) - 1e-9)) - 1):
         raise ValueError(
@@ -65,11 +69,12 @@ def _bootstrapped(trial: Trial, lags: Floats, index: Indices) -> Iterator[tuple[
     shared = root_key(spec.seed, Stream.BOOTSTRAP), float(trial.arguments["level"])
     block, work = 512 if is_accelerator(runner.devices[0]) else 64, POINTS * spec.reps
     caps = lags[index].astype(int)
-    if isinstance(test.options["lags"], str):  # chosen orders share a few programs
+    if spare := int(isinstance(test.options["lags"], str)):  # chosen orders share a few programs
         caps = caps + -caps % 4
     with runner.bar(len(index), "Grid bootstrap") as advance:
         for cap, own in groups(caps):
-            job = Job(grid_bootstrap, (Plan(test.options["trend"], cap, spec.reps, block),))
+            plan = Plan(test.options["trend"], cap, spec.reps, block, spare, spec.scheme != "iid")
+            job = Job(grid_bootstrap, (plan,))
             for size, places in buckets(batch.length[index[own]], work):
                 step = max(1, _DRAWS_AT_A_TIME // spec.reps)
                 for part in np.split(index[own[places]], range(step, len(places), step)):
@@ -103,15 +108,17 @@ def _spanned(values: Floats, roots: Floats, lags: Floats) -> Floats:
 def _estimated(trial: Trial, outputs: Outputs, index: Indices) -> tuple[Outputs, Evidence]:
     """The outputs with the estimates added, and the evidence against a unit root."""
     count, spec, lags = len(outputs["statistic"]), cast(Bootstrap, trial.method), outputs["lags"]
-    roots, largest, lives = (np.full((count, width), np.nan) for width in (3, 3, 4))
+    roots, largest, lives, reach = (np.full((count, width), np.nan) for width in (3, 3, 4, 2))
     readings = []
     for part, found in _bootstrapped(trial, lags, index):
-        roots[part], lives[part] = found["roots"], found["half_lives"]
+        roots[part], lives[part], reach[part] = found["roots"], found["half_lives"], found["reach"]
         largest[part] = _largest_roots(found["weights"])
         for row, null in zip(part[:, None], found["null"], strict=True):
             readings.append((row, read_draws(trial.test, rows(outputs, row), {"statistic": null})))
+    span = _spanned(lives[:, :3], roots, lags)
+    span[:, 0], span[:, 2] = np.fmin(span[:, 0], reach[:, 0]), np.fmax(span[:, 2], reach[:, 1])
     triples = {
-        ("lower", "estimate", "upper"): _spanned(lives[:, :3], roots, lags),
+        ("lower", "estimate", "upper"): span,
         ("root_lower", "root", "root_upper"): roots,
         ("largest_root_lower", "largest_root", "largest_root_upper"): _spanned(
             largest, roots, lags
@@ -119,7 +126,7 @@ def _estimated(trial: Trial, outputs: Outputs, index: Indices) -> tuple[Outputs,
     }
     added = {name: table[:, i] for names, table in triples.items() for i, name in enumerate(names)}
     blank = dict.fromkeys(("ols_root", "std_error"), np.full(count, np.nan))
-    source = f"grid bootstrap ({spec.reps:,} resamples, seed {spec.seed})"
+    source = f"{spec.scheme or 'wild'} grid bootstrap ({spec.reps:,} resamples, seed {spec.seed})"
     evidence = Evidence.gather(readings, count, "left", source, 1 / (1 + spec.reps))
     return {**blank, **outputs, **added, "ols_half_life": lives[:, 3]}, evidence
 
@@ -129,7 +136,7 @@ def half_life(
     data: Data,
     *,
     trend: Trend = "c",
-    lags: Lags = 0,
+    lags: Lags = "aic",
     max_lags: int | None = None,
     level: float = 0.9,
     **shared: Unpack[Shared],
@@ -151,7 +158,7 @@ def half_life(
     level
         The coverage of the interval.
     inference
-        ``"auto"`` is ``Bootstrap(reps=1999, seed=0)``. Only those two fields can be changed.
+        ``"auto"`` is ``Bootstrap(reps=1999, scheme="wild")``. The other scheme is ``"iid"``.
     unit, time, value, missing, axis, dtype, progress
         As for `adf`.
 

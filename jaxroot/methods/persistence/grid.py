@@ -1,5 +1,6 @@
 """The grid bootstrap of Hansen (1999) for one series, as a pure function of a key."""
 
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -12,13 +13,14 @@ from jaxroot.kernels.blocks.lags import LagOrder
 from jaxroot.kernels.blocks.series import Series, padded, standardize, window
 from jaxroot.kernels.blocks.tracing import Count, precise
 from jaxroot.kernels.blocks.trends import detrend, trend_basis
-from jaxroot.kernels.blocks.triangular import coefficients
-from jaxroot.kernels.dickey_fuller import adf_fit, dickey_fuller_design
+from jaxroot.kernels.blocks.triangular import coefficients, solve_lower
+from jaxroot.kernels.dickey_fuller import adf_fit, base_length, dickey_fuller_design
 from jaxroot.kernels.persistence import periods_to_halve, root_error
 from jaxroot.processes.filters import autoregress, moving_average
-from jaxroot.processes.resampling import uniform_indices
+from jaxroot.processes.resampling import random_signs, uniform_indices
 
 POINTS = 41
+_REFITTED_POINTS = 11
 _HORIZON = 20
 """A response that has not halved after this many times the length of the series never does."""
 _DATES_PER_STEP = 8
@@ -37,6 +39,8 @@ class _Model(NamedTuple):
     pull: Array
     """How much they fall as the root rises."""
     residuals: Series
+    doubts: Array
+    """How they move as the first of them, or their sum, rises by a standard error: (2, cap)."""
 
     @classmethod
     def of(cls, y: Array, length: Count, trend: str, order: LagOrder) -> "_Model":
@@ -47,19 +51,25 @@ class _Model(NamedTuple):
         pull = coefficients(fit.lower[:-1, :-1])[:cap] if cap else y[:0]
         at_one = fit.coefficients[:cap] + fit.slope * pull
         centred = detrend(padded(residuals, fit.nobs), "c")
-        return cls(series, trend, order, 1 + fit.slope, root_error(fit), at_one, pull, centred)
+        doubts = jnp.zeros((2, 0), y.dtype)
+        if cap:
+            inverse = solve_lower(fit.lower[:cap, :cap], jnp.eye(cap, dtype=y.dtype))
+            along = jnp.stack([inverse[:, 0], inverse.sum(axis=1)])
+            doubts = along @ inverse * jnp.sqrt(fit.variance / jnp.sum(along**2, 1, keepdims=True))
+        root, error = 1 + fit.slope, root_error(fit)
+        return cls(series, trend, order, root, error, at_one, pull, centred, doubts)
 
     def weights(self, root: Array) -> Array:
         """The coefficients of the lagged levels."""
         changes = self.at_one - (root - 1) * self.pull
         return jnp.append(root, -changes) + jnp.pad(changes, (0, 1))
 
-    def grid(self, level: Array) -> Array:
+    def grid(self, level: Array, points: int = POINTS) -> Array:
         """Even points around the least-squares root, and 1. A high level widens them."""
         spare = jnp.maximum(ndtri((1 + level) / 2) - 2, 0)
         low, least, most = (self.root + n * self.error for n in (-4 - spare, 3 + spare, 6 + spare))
         high = jnp.maximum(jnp.minimum(most, 1 + 10 / self.series.n), least)
-        return jnp.sort(jnp.append(jnp.linspace(low, high, POINTS), 1))
+        return jnp.sort(jnp.append(jnp.linspace(low, high, points), 1))
 
     def half_life(self, root: Array) -> Array:
         """When the response to a shock falls below a half for good."""
@@ -73,8 +83,31 @@ class _Model(NamedTuple):
         return jnp.where((root >= 1) | (last >= end), jnp.inf, last + part)
 
 
-def _refitted(model: _Model, roots: Array, shocks: Array) -> Array:
-    """The t ratios of the true root, (roots, draws), from ``shocks`` shaped (draws, dates)."""
+def _reach(model: _Model, roots: Array, level: Array) -> Array:
+    """The least and the most half-life as the other coefficients err too; ours, not Hansen's.
+
+    ``roots`` are the lower end, the estimate and the upper end. They span one axis of an ellipse,
+    and the normal intervals of the other coefficients span the second.
+    """
+    turns, reach = jnp.arange(8, dtype=roots.dtype) * (jnp.pi / 4), ndtri((1 + level) / 2)
+    ends = jnp.where(jnp.cos(turns) < 0, roots[0], roots[2])
+    around = roots[1] + jnp.abs(jnp.cos(turns)) * (ends - roots[1])
+
+    def at(root: Array, sine: Array, doubt: Array) -> Array:
+        moved = model._replace(at_one=model.at_one + reach * sine * doubt)
+        return jnp.where(jnp.isfinite(root + doubt.sum()), moved.half_life(root), jnp.nan)
+
+    lives = jax.vmap(jax.vmap(at, (0, 0, None)), (None, None, 0))(
+        around, jnp.sin(turns), model.doubts
+    )
+    return jnp.stack([jnp.nanmin(lives), jnp.nanmax(lives)])
+
+
+def _refitted(level: Array, model: _Model, roots: Array, shocks: Array) -> Array:
+    """The t ratios of the true root, (roots, draws), from ``shocks`` shaped (draws, dates).
+
+    A draw's ratio moves smoothly with the root, so it is interpolated between a few of them.
+    """
     series, lags = model.series, model.order.limit
     shocks = jax.vmap(lambda e: window(e, -lags - 1, series.size))(shocks)
 
@@ -89,7 +122,9 @@ def _refitted(model: _Model, roots: Array, shocks: Array) -> Array:
 
         return jax.vmap(t_ratio)(shocks)
 
-    return lax.map(at, roots)
+    knots = model.grid(level, _REFITTED_POINTS)
+    ratios = lax.map(at, knots)
+    return jax.vmap(lambda own: jnp.interp(roots, knots, own), 1, 1)(ratios)
 
 
 def _from_running_sums(model: _Model, roots: Array, shocks: Array) -> Array:
@@ -146,6 +181,10 @@ class Plan(NamedTuple):
     reps: int
     block: int
     """How many draws are run side by side."""
+    spare: int
+    """The further lags that the interval allows for, since a rule may have chosen too few."""
+    wild: bool
+    """Whether residuals get random signs, or are drawn with replacement."""
 
 
 @precise
@@ -159,11 +198,13 @@ def grid_bootstrap(
     observed, unit = (model.root - roots) / model.error, jnp.argmax(roots == 1)
 
     def drawn(number: Array) -> Array:
-        picks = uniform_indices(jax.random.fold_in(key, number), pool.size, pool.n)
-        return pool.holding(pool.values[picks]).values
+        own = jax.random.fold_in(key, number)
+        if plan.wild:
+            return random_signs(own, pool)
+        return pool.holding(pool.values[uniform_indices(own, pool.size, pool.n)]).values
 
     def tally(numbers: Array) -> tuple[Array, Array, Array]:
-        simulate = _refitted if plan.cap else _from_running_sums
+        simulate = partial(_refitted, level) if plan.cap else _from_running_sums
         ratios = simulate(model, roots, jax.vmap(drawn)(numbers))
         usable = jnp.isfinite(ratios) & (numbers < plan.reps)
         below = usable & (ratios <= observed[:, None])
@@ -178,7 +219,13 @@ def grid_bootstrap(
     lower = _crossing(roots, shares, (1 + level) / 2)
     upper = _crossing(roots, shares, (1 - level) / 2, last=True)
     found = jnp.stack([lower, middle, upper, model.root])
+    reach = jnp.full(2, jnp.nan, y.dtype)
+    if plan.cap + plan.spare:
+        most = jnp.minimum(lags + plan.spare, (length - base_length(plan.trend)) // 2)
+        wider = _Model.of(y, length, plan.trend, LagOrder(None, plan.cap + plan.spare, most))
+        reach = _reach(wider, found[:3] + wider.root - model.root, level)
     return {
+        "reach": reach,
         "roots": found[:3],
         "half_lives": jnp.where(jnp.isinf(found), jnp.inf, jax.vmap(model.half_life)(found)),
         "weights": jax.vmap(model.weights)(found[:3]),
