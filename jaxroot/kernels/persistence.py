@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxroot.kernels.blocks.lags import Lags, lag_order
+from jaxroot.kernels.blocks.lags import Lags, default_max_lags, lag_order
 from jaxroot.kernels.blocks.regression import Fit, Solver
 from jaxroot.kernels.blocks.series import standardize
 from jaxroot.kernels.blocks.tracing import Count, kernel
@@ -36,6 +36,11 @@ def periods_to_halve(root: Array) -> Array:
     return jnp.where(jnp.abs(root) >= 1, jnp.inf, jnp.log(0.5) / jnp.log(jnp.abs(root)))
 
 
+def _max_lags(length: int) -> int:
+    """In a short series, far lags that win by chance would decide the half-life."""
+    return min(default_max_lags(length), length // 12)
+
+
 @kernel
 def half_life(
     y: ArrayLike,
@@ -48,7 +53,8 @@ def half_life(
 ) -> RootStatistic:
     """The least-squares root of one series, whose bias `jaxroot.half_life` removes."""
     series = standardize(y, length)
-    fit = adf_fit(series, trend, lag_order(series, lags, max_lags, base_length(trend)), solver)
+    order = lag_order(series, lags, max_lags, base_length(trend), _max_lags)
+    fit = adf_fit(series, trend, order, solver)
     return RootStatistic(
         fit.t_ratio, fit.lags, fit.nobs, fit.conditioning, 1 + fit.slope, root_error(fit)
     )

@@ -154,7 +154,10 @@ def half_life(
     trend
         What the series returns to: a constant (``"c"``), a line (``"ct"``), a parabola (``"ctt"``)
         or zero (``"n"``).
-    {lags}
+    lags
+        The number of lagged differences, or the rule that chooses it, as in `adf`.
+    max_lags
+        The limit of that search; default that of `adf`, but at most ``T // 12``.
     level
         The coverage of the interval.
     inference
@@ -166,8 +169,8 @@ def half_life(
     --------
     >>> import jaxroot
     >>> result = jaxroot.half_life(jaxroot.datasets.load("exchange_rates")["FRA"])
-    >>> round(result.ols_half_life), round(result.estimate), result.upper
-    (4, 6, inf)
+    >>> round(result.ols_half_life), round(result.estimate), result.lags
+    (4, 5, 1)
     """
     handling = dict(shared)
     spec = _resampling(cast(Inference, handling.pop("inference", "auto")), level)

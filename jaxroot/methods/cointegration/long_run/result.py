@@ -262,7 +262,7 @@ class LongRunResult(RelationResult):
         if found.single:
             frame = pd.DataFrame({"term": self._terms} | {k: v[0] for k, v in estimates.items()})
             orders = [name for name in ("lags", "leads", "bandwidth") if name in whole]
-            pvalue = "below 0.001" if self.pvalue < 0.001 else f"{self.pvalue:.3f}"
+            pvalue = "below 0.001" if self.pvalue < 0.001 else f"of {self.pvalue:.3f}"
             summary = (
                 f"The t ratio for {self.null} is {self.statistic:.3f}, with a p-value {pvalue}."
             )
