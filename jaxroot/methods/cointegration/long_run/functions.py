@@ -11,6 +11,7 @@ from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.cointegration.long_run import dols_span, long_run_length
 from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
@@ -73,6 +74,7 @@ def _answer(declaration: Declaration[Any], arguments: Mapping[str, Any]) -> Long
             f"{declaration.name} has no inference={inference!r}; leave it out, or pass "
             "'asymptotic' for the published normal limit."
         )
+    check_flag("paired", arguments["paired"])
     kind = Matched if arguments["paired"] else Relations
     sample, runner = read_sample(kind, arguments["y"], arguments["x"], **handling)
     test = declaration.bind(**declaration.own(arguments))
