@@ -7,6 +7,11 @@ from jaxroot.inference.procedure import Reference, Test
 from jaxroot.inference.simulation import Simulated
 
 
+def gaussian_null(test: Test) -> Reference:
+    """What ``inference="gaussian"`` reads."""
+    return test.procedure.pvalues.gaussian(test) or Calibrated()
+
+
 def resolve_method(test: Test, inference: Inference | Reference) -> Reference | Bootstrap:
     """Check the keyword and resolve it. Only a bootstrap needs the data again."""
     auto, limit = test.procedure.pvalues.auto, test.procedure.pvalues.limit
@@ -14,7 +19,7 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
         return inference
     own = auto(test) if callable(auto) else auto
     if inference == "bootstrap":
-        inference = own if isinstance(own, Bootstrap) else Bootstrap()
+        inference = own if type(own) is Bootstrap else Bootstrap()
     elif inference == "simulation":
         inference = Simulation()
 
@@ -26,7 +31,7 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
     if inference == "auto" and own is not None:
         return own
     if inference in ("auto", "gaussian"):
-        return test.procedure.pvalues.gaussian(test) or Calibrated()
+        return gaussian_null(test)
     if inference != "asymptotic":
         raise ValueError(
             f"inference={inference!r} is not available; use 'auto', 'gaussian', 'asymptotic', "

@@ -14,12 +14,15 @@ from jaxroot.engine.layout import cache_block
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resample, resolve_scheme
+from jaxroot.inference.confirmation import FIRST_ROUND, SMALL, is_close, matched_line
 from jaxroot.inference.evidence import Summary, read_curve
 from jaxroot.inference.laws import Law, oriented_quantiles
+from jaxroot.inference.method import gaussian_null
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
 from jaxroot.inference.procedure import Reader, Reference, Test
 from jaxroot.inference.simulation import Draws, Simulated
+from jaxroot.kernels.blocks.branching import only_if
 
 _TAIL = np.geomspace(1e-3, 100, 80)
 """How far beyond its quantiles a curve is followed, in multiples of their range."""
@@ -129,14 +132,44 @@ def _subject(y: Array, key: Array) -> tuple[Array, None, Array]:
     return y, None, key
 
 
-def bootstrap_pvalue(
-    test: Test, spec: Bootstrap, y: Array, outputs: Mapping[str, Array], key: Array
-) -> Array:
-    """Resample ``y``, whose kernel gave ``outputs``, a block at a time."""
+def _resampled(test: Test, spec: Bootstrap, y: Array, key: Array) -> Any:
+    """The outputs of the resamples of ``y``, drawn a block at a time."""
     block = min(spec.reps, cache_block(test.points(len(y))))
     shape, scheme = (-(-spec.reps // block), block), resolve_scheme(test, spec)
     blocks = resample(test, scheme, Job(_subject), shape, (y, jnp.uint32(0)), key)
-    draws: Any = {name: x.reshape(-1, *x.shape[2:])[: spec.reps] for name, x in blocks.items()}
+    return {name: x.reshape(-1, *x.shape[2:])[: spec.reps] for name, x in blocks.items()}
+
+
+def bootstrap_pvalue(
+    test: Test, spec: Bootstrap, y: Array, outputs: Mapping[str, Array], key: Array
+) -> Array:
+    """Resample ``y``, whose kernel gave ``outputs``."""
+    draws = _resampled(test, spec, y, key)
     constants = test.pivot.constants(draws)
     value, choice = _own(test, outputs, constants)
     return _counted(value, _compared(test, draws, constants)[choice], spec.stop_after)
+
+
+def confirming(test: Test, length: int, runner: Runner) -> Callable[..., Array]:
+    """What takes the place of `bootstrap_pvalue` for a `Confirmation`."""
+    constants, known = null_curves(gaussian_null(test).evidence, test, length, runner)
+    readers = [curve_reader(quantiles) for quantiles in known]
+
+    def pvalue(
+        test: Test, spec: Bootstrap, y: Array, outputs: Mapping[str, Array], key: Array
+    ) -> Array:
+        row = {name: outputs[name][None] for name in test.pivot.fields}
+        values, curves = _compared(test, row, constants)[:, 0], known.astype(y.dtype)
+
+        def weakened(values: Array) -> Array:
+            drawn = _compared(test, _resampled(test, spec, y, key), constants)
+            early, late = (matched_line(x, curves) for x in (drawn[:, :FIRST_ROUND], drawn))
+            close = is_close(values, jnp.minimum(early[0] + early[1] * curves, curves))
+            shift, stretch = jnp.where(close, jnp.stack(late), jnp.stack(early))[..., 0]
+            return jnp.maximum(values, (values - shift) / stretch)
+
+        choice = _own(test, outputs, constants)[1]
+        value = only_if((values < curves[:, SMALL]).any(), weakened, values)[choice]
+        return jnp.stack([reader(value) for reader in readers])[choice]
+
+    return pvalue

@@ -16,9 +16,10 @@ from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap
+from jaxroot.inference.confirmation import Confirmation, confirm
 from jaxroot.inference.evidence import Evidence
-from jaxroot.inference.method import resolve_method
-from jaxroot.inference.options import Inference
+from jaxroot.inference.method import gaussian_null, resolve_method
+from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Procedure, Reference, Test
 from jaxroot.inference.simulation import sizes_for
@@ -98,6 +99,16 @@ def infer(trial: Trial, outputs: Outputs, index: Indices) -> Evidence:
             method = method.given(pattern)
         compared = outputs if len(index) == count else rows(outputs, index)
         return method.evidence(test, compared, lengths, runner).spread(index, count)
+    first = None
+    if isinstance(method, Confirmation):
+        first = infer(replace(trial, method=gaussian_null(test)), outputs, index)
+    return resampled(trial, outputs, index, first)
+
+
+def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | None) -> Evidence:
+    """The bootstrap of the items ``index``; or, given their Gaussian evidence, its confirmation."""
+    test, method, runner, batch = trial.test, trial.method, trial.runner, trial.sample.batch
+    assert isinstance(method, Bootstrap)
     root = root_key(method.seed, Stream.BOOTSTRAP)
     subjects = [
         Subjects(
@@ -107,10 +118,12 @@ def infer(trial: Trial, outputs: Outputs, index: Indices) -> Evidence:
             size,
             index[positions],
         )
-        for size, positions in sizes_for(test, lengths, method.reps)
+        for size, positions in sizes_for(test, batch.length[index], method.reps)
     ]
     with runner.bar(len(index), f"{test.procedure.name} bootstrap") as advance:
-        return bootstrap(test, outputs, subjects, method, runner, advance)
+        if first is None:
+            return bootstrap(test, outputs, subjects, method, runner, advance)
+        return confirm(test, outputs, first, subjects, method, runner, advance)
 
 
 def explain(

@@ -1,5 +1,6 @@
 """A whole test, p-value included, as a pure JAX function."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import jax
@@ -10,10 +11,11 @@ from jax.typing import ArrayLike
 
 from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
-from jaxroot.inference.traced import bootstrap_pvalue, table_reader
+from jaxroot.inference.traced import bootstrap_pvalue, confirming, table_reader
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.meshes import on_any_mesh
 from jaxroot.kernels.blocks.tracing import as_float, check_count, check_size, precise
@@ -104,7 +106,10 @@ def pure(test: TestLike, length: int, **options: Any) -> PureTest:
     bound, inference = _bound(test, length, options)
     method = resolve_method(bound, inference)
     report_method(bound, method)
-    if not isinstance(method, Bootstrap):
+    resampled: Callable[..., Array] = bootstrap_pvalue
+    if isinstance(method, Confirmation):
+        resampled = confirming(bound, length, Runner.create().careful())
+    elif not isinstance(method, Bootstrap):
         read = table_reader(bound, method, length, Runner.create().careful())
 
     @jax.jit
@@ -124,7 +129,7 @@ def pure(test: TestLike, length: int, **options: Any) -> PureTest:
                 if key is None
                 else key
             )
-            pvalue = bootstrap_pvalue(bound, method, y, outputs, key)
+            pvalue = resampled(bound, method, y, outputs, key)
         elif key is None:
             pvalue = read(outputs)
         else:

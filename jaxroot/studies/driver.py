@@ -12,6 +12,7 @@ from jaxroot.engine.keys import Stream
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
+from jaxroot.inference.confirmation import Confirmation, describe_confirmation
 from jaxroot.inference.evidence import read_draws
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, rows
@@ -208,6 +209,9 @@ def _pvalues(
         source = "size-adjusted by as many draws with the null imposed"
         return _PValues(read_draws(test, record, null).pvalue, source, 1 / (1 + reps))
     if isinstance(method, Bootstrap):
+        if "pvalue" in record and isinstance(method, Confirmation):
+            source = f"Gaussian null; {describe_confirmation(test, method)}"
+            return _PValues(record["pvalue"], source, 0.0)
         if "pvalue" in record:
             return _PValues(
                 record["pvalue"], describe_bootstrap(test, method), 1 / (1 + method.reps)

@@ -13,6 +13,8 @@ from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner, numbers
 from jaxroot.inference.bootstrap import Subjects, bootstrap, bootstrap_draws
+from jaxroot.inference.confirmation import Confirmation, confirm
+from jaxroot.inference.method import gaussian_null
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import rows
 from jaxroot.inference.procedure import Test
@@ -97,7 +99,12 @@ class Replicator:
                 def step(done: float, work: int = work) -> object:
                     return advance(done * work)
 
-                if self.nested:
+                if self.nested and isinstance(spec, Confirmation):
+                    test, lengths = entry.test, np.full(len(span), length)
+                    first = gaussian_null(test).evidence(test, record, lengths, runner)
+                    evidence = confirm(test, record, first, [subjects], spec, runner, step)
+                    record["pvalue"] = evidence.pvalue
+                elif self.nested:
                     evidence = bootstrap(entry.test, record, [subjects], spec, runner, step)
                     record["pvalue"] = evidence.pvalue
                 else:
