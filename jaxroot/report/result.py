@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.columns import Grid, row_of
 from jaxroot.data.deferred import pd
+from jaxroot.data.labels import warn
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
-from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
+from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
 from jaxroot.inference.procedure import Hypothesis
 from jaxroot.kernels.blocks.tracing import check_between
 from jaxroot.report import plots
@@ -68,7 +69,11 @@ class Findings:
             raise ValueError("These p-values are already adjusted; adjust the original result.")
         pvalue = adjust_pvalues(self.evidence.pvalue, method)
         evidence = replace(self.evidence, pvalue=pvalue, curves=self.evidence.curves * np.nan)
-        return replace(self, evidence=evidence, adjustment=method)
+        notes = tuple(self.notes)
+        if note := lack_of_draws(self.evidence.pvalue, pvalue, evidence.smallest, method):
+            warn(note)
+            notes += (note,)
+        return replace(self, evidence=evidence, adjustment=method, notes=notes)
 
     def having(self, **outputs: NDArray[Any]) -> Self:
         """These findings with further outputs."""
