@@ -17,8 +17,8 @@ import numpy as np
 
 from jaxroot import read
 from jaxroot.data.dates.parsing import AmbiguousDatesError, DateError, parse_dates
-from jaxroot.reading.numbers import parse_column
-from jaxroot.reading.table import Column
+from jaxroot.data.tables.cells import Column
+from jaxroot.data.tables.numbers import parse_column
 from tests.reading.dress import damaged, dressed
 
 PIECES = [*"0123456789-/.,: ()%eKQMWDTh+\0\u2212\u0663\u00b9", "2019", "12", "31", "Jan", "pm"]

@@ -14,6 +14,7 @@ _KEYWORDS = (
     "dayfirst",
     "decimal",
     "na_values",
+    "zeros",
     "delimiter",
     "encoding",
     "sheet",
@@ -83,11 +84,16 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: '.' or ','"
     )
-    group.add_argument(
-        "--na-values",
+    _add_or_none(
+        group,
+        "na-values",
+        "keep codes such as -999 as numbers",
         action="append",
         metavar="MARK",
-        help="another mark for a missing value, such as -999; may be repeated",
+        help="another mark for a missing value; may be repeated",
+    )
+    group.add_argument(
+        "--zeros", action="append", metavar="MARK", help="a mark that stands for zero, such as -"
     )
     group.add_argument(
         "--delimiter",
@@ -105,9 +111,9 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
 def _add_or_none(group: Any, keyword: str, meaning: str, **settings: Any) -> None:
     """Add a flag, and its opposite that sets the keyword to False."""
     either = group.add_mutually_exclusive_group()
-    either.add_argument(f"--{keyword}", **settings)
+    name = either.add_argument(f"--{keyword}", **settings).dest
     either.add_argument(
-        f"--no-{keyword}", dest=keyword, action="store_const", const=False, help=meaning
+        f"--no-{keyword}", dest=name, action="store_const", const=False, help=meaning
     )
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.deferred import pd
-from jaxroot.data.labels import warn
 
 _BY_POSITION = "to match them row by row, pass time=False or use to_numpy()"
 
@@ -58,25 +57,44 @@ def common_dates(parts: Sequence[Columns]) -> Common | None:
 
 
 def aligned(parts: Sequence[Columns], subject: str) -> Common:
-    """Match series on their labels, with a warning if those may be mere row numbers."""
-    common, own = common_dates(parts), [_labels(part) for part in parts]
-    timed = any(part.times is not None for part in parts)
-    same_size = len({part.size for part in parts}) == 1
-    if common is None and same_size and not timed and own[0].is_unique:
-        places = [own[0].get_indexer(labels) for labels in own]  # the same labels, shuffled
-        if all(len(np.unique(each[each >= 0])) == len(each) for each in places):
-            common = Common(own[0], None, places)
+    """Match series on their labels, unless those may be mere row numbers."""
+    common, timed = common_dates(parts), all(part.times is not None for part in parts)
     if common is None:
         raise ValueError(
             f"{subject} have different indexes that cannot be aligned, as they have no date in "
             f"common or no one order. Give them dates of one kind; or, {_BY_POSITION}."
         )
+    same_size = len({part.size for part in parts}) == 1
     if same_size and not timed and not isinstance(common.places[0], slice):
-        warn(
-            f"{subject} are of one length but have different row labels, and were aligned on those "
-            f"labels. If they are time, pass time=True; {_BY_POSITION}."
+        raise ValueError(
+            f"{subject} are of one length but have different row labels. To match them by those, "
+            f"pass time=True; {_BY_POSITION}."
         )
     return common
+
+
+def matched(parts: Sequence[Columns], by_position: bool = False) -> Common:
+    """Match y and x on their labels if all have them, and else row by row."""
+    if not by_position and all(part.dates is not None for part in parts):
+        # A date that only one side has is kept as a missing value, so that no gap closes unseen.
+        common = aligned(parts, "y and x")
+        if common.dates is not None and len(common.dates) == sum(part.size for part in parts):
+            raise ValueError(
+                f"y and x have no date in common. Give them dates of one kind; or, {_BY_POSITION}."
+            )
+        return common
+    if odd := [part.size for part in parts if part.size != parts[0].size]:
+        raise ValueError(
+            f"y has {parts[0].size:,} observations and x has {odd[0]:,}; cut them to the same "
+            "dates, or pass both as pandas objects, which are aligned on their index."
+        )
+    if any(part.moved is not None for part in parts):
+        raise ValueError(
+            "One of y and x has dates that are out of order and the other has none, so they "
+            "cannot be matched; give both their dates, or sort both from the oldest on."
+        )
+    dated = next((part for part in parts if part.dates is not None), parts[0])
+    return Common(dated.dates, dated.times, [slice(None)] * len(parts))
 
 
 def on_common_dates(columns: Columns) -> Columns:

@@ -79,7 +79,7 @@ def _numeric_array(data: Any, lenient: bool) -> NDArray[Any]:
 
 def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
     """Time is the dimension that ``time`` names, or the one that is certainly time."""
-    from jaxroot.data.dates.ordering import put_in_order
+    from jaxroot.data.ordering import put_in_order
 
     array = _indexed_by_dates(array, time)
     dimension = _time_dimension(array, axis, time)
@@ -114,7 +114,7 @@ def _indexed_by_dates(array: Any, time: Any) -> Any:
 
 
 def _time_dimension(array: Any, axis: int, time: Any) -> Hashable:
-    from jaxroot.data.dates.ordering import certainty
+    from jaxroot.data.ordering import certainty, most_certain
 
     if time is not None and not isinstance(time, bool):
         if time not in array.dims:
@@ -122,10 +122,7 @@ def _time_dimension(array: Any, axis: int, time: Any) -> Hashable:
         return time
     if "time" in array.dims:
         return "time"
-    scores = [certainty(array.get_index(dimension)) for dimension in array.dims]
-    likely = [dim for dim, score in zip(array.dims, scores, strict=True) if score == max(scores)]
-    if max(scores, default=0) <= 0:
+    axes = {dimension: array.get_index(dimension) for dimension in array.dims}
+    if max(map(certainty, axes.values()), default=0) <= 0:
         return array.dims[check_axis(axis, array.ndim)]
-    if len(likely) > 1:
-        raise ValueError(f"The dimensions {likely} could each be time; name one with time=.")
-    return likely[0]
+    return most_certain(axes, "dimensions")

@@ -168,13 +168,7 @@ class Batch:
     def period(self, index: Indices) -> str | None:
         """The first and the last date that the rows ``index`` use, if the labels are dates."""
         dates = self.columns.dates
-        if index.size == 0 or dates is None:
-            return None
-        from jaxroot.data.dates.ordering import look_like_years
-
-        if self.columns.times is None and not (
-            dates.is_monotonic_increasing and look_like_years(dates)
-        ):
+        if index.size == 0 or dates is None or self.columns.times is None:
             return None
         span = self.span(index)
         return f"{date_text(dates[span.start])} to {date_text(dates[span.stop - 1])}"

@@ -71,6 +71,8 @@ class Ragged:
     """Where each value stands among all the dates."""
     starts: Indices
     """Where each series starts, and then where the last one ends."""
+    name: Any = None
+    """The column that held the values, in a long frame."""
 
     @property
     def lengths(self) -> Indices:

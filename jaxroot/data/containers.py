@@ -18,11 +18,35 @@ from jaxroot.data.deferred import pd
 Key = Hashable | list[Hashable] | None
 """One or several columns, or levels of an index."""
 
+_EMPTY = "The data are empty; pass at least one series with observations."
+
 
 def _library(data: Data) -> str:
     """Where the class of the data comes from, which is told without importing anything."""
     homes = (kind.__module__.partition(".")[0] for kind in type(data).__mro__)
     return next((home for home in homes if home in ("pandas", "polars", "xarray")), "")
+
+
+def tabular(data: Data) -> Data:
+    """A pandas frame for an Arrow table or a list of records, and a lazy frame collected."""
+    if _library(data) == "polars" and hasattr(data, "collect"):
+        return data.collect()
+    if isinstance(data, list) and data and isinstance(data[0], Mapping):
+        return pd.DataFrame(data)
+    is_arrow = hasattr(data, "__arrow_c_stream__") or hasattr(data, "__arrow_c_array__")
+    if not is_arrow or _library(data):
+        return data
+    try:
+        import pyarrow
+    except ModuleNotFoundError as error:
+        raise ImportError("Arrow tables need pyarrow: pip install pyarrow") from error
+    whole = (pyarrow.chunked_array if hasattr(data, "__arrow_c_stream__") else pyarrow.array)(data)
+    if not pyarrow.types.is_struct(whole.type):
+        return whole.to_pandas()
+    # Only the schema knows of an index that pandas has stored.
+    marks = getattr(getattr(data, "schema", None), "metadata", None)
+    table = pyarrow.table(whole).replace_schema_metadata(marks if isinstance(marks, dict) else None)
+    return table.to_pandas(date_as_object=False)
 
 
 def as_columns(
@@ -42,37 +66,50 @@ def as_columns(
     """
     if isinstance(data, Columns):
         return on_common_dates(data) if together else data
-    library, named = _library(data), unit is not None or value is not None
+    given = data = tabular(data)
+    library, named = _library(data), _are_names(unit) or value is not None
     if library == "polars":
         data, library = _from_polars(data, unit, time, value), "pandas"
     elif library == "xarray" and isinstance(data, Mapping) and value is not None:
-        data, named = data[value], unit is not None
-    if isinstance(data, Mapping) and (named or _is_one_table(data)):
+        data, named = data[value], _are_names(unit)
+    if isinstance(data, Mapping) and not _holds_tables(data) and (named or _is_one_table(data)):
         data, library = pd.DataFrame(dict(data)), "pandas"
     if isinstance(data, Mapping):
-        columns = _from_mapping(data, time, together, lenient)
+        columns = _from_mapping(data, together, unit=unit, time=time, value=value, lenient=lenient)
     elif library == "pandas" and isinstance(data, pd.Series | pd.DataFrame):
         columns = _from_pandas(data, axis, unit, time, value, lenient)
-    elif named or (library != "xarray" and time is not None and not isinstance(time, bool)):
+    elif named or (library != "xarray" and _are_names(time)):
         raise TypeError("unit=, time= and value= name columns, so they need a DataFrame.")
     elif library == "xarray":
         columns = from_xarray(data, axis, time, lenient)
     else:
         columns = from_array(data, axis, lenient)
     if columns.count == 0 or columns.size == 0:
-        raise ValueError("The data are empty; pass at least one series with observations.")
+        raise ValueError(_EMPTY)
+    if _library(given) == "polars" and axis == 0 and columns.restore is not None:
+        names = list(columns.index) if columns.ragged is None else [columns.ragged.name]
+        restore = partial(forms.polars, given, names, columns.moved, columns.restore)
+        columns = replace(columns, restore=restore)
     return on_common_dates(columns) if together else columns
+
+
+def _are_names(key: Key) -> bool:
+    return key is not None and not isinstance(key, bool)
 
 
 def keywords_for(data: Data, layout: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the keywords ``unit``, ``time`` and ``value`` that these data have a column for."""
+    if not any(_are_names(layout.get(name)) for name in ("unit", "time", "value")):
+        return dict(layout)
+    if isinstance(data := tabular(data), Mapping) and _holds_tables(data):
+        return keywords_for(next(iter(data.values())), layout)
     index = getattr(data, "index", None)
     columns = data if isinstance(data, Mapping) else getattr(data, "columns", ())
     known = [*columns, *getattr(index, "names", ()), *getattr(data, "dims", ())]
     known += range(index.nlevels) if getattr(index, "nlevels", 1) > 1 else ()  # type: ignore[union-attr]
 
     def applies(name: str, key: Any) -> bool:
-        if name not in ("unit", "time", "value") or key is None or isinstance(key, bool):
+        if name not in ("unit", "time", "value") or not _are_names(key):
             return True
         return all(each in known for each in (key if isinstance(key, list) else [key]))
 
@@ -80,8 +117,6 @@ def keywords_for(data: Data, layout: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _from_polars(data: Any, *keys: Key) -> pd.Series | pd.DataFrame:
-    if hasattr(data, "collect"):
-        data = data.collect()
     if not hasattr(data, "columns"):
         return pd.Series(data.to_numpy(), name=data.name or None)
     names = data.columns
@@ -95,19 +130,36 @@ def _from_pandas(
 ) -> Columns:
     from jaxroot.data import frames, keys, long
 
-    if check_axis(axis, data.ndim) == 1 and unit is None:
+    if data.empty:
+        raise ValueError(_EMPTY)
+    if check_axis(axis, data.ndim) == 1 and not _are_names(unit):
         turned = _from_pandas(data.T, 0, unit, time, value, lenient)
         return replace(turned, restore=turned.restore and partial(forms.turned, turned.restore))
-    if unit is not None or (isinstance(data.index, pd.MultiIndex) and not lenient):
-        return long.from_long(data, unit, time, value)
+    if _are_names(unit) or (isinstance(data.index, pd.MultiIndex) and not lenient):
+        return long.from_long(data, unit if _are_names(unit) else None, time, value)
     if isinstance(data, pd.Series):
         return frames.from_series(data, time, lenient)
-    if value is None:
-        return frames.from_frame(data, time, lenient)
-    for name in value if isinstance(value, list) else [value]:
+    if lenient and not keys.text_columns(data := frames.with_numbers(data)):
+        return frames.from_frame(data, None, lenient)
+    chosen = value if isinstance(value, list) else [value] * (value is not None)
+    for name in chosen:
         keys.labels_of(data, "value", name)
-    dated, known = frames.with_dates_as_index(data, time)
-    return _from_pandas(dated[value], 0, None, known, None, lenient)
+    suspects = keys.glance_at(data, chosen)
+    dates, when = found = keys.dates_of(data, time, suspects)
+    units, others = keys.keys_of(data, found, suspects, unit, time)
+    if units and (lenient or isinstance(value, list)):
+        raise ValueError(f"The frame has a row for each series and date; pass unit={units[0]!r}.")
+    if units:
+        return long.from_long(data, units, when or True, value)
+    frame = data.drop(columns=others, errors="ignore") if others else data
+    if dates is not None and when:
+        frame, time = frame.set_axis(dates), True
+    picked = frame if value is None else frame[value]
+    return (frames.from_frame if picked.ndim > 1 else frames.from_series)(picked, time, lenient)
+
+
+def _holds_tables(data: Mapping[Any, Data]) -> bool:
+    return any(len(getattr(entry, "shape", ())) > 1 for entry in data.values())
 
 
 def _is_one_table(data: Mapping[Any, Data]) -> bool:
@@ -123,13 +175,22 @@ def _is_one_table(data: Mapping[Any, Data]) -> bool:
     return all(index.equals(first) and index.names == first.names for index in rest)
 
 
-def _from_mapping(data: Mapping[Any, Data], time: Key, together: bool, lenient: bool) -> Columns:
-    """Each entry is read as it would be alone."""
-    parts = [_entry(name, entry, time, lenient) for name, entry in data.items()]
-    if together and time is False:
-        parts = [replace(part, dates=None) for part in parts]
-    values = np.concatenate([part.read(slice(None))[0] for part in parts])
-    return end_to_end(parts, pd.Index(list(data)), values, together)
+def _from_mapping(data: Mapping[Any, Data], together: bool, **layout: Any) -> Columns:
+    """Each entry is read as it would be alone. A table gives a series for each of its columns."""
+    tables = [_entry(name, entry, layout) for name, entry in data.items()]
+    names = list(data)
+    if any(table.count > 1 for table in tables):
+        if together:
+            raise ValueError(
+                "This test takes one series from each entry of a dict, and some are tables with "
+                "several; choose their column with value=."
+            )
+        names = [(key, name) for key, t in zip(data, tables, strict=True) for name in t.index]
+    if together and layout["time"] is False:
+        tables = [replace(table, dates=None) for table in tables]
+    values = np.concatenate([table.read(slice(None)).ravel() for table in tables])
+    parts = [table for table in tables for _ in range(table.count)]
+    return end_to_end(parts, pd.Index(names), values, together)
 
 
 def end_to_end(
@@ -153,13 +214,16 @@ def end_to_end(
     return Columns.of(ragged, names, dates, times, restore)
 
 
-def _entry(name: Hashable, entry: Data, time: Key, lenient: bool) -> Columns:
+def _entry(name: Hashable, entry: Data, layout: dict[str, Any]) -> Columns:
     if hasattr(entry, "__len__") and len(entry) == 0:
         return Columns(lambda rows: np.empty((1, 0)), 1, 0)
     try:
-        columns = as_columns(entry, time=time, lenient=lenient)
+        columns = as_columns(entry, **layout)
     except ValueError as error:
         raise ValueError(f"Series {name!r}: {error}") from None
-    if not columns.single:
-        raise ValueError(f"Each entry of a dict must be one series, and {name!r} is not.")
+    if columns.ragged is not None:
+        raise ValueError(
+            f"Each entry of a dict must be a series or a wide table, and {name!r} is not; join "
+            "long frames with pandas.concat."
+        )
     return columns

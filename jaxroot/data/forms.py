@@ -49,6 +49,18 @@ def turned(upright: Form, table: Cells) -> Data:
     return upright(table).T
 
 
+def polars(like: Any, names: list[Any], rows: Indices | None, form: Form, table: Cells) -> Any:
+    """The polars object ``like`` with other values in some columns, and null for NaN.
+
+    ``rows`` says where each row came from, if they were sorted.
+    """
+    found = pd.DataFrame(form(table)).iloc[slice(None) if rows is None else np.argsort(rows)]
+    if not hasattr(like, "columns"):
+        return type(like)(like.name, found.iloc[:, 0].to_numpy(), nan_to_null=True)
+    values = {name: found[name].to_numpy() for name in names}
+    return like.with_columns(type(like)(values, nan_to_null=True).get_columns())
+
+
 def aligned(ragged: Ragged, dates: pd.Index, names: pd.Index, table: Cells) -> pd.DataFrame:
     """A wide frame, from series that have dates of their own."""
     frame = np.full((len(dates), len(names)), blank_of(table), table.dtype)
@@ -65,14 +77,12 @@ def mapping(
     return {name: pd.Series(row[:size], dates) for (name, size, dates), row in each}
 
 
-def long(
-    like: pd.DataFrame | pd.Series, column: Any, rows: Indices | slice, ragged: Ragged, table: Cells
-) -> pd.DataFrame | pd.Series:
-    """The long frame ``like`` with other values in a column; ``rows`` puts it in order."""
+def long(like: Data, rows: Indices | slice, ragged: Ragged, table: Cells) -> Data:
+    """The long frame ``like`` with other values in its column; ``rows`` puts it in order."""
     flat = np.empty(len(like), table.dtype)
     flat[rows] = table[ragged.cells()]
     if isinstance(like, pd.Series):
         return pd.Series(flat, like.index, name=like.name)
     frame = like.copy()
-    frame[column] = flat
+    frame[ragged.name] = flat
     return frame

@@ -1,5 +1,7 @@
 """Several series as the one item of a joint test."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from jaxroot.data.batch import Status, flaws
@@ -21,12 +23,5 @@ def as_one_item(columns: Columns) -> Columns:
             continue
         raise ValueError(f"Series {columns.name(i)!r} {problem}.")
     item = values.T[None]
-    return Columns(
-        lambda rows: item[rows],
-        1,
-        columns.size,
-        True,
-        dates=columns.dates,
-        width=(columns.count,),
-        times=columns.times,
-    )
+    one = Columns(item.__getitem__, 1, columns.size, True, None, columns.dates, (columns.count,))
+    return replace(one, times=columns.times, consecutive=columns.consecutive)

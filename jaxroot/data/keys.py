@@ -1,28 +1,26 @@
-"""The columns of a frame that say when, and of what, a row is; and that are therefore no series."""
+"""The columns of a frame that say when, and of what, a row is, as `tables` judges them."""
 
-from collections.abc import Hashable, Sequence
-from itertools import combinations
-from typing import Any
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.dates.ordering import (
-    DATED,
-    NAMED,
-    certainty,
-    look_like_years,
-    names_label,
-    names_time,
-    plain,
-)
-from jaxroot.data.dates.spellings import calendar_part
-from jaxroot.data.labels import listing, warn
+from jaxroot.data.arrays import holds_numbers
+from jaxroot.data.labels import listing
+from jaxroot.data.ordering import DATED, as_times, certainty, is_dated, unordered
+from jaxroot.data.tables.cells import EDGE, Column, Labels
+from jaxroot.data.tables.keys import infer_keys, moving, without_time
+from jaxroot.data.tables.names import is_label_name, is_time_name
+from jaxroot.data.tables.numbers import parse_column
+from jaxroot.data.tables.stamps import Timeline, find_dates
 
-_EDGE = 12
-"""Keys are looked for among this many columns at either end of a frame."""
-_STORED_ROW_NUMBERS = ("__index_level_0__", "Unnamed: 0")
-_PER_YEAR = {"quarter": 4, "month": 12}
+Names = list[Any]
+Dates = tuple[pd.Index | None, Names]
+"""The date of each row, if there are any, and the columns or levels that hold them."""
 
 
 def labels_of(frame: pd.DataFrame, role: str, name: Any) -> pd.Index:
@@ -37,121 +35,140 @@ def labels_of(frame: pd.DataFrame, role: str, name: Any) -> pd.Index:
     raise ValueError(f"These data need {role}= to be one of {known}, not {name!r}.")
 
 
-def joined_dates(parts: Sequence[pd.Index]) -> pd.Index | None:
-    """The dates that a year and a quarter, or a year, a month and perhaps a day, make together."""
-    named = {calendar_part(str(part.name)): plain(part) for part in parts}
-    if len(named) < len(parts) or not all(map(_are_whole, named.values())):
-        return None
-    numbers = {name: np.asarray(part, np.int64) for name, part in named.items()}
-    if set(named) == {"year", "month", "day"}:
-        dates = pd.to_datetime(pd.DataFrame(numbers), errors="coerce")
-        return pd.DatetimeIndex(dates, name="date")
-    for name, count in _PER_YEAR.items():
-        if set(named) == {"year", name} and np.isin(numbers[name], range(1, count + 1)).all():
-            ordinals = (numbers["year"] - 1970) * count + numbers[name] - 1
-            return pd.PeriodIndex.from_ordinals(ordinals, freq=name[0].upper(), name="date")
-    return None
+def of_other_types(frame: pd.DataFrame) -> list[int]:
+    """The positions of the columns whose dtype is not one of numbers."""
+    types = frame.dtypes.tolist()
+    if types.count(np.dtype(float)) == len(types):  # the usual case, without a loop in Python
+        return []
+    return [i for i, dtype in enumerate(types) if dtype.kind not in "fiub"]
 
 
-def _are_whole(labels: pd.Index) -> bool:
-    if labels.dtype.kind not in "iuf" or labels.hasnans:
-        return False
-    return labels.dtype.kind != "f" or all(
-        (np.asarray(part, float) % 1 == 0).all() for part in (labels[:8], labels)
+def text_columns(frame: pd.DataFrame) -> list[int]:
+    """The positions of the columns that do not hold numbers."""
+    return [i for i in of_other_types(frame) if not holds_numbers(frame.iloc[:, i])]
+
+
+def _column(frame: pd.DataFrame, at: int, shift: int = 0) -> Column:
+    return Column.of(str(frame.columns[at]), at + shift, frame.iloc[:, at])
+
+
+class Suspects(NamedTuple):
+    """The positions of the columns that need judging, by what they may be."""
+
+    dates: set[int]
+    keys: set[int]
+    whole: set[int]
+    """Keys only if they stand before the dates, or if those repeat or are lacking."""
+
+
+def glance_at(frame: pd.DataFrame, taken: Names) -> Suspects:
+    """Five rows, and the names, clear the columns of plain series."""
+    texts, count = text_columns(frame), frame.shape[1]
+    edge = [i for i in sorted({*range(min(EDGE, count)), count - 1}) if i not in texts]
+    rows = frame.take(np.array([0, 1, 2, -2, -1]) % len(frame)).take(edge, axis=1)
+    own = {i for i in texts if frame.columns[i] not in taken}
+    found = Suspects(own, set(own), set())
+    cells = rows.to_numpy(float, na_value=np.nan).T.tolist()
+    for i, name, (a, b, c, y, z) in zip(edge, rows.columns.tolist(), cells, strict=True):
+        whole = all(map(float.is_integer, (a, b, c, y, z)))
+        timely, in_blocks = is_time_name(name), a == b == c != y == z
+        like_dates = a > 1000 and (whole or abs(a - 2 * b + c) < 0.02)
+        marked = whole and (in_blocks or is_label_name(name))
+        for group, fits in zip(found, (timely or like_dates, timely or marked, whole), strict=True):
+            if fits and name not in taken:
+                group.add(i)
+    return found
+
+
+def named_dates(frame: pd.DataFrame, time: Any) -> Dates:
+    """The dates that ``time`` names: one column or level, or the parts of a date."""
+    names = time if isinstance(time, list) else [time]
+    parts = [labels_of(frame, "time", name) for name in names]
+    return parts[0] if len(parts) == 1 else joined_dates(parts), names
+
+
+def dates_of(frame: pd.DataFrame, time: Any, suspects: Suspects, repeat: bool = False) -> Dates:
+    """The dates of a frame, given ``time`` as the user gave it. In a long frame they `repeat`."""
+    if time is not None and not isinstance(time, bool):
+        return named_dates(frame, time)
+    if time or (time is None and is_dated(frame.index)):
+        return frame.index, []
+    if time is False or not suspects.dates:
+        return None, []
+    likely = (pd.Index(frame.iloc[:, i], tupleize_cols=False) for i in suspects.dates)
+    written = [each for each in likely if certainty(each) == DATED]
+    if len(written) == 1 and (repeat or written[0].is_unique):
+        return written[0], [written[0].name]
+    found = find_dates([_column(frame, i) for i in sorted(suspects.dates | suspects.whole)], [])
+    if not found or len(found[0].columns) == frame.shape[1]:
+        return None, []
+    return named_dates(frame, [frame.columns[column.position] for column in found[0].columns])
+
+
+def joined_dates(parts: Sequence[pd.Index]) -> pd.Index:
+    """The dates that several parts make together, such as a year and a quarter."""
+    columns = [Column.of(str(part.name), at, part) for at, part in enumerate(parts)]
+    for stamps in find_dates([], columns, exactly=True):
+        if len(stamps.columns) == len(parts):
+            times, places, _ = timeline_of(pd.Index(stamps.labels.texts, name="date"))
+            return times[places[stamps.labels.codes]]
+    raise ValueError(
+        f"{listing(repr(part.name) for part in parts)} do not make one date, as a year and a "
+        "quarter do. Name one with time=, or join them with pandas.to_datetime."
     )
 
 
-def _counts_time(labels: pd.Index) -> bool:
-    """Whether numbers step like a calendar, and not like a series with a name such as ``time``."""
-    if labels.dtype.kind not in "iuf" or labels.hasnans or len(labels) < 2:
-        return False
-    steps = np.diff(np.unique(np.asarray(labels, float)))
-    even = steps.size and np.mean(np.abs(steps / np.median(steps) - 1) < 0.15) >= 0.7
-    return bool(even) and (_are_whole(labels) or labels.is_unique or look_like_years(labels))
+def timeline_of(dates: pd.Index) -> Timeline:
+    """The distinct times, and where each of the dates stands among them."""
+    codes, labels = dates.factorize()
+    if (times := as_times(dates if codes.min() < 0 else pd.Index(labels))) is None:
+        raise ValueError(unordered(pd.Index(labels)))
+    places, distinct = times.factorize(sort=True)
+    return Timeline(pd.Index(distinct, name=dates.name), places[codes])
 
 
-def _at_the_edges(frame: pd.DataFrame) -> list[int]:
-    count = frame.shape[1]
-    return [i for i in sorted({*range(_EDGE), *range(count - _EDGE, count)}) if 0 <= i < count]
+def keys_of(
+    frame: pd.DataFrame, found: Dates, suspects: Suspects, unit: Any, time: Any
+) -> tuple[Names, Names]:
+    """The columns that name the series of a long frame, and those that are no series."""
+    (dates, when), index, count = found, frame.index, frame.shape[1]
+    position = min(frame.columns.get_indexer_for(when)) if when else 0
+    lead = position if suspects.whole and dates is not None and dates.is_unique else count
+    judged = sorted(suspects.keys | {i for i in suspects.whole if i < lead})
+    shift = dates is index  # which a file would have as its first column
+    names = {
+        _column(frame, i, shift): name for i in judged if (name := frame.columns[i]) not in when
+    }
+    if not shift and index.name not in (None, *when) and not index.is_unique:
+        names[Column.of(str(index.name), 0, index)] = index.name
+    if not names:
+        return [], when
+    timeline = None if dates is None else timeline_of(dates)._replace(position=position)
+    rest = (i for i in range(count) if i not in judged and frame.columns[i] not in when)
+    series = [parse_column(_column(frame, i)) for i in islice(rest, 1)]
+    with _without_flags():
+        free = without_time(list(map(parse_column, names)), timeline, time is not None)
+        keys = {key.name for key in infer_keys(free, series, timeline)} if unit is None else set()
+    kept = {each.column for each in free} if free or series else names
+    units = [name for c, name in names.items() if keys & {c.label, *c.label.split(",")}]
+    return units, when + [name for column, name in names.items() if column not in kept]
 
 
-def _column(frame: pd.DataFrame, position: int) -> pd.Index:
-    return pd.Index(frame.iloc[:, position], tupleize_cols=False, copy=False)
+def value_column(frame: pd.DataFrame, series: Labels, timeline: Timeline | None) -> Hashable:
+    """The one column of a long frame, without its keys, that holds the values."""
+    numeric = np.delete(np.arange(frame.shape[1]), text_columns(frame))
+    if len(numeric) < 2:
+        return next(iter(frame.columns[numeric] if len(numeric) else frame.columns), None)
+    with _without_flags():
+        free = [parse_column(_column(frame, i)) for i in numeric]
+        (values,) = moving(without_time(free, timeline, True) or free, series)
+    return frame.columns[values.column.position]
 
 
-def find_dates(frame: pd.DataFrame, texts: Sequence[int]) -> tuple[pd.Index, list[Hashable]] | None:
-    """The dates among the columns, and the columns that hold them. ``texts`` are not numeric."""
-    levels = {i: certainty(_column(frame, i)) for i in texts}
-    dated = [i for i, level in levels.items() if level == max(NAMED, *levels.values())]
-    if dated:
-        return (_column(frame, dated[0]), [frame.columns[dated[0]]]) if len(dated) == 1 else None
-    named = [_column(frame, i) for i in _at_the_edges(frame) if names_time(frame.columns[i])]
-    parts = [labels for labels in named if calendar_part(str(labels.name))]
-    if len(parts) > 1 and (dates := joined_dates(parts)) is not None:
-        return dates, [part.name for part in parts]
-    likely = [labels for labels in named if certainty(labels) == DATED or _counts_time(labels)]
-    best = max(likely, key=pd.Index.nunique, default=None)
-    return None if best is None else (best, [best.name])
-
-
-def without_row_numbers(frame: pd.DataFrame) -> pd.DataFrame:
-    """Make an index again of the row labels that pandas wrote to a file as a column."""
-    for position in {0, frame.shape[1] - 1} if frame.shape[1] > 1 else ():
-        if (name := frame.columns[position]) in _STORED_ROW_NUMBERS:
-            labels = _column(frame, position)
-            if _are_whole(labels):
-                rest = frame.drop(columns=name)
-                unlabelled = isinstance(frame.index, pd.RangeIndex)
-                return rest.set_axis(labels.rename(None)) if unlabelled else rest
-    return frame
-
-
-def _are_keys(first: pd.Index, second: pd.Index) -> bool:
-    """Whether each pair of values occurs once, though each value alone repeats."""
-    (a, firsts), (b, seconds) = first.factorize(), second.factorize()
-    repeat = 2 * max(len(firsts), len(seconds)) <= len(first)
-    return repeat and min(a.min(), b.min()) >= 0 and pd.Index(a * len(seconds) + b).is_unique
-
-
-def long_advice(frame: pd.DataFrame, dates: pd.Index, time: Sequence[Hashable]) -> str:
-    """How to pass the frame, if its repeated dates and one of its columns make it long."""
-    columns = (_column(frame, position) for position in _at_the_edges(frame))
-    for labels in (*columns, *[frame.index] * (bool(time) and frame.index.name is not None)):
-        is_key = labels.dtype.kind != "f" or _are_whole(labels)
-        if labels.name not in time and is_key and _are_keys(labels, dates):
-            when = "" if not time else f", time={time[0] if len(time) == 1 else list(time)!r}"
-            value = ", and value= with the column to test" * (frame.shape[1] - len(time) > 2)
-            return (
-                "The frame is long: it has a row for each series and date. Pass "
-                f"unit={labels.name!r}{when}{value}."
-            )
-    return ""
-
-
-def warn_of_keys(frame: pd.DataFrame) -> None:
-    """Warn if two columns of whole numbers fill much of a grid, as a unit and a date would."""
-    if not 3 <= frame.shape[1] <= 4 * _EDGE or len(frame) < 12:
-        return
-    head = frame.iloc[:8].to_numpy(float, na_value=np.nan)
-    with np.errstate(invalid="ignore"):
-        likely = np.flatnonzero((head % 1 == 0).all(axis=0))[:_EDGE]
-    columns = [(labels := _column(frame, i), labels.nunique()) for i in likely.tolist()]
-    for (first, firsts), (second, seconds) in combinations(columns, 2):
-        if len(frame) <= firsts * seconds <= 4 * len(frame) and _are_keys(first, second):
-            warn(
-                f"The columns {first.name!r} and {second.name!r} were tested as series, but they "
-                "look like the keys of a long frame. If they are, name them with unit= and time=."
-            )
-            return
-
-
-def warn_of_unit(frame: pd.DataFrame) -> None:
-    """Warn of a column like ``firm`` with a few whole numbers. Its units may share no date."""
-    named = (_column(frame, i) for i in _at_the_edges(frame) if names_label(frame.columns[i]))
-    for labels in filter(_are_whole, named):
-        if 1 < labels.nunique() <= len(labels) // 10:
-            warn(
-                f"The column {labels.name!r} was tested as a series, but it looks like the key of "
-                f"a long frame. If it is, pass unit={labels.name!r}; if not, rename it."
-            )
-            return
+@contextmanager
+def _without_flags() -> Iterator[None]:
+    """Word a refusal of the judge for a caller who has no command line."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"In this frame, {re.sub(r' [(]--[^)]*[)]', '', str(error))}.") from None

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.alignment import Common, aligned
+from jaxroot.data.alignment import matched
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.containers import as_columns, keywords_for
+from jaxroot.data.containers import as_columns, keywords_for, tabular
 from jaxroot.data.labels import listing
 
 Variables = dict[Hashable, Columns]
@@ -37,9 +37,7 @@ def _keys(layout: Mapping[str, Any]) -> list[Any]:
 
 
 def _other_columns(table: Data, taken: list[Any]) -> list[Any]:
-    is_lazy = hasattr(table, "collect_schema")
-    names: Any = table.collect_schema() if is_lazy else getattr(table, "columns", table)
-    return [name for name in names if name not in taken]
+    return [name for name in getattr(table, "columns", table) if name not in taken]
 
 
 def _from_one_table(
@@ -71,19 +69,16 @@ def _from_one_table(
 def _regressors(x: Data, y: Columns, layout: Mapping[str, Any]) -> Variables:
     """Each regressor as a table of units, by its name."""
     if isinstance(x, np.ndarray | list | tuple) or hasattr(x, "devices"):
-        nested = not isinstance(x, list | tuple) or not any(hasattr(each, "shape") for each in x)
-        if nested and np.ndim(x) == 3 and not isinstance(x, list | tuple):
+        if not isinstance(x, list | tuple) and np.ndim(x) == 3:
             x = list(np.moveaxis(np.asarray(x), -1, 0))
-        elif nested and np.ndim(x) < 3:
+        elif not isinstance(x, list | tuple) or (not hasattr(x[0], "shape") and np.ndim(x) < 3):
             x = [x]
         x = {getattr(each, "name", None) or f"x{i + 1}": each for i, each in enumerate(x)}
     elif isinstance(x, Mapping) and y.names is not None and y.names.isin(list(x)).any():
         x = {"x": x}  # one regressor, with a series for each unit
     elif not isinstance(x, Mapping):
         own = keywords_for(x, {**layout, "value": None})
-        is_long = own.get("unit") is not None or isinstance(
-            getattr(x, "index", None), pd.MultiIndex
-        )
+        is_long = own.get("unit") or isinstance(getattr(x, "index", None), pd.MultiIndex)
         if is_long and hasattr(x, "columns"):
             names = _other_columns(x, _keys(own))
             names = [name for name in names if name != layout.get("value")] or names
@@ -116,20 +111,9 @@ def _rows_of(x: Columns, name: Hashable, y: Columns) -> Any:
     return rows
 
 
-def _common_dates(parts: list[Columns]) -> Common:
-    if all(part.dates is not None for part in parts):
-        return aligned(parts, "y and x")
-    if len({part.size for part in parts}) > 1 or any(part.moved is not None for part in parts):
-        raise ValueError(
-            f"y and x have {listing(part.size for part in parts)} observations, and not all have "
-            "dates by which to match them; give all of them dates, or cut and sort them alike."
-        )
-    dated = next((part for part in parts if part.dates is not None), parts[0])
-    return Common(dated.dates, dated.times, [slice(None)] * len(parts))
-
-
 def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hashable]]:
     """The units, each with y and then its regressors on every date; and the regressors' names."""
+    y, x = tabular(y), tabular(x)
     if (names := _column_names(x)) is not None:
         first, regressors = _from_one_table(y, names, layout)
     elif isinstance(x, list | tuple | Mapping) and not x:
@@ -141,7 +125,7 @@ def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hasha
     parts = [first, *regressors.values()]
     if layout.get("time") is False:
         parts = [replace(part, dates=None) for part in parts]
-    dates, times, places = _common_dates(parts)
+    dates, times, places = matched(parts)
     values = np.full((first.count, first.size if dates is None else len(dates), len(parts)), np.nan)
     for i, (part, own, place) in enumerate(zip(parts, rows, places, strict=True)):
         values[:, place, i] = part.read(slice(None))[own]

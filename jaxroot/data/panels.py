@@ -29,8 +29,7 @@ class Panel:
     @property
     def names(self) -> pd.Index:
         """The labels of the units, or their positions."""
-        columns = self.units.columns
-        return pd.RangeIndex(columns.count) if columns.names is None else columns.names
+        return self.units.columns.index
 
     @functools.cached_property
     def span(self) -> slice:

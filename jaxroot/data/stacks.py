@@ -17,8 +17,7 @@ from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
 from jaxroot.data.systems import gathered
 from jaxroot.engine.buckets import Indices
-
-_MOST_SUBSETS = 10**8
+from jaxroot.limits import check_limit
 
 
 class Stack(NamedTuple):
@@ -90,8 +89,7 @@ def _members(labels: pd.Index, subsets: Any) -> Indices:
         size = int(subsets)
         if not 1 <= size <= len(labels):
             raise ValueError(f"subsets={size} must be from 1 to the {len(labels):,} series given.")
-        if (count := math.comb(len(labels), size)) > _MOST_SUBSETS:
-            raise ValueError(f"subsets={size} makes {count:,} systems; pass fewer series.")
+        check_limit("systems", count := math.comb(len(labels), size))
         return np.fromiter(itertools.combinations(range(len(labels)), size), (np.intp, size), count)
     listed = list(subsets) if hasattr(subsets, "__iter__") else []
     sizes = {len(each) if isinstance(each, tuple | list) else 0 for each in listed}

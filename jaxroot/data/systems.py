@@ -9,7 +9,7 @@ import jax
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.alignment import Common, aligned, on_common_dates
+from jaxroot.data.alignment import Common, matched, on_common_dates
 from jaxroot.data.batch import Status, flaws
 from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.deferred import pd
@@ -32,29 +32,12 @@ def _sorted_alike(y: Columns, x: Columns) -> Common | None:
     return Common(first.dates, first.times, places if first is y else places[::-1])
 
 
-def _by_position(y: Columns, x: Columns, lenient: bool) -> Common:
-    if lenient and (common := _sorted_alike(y, x)):
-        return common
-    if y.size != x.size:
-        raise ValueError(
-            f"y has {y.size:,} observations and x has {x.size:,}; cut them to the same dates, or "
-            "pass both as pandas objects, which are aligned on their index."
-        )
-    if y.moved is not None or x.moved is not None:
-        raise ValueError(
-            "One of y and x has dates that are out of order and the other has none, so they "
-            "cannot be matched; give both their dates, or sort both from the oldest on."
-        )
-    labelled = x if y.dates is None else y
-    return Common(labelled.dates, labelled.times, [slice(None)] * 2)
-
-
 def _as_the_original(y: Columns, x: Columns) -> bool:
     """Whether a drop-in goes by position, which it does unless both have distinct dates."""
-    from jaxroot.data.dates.ordering import look_like_years
+    from jaxroot.data.ordering import look_like_years
 
-    assert y.dates is not None
-    assert x.dates is not None
+    if y.dates is None or x.dates is None:
+        return True
     if y.times is not None and x.times is not None:
         if not y.times.equals(x.times) and y.times.isin(x.times).any():
             warn(
@@ -69,25 +52,15 @@ def _as_the_original(y: Columns, x: Columns) -> bool:
     return True
 
 
-def _align(y: Columns, x: Columns, lenient: bool) -> Common:
-    if y.dates is None or x.dates is None or (lenient and _as_the_original(y, x)):
-        return _by_position(y, x, lenient)
-    # A date that only one side has is kept as a missing value, so that no gap closes unseen.
-    common = aligned([y, x], "y and x")
-    if common.dates is not None and len(common.dates) == y.size + x.size:
-        raise ValueError(
-            "y and x have no date in common; give them dates of one kind, or pass both through "
-            "to_numpy() to match them row by row."
-        )
-    return common
-
-
 def with_regressors(
     y: Columns, x: Columns, lenient: bool = False, constants: bool = False
 ) -> Columns:
     """Each series of ``y`` followed by all those of ``x``, which may include ``constants``."""
     y, x = y if y.ragged is None else on_common_dates(y), on_common_dates(x)
-    dates, times, (y_places, x_places) = _align(y, x, lenient)
+    in_rows = lenient and _as_the_original(y, x)
+    dates, times, (y_places, x_places) = (in_rows and _sorted_alike(y, x)) or matched(
+        [y, x], in_rows
+    )
     size, width = y.size if dates is None else len(dates), 1 + x.count
     template = np.full((size, width), np.nan)
     template[x_places, 1:] = x.read(slice(None)).T
@@ -112,7 +85,7 @@ def with_regressors(
 def in_one_table(y: Columns, x: Columns) -> tuple[Common, list[NDArray[np.float64]]]:
     """The dates of both, and the series of each on those dates."""
     sides = [y if y.ragged is None else on_common_dates(y), on_common_dates(x)]
-    common = _align(sides[0], sides[1], lenient=False)
+    common = matched(sides)
     size = y.size if common.dates is None else len(common.dates)
     tables = [np.full((side.count, size), np.nan) for side in sides]
     for table, side, places in zip(tables, sides, common.places, strict=True):
@@ -146,7 +119,7 @@ def in_pairs(y: Columns, x: Columns) -> tuple[Columns, Columns]:
     if (order := _partners(y, x, by_unit)) is not None:
         every = x.read
         x = replace(x, read=lambda rows: every(order[rows]), count=y.count, names=y.names)
-    dates, times, places = _align(y, x, lenient=False)
+    dates, times, places = matched([y, x])
     size, names = y.size if dates is None else len(dates), y.names
     if y.names is not None and x.names is not None and not y.names.equals(x.names):
         sides = [side.index.to_flat_index() for side in (y, x)]

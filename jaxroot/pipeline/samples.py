@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from jaxroot.data.alignment import on_common_dates
 from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.containers import as_columns, keywords_for
+from jaxroot.data.containers import as_columns, keywords_for, tabular
 from jaxroot.data.joint import as_one_item
 from jaxroot.data.labels import warn
 from jaxroot.data.systems import every_pair, in_pairs, with_regressors
@@ -85,6 +85,7 @@ class Sample:
 
 def read_sides(y: Data, x: Data, layout: dict[str, Any]) -> tuple[Columns, Columns]:
     """The two sides of a regression, of which one may be long and the other not."""
+    y, x = tabular(y), tabular(x)
     own = [keywords_for(side, layout) for side in (y, x)]
     if own[0] | own[1] != layout:
         own[0] = layout  # whose error lists the columns

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.calendars import calendar_of
+from jaxroot.data.tables.cells import named
 from jaxroot.data.wording import Notes, count, listing, quote
 from jaxroot.reading.describing import Description
-from jaxroot.reading.table import named
 
 _PACES = {0: "intraday", 1: "daily", 7: "weekly", 28: "monthly", 89: "quarterly", 365: "annual"}
 
@@ -39,7 +39,7 @@ def assemble(descriptions: list[Description], notes: Notes) -> pd.DataFrame:
 def summary(frame: pd.DataFrame, description: Description) -> str:
     """Say what was read, and from which layout."""
     along, other = ("across", "down") if description.table.across else ("down", "across")
-    if description.timeline is None:
+    if isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0 and not frame.index.name:
         return f"{frame.shape[1]:,} series of {count(len(frame), 'value')} {along}, without dates"
     layout, key = f"dates {along}", description.series.name
     if description.seasonal:
@@ -71,7 +71,7 @@ def calendar_note(frame: pd.DataFrame) -> str:
 def _frame(description: Description, notes: Notes) -> pd.DataFrame:
     """Fill a block of dates by series by columns of values, and flatten it."""
     key, series, names = description.series
-    dates, codes = description.timeline or (pd.RangeIndex(len(series)), np.arange(len(series)))
+    dates, codes, *_ = description.timeline or (pd.RangeIndex(len(series)), np.arange(len(series)))
     labels = [each.column.label for each in description.values]
     flat, slots = (
         np.full((len(labels), len(names) * len(dates)), np.nan),

@@ -1,24 +1,23 @@
 """Hold a description against the data: refuse what does not fit, and say what was passed over."""
 
 import re
-import unicodedata
 from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.dates.spellings import is_date, is_time_name
-from jaxroot.data.wording import NO_TIME, Notes, listing, option, quote
+from jaxroot.data.dates.spellings import fold
+from jaxroot.data.tables.cells import Labels, named, text
+from jaxroot.data.tables.keys import refine, repeats_dates
+from jaxroot.data.tables.numbers import Numbers, is_number
+from jaxroot.data.tables.stamps import Timeline
+from jaxroot.data.wording import Notes, listing, option, quote
+from jaxroot.limits import check_limit
 from jaxroot.reading.describing import Description
-from jaxroot.reading.keys import UNIT_NAME, refine, repeats_dates
-from jaxroot.reading.limits import check_cells
-from jaxroot.reading.numbers import Numbers, is_number
 from jaxroot.reading.options import Options
-from jaxroot.reading.table import Labels, Table, named, text
-from jaxroot.reading.timeline import Timeline
+from jaxroot.reading.table import Table
 
-_CODES = {-99.9, -99.99, -999, -999.9, -999.99, -9999, -99999}
-_PANEL_NAME = re.compile(r"(?i)country|region|state|sector|industry|group|store|code|site|zone")
+_NO_PART_OF_A_NAME = re.compile(r"\x1b\[[\d;]*m|[\W_]")
 
 
 def check(description: Description, options: Options, notes: Notes) -> None:
@@ -34,23 +33,15 @@ def check(description: Description, options: Options, notes: Notes) -> None:
         )
     _check_values(description, notes)
     if timeline:
-        check_cells(len(timeline.dates), len(series.texts) * len(description.values))
+        check_limit("cells", len(timeline.dates) * len(series.texts) * len(description.values))
         _check_duplicates(description, timeline)
-    if timeline and series.name:
-        _check_names(table, series, timeline, notes)
     if timeline and series.name and not options.unit:
-        _check_key_is_no_time(series, timeline)
+        _check_names(table, series, timeline)
     coarse = not description.seasonal and (not timeline or timeline.dates.dtype.kind == "i")
     if coarse and options.freq not in (None, "Y"):
         raise ValueError(f"{option('freq')} is {options.freq!r}, but no dates are that fine")
     if description.others and not options.value:
         notes.append(f"skipped the columns {named(each.column for each in description.others)}")
-    for key in (each.column.labels for each in description.others if each.is_text):
-        blocks = 1 < len(key.texts) <= len(key.codes) / 2 and (np.diff(key.codes) >= 0).all()
-        if blocks and timeline and not series.name:
-            notes.append(
-                f"read through the blocks of {quote(key.name)} ({option('unit')} parts them)"
-            )
 
 
 def _check_values(description: Description, notes: Notes) -> None:
@@ -78,8 +69,6 @@ def _check_values(description: Description, notes: Notes) -> None:
         raise ValueError(f"every value in {named(each.column for each in values)} is missing")
     if table.doubt:
         notes.append(f"took the point in {quote(table.doubt)} for a decimal mark")
-    if codes := _CODES & {np.fmin.reduce(each.values) for each in values}:
-        notes.append(f"kept {min(codes):g} as a number ({option('na_values')} makes it missing)")
 
 
 def _check_thousands(numbers: Numbers, doubt: str) -> None:
@@ -119,47 +108,17 @@ def _check_duplicates(description: Description, timeline: Timeline) -> None:
     )
 
 
-def _check_key_is_no_time(key: Labels, timeline: Timeline) -> None:
-    """Refuse to take for the names of series what may count the months or hours of one."""
-    if not all(map(str.isdecimal, key.texts)) or UNIT_NAME.fullmatch(key.name):
-        return
-    cycle = 12 if timeline.dates.dtype.kind == "i" else 24
-    counts = sorted(map(int, key.texts)) in (list(range(cycle)), list(range(1, cycle + 1)))
-    by_date = np.count_nonzero(np.diff(timeline.codes)) < len(timeline.dates)
-    remedy = f"read a series for each with unit={key.name!r} (--unit)"
-    if counts and by_date and not _PANEL_NAME.search(key.name):
-        both = [timeline.dates.name or "column1", key.name]
-        whole = (
-            f"time={both} (--time for each)" if is_date(str(timeline.dates[0])[:10]) else NO_TIME
-        )
-        remedy += f", or one series with {whole}"
-    elif not is_time_name(key.name, plainly=True):
-        return
-    raise ValueError(f"{quote(key.name)} may count periods, not series; {remedy}")
-
-
-def _check_names(table: Table, series: Labels, timeline: Timeline, notes: Notes) -> None:
+def _check_names(table: Table, series: Labels, timeline: Timeline) -> None:
     """Look for a series that a slip in its name has split into two that share no date."""
-    _, codes, names = series
-    present = np.zeros((len(names), len(timeline.dates)), dtype=bool)
-    present[codes, timeline.codes] = True
-    stray = re.compile(rf"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\ufffd{table.guessed}]")
-    lines, alike = "\n".join(names), defaultdict(list)
+    key, codes, names = series
+    alike = defaultdict(list)
     for at, name in enumerate(names):
-        alike[re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())].append(at)
-        pieces = list(map(re.escape, stray.split(name)))
-        suspect = 1 < len(pieces) <= 6 and any(pieces)
-        for twin in map(
-            names.index, re.findall(f"(?m)^{'.?'.join(pieces)}$", lines) if suspect else ()
-        ):
-            if not (present[at] & present[twin]).any():
-                rare, usual = sorted((at, twin), key=lambda each: present[each].sum())
-                other = f", or set {option('encoding')} to keep both" * bool(table.guessed)
-                raise ValueError(
-                    f"row {table.rows[np.argmax(codes == rare)]}: {quote(names[rare])} may be the "
-                    f"series {quote(names[usual])}, as they share no date and differ only in stray "
-                    f"bytes; correct the name{other}"
-                )
-    groups = [group for group in alike.values() if group[1:] and present[group].sum(0).max() < 2]
-    if split := listing([names[at] for group in groups for at in group], 6):
-        notes.append(f"{split} are kept as separate series, though they share no date")
+        alike[_NO_PART_OF_A_NAME.sub("", fold(name))].append(at)
+    for group in (group for group in alike.values() if group[1:]):
+        if pd.Index(timeline.codes[np.isin(codes, group)]).is_unique:
+            rare, *_, usual = sorted(group, key=np.bincount(codes).__getitem__)
+            raise ValueError(
+                f"row {table.rows[np.argmax(codes == rare)]}: {quote(names[rare])} may be the "
+                f"series {quote(names[usual])}, as they share no date; correct the name, or keep "
+                f"both by naming {quote(key)} in {option('unit')}"
+            )

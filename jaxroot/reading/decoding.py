@@ -1,58 +1,33 @@
-"""The bytes of a text file to characters: its encoding, and the bytes that break it."""
+"""The bytes of a text file to characters."""
 
-import codecs
-import io
-from typing import IO
+import re
 
-from jaxroot.data.wording import Notes, count, option
-from jaxroot.reading.source import chunks, peek
+from charset_normalizer import from_bytes
 
-_HIGH_BYTES = bytes(range(0x80, 0x100))
-# "surrogateescape" turns each byte that is not UTF-8 into a code point of its own.
-_ESCAPED = _HIGH_BYTES.decode("ascii", "surrogateescape")
-_AS_WINDOWS = str.maketrans(_ESCAPED, _HIGH_BYTES.decode("cp1252", "replace"))
+from jaxroot.data.wording import Notes, option
+
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+# Any bytes are Windows-1252, but no Western text has such runs, or such signs inside a word.
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0]{3}|[ÂÃƒ‡‰ŠŒŽŸ][^\x00-\x7f]|(?i:[a-z][£¥¡¿¹³¼¾¯][a-z])")
 
 
-def decode(stream: IO[bytes], encoding: str | None, notes: Notes) -> tuple[IO[str], int, str]:
-    """Return the text, the number of its lines, and the characters whose decoding was a guess.
-
-    Unless the caller or the file says otherwise it is UTF-8, and what is not is Windows-1252.
-    """
-    start = peek(stream, 1000)
-    encoding = encoding or _wide_encoding(start)
-    if not encoding and start.count(0) > len(start) / 50:
-        raise ValueError(
-            "holds zero bytes, so it is damaged or not a text, Excel, Parquet or Stata file"
-        )
-    decoder = codecs.getincrementaldecoder("utf-8")("replace")
-    lines, clean = 0, not encoding
-    for chunk in chunks(stream):
-        lines += chunk.count(b"\n") or chunk.count(b"\r")
-        clean = clean and b"\0" not in chunk and "\ufffd" not in decoder.decode(chunk)
-    stream.seek(0)
-    if clean and not decoder.decode(b"", final=True):
-        return io.TextIOWrapper(stream, "utf-8-sig"), lines, ""
-    try:
-        text = stream.read().decode(
-            encoding or "utf-8", "strict" if encoding else "surrogateescape"
-        )
-    except (LookupError, UnicodeError) as error:
-        problem = "no known encoding" if isinstance(error, LookupError) else "not that of the file"
-        raise ValueError(f"{encoding!r} is {problem}; name it with {option('encoding')}") from None
-    if strays := "".join(char for char in _ESCAPED if char in text):
-        number = count(sum(map(text.count, strays)), "stray byte")
-        notes.append(f"read {number} outside UTF-8 as Windows-1252 ({option('encoding')} chooses)")
-    # pandas would end a cell at a zero byte, and so shorten a number in silence.
-    content = (text.translate(_AS_WINDOWS) if strays else text).replace("\0", "\ufffd").encode()
-    return io.TextIOWrapper(io.BytesIO(content), "utf-8-sig"), lines, strays.translate(_AS_WINDOWS)
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    """Recognise UTF-32 by its mark, and UTF-16 also by the zero byte that goes with each digit."""
-    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        if start.startswith("\ufeff".encode(encoding)):
-            return encoding
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if start[offset::2].count(0) > len(start) / 4 > 4 * start[1 - offset :: 2].count(0):
-            return encoding
-    return None
+def decode(content: bytes, encoding: str | None, notes: Notes) -> str:
+    """Return the text, which is in Unicode or Windows-1252 unless the caller names its encoding."""
+    remedy = f"name it with {option('encoding')}"
+    if encoding:
+        try:
+            text = content.decode(encoding)
+        except (LookupError, UnicodeError) as error:
+            cause = "no known encoding" if isinstance(error, LookupError) else "not the file's"
+            raise ValueError(f"{encoding!r} is {cause}; {remedy}") from None
+    else:
+        if (best := from_bytes(content, cp_isolation=_UNICODE).best()) is None:
+            best = from_bytes(content, cp_isolation=["cp1252"], threshold=1).best()
+            if best is None or _GARBLED.search(str(best)):
+                raise ValueError(f"not a text in Unicode or Windows-1252; if in another, {remedy}")
+            notes.append(f"read the text as Windows-1252 ({option('encoding')} chooses)")
+        text = str(best)
+    if "\0" in text:  # where pandas would end a cell, and so shorten a number in silence
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"row {row} holds a zero byte, so the file is damaged or not a text")
+    return text.removeprefix("\ufeff")

@@ -11,15 +11,16 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.tables.cells import EDGE, Column
+from jaxroot.data.tables.numbers import is_missing, is_number, is_word, vote_on_decimal
 from jaxroot.data.wording import Notes, quote
+from jaxroot.limits import LIMITS, check_limit
 from jaxroot.reading.framing import Frame, Row, find_frame
-from jaxroot.reading.limits import MAX_NOTES, check_cells
-from jaxroot.reading.numbers import is_missing, is_number, is_word, vote_on_decimal
 from jaxroot.reading.options import Options
-from jaxroot.reading.table import EDGE, Column, Table
+from jaxroot.reading.table import Table
 
 _DELIMITERS = "\t;|, "  # in order of preference
-_MARKUP = re.compile(r'\s*(?:\{\s*"|\[\s*[\[{\d-]|<[?!]|<html|<table)', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(?:\[\s*[\[{\d-]|<[?!]|<html|<table)", re.IGNORECASE)
 _SAMPLE, _SAMPLE_CHARACTERS = 40, 2**20
 _NO_MARK = "\x01"  # as the decimal mark, it has pandas convert whole numbers only
 # Since pandas 3.1 every number becomes the nearest float, and the keyword is deprecated.
@@ -31,7 +32,7 @@ def load_text(file: IO[str], length: int, options: Options, notes: Notes) -> Tab
     """Split a text of `length` lines from the start of its data."""
     lines = [*islice(file, options.header or 1), *file.readlines(_SAMPLE_CHARACTERS)]
     if _MARKUP.match("".join(lines[:5])):
-        raise ValueError("holds JSON, HTML or XML, not a table; save or download it as CSV")
+        raise ValueError("holds HTML, XML, or JSON without records; save or download it as CSV")
     delimiter = options.delimiter
     if lines and (declared := re.fullmatch(r'(?i)"?sep=(.)"?\s*', lines[0])):
         delimiter, lines[0] = delimiter or declared[1], "\n"
@@ -44,9 +45,9 @@ def load_text(file: IO[str], length: int, options: Options, notes: Notes) -> Tab
     first = frame.body[0].number
     width = max(len(frame.names), *(len(row.cells) for row in frame.body))
     while True:
-        check_cells(length - first + 1, width)
+        check_limit("cells", (length - first + 1) * width)
         try:
-            columns = _split(file, frame, width, delimiter, decimal, notes)
+            columns = _split(file, frame, width, delimiter, decimal, bool(options.zeros), notes)
             break
         except pd.errors.ParserError as error:
             if quoted := re.search(r"inside string starting at row (\d+)", str(error)):
@@ -59,12 +60,12 @@ def load_text(file: IO[str], length: int, options: Options, notes: Notes) -> Tab
     if len(rows) < length - first + 1:  # pandas has passed over blank lines
         filled = [at for at, line in enumerate(_from_row(file, first), first) if line.strip(" \n")]
         rows = np.array(filled) if len(filled) == len(rows) else rows
-    return Table(columns, rows, len(frame.names), delimiter, decimal, doubt)
+    return Table(columns, rows, len(frame.names), delimiter, decimal, doubt, frame.preface)
 
 
 def _infer_delimiter(lines: list[str]) -> str:
     """Choose the delimiter that leaves the most text in cells that are numbers or dates."""
-    lines = [line.rstrip("\n") for line in lines[: 2 * MAX_NOTES] if line.strip()]
+    lines = [line.rstrip("\n") for line in lines[: 2 * LIMITS["notes"].most] if line.strip()]
     if _is_one_column(lines[: 10 * _SAMPLE]):
         return "\t"
     lines = list(filter(re.compile(r"\d").search, lines))
@@ -115,7 +116,13 @@ def _from_row(file: IO[str], row: int) -> IO[str]:
 
 
 def _split(
-    file: IO[str], frame: Frame, width: int, delimiter: str, decimal: str | None, notes: Notes
+    file: IO[str],
+    frame: Frame,
+    width: int,
+    delimiter: str,
+    decimal: str | None,
+    zeros: bool,
+    notes: Notes,
 ) -> list[Column]:
     """Have pandas convert the columns that start as plain numbers, and leave the others as text."""
     verbatim, marks = {0, frame.dates or 0}, {"", "NA", "NaN"}
@@ -123,7 +130,7 @@ def _split(
         missing = {cell for cell in seen if not cell[-1:].isdigit() and is_missing(cell)}
         # Codes keep their leading zeros, and NA may be Namibia.
         coded = any(re.match(r"0\d", cell) or is_word(cell) for cell in [*filter(None, seen)][:3])
-        if coded or (at < EDGE and missing.issuperset(seen)):
+        if coded or zeros or (at < EDGE and missing.issuperset(seen)):
             verbatim.add(at)
         elif at not in verbatim:
             notes.extend(f"read {quote(mark)} as missing" for mark in sorted(missing - {""}))

@@ -2,26 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
+import pandas as pd
 
-from jaxroot.data.dates.spellings import calendar_part, is_date, is_time_name
-from jaxroot.data.wording import Notes, option, quote
-from jaxroot.reading.keys import infer_keys, keys_in, name_series
+from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.tables.cells import Column, Labels
+from jaxroot.data.tables.keys import infer_keys, keys_in, moving, name_series, without_time
+from jaxroot.data.tables.numbers import Numbers, parse_column, vote_on_decimal
+from jaxroot.data.tables.stamps import Stamps, Timeline, dates_across
+from jaxroot.data.wording import NO_TIME, Notes, option, quote
+from jaxroot.reading.codes import without_codes
 from jaxroot.reading.layouts import runs_across, seasons_in, side_by_side, transposed
-from jaxroot.reading.numbers import Numbers, parse_column, vote_on_decimal
 from jaxroot.reading.options import Options, several
 from jaxroot.reading.rows import dated_rows, undated_rows
-from jaxroot.reading.table import EDGE, Column, Labels, Table, named
-from jaxroot.reading.timeline import (
-    COUNTED,
-    COUNTER_NAMES,
-    Stamps,
-    Timeline,
-    dates_across,
-    find_dates,
-    read_timeline,
-    spelling_of,
-)
+from jaxroot.reading.table import Table
+from jaxroot.reading.timeline import read_timeline, stamps_in
 
 
 @dataclass(frozen=True)
@@ -42,15 +36,17 @@ class Description:
 
 def describe(table: Table, options: Options, notes: Notes) -> list[Description]:
     """Describe a table, or each of its parts if they have dates of their own."""
-    found = find_dates(table, options)
-    header = dates_across([column.name for column in table.columns], options)
+    found = stamps_in(table, options)
+    header = dates_across([column.name for column in table.columns], options.date_format)
+    if len(header) < 3 and table.width > 3 and not options.transpose:
+        header = []  # among several labels, two dates are only names
     settled = options.transpose is False or options.time is False
     settled |= bool(options.value and not header)
     settled |= bool(options.time and any(map(is_date, found[0].columns[0].sample)))
     if options.transpose or (not settled and runs_across(table, found, header)):
         table = transposed(table, header, options, notes)
         options = replace(options, time=["column1"] if header else False, unit=False)
-        found = find_dates(table, options)
+        found = stamps_in(table, options)
     elif parts := side_by_side(table, found, options):
         notes.append(f"read the series on their own dates, from {len(parts)} columns of dates")
         return [_describe(*part, replace(options, value=None), notes) for part in parts]
@@ -67,8 +63,8 @@ def _describe(table: Table, stamps: Stamps | None, options: Options, notes: Note
     if stamps:
         table, stamps = dated_rows(table, stamps, options, notes)
         timeline = read_timeline(table, stamps, options, notes)
-    elif options.unit:
-        raise ValueError(f"{option('unit')} needs a column of dates; name it with {option('time')}")
+    elif options.unit and options.time is not False:
+        raise ValueError(f"{option('unit')} needs the dates in {option('time')}, or {NO_TIME}")
     elif not table.across:
         table = undated_rows(table, notes)
     units, chosen = table.find(options, "unit"), table.find(options, "value")
@@ -76,22 +72,26 @@ def _describe(table: Table, stamps: Stamps | None, options: Options, notes: Note
     rest = [c for c in table.columns[table.across :] if c.position not in taken]
     rest = [column for column in rest if column.name or column.passes(bool).any()]
     table = _with_decimal(table, chosen or rest, options, notes)
-    parsed = {c: parse_column(c, table.decimal or ".", several(options.na_values)) for c in rest}
+    marks = several(options.na_values), several(options.zeros)
+    parsed = {column: parse_column(column, table.decimal or ".", *marks) for column in rest}
     free = [each for column, each in parsed.items() if column not in chosen]
     if not table.across and (len(rest) > 1 or stamps):
-        headed = any(column.name for column in table.columns)
-        free = [each for each in free if not _tells_time(each, bool(stamps), headed)]
+        free = without_time(free, timeline, options.time is False) or free
     numeric, keys = [each for each in free if not each.is_text], keys_in(units)
-    if timeline and options.unit is None:
-        codes = [each.column for each in numeric if len(numeric + chosen) > 1 and each.is_whole]
-        keys = infer_keys([each.column for each in free if each.is_text], codes, timeline)
+    if options.unit is None:
+        keys = infer_keys(free, [parsed[column] for column in chosen], timeline)
     series, labels = name_series(keys, len(table.rows)), {key.name for key in keys}
+    if keys and not timeline:
+        counted = pd.Series(series.codes).groupby(series.codes).cumcount().to_numpy()
+        timeline = Timeline(pd.RangeIndex(counted.max() + 1), counted)
     numeric = [each for each in numeric if each.column.label not in labels]
     seasons = [] if chosen else seasons_in([n.column.name for n in numeric], timeline, options.freq)
     values = [parsed[column] for column in chosen] or [numeric[at] for at in seasons]
-    values = values or (_moving(numeric, series) if keys else numeric)
+    values = values or (moving(numeric, series) if keys else numeric)
     used = {each.column for each in values}
     others = [each for c, each in parsed.items() if c not in used and c.label not in labels]
+    if options.na_values is not False:
+        values = without_codes(values, table.preface, notes)
     return Description(table, timeline, series, values, others, bool(seasons))
 
 
@@ -109,36 +109,3 @@ def _with_decimal(table: Table, columns: list[Column], options: Options, notes: 
     if decimal == "," and not options.decimal:
         notes.append("read the comma as the decimal mark")
     return replace(table, decimal=decimal, doubt="" if "," in doubt else doubt)
-
-
-def _tells_time(numbers: Numbers, dated: bool, headed: bool) -> bool:
-    """Tell whether a column only numbers the rows, or says the date in another way."""
-    name, position = numbers.column.name, numbers.column.position
-    if headed and (name.lower() in COUNTER_NAMES or not (name or position)):
-        steps = np.diff(numbers.values)
-        from_one = numbers.values[0] in (0, 1) and (steps == 1).all()
-        return numbers.is_whole and bool(from_one or (not name and (steps > 0).all()))
-    if not dated or numbers.is_text or not (is_time_name(name) if name else position < EDGE):
-        return False
-    spelling = spelling_of(numbers.column.sample, name)
-    restates = spelling not in (None, COUNTED) and (
-        name or spelling == "unix" or not numbers.is_whole
-    )
-    return bool(restates or (calendar_part(name) and numbers.is_whole))
-
-
-def _moving(numeric: list[Numbers], series: Labels) -> list[Numbers]:
-    """Return the one column of numbers that moves over time; the others describe the series."""
-
-    def moves(numbers: Numbers) -> bool:
-        last, present = np.empty(len(series.texts)), ~np.isnan(numbers.values)
-        codes, values = series.codes[present], numbers.values[present]
-        last[codes] = values
-        return bool(numbers.unread.any() or (values != last[codes]).any())
-
-    if len(numeric) > 1 and len(numeric := list(filter(moves, numeric)) or numeric) > 1:
-        raise ValueError(
-            f"long layout, where {named([each.column for each in numeric], 10)} could each hold "
-            f"the values; choose with {option('value')}"
-        )
-    return numeric

@@ -5,14 +5,17 @@ from collections.abc import Iterable
 from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
-from jaxroot.data.dates.spellings import is_date, is_time_name
+import numpy as np
+
+from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.tables.cells import EDGE, Column, name_text
+from jaxroot.data.tables.names import is_time_name
+from jaxroot.data.tables.numbers import is_missing, is_number, is_word
+from jaxroot.data.tables.stamps import WRITTEN, dates_across, spelling_of
 from jaxroot.data.wording import Notes, count, listing, option
-from jaxroot.reading.limits import MAX_NOTES
-from jaxroot.reading.numbers import is_missing, is_number, is_word
+from jaxroot.limits import LIMITS
 from jaxroot.reading.options import Options, several
 from jaxroot.reading.rows import is_note, may_be_dated
-from jaxroot.reading.table import EDGE, name_text
-from jaxroot.reading.timeline import WRITTEN, dates_across, spelling_of
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 40, 4000
 _DETAIL = re.compile(r"(?i)#|```|.*:$|(?:source|units?|frequency)$|publi|release|last |next ")
@@ -34,6 +37,8 @@ class Frame(NamedTuple):
     names: list[str]
     body: list[Row]
     dates: int | None
+    preface: str
+    """The text above those rows."""
 
 
 def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, notes: Notes) -> Frame:
@@ -65,12 +70,12 @@ def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, not
         notes.append("found no header, so columns are named by position")
     if short := [r for r in data if r.number >= head[start].number and len(r.cells) < width]:
         notes.append(f"filled up short rows with missing values, as row {short[0].number}")
-    return Frame(names, head[start:], dates)
+    return Frame(names, head[start:], dates, " ".join(c for row in head[:start] for c in row.cells))
 
 
 def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list[Row], list[Row]]:
     """Return the first rows that are not empty, and the last of those that look like data."""
-    head, data, cells = [], list[Row](), 0
+    head, data, cells, most = [], list[Row](), 0, LIMITS["notes"].most
     for row in (row for row in rows if row.number >= header and any(row.cells)):
         head.append(row)
         prose = delimiter == " " and len(row.cells) > 5 and all(map(is_word, row.cells[-2:]))
@@ -79,11 +84,11 @@ def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list
             data, cells = [*data[-_SAMPLE_ROWS:], row], cells + len(row.cells)
         if len(data) > _SAMPLE_ROWS and cells > _SAMPLE_CELLS:
             break
-        if len(head) > MAX_NOTES + _SAMPLE_ROWS and data:
+        if len(head) > most + _SAMPLE_ROWS and data:
             break
-        if len(head) > MAX_NOTES + 1 and not data:
+        if len(head) > most + 1 and not data:
             raise ValueError(
-                f"found no table within the limit of {MAX_NOTES:,} rows of notes; "
+                f"found no table within the limit of {most:,} rows of notes; "
                 f"give the number of the row that names the columns with {option('header')}"
             )
     if header and (not head or head[0].number > header):
@@ -96,8 +101,8 @@ def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list
 
 
 def _is_dated(rows: list[Row], column: int) -> bool:
-    sample = list(dict.fromkeys(filter(None, (row.at(column) for row in rows))))
-    return spelling_of(sample, "") == WRITTEN
+    cells = np.array([row.at(column) for row in rows], dtype=object)
+    return spelling_of(Column("", column, cells)) == WRITTEN
 
 
 def _may_be_data(row: Row, dates: int | None) -> bool:
@@ -127,7 +132,9 @@ def _numeric_header(rows: list[Row], options: Options) -> int | None:
         filled, first = sum(map(bool, cells)), int(not is_number(cells[0]))
         if filled < fullest or filled < 2:
             continue
-        if len(dates_across(cells, options, filled > fullest)) > 1 + (filled == fullest):
+        if len(dates_across(cells, options.date_format, filled > fullest)) > 1 + (
+            filled == fullest
+        ):
             return at
         counts = [str(number) for number in range(len(cells) - first + 1)]
         counted = cells[first:] == counts[:-1] or (first and filled > 6 and cells[1:] == counts[1:])
@@ -181,7 +188,7 @@ def _choose_header(
 
 
 def _names(above: list[Row], header: int) -> tuple[list[str], list[int]]:
-    """Return the names and their rows. Names that repeat are joined with a neighbouring row."""
+    """Return the names and their rows. Names that repeat are joined with, or yield to, others."""
 
     def repeat(names: list[str]) -> bool:
         given = [name for name in names if name and not is_time_name(name)]
@@ -202,4 +209,7 @@ def _names(above: list[Row], header: int) -> tuple[list[str], list[int]]:
         ]
         if not repeat(joined):
             return joined, [upper, upper + 1]
+    for at, (_, cells) in enumerate(above):
+        if len(cells) >= len(names) and all(map(is_word, cells[1:])) and not repeat(cells):
+            return [names[0], *map(name_text, cells[1:])], [at]
     return names, [header]

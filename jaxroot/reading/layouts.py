@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from jaxroot.data.dates.spellings import is_date, is_time_name, split_dates
+from jaxroot.data.dates.spellings import is_date, split_dates
+from jaxroot.data.tables.cells import Column, named
+from jaxroot.data.tables.keys import choose_keys, keys_in, name_series
+from jaxroot.data.tables.names import is_time_name
+from jaxroot.data.tables.numbers import is_number, is_word
+from jaxroot.data.tables.stamps import COUNTED, Stamps, Timeline
 from jaxroot.data.wording import Notes, listing, option
-from jaxroot.reading.keys import choose_keys, keys_in, name_series
-from jaxroot.reading.numbers import is_number, is_word
 from jaxroot.reading.options import Options
-from jaxroot.reading.table import Column, Table, named
-from jaxroot.reading.timeline import COUNTED, Stamps, Timeline
+from jaxroot.reading.table import Table
 
 
 def runs_across(table: Table, found: list[Stamps], dated_header: list[int]) -> bool:
@@ -24,13 +26,13 @@ def runs_across(table: Table, found: list[Stamps], dated_header: list[int]) -> b
         return labelled or repeats or rival
     if found or dated_header:
         return not found
-    first, values = table.columns[0], [c for c in table.columns if _holds_numbers(c)]
+    first, values = table.columns[0], [c for c in table.columns if holds_numbers(c)]
     rows, width = len(table.rows), len(values)
     labelled = first not in values and len(first.labels.texts) > 0.9 * rows
     stems = {"".join(_words(column.name)) for column in values}
     if labelled and len(stems) == 1 and width >= 8:  # V2, V3 or d_1, d_2
         stem = stems.pop()
-        if width > rows or is_time_name(stem) or stem in ("d", "t") or first.name == "V1":
+        if width > rows or is_time_name(stem) or stem == "d" or first.name == "V1":
             return True
     elif width < max(8, (2 if labelled else 4) * rows) or (rows > 9 and not labelled):
         return False
@@ -45,7 +47,7 @@ def transposed(table: Table, dated_header: list[int], options: Options, notes: N
     if options.value:
         raise ValueError(f"{option('value')} does not apply where each row is a series")
     units, dated = table.find(options, "unit"), set(dated_header)
-    numeric = [c.position for c in table.columns if c not in units and _holds_numbers(c)]
+    numeric = [c.position for c in table.columns if c not in units and holds_numbers(c)]
     ends = dated_header or numeric or [0]
     inner = {at for at in range(ends[0], ends[-1] + 1) if not dated or at in dated}
     inner |= {at for at in numeric if ends[0] < at < ends[-1]}  # under a header with a slip
@@ -92,7 +94,7 @@ def side_by_side(table: Table, found: list[Stamps], options: Options) -> list[tu
     for column in table.columns:
         if column in own:
             groups.append([column])
-        elif _holds_numbers(column):
+        elif holds_numbers(column):
             groups[-1].append(column)
     if groups.pop(0) or min(map(len, groups)) < 2:
         return []
@@ -134,6 +136,7 @@ def _words(name: str) -> frozenset[str]:
     return frozenset(re.findall(r"[^\W\d_]+", name.lower()))
 
 
-def _holds_numbers(column: Column) -> bool:
+def holds_numbers(column: Column) -> bool:
+    """Tell whether a column starts with more numbers than words."""
     first = column.sample[:9]
     return sum(map(is_number, first)) > sum(map(is_word, first))

@@ -32,6 +32,7 @@ class Options:
     value: Any
     decimal: str | None
     na_values: Any
+    zeros: Any
 
     def __post_init__(self) -> None:
         if isinstance(self.freq, str):
@@ -49,6 +50,7 @@ class Options:
             ("freq", self.freq in FREQUENCIES.values(), "'D', 'W', 'M', 'Q', 'S' or 'Y'"),
             ("date_format", _is_format(self.date_format), "like '%d/%m/%Y', 'unix' or 'excel'"),
             ("decimal", self.decimal in (".", ","), "'.' or ','"),
+            ("zeros", all(isinstance(each, str) for each in several(self.zeros)), "text, like '-'"),
             ("delimiter", mark, "one character other than a quote or a line end"),
         ):
             if not valid and (given := getattr(self, keyword)) is not None:

@@ -2,21 +2,17 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import IO, Literal
+from typing import Literal
 
 import pandas as pd
 
-from jaxroot.data.wording import Notes, option
+from jaxroot.data.wording import Notes
 from jaxroot.reading.assembling import assemble, calendar_note, summary
-from jaxroot.reading.binary import DATASET, WORKBOOK, load_dataset, load_sheet
 from jaxroot.reading.checking import check
-from jaxroot.reading.decoding import decode
-from jaxroot.reading.delimited import load_text
 from jaxroot.reading.describing import describe
+from jaxroot.reading.formats import load
 from jaxroot.reading.options import Options
-from jaxroot.reading.source import Source, chunks, opened, peek, short_name
-from jaxroot.reading.table import Table
+from jaxroot.reading.source import Source, content_of, short_name
 
 
 def read(
@@ -31,13 +27,14 @@ def read(
     unit: str | Sequence[str] | Literal[False] | None = None,
     value: str | Sequence[str] | None = None,
     decimal: Literal[".", ","] | None = None,
-    na_values: str | float | Sequence[str | float] | None = None,
+    na_values: str | float | Sequence[str | float] | Literal[False] | None = None,
+    zeros: str | Sequence[str] | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     quiet: bool = False,
 ) -> pd.DataFrame:
-    """Read time series from a delimited text, Excel, Parquet or Stata file.
+    """Read time series from a delimited text, Excel, Parquet, Stata or JSON file.
 
     The format, the layout and the spelling of dates and numbers are inferred from the
     content. What was inferred or skipped is said on standard error. Where a file can be
@@ -46,7 +43,8 @@ def read(
     Parameters
     ----------
     source
-        A path, ``"-"`` for standard input, or a file opened in binary mode. It may be gzipped.
+        A path, ``"-"`` for standard input, or a file opened in binary mode. It may be gzipped,
+        or a zip archive that holds one table.
     header
         The number of the row that names the columns, counted from 1, or False for none.
     transpose
@@ -67,13 +65,15 @@ def read(
     decimal
         The decimal mark.
     na_values
-        Marks for missing values besides the usual ones, such as -999.
+        Marks for missing values besides the usual ones, or False to keep codes such as -999.
+    zeros
+        Marks that stand for zero, such as ``"-"``.
     delimiter
         The character between the cells of a text file. A space stands for any run of spaces.
     encoding
         The encoding of a text file.
     sheet
-        The name of a sheet in a workbook.
+        The name of a sheet in a workbook, or of a member of a zip archive.
     quiet
         Whether to keep the notes off standard error.
 
@@ -100,45 +100,18 @@ def read(
     [1198.0, 1204.5]
     """
     options = Options(
-        encoding=encoding,
-        delimiter=delimiter,
-        sheet=sheet,
-        header=header,
-        transpose=transpose,
-        time=time,
-        date_format=date_format,
-        dayfirst=dayfirst,
-        freq=freq,
-        unit=unit,
-        value=value,
-        decimal=decimal,
-        na_values=na_values,
+        **{name: x for name, x in locals().items() if name not in ("source", "quiet")}
     )
-    name = short_name(source)
     notes: Notes = []
     try:
-        with opened(source) as stream:
-            descriptions = describe(_load(stream, options, notes), options, notes)
+        descriptions = describe(load(content_of(source), options, notes), options, notes)
         for description in descriptions:
             check(description, options, notes)
         frame = assemble(descriptions, notes)
     except ValueError as error:
-        raise ValueError(f"{name}: {error}") from error.__cause__
+        raise ValueError(f"{short_name(source)}: {error}") from error.__cause__
     if not quiet:
         details = "; ".join(dict.fromkeys(filter(None, [*notes, calendar_note(frame)])))
         for line in filter(None, [summary(frame, descriptions[0]), details]):
             print(f"note: {line}", file=sys.stderr)
     return frame
-
-
-def _load(stream: IO[bytes], options: Options, notes: Notes) -> Table:
-    start = peek(stream, 20)
-    if WORKBOOK.match(start):
-        return load_sheet(b"".join(chunks(stream)), options, notes)
-    if options.sheet is not None:
-        raise ValueError(f"not an Excel workbook, so {option('sheet')} does not apply")
-    if DATASET.match(start):
-        return load_dataset(b"".join(chunks(stream)))
-    file, length, guessed = decode(stream, options.encoding, notes)
-    with file:
-        return replace(load_text(file, length, options, notes), guessed=guessed)

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.parsing import date_kinds
+from jaxroot.data.tables.cells import ALL, Column, Integers, Labels, Mask, Rows
+from jaxroot.data.tables.numbers import is_number, is_word
+from jaxroot.data.tables.stamps import COUNTED, Stamps
 from jaxroot.data.wording import Notes, count, listing, option
-from jaxroot.reading.numbers import is_number, is_word
 from jaxroot.reading.options import FREQUENCIES, Options
-from jaxroot.reading.table import ALL, Column, Integers, Labels, Mask, Rows, Table
-from jaxroot.reading.timeline import COUNTED, WHOLE_NUMBER, Stamps
+from jaxroot.reading.table import Table
 
 _COMMENT = re.compile(r"(?:#+|//)(?:\s|$)|%\s(?!of|ch)")
 _SUMMARY = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average)\b.*")
@@ -35,8 +36,8 @@ def dated_rows(
     """Keep the rows that have a date, and any whose numbers show that they should have one."""
     name, codes, texts = stamps.labels
     kinds = date_kinds(texts, stamps.date_format)
-    if stamps.spelling == COUNTED and any(whole := list(map(WHOLE_NUMBER.fullmatch, texts))):
-        kinds = np.where(np.array(whole, dtype=bool), "year", "")
+    if stamps.spelling == COUNTED and any(counts := list(map(is_number, texts))):
+        kinds = np.where(counts, "year", "")
     if not (dated := (kinds != "")[codes]).any():
         return table, stamps
     first, last, odd = dated.argmax(), len(dated) - dated[::-1].argmax(), np.flatnonzero(~dated)

@@ -1,4 +1,4 @@
-"""The bytes of a path, of standard input or of an open file, as a stream that can be rewound."""
+"""The bytes of a path, of standard input or of an open file, unpacked and within the limit."""
 
 import gzip
 import io
@@ -6,11 +6,10 @@ import os
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
-from jaxroot.reading.limits import check_bytes
+from jaxroot.limits import LIMITS, check_limit
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
@@ -27,45 +26,32 @@ def short_name(source: Source) -> str:
     return Path(path).name if isinstance(path, str | os.PathLike) else "input"
 
 
-@contextmanager
-def opened(source: Source) -> Iterator[IO[bytes]]:
-    """Open the source, and unpack it on the way if it is gzipped."""
-    with ExitStack() as stack:
-        given = sys.stdin.buffer if source == "-" else source
-        stream: Any = io.BytesIO()
-        if isinstance(given, str | os.PathLike):
-            given = stack.enter_context(Path(given).expanduser().open("rb"))
-            stream = given if given.seekable() else stream
-        if isinstance(given, io.TextIOBase) or not hasattr(given, "read"):
-            kind = type(source).__name__
-            raise TypeError(f"source must be a path, '-' or a file in binary mode, not {kind}")
-        if stream is not given:
-            stream.writelines(chunks(given))
-        check_bytes(size := stream.seek(0, os.SEEK_END))
-        if peek(stream, 2) == _GZIP:
-            # The last bytes declare the unpacked size, unless the file was cut short.
-            stream.seek(max(size - 4, 0))
-            if (declared := int.from_bytes(stream.read(4), "little")) <= _BEST_RATIO * size:
-                check_bytes(declared, "cut short or, once unpacked, ")
-            stream.seek(0)
-            stream = gzip.GzipFile(fileobj=stream, mode="rb")
-        try:
-            yield stream
-        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
-            raise ValueError(f"damaged gzip file: {error}") from error
-
-
-def peek(stream: IO[bytes], size: int) -> bytes:
-    """Return the first bytes, and leave the stream at its start."""
-    stream.seek(0)
-    start = stream.read(size)
-    stream.seek(0)
-    return start
+def content_of(source: Source) -> bytes:
+    """Read the source, and unpack it if it is gzipped."""
+    given = sys.stdin.buffer if source == "-" else source
+    if isinstance(given, str | os.PathLike):
+        with Path(given).expanduser().open("rb") as file:
+            check_limit("bytes", os.fstat(file.fileno()).st_size)
+            return content_of(file)
+    if isinstance(given, io.TextIOBase) or not hasattr(given, "read"):
+        kind = type(source).__name__
+        raise TypeError(f"source must be a path, '-' or a file in binary mode, not {kind}")
+    if not (content := b"".join(chunks(given))).startswith(_GZIP):
+        return content
+    # The last bytes declare the unpacked size, unless the file was cut short or is far larger.
+    if (declared := int.from_bytes(content[-4:], "little")) <= _BEST_RATIO * len(content):
+        check_limit("bytes", declared, "cut short, or its unpacked size")
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content))
+        check_limit("bytes", unpacked.seek(LIMITS["bytes"].most + 1))
+        return gzip.decompress(content)
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise ValueError(f"damaged gzip file: {error}") from error
 
 
 def chunks(stream: IO[bytes]) -> Iterator[bytes]:
     """Yield the rest of a stream in pieces, and stop as soon as it passes the limit."""
     size = 0
     while chunk := stream.read(_CHUNK):
-        check_bytes(size := size + len(chunk))
+        check_limit("bytes", size := size + len(chunk))
         yield chunk

@@ -157,38 +157,26 @@ def test_the_levels_of_a_panel_are_told_apart_or_asked_for():
     assert ips(WIDE.stack()).statistic == ips(WIDE.T.stack()).statistic == expected
     assert ips(WIDE.stack().rename_axis([None, "firm"])).statistic == expected
     nameless = WIDE.stack().rename_axis([None, None])
-    with pytest.warns(UserWarning, match="time=0 or time=1"):
-        assert ips(nameless.swaplevel()).statistic == expected
+    with pytest.raises(ValueError, match="time=0 or time=1"):
+        ips(nameless)
     assert ips(nameless, time=0).statistic == expected
 
 
 @pytest.mark.parametrize("function", [adf, functools.partial(jaxroot.panel.ips, **QUICK)])
-def test_a_long_frame_without_its_keywords_is_not_taken_for_a_wide_one(function):
-    long = WIDE.stack().rename("y").reset_index()
+def test_a_long_frame_needs_its_keywords_only_if_nothing_marks_its_keys(function):
+    long, expected = WIDE.stack().rename("y").reset_index(), function(WIDE).statistic
     dated = long.assign(period=pd.Timestamp("2020") + pd.to_timedelta(long["period"], "D"))
-    for frame in (long, long.astype(float), dated, dated.astype({"firm": str})):
-        with pytest.raises(ValueError, match="unit='firm', time='period'"):
-            function(frame)
-    with pytest.raises(ValueError, match="unit='firm'"):
-        function(long.set_index("period"))
-    with pytest.warns(UserWarning, match="unit= and time="):
+    indexed = long.set_index("period"), long.set_index("firm")
+    for frame in (long, long.astype(float), dated, dated.astype({"firm": str}), *indexed):
+        np.testing.assert_array_equal(function(frame).statistic, expected)
+    with pytest.raises(ValueError, match=r"unit= and time=.*unit=False"):
         function(long.set_axis(["a", "b", "c"], axis=1))
-    function(pd.DataFrame(np.random.default_rng(0).poisson(3, (100, 8))))
-
-
-def test_numbered_units_that_share_no_date_are_not_taken_for_a_series():
-    long = pd.DataFrame(
-        {"firm": np.arange(60) // 20, "year": range(1960, 2020), "y": walks(60, 1)[:, 0]}
-    )
-    with pytest.warns(UserWarning, match="unit='firm'"):
-        adf(long)
-    assert adf(long, unit="firm").length.tolist() == [20] * 3
 
 
 def test_row_numbers_that_a_groupby_leaves_in_the_index():
     y = walks(40, 1)[:, 0]
     grouped = pd.concat({name: pd.Series(y, range(39, -1, -1)) for name in "ab"})
-    with pytest.warns(UserWarning, match="time=1.*time=False"):
+    with pytest.raises(ValueError, match=r"time=1.*time=False"):
         adf(grouped)
     assert (adf(grouped, time=False).statistic == adf(y).statistic).all()
     assert (adf(grouped.swaplevel(), time=False).statistic == adf(y).statistic).all()
@@ -209,11 +197,9 @@ def test_missing_values_in_a_long_frame_are_treated_as_in_a_series(missing):
 def test_y_and_x_with_leftover_row_numbers():
     test = functools.partial(jaxroot.engle_granger, **QUICK)
     y, x = (pd.Series(own) for own in walks(100, 2).T)
-    with pytest.warns(UserWarning, match="time=True.*time=False"):
-        on_labels = test(y[20:], x[:80]).statistic
-    assert (
-        on_labels == test(y[20:80], x[20:80]).statistic == test(y[20:], x[:80], time=True).statistic
-    )
+    with pytest.raises(ValueError, match=r"time=True.*time=False"):
+        test(y[20:], x[:80])
+    assert test(y[20:], x[:80], time=True).statistic == test(y[20:80], x[20:80]).statistic
     assert test(y[20:], x[:80], time=False).statistic == test(y[20:].array, x[:80].array).statistic
     assert test(y, x[20:]).statistic == test(y[20:], x[20:]).statistic
     backwards = range(99, -1, -1)

@@ -6,10 +6,13 @@ import functools
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 import jaxroot
 from jaxroot.data import arrays, columns, containers
+from jaxroot.data.differences import by_orders
 from tests.support import walks
 
 kpss = functools.partial(jaxroot.kpss, inference="asymptotic")
@@ -39,7 +42,6 @@ def test_unlabelled_batches_give_arrays(data, expected):
     np.testing.assert_array_equal(statistic, expected)
 
 
-@pytest.mark.filterwarnings("ignore:.*taken for years")
 @pytest.mark.parametrize(
     "data",
     [
@@ -49,12 +51,17 @@ def test_unlabelled_batches_give_arrays(data, expected):
         FRAME.set_axis(FRAME.index.strftime("%Y-%m-%d")).iloc[SHUFFLE],
         FRAME.set_axis(FRAME.index.to_period("Q").astype(str)).iloc[SHUFFLE],
         FRAME.set_axis(FRAME.index.date).iloc[SHUFFLE],
-        FRAME.set_axis(range(1950, 2010)).iloc[SHUFFLE],
+        FRAME.set_axis(range(1950, 2010)).iloc[::-1],
         FRAME.set_axis(SHUFFLE),  # row numbers left over from sorting are not dates
         FRAME.iloc[SHUFFLE].reset_index(),
         FRAME.reindex(FRAME.index.insert(0, pd.Timestamp("1999"))).astype("Float64"),
         FRAME.map(decimal.Decimal),
         FRAME.to_dict("list"),
+        FRAME.iloc[SHUFFLE].reset_index().to_dict("records"),
+        {name: FRAME[[name]].iloc[SHUFFLE].reset_index() for name in FRAME},
+        pa.table(FRAME.iloc[SHUFFLE]),
+        pa.record_batch({"year": range(2009, 1949, -1), **FRAME[::-1].to_dict("list")}),
+        pa.table({"day": FRAME.index.date[::-1], **FRAME[::-1].to_dict("list")}).to_reader(),
     ],
 )
 def test_labelled_batches_give_series(data, expected):
@@ -64,15 +71,43 @@ def test_labelled_batches_give_series(data, expected):
 
 
 def test_polars(expected):
-    polars = pytest.importorskip("polars")
     shuffled = FRAME.iloc[SHUFFLE]
-    frame = polars.DataFrame({"date": list(shuffled.index.date), **shuffled.to_dict("list")})
+    frame = pl.DataFrame({"date": list(shuffled.index.date), **shuffled.to_dict("list")})
     assert kpss(frame).statistic.to_dict() == dict(zip("abc", expected, strict=True))
-    assert kpss(polars.Series("a", [None, *VALUES[:, 0]])).statistic == expected[0]
+    assert kpss(pl.Series("a", [None, *VALUES[:, 0]])).statistic == expected[0]
+
+
+def test_polars_in_gives_polars_out():
+    wide = FRAME.iloc[SHUFFLE].rename_axis("date").reset_index()
+    long = wide.melt("date", var_name="id")
+    for frame in (wide, long):
+        given = pl.DataFrame(frame.to_dict("list")).cast({"date": pl.Date})
+        source = containers.as_columns(given.lazy())
+        found = by_orders(source, np.ones(3), None, False, 1)
+        steps = FRAME.diff().iloc[SHUFFLE].to_numpy()
+        assert found.schema == given.schema
+        assert found["date"].equals(given["date"])
+        assert found.null_count().sum_horizontal().item() == 3
+        np.testing.assert_array_equal(
+            found.select(pl.col(pl.Float64)).to_numpy().T.ravel(), steps.T.ravel()
+        )
+    rolled = jaxroot.rolling(kpss, pl.Series("a", VALUES[:, 0]), window=60)
+    assert rolled.statistic.to_list() == [None] * 59 + [pytest.approx(kpss(VALUES[:, 0]).statistic)]
+    assert (rolled.status[-1], rolled.reject().dtype) == ("ok", pl.Boolean)
+
+
+def test_a_dict_of_frames(expected):
+    frames = {"us": FRAME, "de": FRAME[["c", "a"]].reset_index()}
+    assert kpss(frames).statistic["de"].to_dict() == {"c": expected[2], "a": expected[0]}
+    assert kpss(frames, value="c").statistic.to_dict() == {"us": expected[2], "de": expected[2]}
+    with pytest.raises(ValueError, match="choose their column with value="):
+        jaxroot.panel.ips(frames)
+    with pytest.raises(ValueError, match="'us' is not; join long frames"):
+        kpss({"us": FRAME.stack().to_frame()})
 
 
 def test_one_series_gives_scalars(expected):
-    for data in (VALUES[:, 0], list(VALUES[:, 0]), FRAME["a"]):
+    for data in (VALUES[:, 0], list(VALUES[:, 0]), FRAME["a"], pa.array([None, *VALUES[:, 0]])):
         result = kpss(data)
         assert (result.statistic, result.nobs, result.status) == (expected[0], 60, "ok")
         assert (type(result.pvalue), type(result.bandwidth)) == (float, int)

@@ -1,4 +1,4 @@
-"""Rows move for what is certainly time, stay for what is not, and a doubt is always voiced."""
+"""Rows move for what is certainly time, stay for what is not, and a doubt is refused."""
 
 import functools
 import re
@@ -80,38 +80,44 @@ def test_other_labels_leave_the_rows_alone(labels, expected):
     "labels",
     [
         pd.Index(1980 + SHUFFLE),
+        pd.Index(1960 + SHUFFLE),
         pd.Index(1900 + SHUFFLE),
         pd.Index(SHUFFLE, name="wave"),
         pd.Index(10**9 + SHUFFLE),
     ],
 )
-def test_numbers_that_may_be_time_get_a_warning_whose_remedies_work(labels, expected):
+def test_numbers_that_may_be_time_are_refused_with_remedies_that_work(labels, expected):
     series = pd.Series(Y, labels)
-    with pytest.warns(UserWarning, match="time=True.*time=False"):
-        assert adf(series).statistic == expected
+    with pytest.raises(ValueError, match=r"time=True.*time=False"):
+        adf(series)
     assert adf(series, time=False).statistic == expected
     assert adf(series, time=True).statistic == adf(series.sort_index()).statistic != expected
 
 
-def test_a_usual_span_of_years_is_sorted_with_a_warning(expected):
+def test_a_usual_span_of_years_may_run_either_way(expected):
     series = pd.Series(Y, range(1960, 2020))
-    assert adf(series).statistic == expected
-    with pytest.warns(UserWarning, match=r"taken for years.*time=True.*time=False"):
-        assert adf(series[::-1]).statistic == expected
+    assert adf(series).statistic == adf(series[::-1]).statistic == expected
 
 
 def test_dates_whose_order_cannot_be_told():
     rng = np.random.default_rng(1)
     dates = pd.DatetimeIndex([f"2020-{m}-{d}" for m in range(1, 13) for d in range(1, 13)])
     series = pd.Series(Y, dates[np.sort(rng.choice(144, 60, False))].strftime("%d/%m/%Y"))
-    with pytest.warns(UserWarning, match="more than one order"):
-        assert adf(series).statistic == adf(Y).statistic
+    for data in (series, series[::-1]):
+        assert adf(data, missing="drop").statistic == adf(Y).statistic
     with pytest.raises(ValueError, match=r"format=.*'%d/%m/%Y'"):
-        adf(series[::-1])
-    with pytest.raises(ValueError, match="'Total' is not one of their kind"):
+        adf(series.iloc[SHUFFLE])
+    with pytest.raises(ValueError, match="'Total' is not a date"):
         adf(pd.Series(Y, [*DAYS[:-1].strftime("%m/%d/%Y"), "Total"]))
-    with pytest.warns(UserWarning, match="cannot be read as dates"):
-        adf(pd.Series(Y, pd.Index([f"wk {60 - i}" for i in range(60)], name="period")))
+    with pytest.raises(ValueError, match="day without its year"):
+        adf(pd.Series(Y, DAYS.strftime("%b %d")))
+    for labels in (
+        DAYS.strftime("R2.%m.%d"),
+        pd.Index([f"wk {i}" for i in range(60)], name="period"),
+    ):
+        assert adf(pd.Series(Y, labels)).statistic == adf(Y).statistic
+        with pytest.raises(ValueError, match="cannot be put in order"):
+            adf(pd.Series(Y, labels[::-1]))
 
 
 def test_key_columns_are_no_series_but_series_with_their_names_are(expected):
@@ -122,8 +128,17 @@ def test_key_columns_are_no_series_but_series_with_their_names_are(expected):
     assert adf(stored).statistic.to_dict() == {"y": expected}
     named = pd.DataFrame({"T": Y, "Full time": (100 * Y).round(), "y": Y})
     assert list(adf(named).statistic.index) == list(named)
-    with pytest.warns(UserWarning, match="pass axis=1"):
-        adf(pd.DataFrame(walks(30, 60), columns=DAYS))
+
+
+@pytest.mark.parametrize(
+    "heads", [DAYS, MONTHS.astype(str), range(1960, 2020), pd.RangeIndex(60, name="t")]
+)
+def test_dates_across_the_columns_need_the_axis(heads):
+    frame = pd.DataFrame(walks(60, 30).T, columns=heads)
+    with pytest.raises(ValueError, match=r"axis=1.*time=False"):
+        adf(frame)
+    np.testing.assert_array_equal(adf(frame, axis=1).statistic, adf(walks(60, 30)).statistic)
+    assert len(adf(frame, time=False).statistic) == 60
 
 
 HOURS = pd.date_range("2021-03-01", periods=24 * 40, freq="h")
@@ -166,7 +181,8 @@ def test_nights_weekends_holidays_and_irregular_times_get_no_warning(dates):
         (MONTHS.to_timestamp("M"), slice(9, 21)),
         (QUARTERS.to_timestamp().tz_localize("UTC"), [7, 30, 31]),
         (pd.Index(range(1930, 1990), name="year"), slice(10, 16)),
-        (pd.Index(range(60), name="t"), [10, 30, 50]),
+        (pd.Index(range(1930, 1990)), slice(10, 16)),
+        (pd.Index(range(60), name="wave"), [10, 30, 50]),
         (pd.Index(1990 + np.arange(60) / 4, name="time"), [10, 11, 12]),
         (TRADING[:60], slice(20, 40)),
         (TRADING[:66], np.arange(66) % 11 // 4 == 1),

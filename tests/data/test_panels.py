@@ -14,7 +14,6 @@ SHUFFLED = LONG.sample(frac=1, random_state=0)
 NAMES = {"unit": "id", "time": "year", "value": "y"}
 
 
-@pytest.mark.filterwarnings("ignore:.*taken for years")
 @pytest.mark.parametrize(
     ("data", "names"),
     [
@@ -60,9 +59,9 @@ def test_dates_that_no_unit_has_yet_are_cut():
     [
         (pd.concat([LONG, LONG[:1]]), NAMES, "more than once: a at 2000"),
         (LONG, NAMES | {"unit": "firm"}, "unit= to be one of 'year', 'id', 'y', not 'firm'"),
-        (LONG.assign(other=1), {"unit": "id", "time": "year"}, "need value="),
+        (LONG.assign(z=LONG["y"]), {"unit": "id", "time": "year"}, "choose with value="),
         (LONG.assign(year="wave " + LONG["year"].astype(str)), NAMES, "cannot be put in order"),
-        (LONG.assign(id=None), NAMES, "no unit or no date"),
+        (LONG.assign(id=None), NAMES, "no unit"),
         (LONG.assign(y="high"), NAMES, "not numeric"),
         (WIDE * np.nan, {}, "no observations"),
         (WIDE.assign(d=np.nan), {"missing": "drop"}, "leaves nothing"),

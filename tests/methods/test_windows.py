@@ -71,7 +71,8 @@ def test_every_container_gets_its_own_form_back():
     expected = run(RAGGED).statistic
     np.testing.assert_allclose(run(RAGGED.to_numpy().T, axis=1).statistic.T, expected)
     np.testing.assert_allclose(run(RAGGED.iloc[::-1]).statistic, expected)
-    np.testing.assert_allclose(run(pl.from_pandas(RAGGED.reset_index())).statistic, expected)
+    polars = run(pl.from_pandas(RAGGED.reset_index())).statistic
+    np.testing.assert_allclose(polars.select(list(RAGGED)), expected)
     np.testing.assert_allclose(run(RAGGED, dtype="float32").statistic, expected, atol=1e-3)
     grid = run(xr.DataArray(RAGGED.rename_axis(columns="unit"))).statistic
     np.testing.assert_allclose(grid.sel(unit="b"), expected["b"])

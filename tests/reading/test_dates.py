@@ -135,6 +135,27 @@ def test_faulty_dates_are_refused_unless_ignored(parse, refusal, dates, said):
     assert len(parse(content, time=False, value="x")) == len(dates)
 
 
+@pytest.mark.parametrize(
+    "dates",
+    [
+        ["R1.5.8", "R1.5.7", "H31.4.26"],
+        ["108/05/08", "108/05/07", "108/04/26"],
+        ["令和2年2月", "令和2年1月", "令和1年12月"],
+        ["2 Feb", "1 Feb", "31 Jan"],
+        ["Jan 29", "Jan 30", "Jan 31", "Feb 01", "Feb 02"],
+    ],
+)
+def test_what_looks_like_dates_and_cannot_be_read_is_refused(parse, refusal, dates):
+    assert "date_format= (--date-format)" in refusal(dated(dates, "k"))
+    assert parse(dated(dates, "k"), time=False)["x"].is_monotonic_increasing
+
+
+def test_a_reading_that_would_shuffle_the_rows_is_not_taken(parse):
+    dates = pd.to_datetime(["2019-01-05", "2019-01-09", "2019-02-03", "2019-04-02"])
+    for form in ("%d/%m/%Y", "%m/%d/%Y"):
+        assert list(parse(dated(dates.strftime(form))).index) == list(dates)
+
+
 def test_a_named_column_of_dates(parse):
     content = "Title\nsent,paid,x\n2020-01-01,2020-03-02,1\n2020-01-02,2020-03-01,2\n"
     assert parse(content, time="paid")["x"].tolist() == [2, 1]

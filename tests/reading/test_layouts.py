@@ -76,43 +76,16 @@ def relabelled(usual, odd, other=b"Chile"):
     return b"c,year,v\n" + b"".join(rows)
 
 
-@pytest.mark.parametrize(
-    ("usual", "odd"),
-    [
-        (b"Peru", b"Pe\xffru"),
-        (b"Peru", b"P\xe9ru"),
-        ("Côte".encode(), "Côte".encode() + b"\x81"),
-        ("Côte".encode(), b"C\xc3te"),
-    ],
-)
-def test_a_stray_byte_does_not_split_a_series(refusal, usual, odd):
-    assert re.search(r"row 4: .* may be the series .*--encoding", refusal(relabelled(usual, odd)))
+@pytest.mark.parametrize("odd", ["PERU", "Péru", "**Peru**", "\uff30eru", "\x1b[31mPeru\x1b[0m"])
+def test_a_slip_in_a_name_does_not_split_a_series(parse, refusal, odd):
+    content = relabelled(b"Peru", odd.encode())
+    assert re.search(r"row 4: .* may be the series 'Peru'.*unit=", refusal(content))
+    assert list(parse(content, unit="c")) == ["Peru", odd, "Chile"]
+    assert list(parse(relabelled(b"Peru", b"Peru", odd.encode()))) == ["Peru", odd]
 
 
-def test_a_label_in_two_encodings_is_one_series(parse):
-    frame = parse(relabelled("Côte".encode(), "Côte".encode("cp1252")))
-    assert frame["Côte"].tolist() == [0.5, 1.5, 2.5, 3.5, 4.5]
-    assert parse(relabelled("São Tomé".encode("cp1252"), "São Tomé".encode())).shape == (5, 2)
-
-
-@pytest.mark.parametrize(
-    "odd", [b"Peru\0", b"Pe\x7fru", b"\x1b[31mPeru\x1b[0m", "P\ufffdru".encode()]
-)
-def test_a_control_character_does_not_split_a_series(refusal, odd):
-    assert re.search(r"row 4: .* may be the series 'Peru'", refusal(relabelled(b"Peru", odd)))
-
-
-def test_near_namesakes_stay_apart_if_they_share_a_date_or_the_encoding_is_named(parse):
-    assert list(parse(relabelled(b"M\xfcller", b"M\xfcller", b"Muller"))) == ["Müller", "Muller"]
-    assert "Péru" in parse(relabelled(b"Peru", b"P\xe9ru"), encoding="cp1252")
-
-
-@pytest.mark.parametrize("odd", ["PERU", "Peru.", "**Peru**", "\uff30eru"])
-def test_a_series_that_a_respelled_name_splits_is_pointed_out(parse, notes, odd):
-    assert list(parse(relabelled(b"Peru", odd.encode()))) == ["Peru", odd, "Chile"]
-    assert f"'Peru', '{odd}' are kept as separate series" in notes()
-    parse(relabelled(b"Peru", b"Peru", odd.encode()))
-    assert "separate series" not in notes()
+def test_a_label_in_two_encodings_is_refused(refusal):
+    assert "encoding=" in refusal(relabelled("Côte".encode(), "Côte".encode("cp1252")))
 
 
 def test_several_columns_of_values_need_the_keyword(parse, refusal):
@@ -132,11 +105,10 @@ def test_the_caller_can_choose_the_names(parse, refusal):
     assert "'GDP' name several rows" in refusal(across, unit="Indicator")
 
 
-def test_series_that_share_no_date_are_pointed_out(parse, notes):
-    content = "c,year,x\nA,2001,1\nA,2002,2\nB,2003,3\nB,2004,4\n"
-    assert list(parse(content)) == ["x"]
-    assert "unit= (--unit)" in notes()
-    assert list(parse(content, unit="c")) == ["A", "B"]
+def test_series_without_dates_are_counted_from_their_starts(parse, refusal):
+    content = "c,x\nA,1.5\nA,2\nB,3\nB,4\nB,5\n"
+    assert "unit='c'" in refusal(content)
+    assert parse(content, unit="c", time=False).loc[1].to_dict() == {"A": 2, "B": 4}
 
 
 def test_periods_that_are_counted(parse):

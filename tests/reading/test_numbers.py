@@ -1,6 +1,7 @@
 """How numbers and missing values are written."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -65,6 +66,44 @@ def test_further_marks_for_missing_values(parse):
     np.testing.assert_array_equal(frame["x"], [1, np.nan, np.nan, 4])
 
 
+def coded(code, rows, title="", level=0):
+    """A file in which a code replaces some values of one series, and the first of another."""
+    values = level + 5 * np.random.default_rng(0).normal(size=(40, 2)).round(1) * [1, 401]
+    values[rows, 0] = values[0, 1] = code
+    return title + pd.DataFrame(values, range(1961, 2001)).add_prefix("s").to_csv()
+
+
+@pytest.mark.parametrize(
+    ("code", "rows", "title"),
+    [
+        (-99.99, [3], ""),
+        (-9999, [0, 1], ""),
+        (-200, [5, 9], ""),
+        (-888, [5, 9], ""),
+        (999.9, [5, 9], ""),
+        (-9.99, [5], "Gaps are written -9.99.\n"),
+    ],
+)
+def test_codes_that_are_declared_or_far_out_are_missing(parse, notes, code, rows, title):
+    content = coded(code, rows, title)
+    assert parse(content).isna().sum().tolist() == [len(rows), 1]
+    assert f"read {code} as missing" in notes()
+    assert parse(content, na_values=False).notna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("code", "rows", "level"), [(-9.9, [3], 30), (-100, [3, 4], 0), (-200, [3], 0), (0, [3, 4], 99)]
+)
+def test_outliers_are_no_codes(parse, code, rows, level):
+    assert parse(coded(code, rows, level=level)).notna().all(axis=None)
+
+
+@pytest.mark.parametrize("dash", ["-", "\u2013"])
+def test_a_mark_for_zero(parse, dash):
+    content = series("1.5", dash, ".", "-2")
+    np.testing.assert_array_equal(parse(content, zeros="-")["x"], [1.5, 0, np.nan, -2])
+
+
 def test_mixed_decimal_marks_are_refused(refusal):
     assert "'3,5' has another decimal mark" in refusal(series("1.5", "2.5", "3,5"))
 
@@ -104,5 +143,5 @@ def test_a_code_for_missing_values_under_a_decimal_comma(parse, code):
 
 
 def test_a_code_given_as_a_number_has_no_thousands_separator(parse):
-    frame = parse("year;x\n2001;1,5\n2002;-9999\n2003;-9,999\n", na_values=-9.999)
+    frame = parse("year;x\n2001;1,5\n2002;-1234\n2003;-1,234\n", na_values=-1.234)
     assert frame["x"].isna().tolist() == [False, False, True]

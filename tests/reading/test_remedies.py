@@ -8,7 +8,7 @@ import shlex
 import pytest
 
 from jaxroot.cli.file_options import add_file_options, file_keywords
-from jaxroot.reading import limits
+from jaxroot.limits import LIMITS
 
 SPELLED_OUT = re.compile(r"(\w+)=('[^']*'|\[[^]]*\]|True|False) \((--[^)]*)\)")
 
@@ -28,6 +28,11 @@ TWO_READINGS = {
     ),
     "months or series": rows("", lambda k: f"{2001 + k}" + ",1.5" * 12, 5),
     "months or units": rows("year,luna,x", lambda k: f"{2001 + k // 12},{k % 12 + 1},{k}.5", 36),
+    "weeks or units": rows("year,k,x", lambda k: f"{2001 + k // 52},{k % 52 + 1},{k}.5", 104),
+    "summer days": rows("year,k,x", lambda k: f"{2001 + k // 90},{k % 90 + 150},{k}.5", 180),
+    "blocks": rows("c,year,x", lambda k: f"{'AB'[k // 4]},{2001 + k},{k}.5", 8),
+    "shuffled counter": rows("wave,x", lambda k: f"{k * 5 % 12 + 1},{k}.5", 12),
+    "code or value": rows("year,x", lambda k: f"{2001 + k},{999 if k == 3 else k % 7}", 12),
     "own dates": rows("trade date,a,due date,b", lambda k: f"{2001 + k},1.5,{2003 + k},2.5", 5),
 }
 
@@ -76,9 +81,9 @@ def test_the_keywords_that_a_message_names_work(parse, refusal, content, remedie
 
 
 def test_the_limit_on_notes_is_named_and_can_be_passed(parse, refusal):
-    content = "A note\n" * (limits.MAX_NOTES + 5) + "year;x\n2001;1,5\n2002;2,5\n"
+    content = "A note\n" * (LIMITS["notes"].most + 5) + "year;x\n2001;1,5\n2002;2,5\n"
     assert re.search(r"limit of 10,000 rows.*header=", refusal(content))
-    assert parse(content, header=limits.MAX_NOTES + 6)["x"].tolist() == [1.5, 2.5]
+    assert parse(content, header=LIMITS["notes"].most + 6)["x"].tolist() == [1.5, 2.5]
 
 
 @pytest.mark.parametrize("values", ["1.5,", ",a"])

@@ -14,7 +14,8 @@ import pandas as pd
 import pytest
 
 from jaxroot.cli.file_options import add_file_options, file_keywords
-from jaxroot.reading import limits, read
+from jaxroot.limits import LIMITS
+from jaxroot.reading import read
 
 FRAME = pd.DataFrame(
     {"a": [1.234, np.nan, 0.125], "b": [1.0, 2.0, 3.0]},
@@ -37,6 +38,18 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     return saved(book, "save")
+
+
+def zipped(**members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def lower(monkeypatch, name, most):
+    monkeypatch.setitem(LIMITS, name, LIMITS[name]._replace(most=most))
 
 
 def assert_same(frame, expected):
@@ -79,12 +92,12 @@ def test_a_far_cell_in_a_sheet_is_refused_before_it_is_loaded(parse, refusal):
     book.active["XFD1000000"].number_format = "0.0"
     assert parse(saved(book, "save"))["x"].tolist() == [1, 2]
     book.active["XFD1000000"] = 1
-    assert "1,000,000 rows by 16,384 columns" in refusal(saved(book, "save"))
+    assert "16,384,000,000 cells" in refusal(saved(book, "save"))
 
 
 def test_a_gzip_that_declares_too_much_is_not_unpacked(refusal):
     content = gzip.compress(np.random.default_rng(0).bytes(3_000_000), 1)
-    assert "limit of" in refusal(content[:-4] + (limits.MAX_BYTES + 1).to_bytes(4, "little"))
+    assert "limit of" in refusal(content[:-4] + (LIMITS["bytes"].most + 1).to_bytes(4, "little"))
 
 
 def test_a_stata_panel_with_quarters_and_labels(parse):
@@ -136,11 +149,43 @@ def test_damaged_files(refusal, writer):
     assert "not a readable" in refusal(saved(FRAME, writer)[:150])
 
 
-def test_an_archive_is_not_taken_for_a_workbook(refusal):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("data.csv", "x\n1\n")
-    assert "zip archive of 'data.csv'" in refusal(file.getvalue())
+@pytest.mark.parametrize("writer", WRITERS)
+def test_the_one_table_in_an_archive_is_read(parse, writer):
+    others = {
+        "README.txt": "Made in 2020, release 2.\nSee the notes.\n",
+        "countries.csv": 'code,note\nAT,"In 1999, 13.76 to the euro"\nBE,\nCH,none\nDE,1\n',
+        "__MACOSX/._data": b"\0\5\x16\7",
+    }
+    assert_same(parse(zipped(data=saved(FRAME, writer), **others)), FRAME)
+
+
+def test_several_tables_in_an_archive_are_named(parse, refusal):
+    foreign = saved(FRAME.rename(columns={"a": "цена"}), "to_csv", encoding="cp1251")
+    content = zipped(one=saved(FRAME, "to_csv"), two=foreign)
+    assert "'one', 'two' could each hold the data; choose one with sheet=" in refusal(content)
+    assert_same(parse(content, sheet="one"), FRAME)
+    assert "without a table" in refusal(zipped(**{"inner.zip": content}))
+
+
+@pytest.mark.parametrize(
+    "wrapping", ["{}", '{{"count": 3, "data": {}}}', '[{{"page": 1}}, {}]', ""]
+)
+def test_json_records(parse, wrapping):
+    records = FRAME.reset_index().astype({"date": str}).iloc[::-1]
+    content = (wrapping or "{}").format(records.to_json(orient="records", lines=not wrapping))
+    assert_same(parse(content), FRAME)
+
+
+def test_json_that_is_no_table(refusal):
+    assert "not a readable JSON" in refusal('[{"a": 1}, {"a": ')
+    assert "not one list of records" in refusal('{"a": [{"x": 1}], "b": [{"x": 2}]}')
+
+
+def test_stata_numbers_keep_the_values_that_have_a_label(parse):
+    counts = pd.DataFrame({"year": range(2001, 2006), "n": [0, 3, 1, 0, 2]})
+    for labels in ({0: "none"}, {0: "few", 1: "few"}):
+        content = saved(counts, "to_stata", write_index=False, value_labels={"n": labels})
+        assert parse(content)["n"].tolist() == [0, 3, 1, 0, 2]
 
 
 def test_sources_that_cannot_be_read(tmp_path):
@@ -151,25 +196,25 @@ def test_sources_that_cannot_be_read(tmp_path):
 
 
 def test_the_limit_on_bytes(tmp_path, monkeypatch, refusal):
-    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
+    lower(monkeypatch, "bytes", 10_000)
     content = b"1\n" * 5001
-    for each in (content, gzip.compress(content), saved(FRAME, "to_excel")):
-        assert "limit of 10,000 bytes" in refusal(each)
+    for each in (content, gzip.compress(content), zipped(a=content), saved(FRAME, "to_excel")):
+        assert "limit of 10,000;" in refusal(each)
     (tmp_path / "big.csv").write_bytes(content)
-    with pytest.raises(ValueError, match=r"big\.csv: larger than"):
+    with pytest.raises(ValueError, match=r"big\.csv: 10,002 bytes"):
         read(tmp_path / "big.csv")
 
 
 @pytest.mark.parametrize("writer", WRITERS)
 def test_the_limit_on_cells(monkeypatch, refusal, writer):
-    monkeypatch.setattr(limits, "MAX_CELLS", 8)
-    assert "limit of 8 cells" in refusal(saved(FRAME, writer))
+    lower(monkeypatch, "cells", 8)
+    assert "limit of 8;" in refusal(saved(FRAME, writer))
 
 
 def test_the_limit_covers_the_spread_of_a_long_table(monkeypatch, refusal):
-    monkeypatch.setattr(limits, "MAX_CELLS", 100)
+    lower(monkeypatch, "cells", 100)
     rows = "".join(f"u{row},{2000 + row},1\n" for row in range(20))
-    assert "20 rows by 20 columns" in refusal("u,year,x\n" + rows, unit="u")
+    assert "400 cells" in refusal("u,year,x\n" + rows, unit="u")
 
 
 def keywords(*flags):
@@ -191,6 +236,8 @@ def test_every_keyword_has_a_flag_with_the_same_default():
         (["--monthfirst"], "dayfirst", False),
         (["--unit", "a,b", "--unit", "c"], "unit", ["a,b", "c"]),
         (["--na-values", "-999"], "na_values", ["-999"]),
+        (["--no-na-values"], "na_values", False),
+        (["--zeros", "-"], "zeros", ["-"]),
         (["--delimiter", "tab"], "delimiter", "\t"),
     ],
 )

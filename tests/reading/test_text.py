@@ -77,10 +77,25 @@ def test_a_named_encoding_and_delimiter(parse):
     assert parse(content, encoding="cp1250", delimiter="~")["Łódź"].tolist() == [1, 2]
 
 
-def test_a_stray_byte_does_not_garble_the_other_names(parse, notes):
-    assert list(parse("year,Öl é,a".encode() + b"\xe9\n2001,1,2\n2002,3,4\n")) == ["Öl é", "aé"]
-    assert "1 stray byte" in notes()
-    assert list(parse(b"\xef\xbb\xbfyear,\xe9t\xe9\n2001,1\n2002,3\n")) == ["été"]
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("价格", "gbk"), ("短期", "shift_jis"), ("Цена", "cp1251"), ("Najwyższy", "cp1250")],
+)
+def test_another_code_page_is_refused_until_it_is_named(parse, refusal, name, encoding):
+    content = CLEAN.replace("Öl", name).encode(encoding)
+    assert "encoding= (--encoding)" in refusal(content)
+    assert list(parse(content, encoding=encoding)) == [name, "gas"]
+
+
+@pytest.mark.parametrize("name", ["päivä sähkö", "µg/m³ at 5 °C", "£ \u2013 €", "Inflação"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_western_text_needs_no_keyword(parse, name, encoding):
+    assert list(parse(CLEAN.replace("Öl", name).encode(encoding))) == [name, "gas"]
+
+
+def test_names_are_in_the_row_whose_cells_differ(parse):
+    head = "Name,Öl,gas\nFrequency,Annual,Annual\nTime period,average,average\n"
+    assert list(parse(head + BODY)) == ["Öl", "gas"]
 
 
 def test_a_stray_byte_does_not_turn_an_outer_row_into_a_note(refusal):
@@ -150,6 +165,7 @@ def test_dates_without_a_header(parse, notes):
         ("year,a\n2001,1\n2002,1,234.5\n", {}, "row 3 has 3 cells where 2"),
         ('year,a,note\n2001,1,"x\n2002,2,y\n', {}, "row 2 opens a quote"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "not a text"),
+        (CLEAN.replace("3.25", "3\0.25"), {}, "row 3 holds a zero byte"),
         ('{"a": [1, 2, 3]}', {}, "JSON"),
         (SAVED_AS["gzip"][:-9], {}, "damaged gzip"),
         (SAVED_AS["cp1252"], {"encoding": "utf-8"}, "encoding= (--encoding)"),

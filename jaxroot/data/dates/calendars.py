@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-MAX_ABSENT = 10_000_000
-"""The periods that one calendar may lack."""
+from jaxroot.limits import check_limit
 
 _LONGEST_HOLIDAY = 7
 """In working days: some exchanges close for as long at the lunar new year."""
@@ -78,11 +77,7 @@ class Calendar(NamedTuple):
         """The times, with those that are absent."""
         if self.spacing is None or not self.absent.any():
             return self.times
-        if self.absent.sum() > MAX_ABSENT:
-            raise ValueError(
-                f"Past the limit of {MAX_ABSENT:,}, {self.lacks()}. Correct the dates, or pass "
-                "missing='drop' to close the gaps."
-            )
+        check_limit("absent", self.absent.sum())
         last = np.repeat(np.arange(len(self.times)), np.append(self.absent + 1, 1))
         since, times = np.arange(len(last)) - self.slots[last], self.times[last]
         if isinstance(times, pd.DatetimeIndex) and self.spacing.scale != "clock":

@@ -20,11 +20,11 @@ _COUNTED = {"unix": "1970-01-01", "excel": "1899-12-30"}
 
 
 class DateError(ValueError):
-    """A label is not a date like the others. `position` says which."""
+    """A label is not a date like the others. `position` says which, unless it is true `of_all`."""
 
-    def __init__(self, position: int, problem: str) -> None:
+    def __init__(self, position: int, problem: str, of_all: bool = False) -> None:
         super().__init__(problem)
-        self.position = position
+        self.position, self.of_all = position, of_all
 
 
 class AmbiguousDatesError(ValueError):
@@ -63,6 +63,10 @@ def parse_dates(
     kinds = fields["kind"]
     _require(kinds != "", texts, "is not a date")
     _require(kinds == kinds[0], texts, f"is of another frequency than {quote(texts[0])}")
+    if kinds[0] == "month" and fields["year"].max() <= 31:
+        moves = np.diff(fields["part"]) != 0
+        if 0 < moves.sum() < len(moves) / 2:
+            raise DateError(0, f"{quote(texts[0])} may be a day without its year", of_all=True)
     if not fields["either_digits"].any():
         return _index(fields, texts, notes)
     order = order or _choose_order(fields, texts)
@@ -156,7 +160,7 @@ def _in_order(fields: Fields, order: str) -> Fields:
 
 
 def _choose_order(fields: Fields, texts: Sequence[str]) -> str:
-    """Return the only order that is valid, or else the only one with a regular calendar."""
+    """Return the only order that is valid, or shuffles no rows, or has a regular calendar."""
     readings: dict[str, pd.Index] = {}
     errors = []
     for order in list(_ORDERS)[: 2 + bool((fields["either_digits"] == 2).all())]:
@@ -169,12 +173,10 @@ def _choose_order(fields: Fields, texts: Sequence[str]) -> str:
             readings[order] = index
     if not readings:
         raise max(errors, key=lambda error: error.position)
-    if "ymd" in readings:
-        runs = [o for o, index in readings.items() if _runs_one_way(index.unique())]
-        if runs == ["ymd"]:
-            return "ymd"
-        if runs and ("ymd" not in runs or _marks_years(readings[runs[0]])):
-            del readings["ymd"]
+    if runs := {o: index for o, index in readings.items() if _runs_one_way(index.unique())}:
+        readings = runs
+        if len(runs) > 1 and _marks_years(next(iter(runs.values()))):
+            readings.pop("ymd", None)
     even = [order for order, index in readings.items() if is_regular(index)]
     if not even and "ymd" in readings:
         calendars = {o: calendar_of(each.unique().sort_values()) for o, each in readings.items()}

@@ -1,4 +1,4 @@
-"""How dates are written, and how columns of dates are named."""
+"""How dates are written."""
 
 import re
 import unicodedata
@@ -88,22 +88,10 @@ _SPELLINGS = [(kind, re.compile(pattern, re.ASCII)) for kind, pattern in _TABLE]
 _PLAIN_NUMBER = re.compile(r"(?:-\d+|\d{0,3})(?:\.\d{0,3}|\.\d{5,})?")
 _SHAPE = str.maketrans("012345678", "9" * 9)
 
-_PART_NAMES = {
-    "year": "year yr yyyy yy jahr annee ano anno jaar",
-    "quarter": "quarter qtr quartal trimestre kwartaal",
-    "month": "month mon mth mnth monat mois mes mese maand",
-    "week": "week woche semaine semana settimana",
-    "day": "day doy tag jour dia giorno dag",
-    "hour": "hour hr stunde heure hora ora uur",
-    "minute": "minute",
-}
-_PARTS = {name: part for part, names in _PART_NAMES.items() for name in names.split()}
-_TIME_WORD = r"(?:date|dates|datum|time|timestamp|period|periode|periodo)"
-_PLAIN_TIME_NAME = re.compile(
-    rf"(?:(?:obs|observation|ref|time|date|unix) ?)?{_TIME_WORD}|(?:fiscal |calendar |f)?years?"
-    r"|fecha|data|zeit|zeitraum|yyyymm(?:dd)?|unix|epoch"
+_LIKE_DATE = re.compile(
+    r"(?:[A-Z]|[^\x00-\x7f]{1,4} ?)\d{1,4}[-/.年]\d\d?月?(?:[-/.]?\d\d?日?)?"
+    r"|\d{2,4}(?:([-/.])\d\d?\1\d\d?|/\d\d|\w+[月日])|\d\d?[-. ]+(?P<name>\w{3,9})"
 )
-_TIME_NAME = re.compile(rf"(?:\w+[ .])?\w*{_TIME_WORD}(?:[ ./]\S+|\d+)?|ts")
 
 
 def split_dates(labels: Sequence[str]) -> Fields:
@@ -145,21 +133,10 @@ def is_date(text: str) -> bool:
     return not _PLAIN_NUMBER.fullmatch(text) and _match(_plain(text)) is not None
 
 
-def month_number(name: str) -> int | None:
-    """Return the number of a month from its name or abbreviation."""
-    return _MONTHS.get(_fold(name).rstrip("."))
-
-
-def calendar_part(name: str) -> str | None:
-    """Return "year", "month", "hour" or the like if a column's name says that it holds one."""
-    return _PARTS.get(_fold(name))
-
-
-def is_time_name(name: str, plainly: bool = False) -> bool:
-    """Tell whether a column's name speaks of time. "Full time" does, but not `plainly`."""
-    name = _fold(name.replace("_", " "))
-    plain = name in _PARTS or _PLAIN_TIME_NAME.fullmatch(name)
-    return bool(plain or (not plainly and _TIME_NAME.fullmatch(name)))
+def is_like_date(text: str) -> bool:
+    """Tell whether text may be a date of another calendar, as H31.4.1 is, or one without a year."""
+    match = _LIKE_DATE.fullmatch(text)
+    return match is not None and fold(match["name"] or "may") in _MONTHS
 
 
 def _match(text: str) -> tuple[Kind, re.Match[str]] | None:
@@ -170,10 +147,10 @@ def _match(text: str) -> tuple[Kind, re.Match[str]] | None:
 
 
 def _plain(text: str) -> str:
-    return _FOOTNOTE.sub("", _fold(text))
+    return _FOOTNOTE.sub("", fold(text))
 
 
-def _fold(text: str) -> str:
+def fold(text: str) -> str:
     """Remove case, accents and extra spaces."""
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("\u2013", "-"))

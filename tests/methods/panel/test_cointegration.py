@@ -97,7 +97,7 @@ def test_those_remedies(result):
     [
         (Y, VALUE.drop(columns="ibm"), {}, "lacks the units ibm"),
         (Y, VALUE.to_numpy()[:, :2], {}, "a series for each, or one for all"),
-        (Y.to_numpy(), VALUE.to_numpy()[1:], {}, "20, 19 observations"),
+        (Y.to_numpy(), VALUE.to_numpy()[1:], {}, "20 observations and x has 19"),
         (LONG, "value", KEYS, "Say with value= which column is y"),
         (LONG, "sales", KEYS, "x names 'sales', but the table has 'invest'"),
         (Y, [VALUE, CAPITAL.assign(ibm=1.0)], {}, "constant values in unit ibm"),

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxroot.data.tables.cells import Cell, Column, Floats, Mask, text
 from jaxroot.data.wording import quote
-from jaxroot.reading.table import Cell, Column, Floats, Mask, text
 
 _FLAG = r"(?!bn)[bcdefnprsuz]{1,3}"  # status letters of statistics offices, never a scale
 _MISSING = re.compile(
@@ -95,13 +95,16 @@ def vote_on_decimal(cells: Iterable[Cell]) -> tuple[str | None, str]:
     return ("," if votes[","] > votes["."] else ".", "") if votes else (None, doubt)
 
 
-def parse_column(column: Column, decimal: str, na_values: Sequence[Cell]) -> Numbers:
+def parse_column(
+    column: Column, decimal: str = ".", na_values: Sequence[Cell] = (), zeros: Sequence[str] = ()
+) -> Numbers:
     """Read each cell as the nearest float, under one decimal mark."""
     numbers = Numbers(column, column.cells, np.broadcast_to(False, len(column.cells)), {})
     if column.cells.dtype != float:
-        marks = {text(mark) for mark in na_values if not is_number(text(mark))}
+        marks = {text(mark): np.nan for mark in na_values if not is_number(text(mark))}
+        marks |= {_normalise(mark): 0.0 for mark in zeros}
         codes, cells = column.coded
-        parsed = [np.nan if text(c) in marks else _value(c, decimal, numbers.notes) for c in cells]
+        parsed = [_value(cell, decimal, numbers.notes, marks) for cell in cells]
         values, unread = np.array(parsed, float), np.array([each is None for each in parsed])
         scaled = np.array([text(cell).endswith(tuple(_SCALES)) for cell in cells]) & ~np.isnan(
             values
@@ -116,17 +119,21 @@ def parse_column(column: Column, decimal: str, na_values: Sequence[Cell]) -> Num
         numbers = Numbers(column, values[codes], unread[codes], numbers.notes, bool(is_text))
     for mark in na_values:
         # Where the file's decimal mark does not fit, the caller has typed the other.
-        typed = (_value(mark, each, {}) for each in (decimal, *_DIGITS))
+        typed = (_value(mark, each, {}, {}) for each in (decimal, *_DIGITS))
         code = next((code for code in typed if code is not None), None)
         numbers = numbers._replace(values=np.where(numbers.values == code, np.nan, numbers.values))
     return numbers
 
 
-def _value(cell: Cell, decimal: str, notes: dict[str, str]) -> float | None:
+def _value(
+    cell: Cell, decimal: str, notes: dict[str, str], marks: dict[str, float]
+) -> float | None:
     if isinstance(cell, float):
         return cell
     if _PLAIN[decimal].fullmatch(spelled := text(cell)):
         return float(spelled.replace(",", "."))
+    if (mark := marks.get(spelled, marks.get(_normalise(spelled)))) is not None:
+        return mark
     if is_missing(spelled):
         notes[spelled] = spelled and f"read {quote(spelled)} as missing"
         return np.nan
