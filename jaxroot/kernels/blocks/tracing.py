@@ -47,11 +47,13 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
         for name, parameter in inspect.signature(function).parameters.items()
         if parameter.kind is parameter.KEYWORD_ONLY and name != "length"
     }
+    # Names only: a program whose code closes over an annotation would have no key in the cache.
+    flags = [name for name, annotation in options.items() if annotation is bool]
 
     @functools.wraps(function)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
         for name, value in kwargs.items():
-            if options.get(name) is bool:
+            if name in flags:
                 check_flag(name, value)
         return function(*args, **kwargs)
 
