@@ -11,6 +11,7 @@ from jaxroot.cli.keywords import flag_keywords
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_output, emit
 from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
+from jaxroot.engine.progress import expect, part
 from jaxroot.methods.comparison.result import Comparison
 from jaxroot.pipeline.declaration import labelled_calls
 from jaxroot.report.result import Result, check_level
@@ -80,9 +81,11 @@ def run(args: argparse.Namespace) -> int:
         return 0
 
     results: dict[str, Result] = {}
-    for label, test in zip(labelled_calls(tests), tests, strict=True):
-        result = test(series, regressors) if _takes_regressors(test) else test(series)
-        results[label] = result.adjust(args.adjust) if args.adjust else result
+    with part():
+        expect(len(tests))
+        for label, test in zip(labelled_calls(tests), tests, strict=True):
+            result = test(series, regressors) if _takes_regressors(test) else test(series)
+            results[label] = result.adjust(args.adjust) if args.adjust else result
     first: Any = next(iter(results.values()))
     in_full = len(results) == 1 and args.alpha is None
     report = first if in_full else Comparison(results, alpha)

@@ -14,6 +14,7 @@ from jax.stages import Compiled, Lowered
 
 from jaxroot.engine import disk
 from jaxroot.engine.layout import Device, is_accelerator
+from jaxroot.engine.workers import interruptible
 
 _TUNED: dict[str, Any] = {
     # The classic emitters compile these many small operations in half the time, and run no slower.
@@ -90,7 +91,8 @@ def executable(
         return saved
     hits = _jax_cache_hits()
     before = hits.total()
-    fresh = lower().compile({} if is_accelerator(devices[0]) else cpu_options(quick))
+    options = {} if is_accelerator(devices[0]) else cpu_options(quick)
+    fresh = interruptible(functools.partial(lower().compile, options))
     # What came from JAX's own cache would be saved without its machine code, and fail when run.
     if key is not None and hits.total() == before:
         _save(key, fresh)

@@ -5,7 +5,6 @@ import contextlib
 import functools
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +29,7 @@ from jaxroot.engine.precision import FLOAT64, resolve_dtype
 from jaxroot.engine.program import Job, Tree, compiled
 from jaxroot.engine.progress import Advance, progress_bar
 from jaxroot.engine.settings import own_settings
+from jaxroot.engine.workers import Watch, Workers, check_wanted, outcome
 
 Load = Callable[[int, int], Tree]
 """Gives the items ``start..stop``, stacked along the first axis of each array."""
@@ -176,9 +176,10 @@ class Runner:
             return items, shared, np.asarray(-(-len(part) // layout.stride), np.int32)
 
         def fetch(out: Tree) -> Tree:
+            watch.wait_for(jax.tree.leaves(out)[0])
             return jax.tree.map(_joined, out)
 
-        first = prepare(span[:size])
+        first, watch = prepare(span[:size]), Watch()
         program = compiled(job, layout, self.dtype, first)
 
         def arguments(part: range) -> tuple[Tree, Tree, Any]:
@@ -189,23 +190,20 @@ class Runner:
                 return fetch(program.launch(sent or arguments(part)))
 
         pending: collections.deque[tuple[int, Callable[[], Tree]]] = collections.deque()
-        pool = ThreadPoolExecutor(threads) if threads > 1 and size < len(span) else None
-        try:
+        with Workers(threads) as workers:
             for part in parts:
+                check_wanted()
                 wait: Callable[[], Tree]
-                if pool is None:
+                if threads == 1 or size >= len(span):
                     wait = functools.partial(fetch, program.launch(arguments(part)))
                 else:
                     # A launch may hold its thread, so the next block travels from this one.
                     ahead = is_accelerator(layout.devices[0])
                     sent = program.send(arguments(part)) if ahead else None
-                    wait = pool.submit(in_thread, part, sent).result
+                    wait = functools.partial(outcome, workers.submit(in_thread, part, sent))
                 pending.append((len(part), wait))
                 if len(pending) >= 2 * threads:
                     taken, wait = pending.popleft()
                     yield taken, wait()
             for taken, wait in pending:
                 yield taken, wait()
-        finally:
-            if pool is not None:
-                pool.shutdown(cancel_futures=True)

@@ -73,8 +73,9 @@ def declared(declaration: Declaration[Any]) -> Callable[[F], F]:
     """Mark a function as the door to a test, for studies, `compare` and the command line."""
 
     def mark(function: F) -> F:
-        function._procedure = declaration  # type: ignore[attr-defined]
-        return documented(function)
+        public = documented(function)
+        public._procedure = declaration  # type: ignore[attr-defined]
+        return public
 
     return mark
 
@@ -109,7 +110,8 @@ def take_apart(test: TestLike) -> Call:
         call = take_apart(test.func)
         return call._replace(keywords=call.keywords | test.keywords)
     # functools.wraps copies the mark to a wrapper, whose own work a study would silently skip.
-    if hasattr(test, "_procedure") and not hasattr(test, "__wrapped__"):
+    wrapped = getattr(test, "__wrapped__", None)
+    if hasattr(test, "_procedure") and not hasattr(wrapped, "_procedure"):
         return Call(test._procedure, test, {})
     raise TypeError(
         f"{test!r} is not a test. Pass a jaxroot function such as jaxroot.adf, a functools.partial "

@@ -9,6 +9,7 @@ from numpy.typing import DTypeLike
 
 from jaxroot.data.batch import Missing
 from jaxroot.data.containers import Key
+from jaxroot.engine.progress import in_one_bar
 from jaxroot.inference.options import Inference
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -127,10 +128,13 @@ def _spelled_out(signature: inspect.Signature) -> inspect.Signature:
 
 
 def documented(function: F) -> F:
-    """Complete what ``help`` shows: the shared keywords, and docstring lines like ``{data}``."""
+    """Make a function public: all its work gets one progress bar, and its ``help`` is completed.
+
+    That shows the shared keywords, and the text for docstring lines like ``{data}``.
+    """
     doc = inspect.cleandoc(function.__doc__ or "")
     for name, text in _COMMON_DOCS.items():
         doc = doc.replace(f"{{{name}}}", text)
     function.__doc__ = doc
     function.__signature__ = _spelled_out(inspect.signature(function, eval_str=True))  # type: ignore[attr-defined]
-    return function
+    return typing.cast(F, in_one_bar(function))

@@ -14,6 +14,7 @@ from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job
+from jaxroot.engine.progress import in_one_bar, part
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap
 from jaxroot.inference.confirmation import Confirmation, confirm
@@ -74,9 +75,11 @@ def prepare(
     return Trial(test, sample, method, sample.checked(test, method, runner), arguments or {})
 
 
+@in_one_bar
 def examine(trial: Trial, quiet: bool = False) -> Result:
     """Evaluate, infer and explain. With ``quiet``, warnings and notes are left to the caller."""
-    outputs, status = trial.sample.evaluate(trial.test, trial.runner)
+    with part(1 if isinstance(trial.method, Reference) else 1 / (1 + trial.method.reps)):
+        outputs, status = trial.sample.evaluate(trial.test, trial.runner)
     if not quiet:
         report_failures(trial.test, trial.sample.batch, status)
     evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))

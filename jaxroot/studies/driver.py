@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from jaxroot.engine.keys import Stream
+from jaxroot.engine.progress import in_one_bar
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
@@ -51,6 +52,7 @@ class _PValues(NamedTuple):
     smallest: float
 
 
+@in_one_bar
 def monte_carlo(
     tests: Tests,
     process: Process,

@@ -87,7 +87,7 @@ def test_other_errors_are_not_retried(monkeypatch):
 
 
 def test_an_interrupt_leaves_the_rest_undone():
-    loaded, threads = [], threading.active_count()
+    loaded, threads = [], set(threading.enumerate())
 
     def load(start, stop):
         loaded.append(stop)
@@ -98,8 +98,10 @@ def test_an_interrupt_leaves_the_rest_undone():
 
     with pytest.raises(KeyboardInterrupt):
         Runner.create().map(Job(thirds), 10**7, load, points=512, shared=1.0, advance=interrupt)
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(60)
+        assert not thread.is_alive()
     assert len(loaded) <= 2 * (layout.usable_cores() + 1)
-    assert threading.active_count() == threads
 
 
 def test_the_accelerator_layout_gives_the_same_answers(monkeypatch):

@@ -14,6 +14,7 @@ from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
+from jaxroot.engine.progress import expect
 from jaxroot.limits import check_option_limit
 from jaxroot.methods.comparison.paper import Column, PaperTable
 from jaxroot.methods.comparison.result import Comparison
@@ -72,6 +73,7 @@ def compare(
         raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")
     if diff is not None or isinstance(options.get("trend"), _LISTS):
         return _paper_table(data, calls, alpha, diff, options)
+    expect(len(calls))
     results = {label: _run(c, data, _keywords(c, options), alpha) for label, c in calls.items()}
     return Comparison(results, alpha)
 
@@ -131,6 +133,7 @@ def _paper_table(
         raise ValueError(f"diff counts differences, such as [0, 1], and cannot be {diff!r}.")
     trends, remarks = _trends(calls, options.pop("trend", None))
     results, levels = {}, {}
+    expect(len(diffs) * sum(map(len, trends.values())))
     for count, (label, call) in itertools.product(sorted(map(int, diffs)), calls.items()):
         keywords = _keywords(call, options)
         if label not in levels:
