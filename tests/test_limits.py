@@ -89,12 +89,16 @@ def test_a_value_at_its_limit_passes_and_a_seed_has_none():
     [
         (partial(jaxroot.compare, Y), "alpha", "0.05"),
         (partial(jaxroot.classify, Y), "alpha", None),
+        (partial(jaxroot.compare, Y), "diff", {0, 1}),
         (study, "alpha", [0.05, 0.1]),
         (study, "warp_speed", "False"),
         (study, "size_adjusted", "no"),
         (study, "grid", [1, 0.9]),
         (study, "checkpoint", 1),
         (jaxroot.Andrews, "phi", "0.9"),
+        (AR1, "phi", [1, 0.9]),
+        (PanelAR1, "df", [3, 5]),
+        (partial(panel.summary, PANEL), "progress", "False"),
         (partial(jaxroot.variance_ratio, Y), "robust", "False"),
         (partial(kernels.variance_ratio, Y), "overlap", "False"),
         (partial(panel.ips, PANEL), "drop_units", "False"),
@@ -103,6 +107,7 @@ def test_a_value_at_its_limit_passes_and_a_seed_has_none():
         (partial(jaxroot.bandwidth_path, Y), "scores", 1),
     ],
 )
-def test_an_option_of_the_wrong_type_is_named(call, option, value):
+def test_an_option_of_the_wrong_type_is_named(call, option, value, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # a value that is taken for a path must not land in the checkout
     with pytest.raises((TypeError, ValueError), match=f"^{option}"):
         call(**{option: value})

@@ -10,6 +10,7 @@ from jaxroot.cli.file_options import file_keywords
 from jaxroot.cli.messages import say, unknown
 from jaxroot.data.dates.calendars import calendar_of
 from jaxroot.data.labels import listing
+from jaxroot.limits import check_limit
 
 
 def load_frame(args: argparse.Namespace) -> pd.DataFrame:
@@ -35,6 +36,7 @@ def pick_columns(frame: pd.DataFrame, flags: list[str]) -> list[str]:
 
 def transformed(frame: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
     """Apply ``--log`` and ``--diff``. A value without a logarithm makes its series non-finite."""
+    check_limit("differences", args.diff)
     if args.diff and args.missing != "drop":  # so that no difference spans an absent period
         frame = frame.reindex(calendar_of(frame.index, args.missing == "zero").filled())
     invalid = frame <= 0 if args.log else frame.abs() == np.inf

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from jaxroot.cli.parser import FORMATS
 from jaxroot.reading.source import chunks
+from jaxroot.report.files import check_writable
 from jaxroot.report.report import Report
 
 _BINARY_ENDINGS = (".docx", ".dta", ".ods", ".parquet", ".pdf", ".png", ".xls")
@@ -26,9 +27,13 @@ def check_destination(path: str | None) -> None:
     """Fail before the work rather than after it."""
     if path is None:
         return
-    target = Path(path).expanduser()
-    if not path or target.is_dir() or not target.absolute().parent.is_dir():
-        raise ValueError(f"Cannot write {path}: name a file in a folder that exists.")
+    try:
+        check_writable(path)
+    except OSError as error:
+        raise ValueError(
+            f"Cannot write {path} ({error.strerror}); name a file in a folder that exists "
+            "and may be written to."
+        ) from None
 
 
 def _regular_file(path: str | None, stream: IO[str]) -> os.stat_result | None:

@@ -35,7 +35,6 @@ def _process(name: str, settings: list[str]) -> processes.Process:
 def _check_files(args: argparse.Namespace) -> None:
     check_output(args)
     check_destination(args.plot)
-    check_destination(args.checkpoint)
     paths = [Path(p).expanduser().resolve() for p in (args.output, args.plot, args.checkpoint) if p]
     if len(set(paths)) < len(paths):
         raise ValueError("Give --output, --plot and --checkpoint a file each.")

@@ -163,8 +163,6 @@ def progress_bar(show: bool | None, total: float, label: str) -> Iterator[Advanc
 
     With ``show=None`` the bar appears only on long work, in a terminal or a notebook.
     """
-    if show not in (None, False, True):
-        raise ValueError(f"progress must be True, False or None, not {show!r}.")
     if not (_is_watched() if show is None else show):
         yield lambda amount: None
         return

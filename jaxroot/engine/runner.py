@@ -69,6 +69,8 @@ class Runner:
     def create(cls, dtype: DTypeLike | None = None, progress: bool | None = None) -> "Runner":
         """A runner on the devices that the user has left to JAX."""
         check_not_forked()
+        if progress not in (None, False, True):
+            raise ValueError(f"progress must be True, False or None, not {progress!r}.")
         runner = cls(resolve_dtype(dtype), chosen_devices(), progress)
         if runner.dtype == FLOAT64 and not has_float64(runner.devices[0]):
             note = "A TPU has no float64, so this runs on the CPU; leave dtype out to use the TPU."

@@ -86,6 +86,7 @@ def set_floats(process: Process, *names: str) -> None:
     def frozen(value: Any) -> Any:
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
+    kinds = {field.name: field.type for field in dataclasses.fields(process)}  # type: ignore[arg-type]
     for name in names:
         value = getattr(process, name)
         if value is None or not known(value):
@@ -96,4 +97,8 @@ def set_floats(process: Process, *names: str) -> None:
             array = np.asarray(np.nan)
         if not np.isfinite(array).all():
             raise ValueError(f"{name} must hold finite numbers, not {value!r}.")
+        if array.ndim and kinds[name] is float:
+            raise ValueError(
+                f"{name} must be one number, not {value!r}; a study varies it with grid=."
+            )
         object.__setattr__(process, name, frozen(array.tolist()))

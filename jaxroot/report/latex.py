@@ -18,6 +18,9 @@ _SIZES = {r"\small": 74, r"\footnotesize": 80, r"\scriptsize": 86}
 
 def table(cells: Cells, title: str, note: str, caption: str | None, label: str | None) -> str:
     """The table environment. ``caption`` is LaTeX, and takes the place of the title."""
+    for name, text in {"caption": caption, "label": label}.items():
+        if not isinstance(text, str | None):
+            raise TypeError(f"{name} must be text, not {text!r}.")
     if label is not None and re.search(r"[\\{}%#~]", label):
         raise ValueError(f"LaTeX cannot use the label {label!r}; try one like 'tab:unit-roots'.")
     size, body = _spanned(cells) if len(cells.heads) > 1 else _simple(cells)

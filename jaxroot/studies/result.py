@@ -1,5 +1,6 @@
 """The result of a Monte Carlo study."""
 
+import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -66,6 +67,8 @@ class Study(Report):
         self, levels: Sequence[float] = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
     ) -> pd.DataFrame:
         """The design columns, then the quantiles of the statistic with a column for each level."""
+        if not all(isinstance(p, numbers.Real) and 0 <= float(p) <= 1 for p in np.ravel(levels)):
+            raise ValueError(f"levels must be numbers from 0 to 1, not {levels!r}.")
         values = [np.nanquantile(cell.statistic, levels) for cell in self._cells]
         return pd.concat([self._design(), pd.DataFrame(values, columns=np.ravel(levels))], axis=1)
 

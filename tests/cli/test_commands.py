@@ -140,6 +140,10 @@ def test_every_test_can_be_reached_and_is_in_the_help():
         ("test --example macro --test engle_granger", "--regressors"),
         ("test --example macro --test adf,integration_order", "table of its own"),
         ("test --example macro --output absent/t.csv", "folder that exists"),
+        ("test --example macro --output absent/", "Is a directory"),
+        ("test --example macro" + " --diff" * 11, "past the limit of 10"),
+        ("power --checkpoint absent/study.npz", "folder that exists"),
+        ("power --set phi=1,0.9", "phi must be one number"),
         ("test --example macro --output absent.docx", "Cannot write .docx files"),
         ("test --example macro --format excel", "ends in .xlsx"),
         ("test --example macro --caption Roots", "--caption needs --format latex"),
@@ -206,12 +210,13 @@ def test_piped_data_may_replace_another_file(command, prices, monkeypatch):
 @pytest.mark.parametrize(
     "line",
     [
-        "test --test sadf --lags 100",
-        "test --test sadf --lags 100 --details",
+        "test --test sadf --lags 40",
+        "test --test sadf --lags 40 --details",
         "test --test seasonal_order --period 100",
         "test --test integration_order --lags 100",
         "test --test half_life --lags 100",
         "compare --test adf --lags 100",
+        "panel",  # which has a gap, so that only the test of dependence runs
     ],
 )
 def test_a_run_without_an_answer_fails_and_leaves_the_old_file(command, prices, line):

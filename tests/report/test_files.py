@@ -44,6 +44,28 @@ def test_a_bad_character_leaves_the_old_file(tmp_path):
     assert (path.read_text(), list(tmp_path.iterdir())) == ("precious", [path])
 
 
+@pytest.mark.parametrize("name", ["old.txt/", "", "absent/new.txt"])
+def test_a_name_that_is_no_files_touches_nothing(tmp_path, name):
+    (path := tmp_path / "old.txt").write_text("precious")
+    with pytest.raises((IsADirectoryError, FileNotFoundError)):
+        report().to_csv(f"{tmp_path}/{name}")
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("precious", [path])
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path, monkeypatch):
+    (path := tmp_path / "old.txt").write_text("precious")
+    monkeypatch.setattr(os, "access", lambda name, mode: name != path)  # root may write anything
+    with pytest.raises(PermissionError, match=r"old\.txt"):
+        report().to_csv(path)
+    assert path.read_text() == "precious"
+
+
+@pytest.mark.parametrize("option", ["path", "caption", "label"])
+def test_an_option_that_is_not_text_is_named(option):
+    with pytest.raises(TypeError, match=f"^{option} must be"):
+        report().to_latex(**{option: 1})
+
+
 def test_a_link_stays_a_link_and_the_file_keeps_its_permissions(tmp_path):
     (path := tmp_path / "private.txt").touch(0o600)
     (link := tmp_path / "link.txt").symlink_to(path)

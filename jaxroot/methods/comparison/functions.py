@@ -94,7 +94,7 @@ def _run(call: Call, data: Data, keywords: Mapping[str, Any], alpha: float) -> R
 
 def _listed(name: str, given: Any, example: str) -> list[Any]:
     values = np.array(given, object).ravel().tolist()
-    if not values or len(set(values)) < len(values):
+    if not values or len(set(map(str, values))) < len(values):
         raise ValueError(f"{name} must list each value once, such as {example}, not {given!r}.")
     return values
 

@@ -171,6 +171,9 @@ class PanelSummary(Report):
     def _records(self) -> pd.DataFrame:
         return self.to_frame().reset_index()
 
+    def _has_answer(self) -> bool:
+        return any(row.result is not None for row in self._rows if row.key != "cd")
+
     def _table(self) -> Table:
         rows, found = self._rows, self.to_frame()
         frame = pd.DataFrame(
