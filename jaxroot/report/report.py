@@ -34,6 +34,7 @@ def _harmless(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     shown = re.sub(r"[^\t\n]+", lambda piece: printable(piece[0]), value)
+    shown = shown.encode(errors="backslashreplace").decode()  # as from a file name not in UTF-8
     return f"'{shown}" if value.lstrip().startswith(_FORMULA_STARTS) else shown
 
 

@@ -37,6 +37,13 @@ def test_a_full_disk_leaves_the_old_file_and_names_it(tmp_path, monkeypatch, for
     assert (path.read_text(), list(tmp_path.iterdir())) == ("precious", [path])
 
 
+@pytest.mark.parametrize("form", ENDINGS)
+def test_a_bad_character_in_one_name_stops_no_export(tmp_path, form):
+    getattr(report("caf\udce9"), f"to_{form}")(path := tmp_path / f"new.{ENDINGS[form]}")
+    text = pd.read_excel(path, engine="openpyxl").to_csv() if form == "excel" else path.read_text()
+    assert "caf" in text
+
+
 def test_a_bad_character_leaves_the_old_file(tmp_path):
     (path := tmp_path / "old.txt").write_text("precious")
     with pytest.raises(UnicodeEncodeError):

@@ -11,6 +11,7 @@ import numpy as np
 from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import warn
+from jaxroot.engine.progress import expect
 from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.evidence import LEVELS
 from jaxroot.inference.laws import oriented_quantiles
@@ -196,6 +197,7 @@ def bandwidth_path(
         check_choice("scores", given, ANY_SCORES)
     (sample, runner), law = read_sample(Sample, data, **shared), CramerVonMises(trend)
     results: dict[str, Result] = {}
+    expect(len(wanted))
     for name in wanted:  # the first scores name the bad series for all
         trial = prepare(_PATH.bind(trend=trend, scores=name), sample, law, runner)
         results[name] = examine(trial, quiet=bool(results))
