@@ -45,10 +45,8 @@ def common_dates(parts: Sequence[Columns]) -> Common | None:
         return None
     timed = [part.times is not None for part in parts]
     every = own[0].append(own[1:]).unique()
-    if all(timed) or _kind(own[0]) == "number":
-        orders = [every.sort_values(), every.sort_values(ascending=False)]
-    else:
-        orders = []
+    sortable = all(timed) or _kind(own[0]) == "number"
+    orders = [every.sort_values(ascending=up) for up in (True, False) if sortable]
     for dates in [*orders, max(own, key=len)]:
         places = [dates.get_indexer(labels) for labels in own]
         if all((np.diff(each, prepend=-1) > 0).all() for each in places):
@@ -95,6 +93,13 @@ def matched(parts: Sequence[Columns], by_position: bool = False) -> Common:
         )
     dated = next((part for part in parts if part.dates is not None), parts[0])
     return Common(dated.dates, dated.times, [slice(None)] * len(parts))
+
+
+def placed(parts: Sequence[Columns], common: Common) -> list[Columns]:
+    """The parts with NaN on the common dates that they lack, formed only as they are read."""
+    size = parts[0].size if common.dates is None else len(common.dates)
+    dated = (replace(x, dates=common.dates, times=common.times, consecutive=False) for x in parts)
+    return [part.spread(own, size) for part, own in zip(dated, common.places, strict=True)]
 
 
 def on_common_dates(columns: Columns) -> Columns:

@@ -38,6 +38,8 @@ def from_array(data: Any, axis: int, lenient: bool = False) -> Columns:
         raise TypeError("This function runs on the host; under jit or vmap use jaxroot.kernels.")
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise TypeError(f"Expected data, not the name {data!r}; open a file with jaxroot.read.")
+    if isinstance(data, list | tuple) and data and hasattr(data[0], "columns"):
+        raise ValueError("Pass several frames as a dict, or join them with pandas.concat.")
     resident = isinstance(data, jax.Array) and any(map(is_accelerator, data.devices()))
     array: Any = data if resident else _numeric_array(data, lenient)
     if array.ndim == 0:
@@ -88,13 +90,8 @@ def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
     array = array.isel({dimension: order.rows})
     plain = from_array(array.to_numpy(), array.get_axis_num(dimension), lenient)
     assert plain.restore is not None
-    columns = replace(
-        plain,
-        dates=order.labels if dimension in array.indexes else None,
-        times=order.times if dimension in array.indexes else None,
-        moved=order.moved,
-        restore=partial(forms.labelled_array, array, plain.restore),
-    )
+    columns = order.label(plain) if dimension in array.indexes else plain
+    columns = replace(columns, restore=partial(forms.labelled_array, array, plain.restore))
     if plain.single or not array.size:
         return columns
     labelled = array.isel({dimension: 0}, drop=True)

@@ -47,22 +47,15 @@ class Status(enum.IntEnum):
 STATUS_LABELS = np.array([status.label for status in Status], object)
 
 
-def _present(values: Any) -> Mask:
+def present_dates(values: Any) -> Mask:
     """The dates at which nothing is missing: (series, dates). They stay where the values are."""
     return ~values.__array_namespace__().isnan(values).reshape(*values.shape[:2], -1).any(axis=2)
 
 
 def _as_selection(index: Indices) -> Selection:
     """A slice where possible, since that reads without a copy."""
-    is_run = len(index) == 1 or (
-        index[-1] - index[0] == len(index) - 1 and (np.diff(index) == 1).all()
-    )
+    is_run = index[-1] - index[0] == len(index) - 1 and (np.diff(index) == 1).all()
     return slice(int(index[0]), int(index[-1]) + 1) if is_run else index
-
-
-def _pieces(index: Indices, columns: Columns) -> Iterator[Indices]:
-    step = max(1, _POINTS_AT_A_TIME // (columns.size * math.prod(columns.width)))
-    return (index[i : i + step] for i in range(0, len(index), step))
 
 
 def _longest_run(present: Mask) -> tuple[Indices, Indices]:
@@ -110,11 +103,11 @@ class Batch:
         elif columns.resident is not None:
             batch._scan_resident(columns.resident)
             return batch
-        for index in _pieces(suspects, columns):
+        for index in batch.pieces(suspects):
             values = columns.read(_as_selection(index))
             if np.isnan(values.max(initial=0)):
                 holed = np.isnan(values.max(axis=tuple(range(1, values.ndim))))
-                batch._mark(index[holed], _present(values[holed]))
+                batch._mark(index[holed], present_dates(values[holed]))
         return batch
 
     def _scan_resident(self, values: Array) -> None:
@@ -123,8 +116,8 @@ class Batch:
         with own_settings(FLOAT64 if values.dtype.itemsize > 4 else FLOAT32):
             holed: Any = np.asarray(jnp.isnan(values).any(axis=1))
             holed = holed if columns.members is None else holed[columns.members].any(axis=1)
-            for index in _pieces(np.flatnonzero(holed), columns):
-                self._mark(index, _present(columns.read_resident(index)))
+            for index in self.pieces(np.flatnonzero(holed)):
+                self._mark(index, present_dates(columns.read_resident(index)))
 
     def _mark(self, index: Indices, present: Mask) -> None:
         if self.missing == "raise" and not present.all():
@@ -150,7 +143,7 @@ class Batch:
     def positions(self, row: int) -> Indices:
         """Where the points of one series stand among the dates."""
         if self.gapped[row] and self.missing == "drop":
-            return np.flatnonzero(_present(self.columns.read(slice(row, row + 1)))[0])
+            return np.flatnonzero(present_dates(self.columns.read(slice(row, row + 1)))[0])
         return self.start[row] + np.arange(self.length[row])
 
     def span(self, index: Indices) -> slice:
@@ -202,7 +195,7 @@ class Batch:
         out = aligned_empty((len(index), size, *columns.width))
         out[:, self.length[index].min() :] = 0
         done = 0
-        for piece in _pieces(index, columns):
+        for piece in self.pieces(index):
             self._fill(out[done : done + len(piece)], piece)
             done += len(piece)
         return out
@@ -219,7 +212,7 @@ class Batch:
             out[np.isnan(out)] = 0
         for i in np.flatnonzero(self.gapped[index]).tolist():
             if self.missing == "drop":
-                out[i, : length[i]] = values[i, _present(values[i : i + 1])[0]]
+                out[i, : length[i]] = values[i, present_dates(values[i : i + 1])[0]]
             elif self.missing == "interpolate":
                 for column in out[i, : length[i]].reshape(length[i], -1).T:
                     gaps, dates = np.isnan(column), np.arange(len(column))
@@ -240,14 +233,13 @@ class Batch:
 
     def pieces(self, index: Indices) -> Iterator[Indices]:
         """The rows ``index``, as many at a time as take little memory."""
-        return _pieces(index, self.columns)
+        step = max(1, _POINTS_AT_A_TIME // (self.columns.size * math.prod(self.columns.width)))
+        return (index[i : i + step] for i in range(0, len(index), step))
 
     def flaws(self, index: Indices) -> NDArray[np.int8]:
         """The status of series that no test can use, and OK for the others."""
-        status = [np.zeros(0, np.int8)]
-        for piece in _pieces(index, self.columns):
-            status.append(flaws(self.stretches(piece)))
-        return np.concatenate(status)
+        status = [flaws(self.stretches(piece)) for piece in self.pieces(index)]
+        return np.concatenate([np.zeros(0, np.int8), *status])
 
 
 def flaws(values: NDArray[np.float64]) -> NDArray[np.int8]:

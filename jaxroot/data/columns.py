@@ -180,6 +180,19 @@ class Columns:
         size, width = int(ragged.lengths.max(initial=0)), ragged.values.shape[1:]
         return replace(self, read=ragged.read, size=size, width=width, ragged=ragged)
 
+    def spread(self, places: Selection, size: int) -> Columns:
+        """The same series at some ``places`` among ``size`` dates, with NaN at the others."""
+
+        def read(selection: Selection) -> Values:
+            values = self.read(selection)
+            if isinstance(places, slice):
+                return values
+            filled = np.full((len(values), size, *self.width), np.nan)
+            filled[:, places] = values
+            return filled
+
+        return replace(self, read=read, size=size, resident=None, members=None, moved=None)
+
     def without_values(self) -> Columns:
         """The labels and the form alone, for a result to keep."""
         return replace(self, read=_forgotten, resident=None)

@@ -28,10 +28,11 @@ def _library(data: Data) -> str:
 
 
 def tabular(data: Data) -> Data:
-    """A pandas frame for an Arrow table or a list of records, and a lazy frame collected."""
+    """A pandas frame for an Arrow table or for records, and a lazy frame collected."""
     if _library(data) == "polars" and hasattr(data, "collect"):
         return data.collect()
-    if isinstance(data, list) and data and isinstance(data[0], Mapping):
+    first = data[0] if isinstance(data, list | tuple) and data else None
+    if isinstance(first, Mapping) or (isinstance(data, np.ndarray) and data.dtype.names):
         return pd.DataFrame(data)
     is_arrow = hasattr(data, "__arrow_c_stream__") or hasattr(data, "__arrow_c_array__")
     if not is_arrow or _library(data):
@@ -67,18 +68,18 @@ def as_columns(
     if isinstance(data, Columns):
         return on_common_dates(data) if together else data
     given = data = tabular(data)
-    library, named = _library(data), _are_names(unit) or value is not None
+    library, named = _library(data), listed(unit) or value is not None
     if library == "polars":
         data, library = _from_polars(data, unit, time, value), "pandas"
     elif library == "xarray" and isinstance(data, Mapping) and value is not None:
-        data, named = data[value], _are_names(unit)
+        data, named = data[value], listed(unit)
     if isinstance(data, Mapping) and not _holds_tables(data) and (named or _is_one_table(data)):
         data, library = pd.DataFrame(dict(data)), "pandas"
     if isinstance(data, Mapping):
         columns = _from_mapping(data, together, unit=unit, time=time, value=value, lenient=lenient)
     elif library == "pandas" and isinstance(data, pd.Series | pd.DataFrame):
         columns = _from_pandas(data, axis, unit, time, value, lenient)
-    elif named or (library != "xarray" and _are_names(time)):
+    elif named or (library != "xarray" and listed(time)):
         raise TypeError("unit=, time= and value= name columns, so they need a DataFrame.")
     elif library == "xarray":
         columns = from_xarray(data, axis, time, lenient)
@@ -93,13 +94,15 @@ def as_columns(
     return on_common_dates(columns) if together else columns
 
 
-def _are_names(key: Key) -> bool:
-    return key is not None and not isinstance(key, bool)
+def listed(key: Key) -> list[Any]:
+    """The names in a keyword, which True and False are not."""
+    return key if isinstance(key, list) else [] if key is None or isinstance(key, bool) else [key]
 
 
 def keywords_for(data: Data, layout: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the keywords ``unit``, ``time`` and ``value`` that these data have a column for."""
-    if not any(_are_names(layout.get(name)) for name in ("unit", "time", "value")):
+    keys = {name: listed(layout.get(name)) for name in ("unit", "time", "value")}
+    if not any(keys.values()):
         return dict(layout)
     if isinstance(data := tabular(data), Mapping) and _holds_tables(data):
         return keywords_for(next(iter(data.values())), layout)
@@ -107,13 +110,7 @@ def keywords_for(data: Data, layout: Mapping[str, Any]) -> dict[str, Any]:
     columns = data if isinstance(data, Mapping) else getattr(data, "columns", ())
     known = [*columns, *getattr(index, "names", ()), *getattr(data, "dims", ())]
     known += range(index.nlevels) if getattr(index, "nlevels", 1) > 1 else ()  # type: ignore[union-attr]
-
-    def applies(name: str, key: Any) -> bool:
-        if name not in ("unit", "time", "value") or not _are_names(key):
-            return True
-        return all(each in known for each in (key if isinstance(key, list) else [key]))
-
-    return {name: key for name, key in layout.items() if applies(name, key)}
+    return {name: x for name, x in layout.items() if all(k in known for k in keys.get(name, ()))}
 
 
 def _from_polars(data: Any, *keys: Key) -> pd.Series | pd.DataFrame:
@@ -126,26 +123,30 @@ def _from_polars(data: Any, *keys: Key) -> pd.Series | pd.DataFrame:
 
 
 def _from_pandas(
-    data: pd.Series | pd.DataFrame, axis: int, unit: Key, time: Key, value: Any, lenient: bool
+    data: pd.Series | pd.DataFrame, axis: int, unit: Key, time: Any, value: Any, lenient: bool
 ) -> Columns:
     from jaxroot.data import frames, keys, long
 
     if data.empty:
         raise ValueError(_EMPTY)
-    if check_axis(axis, data.ndim) == 1 and not _are_names(unit):
-        turned = _from_pandas(data.T, 0, unit, time, value, lenient)
+    if check_axis(axis, data.ndim) == 1 and not listed(unit):
+        turned = _from_pandas(frames.turned(pd.DataFrame(data)), 0, unit, time, value, lenient)
         return replace(turned, restore=turned.restore and partial(forms.turned, turned.restore))
-    if _are_names(unit) or (isinstance(data.index, pd.MultiIndex) and not lenient):
-        return long.from_long(data, unit if _are_names(unit) else None, time, value)
+    unsaid = not lenient and unit is None and time is None and value is None
+    if listed(unit) or (isinstance(data.index, pd.MultiIndex) and not lenient):
+        if unsaid and isinstance(data, pd.DataFrame):
+            frames.check_dates_run_down(data)
+        return long.from_long(data, unit if listed(unit) else None, time, value)
     if isinstance(data, pd.Series):
         return frames.from_series(data, time, lenient)
     if lenient and not keys.text_columns(data := frames.with_numbers(data)):
         return frames.from_frame(data, None, lenient)
-    chosen = value if isinstance(value, list) else [value] * (value is not None)
-    for name in chosen:
+    for name in (chosen := listed(value)):
         keys.labels_of(data, "value", name)
     suspects = keys.glance_at(data, chosen)
     dates, when = found = keys.dates_of(data, time, suspects)
+    if unsaid and dates is None:
+        frames.check_dates_run_down(data)
     units, others = keys.keys_of(data, found, suspects, unit, time)
     if units and (lenient or isinstance(value, list)):
         raise ValueError(f"The frame has a row for each series and date; pass unit={units[0]!r}.")
@@ -154,25 +155,21 @@ def _from_pandas(
     frame = data.drop(columns=others, errors="ignore") if others else data
     if dates is not None and when:
         frame, time = frame.set_axis(dates), True
-    picked = frame if value is None else frame[value]
+    picked: Any = frame if value is None else frame[value]
     return (frames.from_frame if picked.ndim > 1 else frames.from_series)(picked, time, lenient)
 
 
 def _holds_tables(data: Mapping[Any, Data]) -> bool:
-    return any(len(getattr(entry, "shape", ())) > 1 for entry in data.values())
+    inner = (next(iter(x.values()), 0) for x in data.values() if isinstance(x, Mapping))
+    return any(len(getattr(x, "shape", ())) > 1 for x in data.values()) or any(map(np.ndim, inner))
 
 
 def _is_one_table(data: Mapping[Any, Data]) -> bool:
     """Whether the entries are the columns of one frame: of one length, and on one index."""
-    if not all(hasattr(entry, "__len__") for entry in data.values()):
+    if not all(hasattr(x, "__len__") and _library(x) in ("", "pandas") for x in data.values()):
         return False
-    if any(_library(entry) not in ("", "pandas") for entry in data.values()):
-        return False
-    first, *rest = [
-        entry.index if isinstance(entry, pd.Series) else pd.RangeIndex(len(entry))
-        for entry in data.values()
-    ] or [pd.RangeIndex(0)]
-    return all(index.equals(first) and index.names == first.names for index in rest)
+    own = [x.index if isinstance(x, pd.Series) else pd.RangeIndex(len(x)) for x in data.values()]
+    return all(index.equals(own[0]) and index.names == own[0].names for index in own)
 
 
 def _from_mapping(data: Mapping[Any, Data], together: bool, **layout: Any) -> Columns:

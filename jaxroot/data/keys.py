@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.arrays import holds_numbers
-from jaxroot.data.labels import listing
+from jaxroot.data.labels import listing, names_text
 from jaxroot.data.ordering import DATED, as_times, certainty, is_dated, unordered
 from jaxroot.data.tables.cells import EDGE, Column, Labels
 from jaxroot.data.tables.keys import infer_keys, moving, without_time
@@ -31,7 +31,7 @@ def labels_of(frame: pd.DataFrame, role: str, name: Any) -> pd.Index:
             return pd.Index(frame[name], tupleize_cols=False, copy=False)
         if name in levels or (len(levels) > 1 and name in range(len(levels))):
             return frame.index.get_level_values(name)  # type: ignore[arg-type]
-    known = listing(map(repr, [*filter(None, levels), *frame.columns]), 10)
+    known = names_text([*filter(None, levels), *frame.columns])
     raise ValueError(f"These data need {role}= to be one of {known}, not {name!r}.")
 
 
@@ -80,11 +80,10 @@ def glance_at(frame: pd.DataFrame, taken: Names) -> Suspects:
     return found
 
 
-def named_dates(frame: pd.DataFrame, time: Any) -> Dates:
+def named_dates(frame: pd.DataFrame, time: Any) -> tuple[pd.Index, Names]:
     """The dates that ``time`` names: one column or level, or the parts of a date."""
     names = time if isinstance(time, list) else [time]
-    parts = [labels_of(frame, "time", name) for name in names]
-    return parts[0] if len(parts) == 1 else joined_dates(parts), names
+    return joined_dates([labels_of(frame, "time", name) for name in names]), names
 
 
 def dates_of(frame: pd.DataFrame, time: Any, suspects: Suspects, repeat: bool = False) -> Dates:
@@ -107,6 +106,8 @@ def dates_of(frame: pd.DataFrame, time: Any, suspects: Suspects, repeat: bool = 
 
 def joined_dates(parts: Sequence[pd.Index]) -> pd.Index:
     """The dates that several parts make together, such as a year and a quarter."""
+    if len(parts) == 1:
+        return parts[0]
     columns = [Column.of(str(part.name), at, part) for at, part in enumerate(parts)]
     for stamps in find_dates([], columns, exactly=True):
         if len(stamps.columns) == len(parts):
@@ -132,13 +133,12 @@ def keys_of(
 ) -> tuple[Names, Names]:
     """The columns that name the series of a long frame, and those that are no series."""
     (dates, when), index, count = found, frame.index, frame.shape[1]
-    position = min(frame.columns.get_indexer_for(when)) if when else 0
+    position = int(min(frame.columns.get_indexer_for(pd.Index(when)))) if when else 0
     lead = position if suspects.whole and dates is not None and dates.is_unique else count
     judged = sorted(suspects.keys | {i for i in suspects.whole if i < lead})
     shift = dates is index  # which a file would have as its first column
-    names = {
-        _column(frame, i, shift): name for i in judged if (name := frame.columns[i]) not in when
-    }
+    heads: Any = frame.columns
+    names = {_column(frame, i, shift): heads[i] for i in judged if heads[i] not in when}
     if not shift and index.name not in (None, *when) and not index.is_unique:
         names[Column.of(str(index.name), 0, index)] = index.name
     if not names:
@@ -160,7 +160,7 @@ def value_column(frame: pd.DataFrame, series: Labels, timeline: Timeline | None)
     if len(numeric) < 2:
         return next(iter(frame.columns[numeric] if len(numeric) else frame.columns), None)
     with _without_flags():
-        free = [parse_column(_column(frame, i)) for i in numeric]
+        free = [parse_column(_column(frame, i)) for i in numeric.tolist()]
         (values,) = moving(without_time(free, timeline, True) or free, series)
     return frame.columns[values.column.position]
 

@@ -1,4 +1,4 @@
-"""How messages show labels, and how a warning reaches the user."""
+"""How messages show labels and keywords, and how a warning reaches the user."""
 
 import os
 import re
@@ -7,10 +7,15 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, TypeAlias
 
 from jaxroot.engine.progress import clear_bar
 
+Notes: TypeAlias = list[str]
+"""What was inferred or skipped, one short line each."""
+
+NO_TIME = "time=False (--no-time)"
+_LONGEST_QUOTE = 60
 _PACKAGE = str(Path(__file__).parents[1]) + os.sep
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -30,6 +35,39 @@ def listing(labels: Iterable[Any], most: int = 5) -> str:
     texts = [printable(label) for label in labels]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def names_text(names: Iterable[Any]) -> str:
+    """The first ten names of columns or series, as one would type them."""
+    return listing(map(repr, names), 10)
+
+
+def option(keyword: str) -> str:
+    """Name a keyword of `read` together with its flag.
+
+    >>> option("na_values")
+    'na_values= (--na-values)'
+    """
+    return f"{keyword}= (--{keyword.replace('_', '-')})"
+
+
+def quote(text: str) -> str:
+    """Show text from a file on one line, shortened if it is long."""
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+
+
+def quoted(items: Iterable[str], most: int = 5) -> str:
+    """Quote the first few items and count the rest.
+
+    >>> quoted(["a", "b", "c"], most=2)
+    "'a', 'b' and 1 more"
+    """
+    return listing(map(quote, items), most)
+
+
+def count(number: int, noun: str) -> str:
+    """Put a number before a noun, in the plural where it needs one."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

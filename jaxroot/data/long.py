@@ -9,7 +9,7 @@ import pandas as pd
 from jaxroot.data import forms, keys
 from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.frames import from_series
-from jaxroot.data.labels import date_text, listing
+from jaxroot.data.labels import date_text, listing, names_text
 from jaxroot.data.ordering import is_dated, most_certain, plain
 from jaxroot.data.tables.cells import Labels
 from jaxroot.data.tables.names import calendar_part
@@ -30,13 +30,12 @@ def _dates(frame: pd.DataFrame, unit: list[Any], time: Any, value: Any) -> keys.
     index = frame.index
     if isinstance(index, pd.MultiIndex) and (time is None or time is True):
         if when := _time_levels(index, unit):
-            parts = [index.get_level_values(i) for i in when]
-            return parts[0] if len(parts) == 1 else keys.joined_dates(parts), when
+            return keys.joined_dates([index.get_level_values(i) for i in when]), when
         time = None
     free = frame.reset_index(drop=True) if index.name in unit else frame
     dates, when = keys.dates_of(free, time, keys.glance_at(frame, [*unit, value]), repeat=True)
     if dates is None and time is not False:
-        rest = listing((repr(name) for name in frame.columns if name not in unit), 10)
+        rest = names_text(name for name in frame.columns if name not in unit)
         raise ValueError(
             f"These data need time= to be one of {rest}; or time=False, if the rows of each "
             "series are in order."
@@ -58,17 +57,17 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
     rest = frame.drop(columns=taken, errors="ignore")
     if not parts:  # the levels together are only a date
         column = rest.columns[0] if value is None and rest.shape[1] == 1 else value
-        values = pd.Series(keys.labels_of(frame, "value", column), dates)
-        return from_series(values.rename(getattr(data, "name", column)), True)
+        alone = pd.Series(keys.labels_of(frame, "value", column), dates)
+        return from_series(alone.rename(getattr(data, "name", column)), True)
 
     owners = parts[0] if len(parts) == 1 else pd.MultiIndex.from_arrays(parts)
     series, distinct = owners.factorize()
     if series.min() < 0:
         lacking = listing(np.flatnonzero(series < 0))
         raise ValueError(f"These rows have no unit: {lacking}. Drop them, or fill them in.")
-    units = (plain(distinct) if len(parts) == 1 else distinct).set_names(owners.names)
+    units = (plain(distinct) if len(parts) == 1 else cast(Any, distinct)).set_names(owners.names)
     if dates is None:
-        timeline, places = None, pd.Series(series).groupby(series).cumcount().to_numpy()
+        timeline, places = None, pd.Series(series).groupby(series).cumcount().to_numpy(np.intp)
         labels: pd.Index = pd.RangeIndex(places.max() + 1)
     else:
         times, places, _ = timeline = keys.timeline_of(dates)
@@ -77,7 +76,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
         labels = dates[some_row]
     key = Labels("/".join(map(str, units.names)), series, [""] * len(units))
     column = keys.value_column(rest, key, timeline) if value is None else value
-    values = pd.Series(keys.labels_of(frame, "value", column), name=column)
+    values = from_series(pd.Series(keys.labels_of(frame, "value", column), name=column), False)
     rows = _by_series_and_date(series * len(labels) + places, units, labels)
     if time is None and when and type(when[0]) is int and not isinstance(rows, slice):
         moves = (np.diff(rows)[np.diff(series[rows]) == 0] < 0).any()
@@ -87,9 +86,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
                 f"is time, pass time={when[0]}; if it holds row numbers, pass time=False."
             )
     starts = np.concatenate([[0], np.cumsum(np.bincount(series))])
-    ragged = Ragged(
-        from_series(values, False).read(slice(None))[0][rows], places[rows], starts, column
-    )
+    ragged = Ragged(values.read(slice(None))[0][rows], places[rows], starts, column)
     restore = partial(forms.long, data.copy(deep=False), rows, ragged)
     return Columns.of(ragged, units, labels, timeline and timeline.dates, restore)
 

@@ -5,15 +5,16 @@ the order, the call is refused.
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.dates.calendars import calendar_of
 from jaxroot.data.dates.parsing import AmbiguousDatesError, DateError, parse_dates
-from jaxroot.data.dates.spellings import is_date, is_like_date
+from jaxroot.data.dates.spellings import count_down, is_date, is_like_date, trend_of
 from jaxroot.data.labels import date_text, listing, warn
 from jaxroot.data.tables.names import is_label_name, is_time_name
 
@@ -30,14 +31,14 @@ LABEL, UNKNOWN, LIKE_YEARS, NAMED, DATED = range(-1, 4)
 class Order(NamedTuple):
     """Rows in the order in which they are tested."""
 
-    rows: slice | NDArray[np.intp]
+    rows: Selection
     labels: pd.Index
     times: pd.Index | None
 
-    @property
-    def moved(self) -> NDArray[np.intp] | None:
-        """The same rows, if that is not the order given."""
-        return None if isinstance(self.rows, slice) else self.rows
+    def label(self, columns: Columns) -> Columns:
+        """Series that are read in this order, with its labels."""
+        moved = None if isinstance(self.rows, slice) else self.rows
+        return replace(columns, dates=self.labels, times=self.times, moved=moved)
 
 
 def look_like_years(labels: pd.Index) -> bool:
@@ -126,12 +127,10 @@ def _parsed(texts: pd.Index) -> pd.Index:
         remedy = "Convert them with pandas.to_datetime" if error.of_all else "Drop or mend its row"
         raise ValueError(f"Among the dates, {error}. {remedy}, or {_KEEP}.") from None
     except AmbiguousDatesError as error:
-        readings = error.readings
-        times, *others = sorted(
-            readings.values(), key=lambda each: calendar_of(each.sort_values()).absent.sum()
-        )
-        if any((other.argsort() != times.argsort()).any() for other in others):
-            formats = " or ".join(map(repr, readings))
+        readings = error.readings.values()
+        times = min(readings, key=lambda each: calendar_of(each.sort_values()).absent.sum())
+        if any((other.argsort() != times.argsort()).any() for other in readings):
+            formats = " or ".join(map(repr, error.readings))
             raise ValueError(
                 f"Dates such as {distinct[0]!r} can be read in more than one order. Convert them "
                 f"with pandas.to_datetime and format={formats}, or {_KEEP}."
@@ -189,6 +188,9 @@ def _fall_as_years(labels: pd.Index, level: int) -> bool:
 def _times(index: pd.Index, declared: bool) -> pd.Index | None:
     """The times to sort by, if any. What is wrong or in doubt is refused."""
     labels, level = plain(index), DATED if declared else certainty(index)
+    worded = labels.dtype.kind in "OUT" and not is_label_name(labels.name) and labels.is_unique
+    if level < NAMED and worded and count_down(labels[:1000].astype(str).tolist()):
+        raise ValueError(unordered(index))
     if level < NAMED and not _may_be_time(labels, level):
         return None
     if level < NAMED and not labels.is_monotonic_increasing and not _fall_as_years(labels, level):
@@ -196,10 +198,9 @@ def _times(index: pd.Index, declared: bool) -> pd.Index | None:
             f"The row labels ({listing(labels, 3)}) are out of order. If they are time, pass "
             f"time=True to sort by them; if not, {_KEEP}."
         )
-    if (times := as_times(index)) is None:  # text in no known spelling may stay if its numbers rise
-        counts = labels.astype(str).str.replace(r"\d+", lambda n: n[0].zfill(9), regex=True)
-        if declared or not counts.str.replace(r"\D", "", regex=True).is_monotonic_increasing:
-            raise ValueError(unordered(index))
+    times = as_times(index)  # text in no known spelling may stay if its numbers rise
+    if times is None and (declared or trend_of(labels.astype(str))[1]):
+        raise ValueError(unordered(index))
     if times is not None and times.has_duplicates:
         raise ValueError(
             "These dates occur more than once: "

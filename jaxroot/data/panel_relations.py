@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.alignment import matched
+from jaxroot.data.alignment import matched, placed
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.containers import as_columns, keywords_for, tabular
-from jaxroot.data.labels import listing
+from jaxroot.data.containers import as_columns, keywords_for, listed, tabular
+from jaxroot.data.labels import listing, names_text
 
 Variables = dict[Hashable, Columns]
 
@@ -25,19 +25,10 @@ def _read(data: Data, layout: Mapping[str, Any]) -> Columns:
     return as_columns(data, together=True, **layout)
 
 
-def _column_names(x: Data) -> list[str] | None:
-    listed = list(x) if isinstance(x, list | tuple | pd.Index) else [x]
-    return listed if listed and all(isinstance(name, str) for name in listed) else None
-
-
-def _keys(layout: Mapping[str, Any]) -> list[Any]:
-    """The columns that hold units and dates."""
-    given = (layout.get(name) for name in ("unit", "time"))
-    return [each for key in given for each in (key if isinstance(key, list) else [key])]
-
-
-def _other_columns(table: Data, taken: list[Any]) -> list[Any]:
-    return [name for name in getattr(table, "columns", table) if name not in taken]
+def _other_columns(table: Data, layout: Mapping[str, Any]) -> list[Any]:
+    """Those that hold neither units nor dates."""
+    taken = listed(layout.get("unit")) + listed(layout.get("time"))
+    return [x for x in (table if isinstance(table, Mapping) else table.columns) if x not in taken]
 
 
 def _from_one_table(
@@ -45,21 +36,15 @@ def _from_one_table(
 ) -> tuple[Columns, Variables]:
     if not (hasattr(table, "columns") or isinstance(table, Mapping)):
         raise TypeError(f"x names columns, but y is not a table that has them. {_FORMS}")
-    others = _other_columns(table, _keys(layout))
+    others = _other_columns(table, layout)
     if absent := [name for name in names if name not in others]:
-        raise ValueError(
-            f"x names {absent[0]!r}, but the table has {listing(map(repr, others), 10)}."
-        )
+        raise ValueError(f"x names {absent[0]!r}, but the table has {names_text(others)}.")
     if (value := layout.get("value")) is None:
         if len(left := [name for name in others if name not in names]) != 1:
-            raise ValueError(
-                f"Say with value= which column is y, such as one of {listing(map(repr, left), 10)}."
-            )
+            raise ValueError(f"Say with value= which column is y: one of {names_text(left)}.")
         (value,) = left
     if value in names or len(set(names)) < len(names):
-        raise ValueError(
-            f"y is {value!r} and x is {listing(map(repr, names))}; name each only once."
-        )
+        raise ValueError(f"y is {value!r} and x is {names_text(names)}; name each only once.")
     y, *x = (_read(table, {**layout, "value": name}) for name in (value, *names))
     if y.single:
         raise ValueError(f"The table has no units; name their column with unit=. {_FORMS}")
@@ -80,7 +65,7 @@ def _regressors(x: Data, y: Columns, layout: Mapping[str, Any]) -> Variables:
         own = keywords_for(x, {**layout, "value": None})
         is_long = own.get("unit") or isinstance(getattr(x, "index", None), pd.MultiIndex)
         if is_long and hasattr(x, "columns"):
-            names = _other_columns(x, _keys(own))
+            names = _other_columns(x, own)
             names = [name for name in names if name != layout.get("value")] or names
             return {name: _read(x, own | {"value": name}) for name in names}
         x = {getattr(x, "name", None) if np.ndim(x) == 1 else "x": x}
@@ -92,14 +77,12 @@ def _rows_of(x: Columns, name: Hashable, y: Columns) -> Any:
     by_position = x.names is None or y.names is None
     if x.single or (x.count == 1 and (by_position or x.index[0] not in y.index)):
         return np.zeros(y.count, np.intp)  # all units share it
-    if x.names is None or y.names is None:
-        if x.count != y.count:
-            raise ValueError(
-                f"y has {y.count:,} units and the regressor {name!r} has {x.count:,}, but it needs "
-                f"a series for each, or one for all. {_FORMS}"
-            )
-        return slice(None)
-    if x.names.equals(y.names):
+    if by_position and x.count != y.count:
+        raise ValueError(
+            f"y has {y.count:,} units and the regressor {name!r} has {x.count:,}, but it needs "
+            f"a series for each, or one for all. {_FORMS}"
+        )
+    if x.names is None or y.names is None or x.names.equals(y.names):
         return slice(None)
     if not (x.names.is_unique and y.names.is_unique):
         raise ValueError("y and x are matched by the names of their units, so make those distinct.")
@@ -114,7 +97,8 @@ def _rows_of(x: Columns, name: Hashable, y: Columns) -> Any:
 def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hashable]]:
     """The units, each with y and then its regressors on every date; and the regressors' names."""
     y, x = tabular(y), tabular(x)
-    if (names := _column_names(x)) is not None:
+    names = list(x) if isinstance(x, list | tuple | pd.Index) else [x]
+    if names and all(isinstance(name, str) for name in names):
         first, regressors = _from_one_table(y, names, layout)
     elif isinstance(x, list | tuple | Mapping) and not x:
         raise ValueError(f"x has no regressor. {_FORMS}")
@@ -125,9 +109,7 @@ def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hasha
     parts = [first, *regressors.values()]
     if layout.get("time") is False:
         parts = [replace(part, dates=None) for part in parts]
-    dates, times, places = matched(parts)
-    values = np.full((first.count, first.size if dates is None else len(dates), len(parts)), np.nan)
-    for i, (part, own, place) in enumerate(zip(parts, rows, places, strict=True)):
-        values[:, place, i] = part.read(slice(None))[own]
-    units = Columns(values.__getitem__, *values.shape[:2], False, first.names, dates, (len(parts),))
-    return replace(units, times=times), list(regressors)
+    parts = placed(parts, matched(parts))
+    tables = [part.read(slice(None))[own] for part, own in zip(parts, rows, strict=True)]
+    read, width = np.stack(tables, axis=2).__getitem__, (len(parts),)
+    return replace(parts[0], read=read, width=width, single=False, restore=None), list(regressors)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import STATUS_LABELS, Batch, Mask, Missing, Status, flaws
+from jaxroot.data.batch import STATUS_LABELS, Batch, Mask, Missing, Status, flaws, present_dates
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns
 
@@ -65,7 +65,7 @@ class Panel:
         """(units, dates): where there is a value."""
         if self.balanced:
             return np.ones((len(self.names), self.size), bool)
-        return ~any_variable(np.isnan(self.values))
+        return present_dates(self.values)
 
     @property
     def period(self) -> str | None:
@@ -89,10 +89,8 @@ class Panel:
                 f"drop_units=True leaves no unit, as all are {' or '.join(dropped.unique())}; use "
                 "missing= to mend the gaps, or a test that takes unbalanced panels."
             )
-        values = units.columns.read(kept)
-        columns = replace(
-            units.columns, read=values.__getitem__, count=len(kept), names=self.names[kept]
-        )
+        read = units.columns.read(kept).__getitem__
+        columns = replace(units.columns, read=read, count=len(kept), names=self.names[kept])
         return Panel(Batch.scan(columns, units.missing), dropped)
 
     def whole(self) -> Batch:
@@ -101,9 +99,7 @@ class Panel:
         columns = Columns(
             lambda rows: self.values.swapaxes(0, 1)[None][rows], 1, self.size, True, width=width
         )
-        return Batch(
-            columns, "trim", np.zeros(1, np.intp), np.full(1, self.size), np.zeros(1, bool)
-        )
+        return Batch.whole(columns)
 
 
 def read_panel(data: Data, *, missing: Missing = "trim", **layout: Any) -> Panel:
@@ -124,13 +120,12 @@ def as_panel(columns: Columns, missing: Missing) -> Panel:
 
 def _complete_dates(columns: Columns) -> Columns:
     values = columns.read(slice(None))
-    kept = np.flatnonzero(~any_variable(np.isnan(values)).any(axis=0))
+    kept = np.flatnonzero(present_dates(values).all(axis=0))
     if not kept.size:
         raise ValueError(
             "missing='drop' leaves nothing, as no date has a value for every unit; "
             "leave out the shortest units, or use another missing= option."
         )
     dates, times = (None if x is None else x[kept] for x in (columns.dates, columns.times))
-    return replace(
-        columns, read=values[:, kept].__getitem__, size=kept.size, dates=dates, times=times
-    )
+    read = values[:, kept].__getitem__
+    return replace(columns, read=read, size=kept.size, dates=dates, times=times)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data import forms
-from jaxroot.data.columns import Columns, Ragged, Selection, Values
+from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.dates.calendars import Calendar, calendar_of
 from jaxroot.engine.buckets import Indices
 
@@ -69,16 +69,8 @@ def _keep_to(common: Calendar, ragged: Ragged, strict: bool) -> Any:
 
 def _filled_wide(columns: Columns, calendar: Calendar) -> Columns:
     slots, full = calendar.slots, calendar.filled()
-
-    def read(selection: Selection) -> Values:
-        values = columns.read(selection)
-        filled = np.full((len(values), len(full), *columns.width), np.nan)
-        filled[:, slots] = values
-        return filled
-
     restore = columns.restore and partial(forms.part, columns.restore, np.s_[:, slots])
-    filled = replace(columns, dates=full, times=full, resident=None, members=None, moved=None)
-    return replace(filled, read=read, size=len(full), restore=restore)
+    return replace(columns.spread(slots, len(full)), dates=full, times=full, restore=restore)
 
 
 def _filled_ragged(columns: Columns, ragged: Ragged, at: Indices, kept: list[Calendar]) -> Columns:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from jaxroot.data.columns import Columns, Data, Grid, Selection, Values
 from jaxroot.data.containers import as_columns, end_to_end
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
-from jaxroot.data.systems import gathered
+from jaxroot.data.systems import gathered, side_by_side
 from jaxroot.engine.buckets import Indices
 from jaxroot.limits import check_limit
 
@@ -27,16 +27,6 @@ class Stack(NamedTuple):
     series: pd.Index
     members: Indices | None = None
     """(systems, m): which of the series make up each system, unless all have the same."""
-
-
-def side_by_side(like: Columns, reads: Sequence[Callable[[Selection], Values]]) -> Columns:
-    """Systems with the labels and dates of ``like``, and one series from each of the ``reads``."""
-
-    def read(selection: Selection) -> Values:
-        # Dates go first, as they mostly do in the source, so that this copies whole runs.
-        return np.stack([each(selection).T for each in reads], axis=1).transpose(2, 0, 1)
-
-    return replace(like, read=read, width=(len(reads),), resident=None, restore=None)
 
 
 def by_last_axes(columns: Columns) -> Stack:

@@ -1,17 +1,17 @@
-"""Series put side by side for a cointegrating regression, formed only as they are read."""
+"""Series put side by side for a regression or a joint test, formed only as they are read."""
 
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import jax
 import numpy as np
-from numpy.typing import NDArray
 
-from jaxroot.data.alignment import Common, matched, on_common_dates
+from jaxroot.data.alignment import Common, matched, on_common_dates, placed
 from jaxroot.data.batch import Status, flaws
-from jaxroot.data.columns import Columns, Selection
+from jaxroot.data.columns import Columns, Selection, Values
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing, warn
 from jaxroot.data.resident import send, worth_sending
@@ -52,18 +52,43 @@ def _as_the_original(y: Columns, x: Columns) -> bool:
     return True
 
 
+def side_by_side(like: Columns, reads: Sequence[Callable[[Selection], Values]]) -> Columns:
+    """Systems with the labels and dates of ``like``, and one series from each of the ``reads``."""
+
+    def read(selection: Selection) -> Values:
+        # Dates go first, as they mostly do in the source, so that this copies whole runs.
+        return np.stack([each(selection).T for each in reads], axis=1).transpose(2, 0, 1)
+
+    return replace(like, read=read, width=(len(reads),), resident=None, restore=None)
+
+
+def as_one_item(columns: Columns) -> Columns:
+    """All series side by side. One that would spoil the whole is named."""
+    values = columns.read(slice(None))
+    for i, (series, flaw) in enumerate(zip(values, flaws(values), strict=True)):
+        if flaw == Status.NON_FINITE:
+            date = columns.date(int(np.isinf(series).argmax()))
+            problem = f"has a non-finite value at {date}; correct it, or replace it by NaN"
+        elif np.isnan(series).all():
+            problem = "is empty; leave it out"
+        elif flaw == Status.CONSTANT:
+            problem = "is constant; leave it out"
+        else:
+            continue
+        raise ValueError(f"Series {columns.name(i)!r} {problem}.")
+    item = values.T[None]
+    one = Columns(item.__getitem__, 1, columns.size, True, None, columns.dates, (columns.count,))
+    return replace(one, times=columns.times, consecutive=columns.consecutive)
+
+
 def with_regressors(
     y: Columns, x: Columns, lenient: bool = False, constants: bool = False
 ) -> Columns:
     """Each series of ``y`` followed by all those of ``x``, which may include ``constants``."""
     y, x = y if y.ragged is None else on_common_dates(y), on_common_dates(x)
     in_rows = lenient and _as_the_original(y, x)
-    dates, times, (y_places, x_places) = (in_rows and _sorted_alike(y, x)) or matched(
-        [y, x], in_rows
-    )
-    size, width = y.size if dates is None else len(dates), 1 + x.count
-    template = np.full((size, width), np.nan)
-    template[x_places, 1:] = x.read(slice(None)).T
+    y, x = placed([y, x], (in_rows and _sorted_alike(y, x)) or matched([y, x], in_rows))
+    template = np.column_stack([np.zeros(x.size), x.read(slice(None)).T])
     constant = np.flatnonzero(flaws(template.T[1:]) == Status.CONSTANT)
     if constant.size and not constants:
         raise ValueError(
@@ -71,26 +96,19 @@ def with_regressors(
             "constant."
         )
 
-    def read(selection: Selection) -> NDArray[np.float64]:
+    def read(selection: Selection) -> Values:
         series = y.read(selection)
         systems = np.tile(template, (len(series), 1, 1))
-        systems[:, y_places, 0] = series
+        systems[:, :, 0] = series
         return systems
 
-    return Columns(
-        read, y.count, size, y.single, y.names, dates, (width,), times=times, grid=y.grid
-    )
+    return replace(y, read=read, width=(1 + x.count,), restore=None)
 
 
-def in_one_table(y: Columns, x: Columns) -> tuple[Common, list[NDArray[np.float64]]]:
+def in_one_table(y: Columns, x: Columns) -> tuple[Common, list[Values]]:
     """The dates of both, and the series of each on those dates."""
-    sides = [y if y.ragged is None else on_common_dates(y), on_common_dates(x)]
-    common = matched(sides)
-    size = y.size if common.dates is None else len(common.dates)
-    tables = [np.full((side.count, size), np.nan) for side in sides]
-    for table, side, places in zip(tables, sides, common.places, strict=True):
-        table[:, places] = side.read(slice(None))
-    return common, tables
+    common = matched(sides := [y if y.ragged is None else on_common_dates(y), on_common_dates(x)])
+    return common, [np.array(side.read(slice(None))) for side in placed(sides, common)]
 
 
 def _partners(y: Columns, x: Columns, by_unit: bool) -> Indices | None:
@@ -119,22 +137,12 @@ def in_pairs(y: Columns, x: Columns) -> tuple[Columns, Columns]:
     if (order := _partners(y, x, by_unit)) is not None:
         every = x.read
         x = replace(x, read=lambda rows: every(order[rows]), count=y.count, names=y.names)
-    dates, times, places = matched([y, x])
-    size, names = y.size if dates is None else len(dates), y.names
-    if y.names is not None and x.names is not None and not y.names.equals(x.names):
-        sides = [side.index.to_flat_index() for side in (y, x)]
-        names = pd.MultiIndex.from_arrays(sides, names=["y", "x"])
-
-    def read(selection: Selection) -> NDArray[np.float64]:
-        series = y.read(selection), x.read(selection)
-        systems = np.full((size, 2, len(series[0])), np.nan)
-        for i, (values, own) in enumerate(zip(series, places, strict=True)):
-            systems[own, i] = values.T
-        return systems.transpose(2, 0, 1)
-
-    single = y.single and x.single
-    names = y.names if single else names
-    return Columns(read, y.count, size, single, names, dates, (2,), times=times), x
+    sides, single = placed([y, x], matched([y, x])), y.single and x.single
+    pairs = replace(side_by_side(sides[0], [side.read for side in sides]), single=single)
+    if not (single or y.names is None or x.names is None or y.names.equals(x.names)):
+        names = [side.index.to_flat_index() for side in (y, x)]
+        pairs = replace(pairs, names=pd.MultiIndex.from_arrays(names, names=["y", "x"]))
+    return pairs, x
 
 
 def every_pair(columns: Columns) -> Columns:
@@ -154,7 +162,7 @@ def gathered(columns: Columns, members: Indices, roles: list[str]) -> Columns:
     if resident is None and worth_sending(members.size * columns.size, jax.devices()[0]):
         resident = send(values())
 
-    def read(selection: Selection) -> NDArray[np.float64]:
+    def read(selection: Selection) -> Values:
         # Gathering whole series is quick; the transposition is left to whoever copies them.
         if columns.resident is None:
             return values()[members[selection]].transpose(0, 2, 1)

@@ -11,9 +11,8 @@ from jaxroot.data.alignment import on_common_dates
 from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns, keywords_for, tabular
-from jaxroot.data.joint import as_one_item
 from jaxroot.data.labels import warn
-from jaxroot.data.systems import every_pair, in_pairs, with_regressors
+from jaxroot.data.systems import as_one_item, every_pair, in_pairs, with_regressors
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.calendars import calendar_of
+from jaxroot.data.labels import Notes, count, quote, quoted
 from jaxroot.data.tables.cells import named
-from jaxroot.data.wording import Notes, count, listing, quote
 from jaxroot.reading.describing import Description
 
 _PACES = {0: "intraday", 1: "daily", 7: "weekly", 28: "monthly", 89: "quarterly", 365: "annual"}
@@ -20,7 +20,7 @@ def assemble(descriptions: list[Description], notes: Notes) -> pd.DataFrame:
         raise ValueError("the columns of dates differ in frequency; choose with value= (--value)")
     frame = frames[0] if len(frames) == 1 else pd.concat(frames, axis="columns", sort=True)
     if not (filled := ~np.isnan(np.fmin.reduce(frame.to_numpy()))).all():
-        notes.append(f"skipped series without values: {listing(frame.columns[~filled].tolist())}")
+        notes.append(f"skipped series without values: {quoted(frame.columns[~filled].tolist())}")
         frame = frame.loc[:, filled]
     given = [name or "unnamed" for name in frame.columns]
     uses: Counter[str] = Counter()
@@ -31,7 +31,7 @@ def assemble(descriptions: list[Description], notes: Notes) -> pd.DataFrame:
             uses[name] += 1
         names.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
     if renamed := [name for name in names if name not in taken]:
-        notes.append(f"numbered names that repeat: {listing(renamed)}")
+        notes.append(f"numbered names that repeat: {quoted(renamed)}")
     frame.columns = pd.Index(names)
     return frame
 
@@ -60,10 +60,8 @@ def calendar_note(frame: pd.DataFrame) -> str:
         return ""
     present = frame.notna().to_numpy()
     if (np.count_nonzero(present[1:] > present[:-1], axis=0) + present[0] > 1).any():
-        return (
-            "values are missing on some days, as on weekends or holidays; "
-            "to test across them, pass missing='drop' (--missing drop)"
-        )
+        remedy = "to test across them, pass missing='drop' (--missing drop)"
+        return f"values are missing on some days, as on weekends or holidays; {remedy}"
     holidays = int(np.sum(calendar.spacing.gaps - 1))
     return f"took {count(holidays, 'day')} without a row to be holidays" * (holidays > 0)
 
@@ -73,10 +71,8 @@ def _frame(description: Description, notes: Notes) -> pd.DataFrame:
     key, series, names = description.series
     dates, codes, *_ = description.timeline or (pd.RangeIndex(len(series)), np.arange(len(series)))
     labels = [each.column.label for each in description.values]
-    flat, slots = (
-        np.full((len(labels), len(names) * len(dates)), np.nan),
-        series * len(dates) + codes,
-    )
+    flat = np.full((len(labels), len(names) * len(dates)), np.nan)
+    slots = series * len(dates) + codes
     for row, each in zip(flat, description.values, strict=True):
         row[slots] = each.values
     block = flat.reshape(len(labels), len(names), len(dates)).T

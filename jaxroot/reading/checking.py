@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.spellings import fold
+from jaxroot.data.labels import Notes, option, quote, quoted
 from jaxroot.data.tables.cells import Labels, named, text
 from jaxroot.data.tables.keys import refine, repeats_dates
 from jaxroot.data.tables.numbers import Numbers, is_number
 from jaxroot.data.tables.stamps import Timeline
-from jaxroot.data.wording import Notes, listing, option, quote
 from jaxroot.limits import check_limit
 from jaxroot.reading.describing import Description
 from jaxroot.reading.options import Options
@@ -54,9 +54,7 @@ def _check_values(description: Description, notes: Notes) -> None:
         if each.unread.any():
             row, more = int(each.unread.argmax()), int(each.unread.sum()) - 1
             cell = text(each.column.cells[row])
-            problem = (
-                f"is not a number; correct it, or mark it as missing with {option('na_values')}"
-            )
+            problem = f"is not a number; correct it, or mark it missing with {option('na_values')}"
             if is_number(cell) and not cell[-1].isalpha():
                 problem = f"has another decimal mark; correct it or set {option('decimal')}"
             others = f" (and {more:,} more)" if more else ""
@@ -97,15 +95,14 @@ def _check_duplicates(description: Description, timeline: Timeline) -> None:
             "fill in the names of the series"
         )
     first, second = np.flatnonzero(slots == slots[repeats[0]])[:2]
-    dates = listing(timeline.dates[pd.unique(timeline.codes[repeats])].astype(str), 3)
+    dates = quoted(timeline.dates[pd.unique(timeline.codes[repeats])].astype(str), 3)
     owner = f" for {quote(series.texts[series.codes[first]])}" if series.name else ""
     place = f"{'columns' if table.across else 'rows'} {table.rows[first]} and {table.rows[second]}"
     keys = [each.column for each in unused if (each.is_text or each.is_whole) and len(unused) > 1]
     keys = [key for key in keys if key.cells[first] != key.cells[second] and not table.across]
     remedy = f", or tell the series apart by adding {named(keys[:1])} to {option('unit')}"
-    raise ValueError(
-        f"duplicate dates {dates}, first{owner} in {place}; remove them{remedy * bool(keys)}"
-    )
+    remedy = f"remove them{remedy * bool(keys)}"
+    raise ValueError(f"duplicate dates {dates}, first{owner} in {place}; {remedy}")
 
 
 def _check_names(table: Table, series: Labels, timeline: Timeline) -> None:

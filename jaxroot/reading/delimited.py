@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.labels import Notes, quote
 from jaxroot.data.tables.cells import EDGE, Column
 from jaxroot.data.tables.numbers import is_missing, is_number, is_word, vote_on_decimal
-from jaxroot.data.wording import Notes, quote
 from jaxroot.limits import LIMITS, check_limit
 from jaxroot.reading.framing import Frame, Row, find_frame
 from jaxroot.reading.options import Options
@@ -47,11 +47,11 @@ def load_text(file: IO[str], length: int, options: Options, notes: Notes) -> Tab
     while True:
         check_limit("cells", (length - first + 1) * width)
         try:
-            columns = _split(file, frame, width, delimiter, decimal, bool(options.zeros), notes)
+            columns = _split(file, frame, width, decimal, bool(options.zeros), notes)
             break
         except pd.errors.ParserError as error:
-            if quoted := re.search(r"inside string starting at row (\d+)", str(error)):
-                row = first + int(quoted[1])
+            if opened := re.search(r"inside string starting at row (\d+)", str(error)):
+                row = first + int(opened[1])
                 raise ValueError(f"row {row} opens a quote that is never closed") from None
             if not (wider := re.search(r"saw (\d+)", str(error))):
                 raise ValueError(f"not a readable text file: {str(error).strip()}") from None
@@ -116,16 +116,10 @@ def _from_row(file: IO[str], row: int) -> IO[str]:
 
 
 def _split(
-    file: IO[str],
-    frame: Frame,
-    width: int,
-    delimiter: str,
-    decimal: str | None,
-    zeros: bool,
-    notes: Notes,
+    file: IO[str], frame: Frame, width: int, decimal: str | None, zeros: bool, notes: Notes
 ) -> list[Column]:
     """Have pandas convert the columns that start as plain numbers, and leave the others as text."""
-    verbatim, marks = {0, frame.dates or 0}, {"", "NA", "NaN"}
+    verbatim, marks, delimiter = {0, frame.dates or 0}, {"", "NA", "NaN"}, frame.delimiter
     for at, seen in enumerate(zip_longest(*(row.cells for row in frame.body), fillvalue="")):
         missing = {cell for cell in seen if not cell[-1:].isdigit() and is_missing(cell)}
         # Codes keep their leading zeros, and NA may be Namibia.

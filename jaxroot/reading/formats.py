@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxroot.data.labels import Notes, option, quote, quoted
 from jaxroot.data.tables.cells import Column, as_cell, text
 from jaxroot.data.tables.stamps import spelling_of
-from jaxroot.data.wording import Notes, listing, option, quote
 from jaxroot.limits import check_limit
 from jaxroot.reading.decoding import decode
 from jaxroot.reading.delimited import load_text
@@ -27,7 +27,7 @@ _ZIP, _OLD_WORKBOOK, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 # Stata has a tag since release 13; before that the release, the byte order and the file type.
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00")
 _JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"')
-_NO_MEMBER = re.compile(r"(?i)(?:^|/)(?:\.|__MACOSX)|(?:/|\.zip)$")
+_NO_MEMBER = re.compile(r"(?i)(?:^|/)(?:\.|__MACOSX|read.?me|licen[cs]e)|(?:/|\.zip)$")
 _PACKAGES = {"Excel": "python-calamine", "Parquet": "pyarrow"}
 _CONTENTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _EXTENT = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d+)"')
@@ -62,10 +62,8 @@ def load(content: bytes, options: Options, notes: Notes) -> Table:
 def _choose(kind: str, names: list[str], holds: Callable[[str], bool], notes: Notes) -> str:
     """Return the only part of a file, or the only one that holds rows of numbers."""
     if len(chosen := (names[1:] and list(filter(holds, names))) or names) != 1:
-        raise ValueError(
-            f"the {kind}s {listing(chosen, 10)} could each hold the data; "
-            f"choose one with {option('sheet')}"
-        )
+        remedy = f"choose one with {option('sheet')}"
+        raise ValueError(f"the {kind}s {quoted(chosen, 10)} could each hold the data; {remedy}")
     if len(names) > 1:
         notes.append(f"read the {kind} {quote(chosen[0])}, the only one with rows of numbers")
     return chosen[0]
@@ -74,7 +72,7 @@ def _choose(kind: str, names: list[str], holds: Callable[[str], bool], notes: No
 def _load_member(archive: zipfile.ZipFile, options: Options, notes: Notes) -> Table:
     names = [name for name in archive.namelist() if not _NO_MEMBER.search(name)]
     if not names:
-        raise ValueError(f"a zip archive of {listing(archive.namelist(), 3)}, without a table")
+        raise ValueError(f"a zip archive of {quoted(archive.namelist(), 3)}, without a table")
     if options.sheet in names:
         names, options = [options.sheet], replace(options, sheet=None)
 
@@ -103,7 +101,7 @@ def _load_sheet(content: bytes, options: Options, notes: Notes) -> Table:
     plain = {"load_merged_cells": False} if hasattr(calamine, "MergedCellsNotLoaded") else {}
     names = book.sheet_names
     if options.sheet not in (None, *names):
-        known = f"the sheets are {listing(names, 10)}"
+        known = f"the sheets are {quoted(names, 10)}"
         raise ValueError(f"{option('sheet')} names {options.sheet!r}, but {known}")
     with _library("Excel"):
         sheets = {
@@ -144,16 +142,14 @@ def _stata(content: bytes) -> pd.DataFrame:
 def _records(characters: str) -> pd.DataFrame:
     """From a list of records, an object that wraps one such list, or a record on each line."""
     with _library("JSON"):
-        by_line = re.search(r"\}\s*\n\s*\{", characters)
-        lines = filter(str.strip, characters.split("\n"))
-        found = list(map(json.loads, lines)) if by_line else json.loads(characters)
+        joined, lines = re.subn(r"\}\s*\n\s*\{", "},{", characters)
+        found = json.loads(f"[{joined}]" if lines else characters, parse_int=float)
     parts = found.values() if isinstance(found, dict) else [found, *found[:2]]
     lists = [x for x in parts if isinstance(x, list) and {*map(type, x)} == {dict}]
     if len(lists) != 1:
         raise ValueError("holds JSON, but not one list of records; save or download it as CSV")
     check_limit("cells", len(lists[0]) * len(set().union(*lists[0])))
-    frame = pd.json_normalize(lists[0])
-    return frame.map(lambda cell: str(cell) if isinstance(cell, list) else cell)
+    return pd.json_normalize(lists[0])
 
 
 def _load_frame(frame: pd.DataFrame) -> Table:
@@ -165,8 +161,7 @@ def _load_frame(frame: pd.DataFrame) -> Table:
     drop = numbered and not spelling_of(Column.of("", 0, frame.index))
     frame = frame.reset_index(allow_duplicates=True, drop=drop)
     names = ["/".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
-    with _library("Parquet"):  # whose cells may be lists
-        return _table(names, [column for _, column in frame.items()], 1)
+    return _table(names, [column for _, column in frame.items()], 1)
 
 
 @contextmanager

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.labels import Notes, count, option, quoted
 from jaxroot.data.tables.cells import EDGE, Column, name_text
 from jaxroot.data.tables.names import is_time_name
 from jaxroot.data.tables.numbers import is_missing, is_number, is_word
 from jaxroot.data.tables.stamps import WRITTEN, dates_across, spelling_of
-from jaxroot.data.wording import Notes, count, listing, option
 from jaxroot.limits import LIMITS
 from jaxroot.reading.options import Options, several
 from jaxroot.reading.rows import is_note, may_be_dated
@@ -39,6 +39,7 @@ class Frame(NamedTuple):
     dates: int | None
     preface: str
     """The text above those rows."""
+    delimiter: str
 
 
 def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, notes: Notes) -> Frame:
@@ -58,19 +59,19 @@ def find_frame(rows: Iterable[Row], delimiter: str | None, options: Options, not
     if start == len(head):
         raise ValueError("the file has a header, and no rows of numbers")
     if header is not None:  # rows with a slip in them are for later steps to judge
-        start = next(
-            (at for at in range(header + 1, start) if _may_be_data(head[at], dates)), start
-        )
+        earlier = (at for at in range(header + 1, start) if _may_be_data(head[at], dates))
+        start = next(earlier, start)
     width = max(len(row.cells) for row in head[start : start + 3])
     names, used = ([""] * width, []) if header is None else _names(above[:start], header)
     skipped = [max(row.cells, key=bool) for at, row in enumerate(head[:start]) if at not in used]
     if skipped:
-        notes.append(f"skipped {count(len(skipped), 'row')} above the data: {listing(skipped, 2)}")
+        notes.append(f"skipped {count(len(skipped), 'row')} above the data: {quoted(skipped, 2)}")
     if header is None:
         notes.append("found no header, so columns are named by position")
     if short := [r for r in data if r.number >= head[start].number and len(r.cells) < width]:
         notes.append(f"filled up short rows with missing values, as row {short[0].number}")
-    return Frame(names, head[start:], dates, " ".join(c for row in head[:start] for c in row.cells))
+    preface = " ".join(cell for row in head[:start] for cell in row.cells)
+    return Frame(names, head[start:], dates, preface, delimiter or "")
 
 
 def _head(rows: Iterable[Row], delimiter: str | None, header: int) -> tuple[list[Row], list[Row]]:
@@ -132,9 +133,8 @@ def _numeric_header(rows: list[Row], options: Options) -> int | None:
         filled, first = sum(map(bool, cells)), int(not is_number(cells[0]))
         if filled < fullest or filled < 2:
             continue
-        if len(dates_across(cells, options.date_format, filled > fullest)) > 1 + (
-            filled == fullest
-        ):
+        dates = dates_across(cells, options.date_format, filled > fullest)
+        if len(dates) > 1 + (filled == fullest):
             return at
         counts = [str(number) for number in range(len(cells) - first + 1)]
         counted = cells[first:] == counts[:-1] or (first and filled > 6 and cells[1:] == counts[1:])
@@ -201,12 +201,8 @@ def _names(above: list[Row], header: int) -> tuple[list[str], list[int]]:
         # The text of a merged cell stands in the first of its columns.
         cells = [above[upper].at(at) for at in range(len(names))]
         groups: Iterable[str] = accumulate(cells, lambda left, own: own or left)
-        joined = [
-            name
-            if is_time_name(name)
-            else name_text(f"{group}/{above[upper + 1].at(at)}".strip("/"))
-            for at, (name, group) in enumerate(zip(names, groups, strict=True))
-        ]
+        both = [f"{group}/{above[upper + 1].at(at)}".strip("/") for at, group in enumerate(groups)]
+        joined = [x if is_time_name(x) else name_text(both[at]) for at, x in enumerate(names)]
         if not repeat(joined):
             return joined, [upper, upper + 1]
     for at, (_, cells) in enumerate(above):

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from jaxroot.data.dates.spellings import is_date, split_dates
+from jaxroot.data.labels import Notes, option, quoted
 from jaxroot.data.tables.cells import Column, named
 from jaxroot.data.tables.keys import choose_keys, keys_in, name_series
 from jaxroot.data.tables.names import is_time_name
 from jaxroot.data.tables.numbers import is_number, is_word
 from jaxroot.data.tables.stamps import COUNTED, Stamps, Timeline
-from jaxroot.data.wording import Notes, listing, option
 from jaxroot.reading.options import Options
 from jaxroot.reading.table import Table
 
@@ -54,10 +54,8 @@ def transposed(table: Table, dated_header: list[int], options: Options, notes: N
     filled = np.any([table.columns[at].passes(is_number) for at in inner], axis=0)
     if not filled.any():
         raise ValueError("the file has no rows of numbers")
-    if skipped := [max(table.record(row), key=bool) for row in np.flatnonzero(~filled)]:
-        notes.append(
-            f"skipped rows without numbers: {listing(filter(None, skipped), 2)}" * any(skipped)
-        )
+    if any(skipped := [max(table.record(row), key=bool) for row in np.flatnonzero(~filled)]):
+        notes.append(f"skipped rows without numbers: {quoted(filter(None, skipped), 2)}")
     table = table.take(filled)
     keys = keys_in([table.columns[column.position] for column in units])
     if not keys and options.unit is not False:
@@ -66,9 +64,9 @@ def transposed(table: Table, dated_header: list[int], options: Options, notes: N
         keys = choose_keys(offered, None) or offered[:1]
     key, codes, texts = name_series(keys, len(table.rows))
     if units and len(texts) < len(codes):
-        repeated = listing(np.array(texts)[np.bincount(codes) > 1].tolist())
+        repeated = quoted(np.array(texts)[np.bincount(codes) > 1].tolist())
         raise ValueError(f"{repeated} name several rows; add a column to {option('unit')}")
-    notes.append(f"one series for each {listing([key]) if keys else 'row'}")
+    notes.append(f"one series for each {quoted([key]) if keys else 'row'}")
     values = [table.columns[at] for at in sorted(inner)]
     cells = np.stack([column.cells for column in values], axis=1)
     columns = [Column("", 0, np.array([column.label for column in values], dtype=object))]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from jaxroot.data.dates.parsing import date_kinds
-from jaxroot.data.wording import option
+from jaxroot.data.labels import option
 
 FREQUENCIES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "half": "S", "year": "Y"}
 """The letter for each kind of date, finest first."""
@@ -57,10 +57,8 @@ class Options:
                 raise ValueError(f"{option(keyword)} must be {wanted}, not {given!r}")
         roles = [*several(self.time), *several(self.unit), *several(self.value)]
         if len(set(roles)) < len(roles):
-            raise ValueError(
-                f"a column is named twice among {option('time')}, {option('unit')} "
-                f"and {option('value')}"
-            )
+            keywords = ", ".join(map(option, ("time", "unit", "value")))
+            raise ValueError(f"a column is named twice among {keywords}")
 
 
 def several(given: Any) -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from jaxroot.data.wording import Notes
+from jaxroot.data.labels import Notes
 from jaxroot.reading.assembling import assemble, calendar_note, summary
 from jaxroot.reading.checking import check
 from jaxroot.reading.describing import describe
@@ -99,9 +99,8 @@ def read(
     >>> read(file, quiet=True)["BIP"].tolist()
     [1198.0, 1204.5]
     """
-    options = Options(
-        **{name: x for name, x in locals().items() if name not in ("source", "quiet")}
-    )
+    given = {name: x for name, x in locals().items() if name not in ("source", "quiet")}
+    options = Options(**given)
     notes: Notes = []
     try:
         descriptions = describe(load(content_of(source), options, notes), options, notes)

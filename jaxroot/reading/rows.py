@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.parsing import date_kinds
+from jaxroot.data.dates.spellings import is_like_date
+from jaxroot.data.labels import Notes, count, option, quoted
 from jaxroot.data.tables.cells import ALL, Column, Integers, Labels, Mask, Rows
 from jaxroot.data.tables.numbers import is_number, is_word
 from jaxroot.data.tables.stamps import COUNTED, Stamps
-from jaxroot.data.wording import Notes, count, listing, option
 from jaxroot.reading.options import FREQUENCIES, Options
 from jaxroot.reading.table import Table
 
@@ -27,7 +28,7 @@ def is_note(cells: list[str]) -> bool:
 
 def may_be_dated(label: str) -> bool:
     """Tell whether a label that is no date looks like one with a slip in it."""
-    return bool(re.match(r"[^\x00-\x7f]*\d", label))
+    return bool(re.match(r"[^\x00-\x7f]*\d", label)) or is_like_date(label)
 
 
 def dated_rows(
@@ -83,7 +84,7 @@ def undated_rows(table: Table, notes: Notes) -> Table:
 def _frequency(sizes: dict[str, int], options: Options, notes: Notes, apart: bool) -> str:
     """Choose among the kinds of date, given how many there are of each."""
     kinds = [kind for kind in FREQUENCIES if kind in sizes]
-    letters = listing(FREQUENCIES[kind] for kind in kinds)
+    letters = quoted(FREQUENCIES[kind] for kind in kinds)
     if chosen := [kind for kind in kinds if FREQUENCIES[kind] == options.freq]:
         return chosen[0]
     if options.freq and kinds not in (["day"], ["year"]):
@@ -133,6 +134,6 @@ def _kept(table: Table, keep: Mask, skipped: Mask, notes: Notes) -> Table:
         raise ValueError("the file has no rows of numbers")
     rows = np.flatnonzero(skipped)
     if (rows := rows[_any(table.columns, bool, rows)]).size:
-        example = listing([max(table.record(rows[0]), key=bool)])
+        example = quoted([max(table.record(rows[0]), key=bool)])
         notes.append(f"skipped {count(rows.size, 'row')} without data, starting with {example}")
     return table.take(keep)

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from jaxroot.data.labels import option, quote
 from jaxroot.data.tables.cells import Column, Integers, Mask, name_text, named, text
-from jaxroot.data.wording import option, quote
 from jaxroot.reading.options import Options, several
 
 

@@ -171,7 +171,7 @@ def test_missing_options():
     ("data", "message"),
     [
         (FRAME.iloc[[0, 1, 1, *range(2, 60)]], "more than once: 2000-04-01"),
-        (FRAME.assign(country="DE", code="1"), "not numeric: 'country', 'code'"),
+        (FRAME.assign(source="DE", flag="1"), "not numeric: 'source', 'flag'"),
         (FRAME.set_axis(FRAME.index.where(np.arange(60) != 5)), "no date: 5"),
         (VALUES * 1j, "real numbers"),
         (["1", "2"], "real numbers"),

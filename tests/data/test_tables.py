@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from jaxroot.data.batch import Batch
 from jaxroot.data.containers import as_columns
 from jaxroot.reading import read
 
@@ -76,7 +77,7 @@ def test_a_table_gives_the_same_series_from_memory_and_from_a_file():
 
 WALK = np.random.default_rng(1).normal(size=80).cumsum().round(4)
 YEARS, BLOCKS = np.arange(1940, 2020), np.repeat([1004, 1013], 40)
-DAYS = pd.date_range("2003-01-01", "2004-12-31")
+DAYS = pd.date_range("2003-01-01", "2005-12-31")
 
 
 @pytest.mark.parametrize("source", [from_memory, from_file])
@@ -108,9 +109,60 @@ class TestEachSource:
         table = pd.DataFrame({"Year": DAYS.year, "n": DAYS.day_of_year, "v": values})
         assert source(table) == {"v": values.tolist()}
 
-    def test_a_shuffled_counter_is_refused(self, source):
-        table = pd.DataFrame({"wave": range(1, 81), "v": WALK}).sample(frac=1, random_state=0)
+    def test_parts_of_a_date_are_not_taken_for_units(self, source):
+        values = np.arange(len(DAYS)) + 0.5
+        table = pd.DataFrame({"a": DAYS.year, "b": DAYS.month, "c": DAYS.day, "v": values})
+        with pytest.raises(ValueError, match=r"unit=\['b', 'c'\].*time="):
+            source(table)
+        assert source(table, time=["a", "b", "c"]) == {"v": values.tolist()}
+        table = pd.DataFrame({"year": DAYS.year, "v": values, "n": DAYS.day_of_year})
+        with pytest.raises(ValueError, match=r"time=\['year', 'n'\]"):
+            source(table)
+        assert source(table, time=["year", "n"]) == {"v": values.tolist()}
+
+    def test_the_key_of_a_single_unit_is_no_series(self, source):
+        table = pd.DataFrame({"gvkey": 1004, "country": "DE", "year": YEARS, "v": WALK})
+        assert source(table) == {"v": WALK.tolist()}
+
+    @pytest.mark.parametrize("form", ["昭和{}年", "FY{}", "{}M01", "01/01/25{:02}"])
+    def test_dates_of_no_known_spelling_do_not_stay_newest_first(self, source, form):
+        table = pd.DataFrame({"k": map(form.format, range(80, 0, -1)), "v": WALK})
+        with pytest.raises(ValueError, match="time=False"):
+            source(table)
+        with pytest.raises(ValueError, match="time=False"):
+            as_columns(table.set_index("k"))
+
+    @pytest.mark.parametrize("order", [["wave", "v"], ["v", "wave"]])
+    def test_a_shuffled_counter_is_refused(self, source, order):
+        table = pd.DataFrame({"wave": range(1, 81), "v": WALK})[order].sample(
+            frac=1, random_state=0
+        )
         with pytest.raises(ValueError, match=r"time='wave'.*time=False"):
             source(table)
         assert source(table, time="wave") == {"v": WALK.tolist()}
-        assert source(table, time=False) == {"v": table["v"].tolist()}
+        assert source(table, time=False)["v"] == table["v"].tolist()
+
+
+@pytest.mark.parametrize("form", ["{}", "gdp_{}", "d_{}"])
+@pytest.mark.parametrize("index", [[], ["name"], ["name", "kind"]])
+def test_dates_across_a_frame_need_the_axis(form, index):
+    table = pd.DataFrame([WALK, -WALK], columns=map(form.format, YEARS))
+    table.insert(0, "name", ["a", "b"])
+    table.insert(1, "kind", "real")
+    table = table.set_index(index) if index else table
+    with pytest.raises(ValueError, match="axis=1"):
+        from_memory(table)
+    assert list(from_memory(table, axis=1).values()) == [WALK.tolist(), (-WALK).tolist()]
+
+
+def test_records_and_nested_dicts_are_tables_and_a_list_of_frames_is_not():
+    table = pd.DataFrame({"year": YEARS[::-1], "v": WALK[::-1]})
+    assert from_memory(table.to_records(index=False)) == {"v": WALK.tolist()}
+    assert list(from_memory({"a": {"x": WALK, "y": WALK}})) == ["('a', 'x')", "('a', 'y')"]
+    with pytest.raises(ValueError, match="as a dict"):
+        from_memory([table, table])
+
+
+def test_meetings_every_few_weeks_lack_no_months():
+    days = pd.Timestamp("2000") + pd.to_timedelta(np.tile([42, 49, 42, 56], 20).cumsum(), "D")
+    assert Batch.scan(as_columns(pd.Series(WALK, days))).length.tolist() == [80]

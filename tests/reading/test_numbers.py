@@ -81,6 +81,9 @@ def coded(code, rows, title="", level=0):
         (-200, [5, 9], ""),
         (-888, [5, 9], ""),
         (999.9, [5, 9], ""),
+        (-999.25, [5], ""),
+        (-32768, [5, 9], ""),
+        (1e20, [5, 9], ""),
         (-9.99, [5], "Gaps are written -9.99.\n"),
     ],
 )
@@ -96,6 +99,26 @@ def test_codes_that_are_declared_or_far_out_are_missing(parse, notes, code, rows
 )
 def test_outliers_are_no_codes(parse, code, rows, level):
     assert parse(coded(code, rows, level=level)).notna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("cells", "title"),
+    [
+        (["19.99", "20.49", "9.99"], ""),
+        (["97", "98", "99"], "Percentile 99\n"),
+        (["-1", "0", "1"], ""),
+    ],
+)
+def test_prices_scores_and_signs_are_no_codes(parse, cells, title):
+    assert parse(title + series(*cells * 4)).notna().all(axis=None)
+
+
+def test_a_small_code_has_to_be_declared_and_spares_series_that_pass_it(parse, refusal):
+    content = "year,spots,change\n" + "".join(
+        f"{2001 + i},{30 + i if i % 9 else -1},{i - 5}\n" for i in range(12)
+    )
+    assert "na_values='-1'" in refusal(content)
+    assert parse("Missing values are -1\n" + content).isna().sum().tolist() == [2, 0]
 
 
 @pytest.mark.parametrize("dash", ["-", "\u2013"])

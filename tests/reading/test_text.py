@@ -13,10 +13,7 @@ EXPECTED = pd.DataFrame(
 )
 
 SAVED_AS = {
-    **{
-        name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
-    },
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32", "cp1252")},
     "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
@@ -79,7 +76,13 @@ def test_a_named_encoding_and_delimiter(parse):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("价格", "gbk"), ("短期", "shift_jis"), ("Цена", "cp1251"), ("Najwyższy", "cp1250")],
+    [
+        ("价格", "gbk"),
+        ("短期", "shift_jis"),
+        ("Цена", "cp1251"),
+        ("Najwyższy", "cp1250"),
+        ("Öl", "utf-16-be"),
+    ],
 )
 def test_another_code_page_is_refused_until_it_is_named(parse, refusal, name, encoding):
     content = CLEAN.replace("Öl", name).encode(encoding)
@@ -87,7 +90,9 @@ def test_another_code_page_is_refused_until_it_is_named(parse, refusal, name, en
     assert list(parse(content, encoding=encoding)) == [name, "gas"]
 
 
-@pytest.mark.parametrize("name", ["päivä sähkö", "µg/m³ at 5 °C", "£ \u2013 €", "Inflação"])
+@pytest.mark.parametrize(
+    "name", ["päivä sähkö", "µg/m³ at 5 °C", "£ \u2013 €", "Inflação", "Þjóð", "°C§"]
+)
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
 def test_western_text_needs_no_keyword(parse, name, encoding):
     assert list(parse(CLEAN.replace("Öl", name).encode(encoding))) == [name, "gas"]

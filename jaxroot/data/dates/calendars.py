@@ -68,10 +68,8 @@ class Calendar(NamedTuple):
     def lacks(self) -> str:
         """The absent periods, for a message."""
         before, after = self.times[self.absent.argmax() :][:2].astype(str)
-        return (
-            f"the calendar lacks {self.absent.sum():,} of its periods, with the widest gap between "
-            f"{before} and {after}"
-        )
+        widest = f"with the widest gap between {before} and {after}"
+        return f"the calendar lacks {self.absent.sum():,} of its periods, {widest}"
 
     def filled(self) -> pd.Index:
         """The times, with those that are absent."""
@@ -86,8 +84,8 @@ class Calendar(NamedTuple):
             return times + (later - days) * (since > 0)
         moments = np.asarray(ticks(self.times))
         steps = np.append(np.diff(moments) / (self.absent + 1), 0)[last] * since
-        if times.dtype.kind in "mM":
-            return times + steps.astype(f"m8[{pd.array(times).unit}]")
+        if isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
+            return times + steps.astype(f"m8[{times.unit}]")
         return times + steps.astype(moments.dtype)
 
 
@@ -194,9 +192,8 @@ def _is_between_sessions(moments: NDArray[Any], gapped: NDArray[np.bool_]) -> ND
     """For times of day: nights, weekends, daily breaks, and the hour that summer time skips."""
     days, gaps = moments.astype("M8[D]"), np.diff(moments)
     clock, weekday = (moments - days)[1:], _weekdays(days)
-    _, opening, times = np.unique(
-        np.where(gapped, clock, -_DAY), return_inverse=True, return_counts=True
-    )
+    resumes = np.where(gapped, clock, -_DAY)
+    _, opening, times = np.unique(resumes, return_inverse=True, return_counts=True)
     is_daily = times[opening] >= max(2, len(np.unique(days)) // 2)
     is_night = (days[1:] > days[:-1]) & (gaps >= 8 * _HOUR)
     round_the_clock = np.mean(gapped[days[1:] > days[:-1]]) < 0.5 if is_night.any() else True
@@ -220,12 +217,12 @@ def spacing_of(index: pd.Index) -> Spacing:
     spacing = Spacing("day", np.diff(days).astype(np.int64))
     if not spacing.gaps.all():
         return Spacing("clock", np.diff(moments).astype(np.int64))
-    if spacing.gaps.min() >= 20 and (months := np.diff(days.astype("M8[M]"))).all():
-        return Spacing("month", months.astype(np.int64))
+    if spacing.gaps.min() >= 20 and (months := np.diff(days.astype("M8[M]").view(np.int64))).all():
+        steady = np.abs(spacing.gaps - 30.44 * months) < 8  # unlike meetings every six weeks
+        return Spacing("month", months) if steady.mean() > 0.5 else spacing
     counts = np.bincount(_weekdays(days), minlength=7)
-    working = (
-        4 * counts > counts.max() if len(days) > 20 else np.arange(7) < 5 + 2 * counts[5:].any()
-    )
+    usual = np.arange(7) < 5 + 2 * counts[5:].any()
+    working = 4 * counts > counts.max() if len(days) > 20 else usual
     if spacing.step == 1 and not working.all():
         between = np.busday_count(days[:-1] + _DAY, days[1:], weekmask=working.tolist())
         return Spacing("weekday", between.astype(np.int64) + 1, tuple(working.tolist()))

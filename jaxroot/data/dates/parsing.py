@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from jaxroot.data.dates.calendars import calendar_of, is_regular
 from jaxroot.data.dates.spellings import Fields, is_date, split_dates
-from jaxroot.data.wording import Notes, quote
+from jaxroot.data.labels import Notes, quote
 
 _LATEST_SHORT_YEAR = 2040
 _PER_YEAR = {"quarter": 4, "month": 12}
@@ -173,9 +173,9 @@ def _choose_order(fields: Fields, texts: Sequence[str]) -> str:
             readings[order] = index
     if not readings:
         raise max(errors, key=lambda error: error.position)
-    if runs := {o: index for o, index in readings.items() if _runs_one_way(index.unique())}:
-        readings = runs
-        if len(runs) > 1 and _marks_years(next(iter(runs.values()))):
+    if runs := {o: index for o, index in readings.items() if runs_one_way(index.unique())}:
+        readings, days = runs, pd.DatetimeIndex(next(iter(runs.values())))
+        if len(runs) > 1 and (days.is_year_start.all() or days.is_year_end.all()):
             readings.pop("ymd", None)
     even = [order for order, index in readings.items() if is_regular(index)]
     if not even and "ymd" in readings:
@@ -195,13 +195,9 @@ def _choose_order(fields: Fields, texts: Sequence[str]) -> str:
     )
 
 
-def _runs_one_way(index: pd.Index) -> bool:
+def runs_one_way(index: pd.Index) -> bool:
+    """Tell whether labels only rise, or only fall."""
     return index.is_monotonic_increasing or index.is_monotonic_decreasing
-
-
-def _marks_years(index: pd.Index) -> bool:
-    days = pd.DatetimeIndex(index)
-    return bool(days.is_year_start.all() or days.is_year_end.all())
 
 
 def _index(fields: Fields, texts: Sequence[str], notes: Notes) -> pd.Index:

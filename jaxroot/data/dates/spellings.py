@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -90,7 +91,7 @@ _SHAPE = str.maketrans("012345678", "9" * 9)
 
 _LIKE_DATE = re.compile(
     r"(?:[A-Z]|[^\x00-\x7f]{1,4} ?)\d{1,4}[-/.年]\d\d?月?(?:[-/.]?\d\d?日?)?"
-    r"|\d{2,4}(?:([-/.])\d\d?\1\d\d?|/\d\d|\w+[月日])|\d\d?[-. ]+(?P<name>\w{3,9})"
+    r"|\d{2,4}(?:([-/.])\d\d?\1\d\d?|/\d\d|\w+[月日])|\d\d?([-/.])\d\d?\2\d{4}"
 )
 
 
@@ -135,8 +136,21 @@ def is_date(text: str) -> bool:
 
 def is_like_date(text: str) -> bool:
     """Tell whether text may be a date of another calendar, as H31.4.1 is, or one without a year."""
-    match = _LIKE_DATE.fullmatch(text)
-    return match is not None and fold(match["name"] or "may") in _MONTHS
+    kind, _ = _match(_plain(f"{text} 2000")) or ("", None)
+    return kind == "day" or bool(_LIKE_DATE.fullmatch(text))
+
+
+def trend_of(texts: Iterable[str]) -> tuple[int, int]:
+    """Count how often the numbers within some labels rise, and how often they fall."""
+    pairs = list(pairwise(tuple(map(int, re.findall(r"\d{1,9}", text))) for text in texts))
+    return sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
+
+
+def count_down(texts: Sequence[str]) -> bool:
+    """Tell whether labels are falling numbers amid a few words, as "KW 9", "KW 8" are."""
+    shapes, (rises, falls) = {re.sub(r"\d+", "#", text) for text in texts}, trend_of(texts)
+    few = len(shapes) <= min(12, len(texts) / 2) and all("#" in shape for shape in shapes)
+    return few and falls > 2 * rises
 
 
 def _match(text: str) -> tuple[Kind, re.Match[str]] | None:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.wording import listing
+from jaxroot.data.labels import quoted
 
 Cell: TypeAlias = str | float
 """Text as it stands in the file, or a number that a library has converted."""
@@ -86,7 +86,8 @@ class Column:
         """From values that have types."""
         if values.dtype.kind in "fiu":
             return cls(name, position, values.to_numpy(dtype=float, na_value=np.nan))
-        codes, distinct = pd.factorize(values)
+        nested = values.dtype == object and not all(map(pd.api.types.is_hashable, values))
+        codes, distinct = pd.factorize(values.map(str) if nested else values)
         # Missing values have the code -1, and so take the last entry.
         return cls(name, position, np.array([*map(as_cell, distinct), ""], dtype=object)[codes])
 
@@ -122,6 +123,10 @@ class Column:
             return self.cells
         return pd.to_numeric(pd.Series(self.coded[1]), "coerce").to_numpy(float)[self.coded[0]]
 
+    def mostly(self, test: Callable[[str], object]) -> bool:
+        """Test the sample."""
+        return 2 * sum(bool(test(each)) for each in self.sample) > len(self.sample)
+
     def passes(self, test: Callable[[str], object], rows: Rows = ALL) -> Mask:
         """Test the text in some rows."""
         if self.cells.dtype == float:
@@ -132,4 +137,4 @@ class Column:
 
 def named(columns: Iterable[Column], most: int = 5) -> str:
     """List columns in a message."""
-    return listing([column.label for column in columns], most)
+    return quoted([column.label for column in columns], most)

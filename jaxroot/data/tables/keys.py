@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.calendars import calendar_of, is_regular
-from jaxroot.data.dates.spellings import is_date
+from jaxroot.data.dates.spellings import count_down, is_date
+from jaxroot.data.labels import NO_TIME, option, quote
 from jaxroot.data.tables.cells import EDGE, Column, Integers, Labels, name_text, named
 from jaxroot.data.tables.names import calendar_part, is_key_name, is_label_name, is_time_name
 from jaxroot.data.tables.numbers import Numbers
 from jaxroot.data.tables.stamps import COUNTED, WRITTEN, Timeline, spelling_of, usual_step
-from jaxroot.data.wording import NO_TIME, option, quote
 
 NO_UNIT = "unit=False (--no-unit)"
 STORED_ROW_LABELS = re.compile(r"Unnamed: 0|__index_level_0__")
@@ -24,34 +24,44 @@ _SAMPLE_SERIES = 20
 _FEWEST_COUNTED, _FEWEST_IN_GRID, _FEWEST_IN_BLOCK = 10, 20, 5
 _LEAP = 6
 _DUMMY = {"0", "1", "False", "True"}
-_CYCLES = {"i": (4, 12, 52, 53), "M": (24,)}  # parts of a year, and of a day
+_CYCLES = {"i": (4, 12, 52, 53, 365, 366), "M": (24,)}  # parts of a year, and of a day
 
 
 def without_time(free: list[Numbers], timeline: Timeline | None, ordered: bool) -> list[Numbers]:
-    """Leave out the columns that only count the rows, or that say the date in another way.
+    """Leave out the columns that only count the rows, name them all, or say the date again.
 
     A counter that is out of order may be time, unless there are dates or the rows are `ordered`.
     """
-    headed = any(each.column.name for each in free)
-    counters = [each for each in free if _counts_rows(each, timeline, headed)]
-    for each in () if timeline or ordered else counters:
-        name = each.column.name
-        stored = not name or STORED_ROW_LABELS.fullmatch(name)
-        if not stored and (np.diff(each.values) < 0).any():
+    headed, kept = any(each.column.name for each in free), []
+    for each in free:
+        column, name = each.column, each.column.name
+        stored = bool(STORED_ROW_LABELS.fullmatch(name) if name else headed and not column.position)
+        shuffled = not (timeline or ordered or (stored and not each.is_text)) and _is_shuffled(each)
+        counts = _counts_rows(each, timeline, stored, shuffled)
+        if shuffled and (counts or each.is_text):
+            how = option("date_format") if each.is_text else f"time={name!r} (--time)"
             raise ValueError(
-                f"{quote(name)} counts the rows, but out of order; sort by it with time={name!r} "
-                f"(--time), or keep the order given with {NO_TIME}"
+                f"{quote(column.label)} may count periods, but out of order; sort by it with "
+                f"{how}, or if the rows are oldest first, set {NO_TIME}"
             )
-    counted = {each.column for each in counters}
-    return [each for each in free if each.column not in counted and not _restates(each, timeline)]
+        if not counts and not _restates(each, timeline):
+            kept.append(each)
+    return kept
 
 
-def _counts_rows(numbers: Numbers, timeline: Timeline | None, headed: bool) -> bool:
+def _is_shuffled(numbers: Numbers) -> bool:
+    column = numbers.column
+    if not numbers.is_text:
+        return bool(column.name and (np.diff(numbers.values) < 0).any())
+    distinct = len(column.coded[1]) == len(column.cells) and not is_label_name(column.name)
+    return distinct and count_down(column.sample)
+
+
+def _counts_rows(numbers: Numbers, timeline: Timeline | None, stored: bool, shuffled: bool) -> bool:
     (name, position), values = (numbers.column.name, numbers.column.position), numbers.values
-    stored = STORED_ROW_LABELS.fullmatch(name) or (headed and not (name or position))
     leads = position < max(1, timeline.position if timeline else 0) and "trend" not in name.lower()
-    labels = is_label_name(name) or name.lower() in ("t", "obs")
-    likely = stored or labels or (leads and len(values) >= _FEWEST_COUNTED)
+    placed = len(values) >= _FEWEST_COUNTED and (leads or (shuffled and values.min() == 1))
+    likely = stored or placed or is_label_name(name) or name.lower() in ("t", "obs")
     if not (likely and numbers.is_whole and pd.Index(values).is_unique):
         return False
     # Some rows may have been dropped since they were counted.
@@ -60,6 +70,8 @@ def _counts_rows(numbers: Numbers, timeline: Timeline | None, headed: bool) -> b
 
 def _restates(numbers: Numbers, timeline: Timeline | None) -> bool:
     column, name = numbers.column, numbers.column.name
+    if is_key_name(name) and len(column.sample) == 1 < len(column.cells):  # a panel of one unit
+        return True
     if numbers.is_text:
         return not timeline and spelling_of(column) == WRITTEN
     if not (is_time_name(name) if name else timeline and column.position < EDGE):
@@ -107,20 +119,21 @@ def infer_keys(
 
 def _check_key_is_no_time(keys: list[Labels], timeline: Timeline) -> None:
     """Refuse to take for the names of series what may count the months or hours of one."""
-    key, kind = keys[0], timeline.dates.dtype.kind
-    if keys[1:] or not all(map(str.isdecimal, key.texts)) or is_label_name(key.name):
-        return
-    low, *_, high = sorted(map(int, key.texts))
-    cycles = len(key.texts) in _CYCLES.get(kind, ()) if low < 2 else kind == "i" and 60 < high < 367
-    by_date = np.count_nonzero(np.diff(timeline.codes)) < len(timeline.dates)
-    remedy = f"read a series for each with unit={key.name!r} (--unit)"
-    if cycles and by_date and high - low + 1 == len(key.texts):
-        both, dated = [timeline.dates.name or "column1", key.name], str(timeline.dates[0])[:10]
-        remedy += ", or one series with "
-        remedy += f"time={both} (--time for each)" if is_date(dated) else NO_TIME
-    elif not is_time_name(key.name, plainly=True):
-        return
-    raise ValueError(f"{quote(key.name)} may count periods, not series; {remedy}")
+    kind, names = timeline.dates.dtype.kind, [key.name for key in keys]
+    grouped = len(keys) > 1 or np.count_nonzero(np.diff(timeline.codes)) < len(timeline.dates)
+    for key in keys:
+        if not all(map(str.isdecimal, key.texts)) or is_label_name(key.name):
+            continue
+        low, high, size = min(map(int, key.texts)), max(map(int, key.texts)), len(key.texts)
+        cycles = size in _CYCLES.get(kind, ()) if low < 2 else kind == "i" and 60 < high < 367
+        remedy = f"read a series for each with unit={names if names[1:] else key.name!r} (--unit)"
+        if cycles and grouped and high - low + 1 == size:
+            both, dated = [timeline.dates.name or "column1", key.name], str(timeline.dates[0])[:10]
+            remedy += ", or list the date's parts, as in " if keys[1:] else ", or one series with "
+            remedy += f"time={both} (--time for each)" if is_date(dated) else NO_TIME
+        elif keys[1:] or not is_time_name(key.name, plainly=True):
+            continue
+        raise ValueError(f"{quote(key.name)} may count periods, not series; {remedy}")
 
 
 def _check_no_grid(columns: list[Column]) -> None:
@@ -249,8 +262,8 @@ def _is_staggered(key: Labels, words: bool, timeline: Timeline) -> bool:
     if (np.diff(units) >= 0).all():  # the rows are sorted by it
         return len(set(np.sign(np.diff(dates))[np.diff(units) == 0])) == 1
     own = (timeline.dates[dates[units == at]] for at in range(len(key.texts))[:_SAMPLE_SERIES])
-    regular = (len(index) > 2 and is_regular(index) for index in own)
-    return np.mean([*regular]) > 0.5 if named else all(regular) and not is_regular(timeline.dates)
+    regular, every = [len(index) > 2 and is_regular(index) for index in own], timeline.dates
+    return 2 * sum(regular) > len(regular) if named else all(regular) and not is_regular(every)
 
 
 def name_series(keys: Sequence[Labels], rows: int) -> Labels:

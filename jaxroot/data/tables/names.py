@@ -1,7 +1,7 @@
 """What the name of a column says. It counts only where the values leave the role open."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import lru_cache
 
 from jaxroot.data.dates.spellings import fold
@@ -50,6 +50,13 @@ def is_time_name(name: Hashable, plainly: bool = False) -> bool:
     words = _words(name)
     plain = words in _PARTS or _PLAIN_TIME.fullmatch(words)
     return bool(plain or (not plainly and _ANY_TIME.fullmatch(words)))
+
+
+def counts_periods(names: Iterable[Hashable]) -> bool:
+    """Tell whether names are all like "week 7" or "d_7"."""
+    stems = {re.sub(r"\d+$", "#", str(name)) for name in names}
+    stem = stems.pop()
+    return not stems and stem.endswith("#") and (stem == "d_#" or is_time_name(stem, plainly=True))
 
 
 def is_key_name(name: Hashable) -> bool:

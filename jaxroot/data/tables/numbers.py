@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxroot.data.labels import quote
 from jaxroot.data.tables.cells import Cell, Column, Floats, Mask, text
-from jaxroot.data.wording import quote
 
+WHOLE_NUMBER = re.compile(r"-?[0-9]{1,18}(?:\.0+)?")
 _FLAG = r"(?!bn)[bcdefnprsuz]{1,3}"  # status letters of statistics offices, never a scale
 _MISSING = re.compile(
     rf"(?i:\.+|\.[a-z]|-+|\*+|#{{3,}}|\?|:(?: ?{_FLAG})?|<na>|\(?n[./]?[ad]\.?\)?|nan|null|none"
@@ -106,16 +107,13 @@ def parse_column(
         codes, cells = column.coded
         parsed = [_value(cell, decimal, numbers.notes, marks) for cell in cells]
         values, unread = np.array(parsed, float), np.array([each is None for each in parsed])
-        scaled = np.array([text(cell).endswith(tuple(_SCALES)) for cell in cells]) & ~np.isnan(
-            values
-        )
-        plain = ~np.isnan(values) & ~scaled
+        suffixed = np.array([text(cell).endswith(tuple(_SCALES)) for cell in cells])
+        scaled, plain = ~np.isnan(values) & suffixed, ~np.isnan(values) & ~suffixed
         if scaled.sum() == 1 and plain.any():  # alone and far out, it is a slip
             unread |= scaled & (np.abs(values) > 100 * np.abs(values[plain]).max())
         # A number with the other decimal mark is no word, and '3M' among words is a tenor.
-        is_text = (
-            sum(is_word(text(c)) for c in cells[unread]) > plain[codes].sum() + scaled.sum() / 4
-        )
+        words = sum(is_word(text(cell)) for cell in cells[unread])
+        is_text = words > plain[codes].sum() + scaled.sum() / 4
         numbers = Numbers(column, values[codes], unread[codes], numbers.notes, bool(is_text))
     for mark in na_values:
         # Where the file's decimal mark does not fit, the caller has typed the other.

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from jaxroot.data.dates.parsing import date_kinds
+from jaxroot.data.dates.parsing import date_kinds, runs_one_way
 from jaxroot.data.dates.spellings import is_date, is_like_date
 from jaxroot.data.tables.cells import EDGE, Column, Integers, Labels
 from jaxroot.data.tables.names import calendar_part, is_key_name, is_time_name
-from jaxroot.data.tables.numbers import is_number, is_word
+from jaxroot.data.tables.numbers import WHOLE_NUMBER, is_number, is_word
 
 WRITTEN, COUNTED = "written", "counted"
-WHOLE_NUMBER = re.compile(r"-?[0-9]{1,18}(?:\.0+)?")
 
 _MOST_LABELS = 60
 _STEPS = (0.01, 0.08, 0.25, 1, 5, 10)  # months as 2019.02 or 2019.08, quarters, years
@@ -69,13 +68,7 @@ def find_dates(
     ways = {c: spelling_of(c, form, bool(given)) for c in given or pool}
     found = [_stamp(c, way, given if exactly else pool, exactly) for c, way in ways.items() if way]
     # Left as text, dates in an unknown spelling would pass unsorted and unchecked.
-    unknown = given or [
-        column
-        for column in pool
-        if is_time_name(column.name, plainly=not re.search(r"\d", column.sample[0]))
-        or 2 * sum(map(is_like_date, column.sample)) > len(column.sample)
-        if 2 * sum(map(is_word, column.sample)) > len(column.sample)
-    ]
+    unknown = given or list(filter(_may_hold_dates, pool))
     found = found or [Stamps([c], c.labels, form or COUNTED) for c in unknown[:1]]
 
     def merit(stamps: Stamps) -> tuple[int, ...]:
@@ -87,16 +80,20 @@ def find_dates(
     return sorted(found, key=merit, reverse=True)
 
 
+def _may_hold_dates(column: Column) -> bool:
+    named = is_time_name(column.name, plainly=not re.search(r"\d", column.sample[0]))
+    return column.mostly(is_word) and (named or column.mostly(is_like_date))
+
+
 def spelling_of(column: Column, date_format: str | None = None, given: bool = False) -> str | None:
     """Say how a column spells dates, if it holds them.
 
     Numbers such as 1999 count only if they advance like dates, or if the name leaves no doubt.
     """
     sample, name = column.sample, "date" if given else column.name
-    is_plain = column.cells.dtype == float and not (date_format or "date" in name.lower())
-    if is_plain and not (
-        is_time_name(name) or any(is_date(c) or _UNIX.match(c) for c in sample[:3])
-    ):
+    hinted = date_format or "date" in name.lower() or is_time_name(name)
+    hinted = hinted or any(is_date(cell) or _UNIX.match(cell) for cell in sample[:3])
+    if column.cells.dtype == float and not hinted:
         return None
     if date_format and sample and (date_kinds(sample, date_format) != "").mean() >= 0.5:
         return date_format
@@ -107,7 +104,7 @@ def spelling_of(column: Column, date_format: str | None = None, given: bool = Fa
     if 2 * len(numbers) <= len(sample) and not dates:
         return None
     whole, values = all(map(WHOLE_NUMBER.fullmatch, numbers)), pd.Index(_leads(numbers))
-    ordered = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    ordered = runs_one_way(values)
     counts = (plain and whole and ordered) or (is_time_name(name) and _counts(column))
     stray = max(plain * len(dates) // 4, len(dates) > 4)  # such as a code in a note
     likely = plain and (whole or ordered or counts or len(numbers) < 5)
@@ -132,12 +129,10 @@ def _counts(column: Column) -> bool:
     return bool(is_flat or usual_step(_leads(column.sample)) is not None)
 
 
-def dates_across(
-    names: Sequence[str], form: str | None = None, irregular: bool = True
-) -> list[int]:
+def dates_across(names: Sequence[str], form: str | None = None, uneven: bool = True) -> list[int]:
     """Return the columns that are headed by dates, if the header is a row of dates.
 
-    Years at uneven steps count only with `irregular`, as a row of values can look the same.
+    Years at uneven steps count only if `uneven`, as a row of values can look the same.
     """
     dated = date_kinds(names, form) != "" if form else np.array(list(map(is_date, names)))
     dates, labels = list(compress(names, dated)), list(filter(None, compress(names, ~dated)))
@@ -145,7 +140,7 @@ def dates_across(
         return []
     ordered = all(map(str.isdigit, dates)) and sorted(dates) in (dates, dates[::-1])
     written = {date for date in dates if not is_number(date)}
-    likely = len(written) > 1 or _advance(dates) or (irregular and ordered and labels)
+    likely = len(written) > 1 or _advance(dates) or (uneven and ordered and labels)
     return np.flatnonzero(dated).tolist() if likely and len(set(dates)) > 1 else []
 
 
@@ -170,8 +165,8 @@ def _joint(stamps: Stamps, column: Column, given: bool) -> str:
     example = next(filter(is_date, stamps.labels.texts), "").removesuffix(".0")
     repeat = len(stamps.labels.texts) < len(column.cells)
     timely = given or is_time_name(column.name)
-    if 2 * sum(map(is_word, column.sample)) > len(column.sample):  # such as Jan, Q1 or 9:30
-        fits = 2 * sum(is_date(f"{example} {each}") for each in column.sample) > len(column.sample)
+    if column.mostly(is_word):  # such as Jan, Q1 or 9:30
+        fits = column.mostly(lambda each: is_date(f"{example} {each}"))
         return " {}" if fits and (timely or (repeat and len(column.sample) > 3)) else ""
     if not all(map(WHOLE_NUMBER.fullmatch, column.sample[:2])):
         return ""
@@ -180,7 +175,7 @@ def _joint(stamps: Stamps, column: Column, given: bool) -> str:
     fitting = _SHORT_NAME.fullmatch(column.name) or (daily and not is_key_name(column.name))
     if not (timely or (fitting and abs(column.position - last.position) == 1)):
         return ""
-    for part, form, cycle in _PARTS:
+    for part, form, cycle in sorted(_PARTS, key=lambda each: highest not in each[2]):
         likely = says == part if says else given or (repeat and highest in cycle)
         follows = part != "minute" or example.endswith("h")
         if likely and follows and highest < cycle.stop and is_date(example + form.format(1)):

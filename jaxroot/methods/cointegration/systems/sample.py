@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Self
 from jaxroot.data.batch import Missing
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns
-from jaxroot.data.joint import as_one_item
 from jaxroot.data.stacks import Stack, by_entry, by_last_axes, by_subset, by_unit
+from jaxroot.data.systems import as_one_item
 from jaxroot.pipeline.samples import Sample, scanned
 
 
