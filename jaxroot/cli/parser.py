@@ -123,7 +123,7 @@ class _Parser(argparse.ArgumentParser):
 def _add_data(parser: argparse.ArgumentParser, lists_differences: bool = False) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "file", nargs="?", metavar="FILE", help="CSV, TSV, Excel, Parquet or Stata; - for stdin"
+        "file", nargs="?", metavar="FILE", help="CSV, Excel, Parquet, Stata, JSON; - for stdin"
     )
     source.add_argument("--example", choices=CREDITS, help="shipped data instead of a file")
     group = parser.add_argument_group("preparing the series")

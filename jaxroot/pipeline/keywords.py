@@ -57,7 +57,8 @@ unit, time, value
     time, and ``time=False`` keeps the rows in the order given.
 missing
     ``"trim"`` (default: cut missing ends and refuse a gap inside), ``"drop"``, ``"longest"``,
-    ``"interpolate"`` or ``"raise"``. In a panel, ``"drop"`` drops the dates that any unit lacks.
+    ``"interpolate"``, ``"zero"`` or ``"raise"``. An absent period counts as missing. In a panel,
+    ``"drop"`` drops the dates that any unit lacks.
 axis
     The axis along which time runs; default 0.
 dtype

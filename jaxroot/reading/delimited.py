@@ -20,7 +20,7 @@ from jaxroot.reading.options import Options
 from jaxroot.reading.table import Table
 
 _DELIMITERS = "\t;|, "  # in order of preference
-_MARKUP = re.compile(r"\s*(?:\[\s*[\[{\d-]|<[?!]|<html|<table)", re.IGNORECASE)
+_MARKUP = re.compile(r"(?i)(?:(?://|```).*\n)?\s*(?:\[\s*[\[{\d-]|<[?!]|<html|<table)")
 _SAMPLE, _SAMPLE_CHARACTERS = 40, 2**20
 _NO_MARK = "\x01"  # as the decimal mark, it has pandas convert whole numbers only
 # Since pandas 3.1 every number becomes the nearest float, and the keyword is deprecated.
@@ -32,7 +32,9 @@ def load_text(file: IO[str], length: int, options: Options, notes: Notes) -> Tab
     """Split a text of `length` lines from the start of its data."""
     lines = [*islice(file, options.header or 1), *file.readlines(_SAMPLE_CHARACTERS)]
     if _MARKUP.match("".join(lines[:5])):
-        raise ValueError("holds HTML, XML, or JSON without records; save or download it as CSV")
+        raise ValueError(
+            "holds HTML, XML, or JSON but no plain records; save or download it as CSV"
+        )
     delimiter = options.delimiter
     if lines and (declared := re.fullmatch(r'(?i)"?sep=(.)"?\s*', lines[0])):
         delimiter, lines[0] = delimiter or declared[1], "\n"
