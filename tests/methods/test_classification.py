@@ -65,10 +65,50 @@ def test_a_walk_whose_changes_merely_fail_the_stationarity_test_has_order_one():
 
 
 def test_noise_that_cannot_be_told_from_a_unit_root_is_said_to_look_stationary():
-    found = classify(walks(LENGTH, 15, order=0), alpha=0.001).to_frame()
-    assert set(found.query("verdict == 'inconclusive'")["advice"]) == {
-        "It looks stationary: try levels as well."
-    }
+    noise = walks(LENGTH, 15, order=0)
+    advice = {0: "It looks stationary: try levels as well.", 1: "It stays near a line: try"}
+    for slope, expected in advice.items():
+        found = classify(noise + slope * TIME[:, None], alpha=1e-4).to_frame()
+        assert (
+            found.query("verdict == 'inconclusive'")["advice"].str.contains(expected).mean() > 0.8
+        )
+
+
+@pytest.mark.parametrize("slope", [1, -0.01])
+@pytest.mark.parametrize("trend", [None, "ct"])
+def test_what_it_hands_back_has_no_trend(slope, trend):
+    data = pd.DataFrame(walks(LENGTH, 15, order=0) + slope * TIME[:, None])
+    found = classify(data, trend=trend)
+    ready = found.difference(data)
+    assert ready.corrwith(pd.Series(TIME)).abs().max() < 0.05
+    lined = data.loc[:, found.detrended]
+    assert lined.shape[1] > 10
+    np.testing.assert_allclose(ready[lined.columns], signal.detrend(lined, axis=0), atol=1e-9)
+
+
+def test_only_a_series_with_a_trend_loses_one_and_a_wild_value_does_not_tilt_it(result):
+    assert list(result.detrended[result.detrended].index) == ["trend"]
+    later = KINDS[["trend", "ar"]][100:].copy()
+    expected = result.difference(later)
+    pd.testing.assert_series_equal(expected["ar"], later["ar"])
+    later.iloc[-1, 0] = -999
+    np.testing.assert_allclose(result.difference(later)[:-1], expected[:-1], atol=0.1)
+
+
+@pytest.mark.parametrize(("date", "value"), [(0, -999), (100, -999), (100, 1e12)])
+def test_a_wild_value_changes_only_the_advice(result, date, value):
+    data = KINDS.drop(columns="double")
+    data.iloc[date] = value
+    found = classify(data)
+    assert found.order.to_dict() == result.order[data.columns].to_dict()
+    assert found.advice.str.endswith(f"Mind that it has a wild value at {date}.").all()
+    assert list(found.outliers) == [1] * 5
+
+
+def test_without_cleaning_the_tests_see_the_data_as_given():
+    data = KINDS.mask((TIME == 100)[:, None].repeat(6, axis=1), -999)
+    pvalues = classify(data, clean=False).pvalue
+    pd.testing.assert_series_equal(pvalues, robust_unit_root(data).pvalue)
 
 
 def test_the_tests_behind_it_are_the_public_ones(result):
@@ -180,13 +220,13 @@ def test_one_series_can_pass_alone_in_a_batch(monkeypatch, allowance):
     monkeypatch.setattr(steps, "_FIRST_ALLOWANCE", allowance)
     batch = walks(LENGTH, 80)
     batch[:, 0] += TIME**2 / 10
-    changes = classify(batch, trend="c", adjust="bh").steps["differences"]
+    changes = classify(batch, trend="c", adjust="bh", inference="bootstrap").steps["differences"]
     assert list(np.flatnonzero(changes.reject(0.05))) == [0]
     assert "up to 1,600 resamples" in changes.source
 
 
 def test_too_few_draws_for_the_adjustment():
-    with pytest.warns(UserWarning, match="one series alone cannot pass.*reps=294"):
+    with pytest.warns(UserWarning, match="too large to pass.*reps=294"):
         classify(KINDS, adjust="by", inference=Bootstrap(199, stop_after=20))
 
 
@@ -196,8 +236,9 @@ def test_too_few_draws_for_the_adjustment():
         ({"trend": "n"}, "None, 'c', 'ct'"),
         ({"alpha": 5}, "between 0 and 1"),
         ({"adjust": True}, "'bh', 'by', 'holm'"),
+        ({"clean": "no"}, "False, True"),
         ({"floor": -0.8}, "above 0"),
-        ({"inference": "asymptotic"}, "always bootstraps"),
+        ({"inference": "asymptotic"}, "use 'auto', 'bootstrap'"),
         ({"inference": Bootstrap(9)}, "reps=19 or more"),
     ],
 )

@@ -27,20 +27,50 @@ def frame():
 )
 def test_dickey_pantula_matches_a_plain_implementation(call):
     data = dict(enumerate(FIGURES["series"]))
-    steps = jaxroot.integration_order(data, inference="asymptotic", **call["options"]).steps
+    options = {"method": "dickey-pantula", "inference": "asymptotic", **call["options"]}
+    steps = jaxroot.integration_order(data, **options).steps
     assert list(steps) == ["differences", "levels"]
     for name, step in steps.items():
         np.testing.assert_allclose(step.statistic, call[name], rtol=1e-9)
 
 
 def test_each_step_is_read_only_if_it_is_reached(frame):
-    result = jaxroot.integration_order(frame)
+    result = jaxroot.integration_order(frame, method="dickey-pantula")
     assert result.order.tolist() == [0, 1, 2]
     table = result.to_frame()
     np.testing.assert_allclose(table["differences_pvalue"], jaxroot.adf(frame.diff()).pvalue)
     np.testing.assert_allclose(table["levels_pvalue"], [*jaxroot.adf(frame).pvalue[:2], np.nan])
     assert [record["order"] for record in json.loads(result.to_json())] == [0, 1, 2]
     assert "Series of order 0, 1 and 2: 1, 1 and 1." in repr(result)
+
+
+def test_by_default_both_tests_must_agree_on_an_order_other_than_one():
+    data = np.hstack([walks(120, 100, order, order) for order in range(3)])
+    result = jaxroot.integration_order(data)
+    (adf, kpss), (adf_of_steps, kpss_of_steps) = (
+        (jaxroot.adf(y).reject(), jaxroot.kpss(y).reject()) for y in (data, np.diff(data, axis=0))
+    )
+    expected = np.where(kpss_of_steps & ~adf_of_steps, 2, ~adf | kpss)
+    np.testing.assert_array_equal(result.order, expected)
+    right = np.mean((result.order == np.repeat([0, 1, 2], 100)).reshape(3, 100), axis=1)
+    assert (right > [0.8, 0.85, 0.5]).all()
+    assert "levels KPSS" in result.to_text()
+
+
+@pytest.mark.parametrize(("length", "period"), [(21, 1), (21, 4), (120, 7), (120, 12)])
+def test_short_seasonal_and_spoilt_walks_have_order_one(length, period):
+    seasons = 3 * walks(period, 400, 1, order=0)[np.arange(length) % period]
+    data = walks(length, 400) + 0.1 * np.arange(length)[:, None] + seasons
+    data[9, ::4] = -999
+    result = jaxroot.integration_order(data)
+    assert np.mean(result.order != 1) < 0.1 + 3 * np.sqrt(0.1 * 0.9 / 400)  # three standard errors
+    assert (result.outliers[::4] >= 1).all()
+    assert np.median(result.seasons) == period * (period > 1)
+
+
+def test_noise_with_fixed_seasons_has_order_zero():
+    seasons = 3 * walks(12, 100, 1, order=0)[np.arange(120) % 12]
+    assert np.mean(jaxroot.integration_order(walks(120, 100, order=0) + seasons).order == 0) > 0.8
 
 
 @pytest.mark.filterwarnings("ignore:The test statistic is outside")
@@ -120,7 +150,7 @@ def test_options_that_do_not_go_together(function, options, message, w):
         function(w, **options)
 
 
-@pytest.mark.parametrize("method", ["dickey-pantula", "kpss"])
+@pytest.mark.parametrize("method", ["both", "dickey-pantula", "kpss"])
 @pytest.mark.parametrize(("calm", "sign"), [(0, 1), (0, -1), (150, 1)])
 def test_prices_in_an_accelerating_inflation_never_have_order_zero(method, calm, sign):
     speeding = 0.004 * np.maximum(np.arange(-calm, 100), 0)[:, None]

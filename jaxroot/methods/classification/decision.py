@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Mask, Status
+from jaxroot.data.cleaning import cleaned
 from jaxroot.data.columns import Data
 from jaxroot.data.growth import explosive
+from jaxroot.data.lines import has_slope
 from jaxroot.inference.multiple import ADJUSTMENTS
 from jaxroot.inference.options import Bootstrap
-from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.kernels.blocks.tracing import check_choice, check_flag
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.methods.classification.explosion import has_explosive_root
 from jaxroot.methods.classification.result import Classification
@@ -45,6 +47,17 @@ def _decide(
     return order, status, swelling
 
 
+def _trending(steps: dict[str, Result], batch: Batch, answered: Mask) -> Mask:
+    """Which series follow a line, if they are stationary. A test may have needed one, too."""
+    levels = steps["levels"]._findings
+    trending = steps["stationarity"]._findings.output("needs_line") == 1
+    if levels.options["trend"] is None:
+        trending |= levels.output("trend_found") == 1
+    rows = np.flatnonzero(answered & ~trending)
+    trending[rows] = has_slope(batch, rows)
+    return trending & answered
+
+
 @documented
 def classify(
     data: Data,
@@ -53,6 +66,7 @@ def classify(
     alpha: float = 0.05,
     adjust: Literal["bh", "by", "holm"] | None = None,
     floor: float | None = None,
+    clean: bool = True,
     inference: Literal["auto", "bootstrap"] | Bootstrap = "auto",
     **shared: Unpack[Handling],
 ) -> Classification:
@@ -73,11 +87,15 @@ def classify(
         The level of each test.
     adjust
         Control false discoveries over the batch, as in `Result.adjust`: ``"bh"``, ``"by"`` or
-        ``"holm"``. The bootstrap then draws enough for one series to pass alone.
+        ``"holm"``. A bootstrap then draws enough for one series to pass alone.
     floor
         As for `robust_unit_root`.
+    clean
+        Whether the tests see each series without its wild values and its fixed seasons. The advice
+        names what was left out.
     inference
-        By default, a bootstrap that stops once a series' answer is clear; or a `Bootstrap`.
+        ``"auto"`` gives each test its default. ``"bootstrap"`` resamples each series until its
+        answer is clear, and a `Bootstrap` as often as it says.
     unit, time, value, missing, axis, dtype, progress
         As for `adf`.
 
@@ -92,17 +110,22 @@ def classify(
     """
     check_choice("trend", trend, (None, "c", "ct"))
     check_choice("adjust", adjust, (None, *ADJUSTMENTS))
+    check_flag("clean", clean)
     given = inference if isinstance(inference, Bootstrap) else None
     if given is None and inference not in ("auto", "bootstrap"):
         raise ValueError(
-            f"classify always bootstraps; leave out inference={inference!r}, or pass a Bootstrap."
+            f"classify has no inference={inference!r}; use 'auto', 'bootstrap' or Bootstrap(...)."
         )
     check_level(alpha, 1 / (1 + given.reps) if given else 0)
     test = ROBUST_UNIT_ROOT.bind(trend=trend, floor=floor)
     sample, runner = read_sample(Sample, data, **shared)
     batch = sample.batch
-    steps = Plan(sample, runner, alpha, adjust, given).run(test)
+    plain, cleaning = cleaned(batch, clean)
+    steps = Plan(Sample(plain), runner, alpha, adjust, inference).run(test)
     order, status, swelling = _decide(steps, batch, alpha)
     whole = replace(test, procedure=replace(ROBUST_UNIT_ROOT, name="classify"))
     report_failures(whole, batch, status)
-    return Classification(steps, order, status, layout_of(shared), "robust", alpha, swelling)
+    found = swelling, _trending(steps, plain, status == Status.OK)
+    return Classification(
+        steps, order, status, layout_of(shared), "robust", alpha, cleaning, *found
+    )

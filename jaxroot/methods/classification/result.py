@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Status
+from jaxroot.data.batch import Mask, Status
 from jaxroot.data.deferred import pd
 from jaxroot.methods.comparison.result import VERDICTS
 from jaxroot.methods.order.result import IntegrationOrder
@@ -33,6 +33,7 @@ _BY_VERDICT = {
 }
 _DETREND = "Remove a linear trend."
 _TRY_BOTH = "It looks stationary: try levels as well."
+_TRY_LINE = "It stays near a line: try removing that as well."
 _TWICE = "Difference it twice, or try its log."
 _LOGS = "Its changes grow with it: take logs."
 _TRENDS = {None: "trend unknown", "c": "no trend", "ct": "with a linear trend"}
@@ -43,7 +44,8 @@ _QUANTITIES = ("statistic", "pvalue")
 class Classification(IntegrationOrder):
     """The outcome of `classify`. It is immutable, with values shaped as in `Result`."""
 
-    _swelling: NDArray[np.bool_]
+    _swelling: Mask
+    _trending: Mask
 
     @property
     def unit_root(self) -> Result:
@@ -92,6 +94,15 @@ class Classification(IntegrationOrder):
         return self._levels._shaped(self._advice, "advice")
 
     @property
+    def detrended(self) -> Any:
+        """Whether the series has order 0 around a line, which `difference` removes."""
+        return self._levels._shaped(self._detrended, "detrended")
+
+    @property
+    def _detrended(self) -> Mask:
+        return self._trending & (self._order == 0) & (self.unit_root.options["trend"] != "c")
+
+    @property
     def _verdicts(self) -> NDArray[Any]:
         no_root, not_stationary = (
             test._findings.evidence.pvalue <= self.alpha
@@ -102,13 +113,14 @@ class Classification(IntegrationOrder):
     @property
     def _advice(self) -> NDArray[Any]:
         found, verdicts = self._levels._findings, self._verdicts
-        trending = found.output("trend_found") == 1
-        trending |= self.stationarity._findings.output("needs_line") == 1
+        noisy = (verdicts == "inconclusive") & (found.output("at_floor") == 1)
         advice = np.array([_BY_VERDICT.get(verdict) for verdict in verdicts], object)
-        advice[(verdicts == "stationary") & trending] = _DETREND
-        advice[(verdicts == "inconclusive") & (found.output("at_floor") == 1)] = _TRY_BOTH
+        advice[(verdicts == "stationary") & self._detrended] = _DETREND
+        advice[noisy] = np.where(self._trending, _TRY_LINE, _TRY_BOTH)[noisy]
         advice[self._order == 2] = _TWICE
         advice[(verdicts == "unit root") & self._swelling] = _LOGS
+        for row in np.flatnonzero((self._status == Status.OK) & self._cleaning.changed):
+            advice[row] += f" Mind that it has {self._cleaning.described(row)}."
         for status, remedy in _REMEDIES.items():
             advice[self._status == status] = remedy
         return advice
@@ -124,7 +136,7 @@ class Classification(IntegrationOrder):
         return pd.DataFrame(columns, self._levels._index)
 
     def _notes(self) -> list[str]:
-        found = self._levels._findings
+        found, kpss = self._levels._findings, self._steps["differences"]
         floor = "" if found.options["floor"] is None else f", floor {found.options['floor']}"
         rule = (
             f"Verdict at {self.alpha * 100:g}%, {_TRENDS[found.options['trend']]}{floor}: "
@@ -132,8 +144,9 @@ class Classification(IntegrationOrder):
             "inconclusive if neither, conflicting if both. The order is 2 if the differences have "
             "a unit root by both robust_kpss and adf."
         )
-        tests = f"P-values: robust_unit_root by {self.unit_root.source}; robust_kpss likewise."
-        return [rule, f"{tests} {OUR_OWN}", self._levels._sample_note()]
+        tests = f"P-values: robust_unit_root, {self.unit_root.source}; robust_kpss, {kpss.source}."
+        cleaning = self._cleaning.notes(self._levels._index)
+        return [rule, *cleaning, f"{tests} {OUR_OWN}", self._levels._sample_note()]
 
     def _table(self) -> Table:
         found, verdicts = self.to_frame(), self._verdicts

@@ -1,18 +1,19 @@
-"""The tests behind a verdict, each with the draws that it needs."""
+"""The tests behind a verdict. One that is bootstrapped gets the draws that it needs."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from jaxroot.data.batch import Status
 from jaxroot.data.differences import differenced
-from jaxroot.data.labels import warn
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.together import from_both_ends
 from jaxroot.inference.evidence import Evidence
-from jaxroot.inference.multiple import draws_to_pass_alone
+from jaxroot.inference.method import resolve_method
+from jaxroot.inference.multiple import adjust_pvalues, draws_to_pass_alone
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.procedure import Test
 from jaxroot.methods.dickey_fuller import ADF
@@ -37,7 +38,7 @@ def _around_either(level: Result, line: Result, alpha: float) -> Result:
     ]
     source = f"the larger of those around a level and a line, each by {first.evidence.source}"
     evidence = Evidence.gather(parts, len(status), "right", source, first.evidence.smallest)
-    outputs = {n: np.where(by_line, second.output(n), x) for n, x in first.outputs.items()}
+    outputs = {n: np.where(by_line, second.output(n).T, x.T).T for n, x in first.outputs.items()}
     outputs["needs_line"] = by_line & (first.evidence.pvalue <= alpha)
     options = {**first.options, "trend": None}
     return Result(
@@ -53,25 +54,22 @@ class Plan:
     runner: Runner
     alpha: float
     adjust: str | None
-    given: Bootstrap | None
+    inference: Literal["auto", "bootstrap"] | Bootstrap
 
     def run(self, unit_root: Test) -> dict[str, Result]:
         """The unit root and stationarity tests of the levels, then two of the differences."""
-        if self.given and self.adjust and self.given.reps < self._needed:
-            warn(
-                f"With {self.given.reps:,} draws one series alone cannot pass "
-                f"adjust={self.adjust!r}; use reps={self._needed:,} or more."
-            )
 
         def of_unit_root() -> dict[str, Result]:
-            return {"levels": self._drawn(partial(self._examined, unit_root, self.sample))}
+            return {
+                "levels": self._final(unit_root, partial(self._examined, unit_root, self.sample))
+            }
 
         def of_others() -> dict[str, Result]:
             changes = Sample(differenced(self.sample.batch))
-            trend = unit_root.options["trend"]
+            trend, kpss = unit_root.options["trend"], ROBUST_KPSS.bind()
             return {
-                "stationarity": self._drawn(partial(self._stationarity, trend)),
-                "differences": self._drawn(partial(self._examined, ROBUST_KPSS.bind(), changes)),
+                "stationarity": self._final(kpss, partial(self._stationarity, trend)),
+                "differences": self._final(kpss, partial(self._examined, kpss, changes)),
                 "differences_adf": self._examined(ADF.bind(), changes, "auto"),
             }
 
@@ -83,32 +81,35 @@ class Plan:
     def _count(self) -> int:
         return self.sample.batch.columns.count
 
-    @property
-    def _needed(self) -> int:
-        return draws_to_pass_alone(self.alpha, self.adjust, self._count)
-
     def _examined(self, test: Test, sample: Sample, inference: Inference) -> Result:
         return examine(prepare(test, sample, inference, self.runner), quiet=True)
 
-    def _stationarity(self, trend: str | None, spec: Bootstrap) -> Result:
+    def _stationarity(self, trend: str | None, inference: Inference) -> Result:
         def around(terms: str) -> Result:
-            return self._examined(ROBUST_KPSS.bind(trend=terms), self.sample, spec)
+            return self._examined(ROBUST_KPSS.bind(trend=terms), self.sample, inference)
 
         return around(trend) if trend else _around_either(around("c"), around("ct"), self.alpha)
 
-    def _drawn(self, test: Callable[[Bootstrap], Result]) -> Result:
-        """A test with enough draws for one series to pass alone, and its p-values adjusted.
+    def _final(self, test: Test, run: Callable[[Inference], Result]) -> Result:
+        """What ``run`` gives for this test, with its p-values adjusted."""
+        method = resolve_method(test, self.inference)
+        ours = isinstance(method, Bootstrap) and not isinstance(self.inference, Bootstrap)
+        result = self._drawn(run) if ours else run(self.inference)
+        return result.adjust(self.adjust) if self.adjust else result
+
+    def _drawn(self, run: Callable[[Inference], Result]) -> Result:
+        """A bootstrap with enough draws for one series to pass alone.
 
         Series that pass together need fewer. So a large batch gets them only while a series that no
         draw has reached still fails, or its cost would grow with the square of its size.
         """
-        enough = max(UNTIL_CLEAR.reps, self._needed)
+        enough = max(UNTIL_CLEAR.reps, draws_to_pass_alone(self.alpha, self.adjust, self._count))
         reps = min(_FIRST_ALLOWANCE, enough)
         while True:
-            result = test(self.given or replace(UNTIL_CLEAR, reps=reps))
-            final = result.adjust(self.adjust) if self.adjust else result
-            own, adjusted = (found._findings.evidence for found in (result, final))
-            held_back = (own.pvalue < 2 * own.smallest) & (adjusted.pvalue > self.alpha)
-            if self.given or reps == enough or not held_back.any():
-                return final
+            result = run(replace(UNTIL_CLEAR, reps=reps))
+            own = result._findings.evidence
+            final = adjust_pvalues(own.pvalue, self.adjust) if self.adjust else own.pvalue
+            held_back = (own.pvalue < 2 * own.smallest) & (final > self.alpha)
+            if reps == enough or not held_back.any():
+                return result
             reps = min(reps * _GROWTH, enough)

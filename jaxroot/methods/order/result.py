@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import STATUS_LABELS, Status
+from jaxroot.data.batch import STATUS_LABELS, Mask, Status
+from jaxroot.data.cleaning import Cleaning
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.deferred import pd
@@ -20,6 +21,10 @@ from jaxroot.report.result import Result
 from jaxroot.report.table import Table
 
 _RULES = {
+    "both": (
+        "ADF and KPSS at {level}: order 2 if both find a unit root in the differences, 0 if both "
+        "find the levels stationary, and otherwise 1. The rule is jaxroot's own."
+    ),
     "dickey-pantula": (
         "Dickey-Pantula sequence at {level}: order 2 unless ADF rejects a unit root in the "
         "differences, then 1 unless it rejects one in the levels."
@@ -29,6 +34,11 @@ _RULES = {
         "unless that of the differences is."
     ),
 }
+
+
+def _part(step: str) -> str:
+    """What a step tests: the levels or the differences."""
+    return step.partition("_")[0]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,6 +51,7 @@ class IntegrationOrder(Report):
     _layout: Mapping[str, Any]
     method: str
     alpha: float
+    _cleaning: Cleaning
 
     @property
     def _levels(self) -> Result:
@@ -55,8 +66,14 @@ class IntegrationOrder(Report):
         return STATUS_LABELS[self._status]
 
     @property
+    def _detrended(self) -> Mask:
+        return np.zeros(len(self._order), bool)
+
+    @property
     def reference(self) -> str:
         """The papers to cite for the method."""
+        if self.method == "both":
+            return f"{self._levels.reference} {self._steps['levels_kpss'].reference}"
         if self.method == "dickey-pantula":
             return f"{papers.DICKEY_PANTULA} {self._levels.reference}"
         return self._levels.reference
@@ -72,23 +89,39 @@ class IntegrationOrder(Report):
         return self._levels._shaped(self._labels, "status")
 
     @property
+    def outliers(self) -> Any:
+        """The number of wild values that the tests did not see."""
+        return self._levels._shaped(self._cleaning.outliers, "outliers")
+
+    @property
+    def seasons(self) -> Any:
+        """The period of the fixed seasons that the tests did not see, or 0."""
+        return self._levels._shaped(self._cleaning.periods, "seasons")
+
+    @property
     def steps(self) -> dict[str, Result]:
-        """The tests of the ``"levels"`` and ``"differences"`` of all series, in the order taken."""
+        """The tests of the ``"levels"`` and ``"differences"`` of all series, in the order taken.
+
+        Under ``"both"`` those are ADF, and ``"differences_kpss"`` and ``"levels_kpss"`` follow.
+        """
         return dict(self._steps)
 
     def difference(self, data: Data) -> Any:
         """Difference each series of ``data`` as often as its order says.
 
         ``data`` holds the series that were tested, over any dates. The result has its form, with
-        NaN where a difference does not exist and throughout a series that has no order.
+        NaN where a difference does not exist and throughout a series that has no order. After
+        `classify`, a series that is stationary around a line loses the line that fits it best.
         """
         columns = as_columns(data, **keywords_for(data, self._layout))
         found = self._levels._findings
-        return by_orders(columns, self._orders, found.names, found.single, lag=1)
+        return by_orders(
+            columns, self._orders, found.names, found.single, 1, detrended=self._detrended
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series: the order, each step (NaN if not reached) and the status."""
-        index, stop = self._levels._index, 0 if self.method == "kpss" else 2
+        index, stop = self._levels._index, {"kpss": 0, "dickey-pantula": 2}.get(self.method)
         columns: dict[str, Any] = {"order": self._orders}
         reached = self._status == Status.OK
         for name, step in self._steps.items():
@@ -99,18 +132,21 @@ class IntegrationOrder(Report):
 
     def _notes(self) -> list[str]:
         rule = _RULES[self.method].format(level=f"{self.alpha * 100:g}%")
-        methods = {name: step._method_note() for name, step in self._steps.items()}
-        steps = [f"{name.capitalize()}. {note}" for name, note in methods.items()]
-        if len(set(methods.values())) == 1:
-            steps = [f"Both steps. {methods['levels']}"]
-        return [rule, *steps, self._levels._sample_note()]
+        by_note: dict[str, list[str]] = {}
+        for name, step in self._steps.items():
+            by_note.setdefault(f"{step.test}. {step._method_note()}", []).append(_part(name))
+        steps = [f"{' and '.join(on).capitalize()}: {note}" for note, on in by_note.items()]
+        cleaning = self._cleaning.notes(self._levels._index)
+        return [rule, *cleaning, *steps, self._levels._sample_note()]
 
     def _table(self) -> Table:
-        frame = self.to_frame()
-        frame.columns = pd.Index(
-            name.removesuffix("_statistic").rpartition("_")[2].replace("pvalue", "p-value")
-            for name in frame.columns
-        )
+        frame, both = self.to_frame(), self.method == "both"
+        heads = {name: name.rpartition("_")[2].replace("pvalue", "p-value") for name in frame}
+        for name, step in self._steps.items():
+            heads[f"{name}_statistic"] = f"{_part(name)} {step.test}" if both else name
+        if both:
+            frame = frame.drop(columns=frame.filter(regex="_lags$|_bandwidth$").columns)
+        frame = frame.rename(columns=heads)
         if not self._status.any():
             frame = frame.drop(columns="status")
         counts = np.bincount(self._order[self._status == Status.OK], minlength=3)

@@ -1,12 +1,14 @@
 """The order of integration, by a sequence of tests."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal, Unpack
+from typing import Literal, Unpack, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Status
+from jaxroot.data.cleaning import cleaned
 from jaxroot.data.columns import Data
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
@@ -22,7 +24,9 @@ from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Handling, documented, layout_of
 from jaxroot.pipeline.path import examine, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.result import Findings, check_level
+from jaxroot.report.result import Result, check_level
+
+Method = Literal["both", "dickey-pantula", "kpss"]
 
 
 def _for_levels(test: Test) -> Test:
@@ -43,11 +47,17 @@ def _sequence(test: Test) -> Test:
 
 
 def _decide(
-    levels: Findings, differences: Findings, downwards: bool, alpha: float
+    steps: Mapping[str, Result], method: Method, alpha: float
 ) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
     """The order of each series, and its status in the steps that lead there."""
-    in_levels, in_differences = (found.evidence.pvalue <= alpha for found in (levels, differences))
-    if downwards:
+    levels, differences = steps["levels"]._findings, steps["differences"]._findings
+    rejects = {name: step._findings.evidence.pvalue <= alpha for name, step in steps.items()}
+    in_levels, in_differences = rejects["levels"], rejects["differences"]
+    if method == "both":
+        stationary = in_levels & ~rejects["levels_kpss"]
+        order = np.where(rejects["differences_kpss"] & ~in_differences, 2, ~stationary)
+        status = np.where(differences.status, differences.status, levels.status)
+    elif method == "dickey-pantula":
         order = np.where(in_differences, 1 - in_levels, 2)
         status = np.where(in_differences, levels.status, differences.status)
     else:
@@ -64,11 +74,11 @@ def _decide(
 def integration_order(
     data: Data,
     *,
-    method: Literal["dickey-pantula", "kpss"] = "dickey-pantula",
+    method: Method = "both",
     trend: Literal["n", "c", "ct"] = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    bandwidth: Bandwidth = "ndiffs",
+    bandwidth: Bandwidth | None = None,
     alpha: float = 0.05,
     inference: Inference = "auto",
     **shared: Unpack[Handling],
@@ -79,17 +89,20 @@ def integration_order(
     ----------
     {data}
     method
-        ``"dickey-pantula"`` (1987) works downwards with `adf`: the order is 2 unless a unit root
-        in the differences is rejected, then 1 unless one in the levels is. ``"kpss"`` works upwards
-        as ``ndiffs`` of the R package forecast does: it differences while `kpss` rejects.
+        ``"both"``, our own rule, gives order 1 unless `adf` and `kpss` agree that the levels are
+        stationary, or that the differences are not. It leaves out wild values and fixed seasons, as
+        `classify` does. ``"dickey-pantula"`` (1987) works downwards with `adf`: the order is 2
+        unless a unit root in the differences is rejected, then 1 unless one in the levels is.
+        ``"kpss"`` works upwards as ``ndiffs`` of the R package forecast does: it differences while
+        `kpss` rejects.
     trend
-        The deterministic terms of both steps.
+        The deterministic terms of each step. Under ``"both"``, `kpss` always has a constant.
     lags, max_lags
-        For Dickey-Pantula, as in `adf`. A rule chooses afresh in each step. A number counts the
-        lags in the test of the differences; that of the levels has one more.
+        As in `adf`. A rule chooses afresh in each step. A number counts the lags in the test of the
+        differences; that of the levels has one more.
     bandwidth
-        For KPSS, as in `kpss`; by default ``floor(3 sqrt(T) / 13)``. With that method ``"auto"``
-        inference is asymptotic, as in ``ndiffs``.
+        As in `kpss`. Under ``method="kpss"`` the default is ``floor(3 sqrt(T) / 13)`` and
+        ``"auto"`` inference is asymptotic, as in ``ndiffs``.
     alpha
         The level of each step.
     {shared}
@@ -104,32 +117,36 @@ def integration_order(
     >>> result.difference(frame).count().to_dict()
     {'realgdp': 202, 'infl': 203}
     """
-    check_choice("method", method, ("dickey-pantula", "kpss"))
+    check_choice("method", method, get_args(Method))
     check_choice("trend", trend, ("n", "c", "ct"))
     check_level(alpha)
-    downwards = method == "dickey-pantula"
-    if bandwidth != "ndiffs" if downwards else (lags, max_lags) != ("aic", None):
+    has_lags, has_bandwidth = (lags, max_lags) != ("aic", None), bandwidth is not None
+    if {"kpss": has_lags, "dickey-pantula": has_bandwidth}.get(method):
         raise ValueError("lags= and max_lags= are for 'dickey-pantula', and bandwidth= for 'kpss'.")
-    if downwards:
-        test = ADF.bind(trend=trend, lags=lags, max_lags=max_lags)
-    else:
-        test = KPSS.bind(trend=trend, bandwidth=bandwidth)
+    if method == "kpss":
+        test = KPSS.bind(trend=trend, bandwidth=bandwidth if has_bandwidth else "ndiffs")
         inference = "asymptotic" if inference == "auto" else inference
+    else:
+        test = ADF.bind(trend=trend, lags=lags, max_lags=max_lags)
 
     sample, runner = read_sample(Sample, data, **shared)
     batch = sample.batch
-    trials = {
-        "differences": prepare(test, Sample(differenced(batch)), inference, runner),
-        "levels": prepare(_for_levels(test), sample, inference, runner),
-    }
+    levels, cleaning = cleaned(batch, method == "both")
+    changes = differenced(levels)
+    plan = {"differences": (test, changes), "levels": (_for_levels(test), levels)}
+    if method == "kpss":
+        plan = dict(reversed(plan.items()))
+    elif method == "both":
+        terms = "c" if trend == "n" else trend
+        second = KPSS.bind(trend=terms, bandwidth=bandwidth if has_bandwidth else "auto")
+        plan |= {"differences_kpss": (second, changes), "levels_kpss": (second, levels)}
+    trials = {n: prepare(own, Sample(on), inference, runner) for n, (own, on) in plan.items()}
     steps = {name: examine(trial, quiet=True) for name, trial in trials.items()}
-    differences, levels = (step._findings for step in steps.values())
-    check_level(alpha, max(levels.evidence.smallest, differences.evidence.smallest))
-    order, status = _decide(levels, differences, downwards, alpha)
+    check_level(alpha, max(step._findings.evidence.smallest for step in steps.values()))
+    order, status = _decide(steps, method, alpha)
     sequence = _sequence(test)
     status[(batch.length < sequence.min_length) & ~batch.unusable] = Status.TOO_SHORT
     stationary = np.flatnonzero((status == Status.OK) & (order == 0))
     status[stationary[explosive(batch, stationary)]] = Status.EXPLOSIVE
     report_failures(sequence, batch, status)
-    steps = steps if downwards else dict(reversed(steps.items()))
-    return IntegrationOrder(steps, order, status, layout_of(shared), method, alpha)
+    return IntegrationOrder(steps, order, status, layout_of(shared), method, alpha, cleaning)
