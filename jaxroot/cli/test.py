@@ -80,6 +80,11 @@ def run(args: argparse.Namespace) -> int:
         emit(alone[0](series, regressors) if args.regressors else alone[0](series), args)
         return 0
 
+    if len(tests) > 1 and not args.regressors:
+        table = jaxroot.compare(series, tests, alpha=alpha)
+        emit(table._adjusted(args.adjust) if args.adjust else table, args)
+        return 0
+
     results: dict[str, Result] = {}
     with part():
         expect(len(tests))

@@ -15,15 +15,17 @@ from jaxroot.data.containers import as_columns
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
 from jaxroot.engine.progress import expect
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_option_limit
 from jaxroot.methods.comparison.paper import Column, PaperTable
 from jaxroot.methods.comparison.result import Comparison
+from jaxroot.methods.comparison.second_look import Run, look_again, with_a_say
 from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
 from jaxroot.pipeline.keywords import Shared, documented, layout_of
 from jaxroot.pipeline.path import run
-from jaxroot.report.result import Result, check_level
+from jaxroot.report.result import check_level
 
 _LISTS = (list, tuple, range, np.ndarray)
 
@@ -35,12 +37,17 @@ def compare(
     *,
     alpha: float = 0.05,
     diff: int | Sequence[int] | None = None,
+    clean: bool = True,
     **options: Any,
 ) -> Comparison:
     """A table as in a paper: series down, tests across, with stars and a verdict.
 
     With ``diff`` or a list of trends it is a `PaperTable`, whose columns stand under spanning
     heads. Levels and differences together also give the order of integration.
+
+    The table holds each test as it was asked for. A verdict from tests of both nulls looks further:
+    unless ``trend`` is given, a series that is not stationary around a level is judged around a
+    line. ``basis`` says where that, or ``clean``, changed a verdict.
 
     Parameters
     ----------
@@ -52,6 +59,8 @@ def compare(
         The level of the verdict.
     diff
         How often to difference the series: ``[0, 1]`` tests levels and first differences.
+    clean
+        Whether the verdict leaves out wild values and fixed seasons, as in `classify`.
     **options
         Each goes to the tests that have it, unless a partial sets it. ``trend`` may be a list.
 
@@ -66,16 +75,21 @@ def compare(
     1
     """
     check_level(alpha)
+    check_flag("clean", clean)
     calls = labelled_calls(tests)
     if diff is not None and any("diff" in c.procedure.option_names for c in calls.values()):
         options, diff = options | {"diff": diff}, None  # a user's kernel has the first claim
     if unused := [name for name in options if not any(_takes(c, name) for c in calls.values())]:
         raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")
     if diff is not None or isinstance(options.get("trend"), _LISTS):
-        return _paper_table(data, calls, alpha, diff, options)
+        return _paper_table(data, calls, alpha, diff, clean, options)
     expect(len(calls))
-    results = {label: _run(c, data, _keywords(c, options), alpha) for label, c in calls.items()}
-    return Comparison(results, alpha)
+    runs = {label: _run(c, data, _keywords(c, options), alpha) for label, c in calls.items()}
+    second = None
+    if judges := with_a_say(runs):
+        batch = _scanned(data, next(iter(judges.values())).keywords)
+        second = look_again(judges, batch, alpha, clean)
+    return Comparison({label: done.result for label, done in runs.items()}, alpha, _second=second)
 
 
 def _takes(call: Call, option: str) -> bool:
@@ -86,10 +100,16 @@ def _keywords(call: Call, options: Mapping[str, Any]) -> Any:
     return {name: value for name, value in options.items() if _takes(call, name)} | call.keywords
 
 
-def _run(call: Call, data: Data, keywords: Mapping[str, Any], alpha: float) -> Result:
+def _scanned(data: Data, keywords: Any) -> Batch:
+    return Batch.scan(as_columns(data, **layout_of(keywords)), keywords.get("missing", "trim"))
+
+
+def _run(call: Call, data: Data, keywords: Mapping[str, Any], alpha: float, diff: int = 0) -> Run:
     result = (call.function or functools.partial(run, call.procedure))(data, **keywords)
     check_level(alpha, result._findings.evidence.smallest)
-    return result
+    by_default = "trend" not in keywords and result.options.get("trend") == "c"
+    may_trend = by_default and call.function is not None and _offers(call, "ct")
+    return Run(call.procedure, keywords, result, may_trend, diff)
 
 
 def _listed(name: str, given: Any, example: str) -> list[Any]:
@@ -125,20 +145,19 @@ def _trends(calls: Mapping[str, Call], given: Any) -> tuple[dict[str, list[Any]]
 
 
 def _paper_table(
-    data: Data, calls: Mapping[str, Call], alpha: float, diff: Any, options: dict[str, Any]
+    data: Data, calls: Mapping[str, Call], alpha: float, diff: Any, clean: bool, options: Any
 ) -> PaperTable:
     check_option_limit("diff", diff)
     diffs = _listed("diff", 0 if diff is None else diff, "[0, 1]")
     if not all(isinstance(d, int | np.integer) and d >= 0 for d in diffs):
         raise ValueError(f"diff counts differences, such as [0, 1], and cannot be {diff!r}.")
     trends, remarks = _trends(calls, options.pop("trend", None))
-    results, levels = {}, {}
+    runs, levels = {}, {}
     expect(len(diffs) * sum(map(len, trends.values())))
     for count, (label, call) in itertools.product(sorted(map(int, diffs)), calls.items()):
         keywords = _keywords(call, options)
         if label not in levels:
-            columns = as_columns(data, **layout_of(keywords))
-            levels[label] = Batch.scan(columns, keywords.get("missing", "trim"))
+            levels[label] = _scanned(data, keywords)
         batch = levels[label]
         for _ in range(count):
             batch = differenced(batch)
@@ -146,9 +165,11 @@ def _paper_table(
             keywords["missing"] = "trim"
         for trend in trends[label]:
             own = keywords if trend is None else keywords | {"trend": trend}
-            result = _run(call, batch.columns, own, alpha)
-            results[Column(label, result.options.get("trend") or "", count)] = result
+            done = _run(call, batch.columns, own, alpha, count)
+            runs[Column(label, done.result.options.get("trend") or "", count)] = done
+    results = {column: done.result for column, done in runs.items()}
     first, batch = next(iter(results.values())), next(iter(levels.values()))
     growing = first._findings.status == 0
     growing[growing] = explosive(batch, np.flatnonzero(growing))
-    return PaperTable(results, alpha, growing, remarks)
+    second = look_again(judges, batch, alpha, clean) if (judges := with_a_say(runs)) else None
+    return PaperTable(results, alpha, growing, remarks, _second=second)

@@ -40,7 +40,8 @@ class _AcrossTrends(Comparison):
         by_trend: dict[str, dict[Column, Result]] = {}
         for column, result in self._results.items():
             by_trend.setdefault(column.trend, {})[column] = result
-        each = (Comparison(part, self.alpha)._rejected(hypothesis) for part in by_trend.values())
+        parts = (Comparison(part, self.alpha, _second=self._second) for part in by_trend.values())
+        each = (part._rejected(hypothesis) for part in parts)
         answers = [answer for answer in each if answer is not None]
         return np.fmin.reduce(answers) if answers else None
 
@@ -70,13 +71,18 @@ class PaperTable(Comparison):
         """The tests of each number of differences, in ascending order."""
         return {
             diff: _AcrossTrends(
-                {c: r for c, r in self._results.items() if c.diff == diff}, self.alpha
+                {c: r for c, r in self._results.items() if c.diff == diff},
+                self.alpha,
+                _second=self._second,
             )
             for diff in sorted({column.diff for column in self._results})
         }
 
     def _verdicts(self) -> pd.Series:
         return next(iter(self._steps.values()))._verdicts()
+
+    def _conclusions(self) -> list[NDArray[Any]]:
+        return [*super()._conclusions(), *([self._orders()[1]] if self._has_order else [])]
 
     @property
     def _has_order(self) -> bool:
@@ -126,6 +132,7 @@ class PaperTable(Comparison):
         frame["verdict", "", "", ""] = self._verdicts().to_numpy()
         if self._has_order:
             frame["order", "", "", ""] = self._orders()[0]
+        frame["basis", "", "", ""] = self._bases()
         return frame
 
     def _table(self) -> Table:
@@ -138,6 +145,8 @@ class PaperTable(Comparison):
             columns["", "", "order"] = self._orders()[1]
         elif (verdicts := self._verdicts()).ne("").any():
             columns["", "", "verdict"] = verdicts.to_numpy()
+        if any(bases := self._bases()):
+            columns["", "", "basis"] = bases
         return Table(TITLE, pd.DataFrame(columns), self._notes())
 
     def _notes(self) -> list[str]:
@@ -151,7 +160,7 @@ class PaperTable(Comparison):
             f"P-values of {', '.join(names)}: {source}." for source, names in by_source.items()
         ]
         tests = map(self._test_note, dict.fromkeys(column.test for column in self._results))
-        last = [self._rule_note(), self._first._sample_note()]
+        last = [self._rule_note(), *self._basis_notes(), self._first._sample_note()]
         return [layout, *tests, *self._remarks, *sources, *last]
 
     def _test_note(self, test: str) -> str:
@@ -179,13 +188,14 @@ class PaperTable(Comparison):
     def _records(self) -> pd.DataFrame:
         verdicts = {diff: step._verdicts().to_numpy() for diff, step in self._steps.items()}
         order = {"order": self._orders()[0]} if self._has_order else {}
+        shared = order | {"basis": self._bases()}
         records = pd.concat(
             result._records()
             .drop(columns="note")
-            .assign(**column._asdict(), verdict=verdicts[column.diff], **order)
+            .assign(**column._asdict(), verdict=verdicts[column.diff], **shared)
             for column, result in self._results.items()
         )
-        last = ["verdict", *order]
+        last = ["verdict", *shared]
         records = records[[*(name for name in records if name not in last), *last]]
         return as_records(
             records.sort_index(kind="stable").reset_index(drop=True), order, self._notes()

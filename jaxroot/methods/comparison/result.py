@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from jaxroot.data.batch import STATUS_LABELS
 from jaxroot.data.deferred import pd
 from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, Hypothesis
+from jaxroot.methods.comparison.second_look import SecondLook
 from jaxroot.report.cells import Figure
 from jaxroot.report.report import Report
 from jaxroot.report.result import Result
@@ -43,6 +44,7 @@ class Comparison(Report):
 
     _results: Mapping[Any, Result]
     alpha: float
+    _second: SecondLook | None = field(default=None, kw_only=True)
 
     def __getitem__(self, label: Any) -> Result:
         if label not in self._results:
@@ -58,15 +60,27 @@ class Comparison(Report):
         """The papers to cite for the tests, a line for each test."""
         return "\n".join(dict.fromkeys(r.reference for r in self._results.values() if r.reference))
 
-    def _testing(self, hypothesis: Hypothesis) -> list[Result]:
-        return [r for r in self._results.values() if r._findings.hypothesis == hypothesis]
+    def _adjusted(self, method: str) -> Self:
+        results = {label: result.adjust(method) for label, result in self._results.items()}
+        return replace(
+            self, _results=results, _second=self._second and self._second.adjusted(method)
+        )
+
+    def _testing(self, hypothesis: Hypothesis) -> list[NDArray[np.float64]]:
+        """The p-values by which each test of this null has its say."""
+        again = self._second.pvalues if self._second else {}
+        return [
+            again.get(label, result._findings.evidence.pvalue)
+            for label, result in self._results.items()
+            if result._findings.hypothesis == hypothesis
+        ]
 
     def _rejected(self, hypothesis: Hypothesis) -> NDArray[np.float64] | None:
         """1 or 0 for each series, and NaN where no test has an answer. None without such tests."""
-        if not (results := self._testing(hypothesis)):
+        if not (pvalues := self._testing(hypothesis)):
             return None
-        smallest = np.fmin.reduce([result._findings.evidence.pvalue for result in results])
-        return np.where(np.isnan(smallest), np.nan, smallest <= self.alpha / len(results))
+        smallest = np.fmin.reduce(pvalues)
+        return np.where(np.isnan(smallest), np.nan, smallest <= self.alpha / len(pvalues))
 
     def _in_form(self, values: pd.Series) -> Any:
         grid = self._first._findings.grid
@@ -82,6 +96,31 @@ class Comparison(Report):
         null, the verdict says whether that is rejected. Tests of other nulls have no say.
         """
         return self._in_form(self._verdicts())
+
+    @property
+    def basis(self) -> Any:
+        """Where the verdict is not what the table's p-values give, how the series was judged.
+
+        That is "around a line", "without wild values" or "without seasons"; otherwise it is empty.
+        """
+        return self._in_form(pd.Series(self._bases(), self._first._index, name="basis"))
+
+    def _conclusions(self) -> list[NDArray[Any]]:
+        return [self._verdicts().to_numpy()]
+
+    def _bases(self) -> NDArray[Any]:
+        bases = np.full(len(self._first._index), "", object)
+        if self._second:
+            literal = replace(self, _second=None)._conclusions()
+            rows = np.flatnonzero(np.not_equal(self._conclusions(), literal).any(axis=0))
+            bases[rows] = list(map(self._second.reason, rows))
+        return bases
+
+    def _basis_notes(self) -> list[str]:
+        if self._second is None or not any(self._bases()):
+            return []
+        rule = "Where a basis is shown, the tests were run again in that way, and that decided."
+        return [" ".join([rule, *self._second.cleaning.notes(self._first._index)])]
 
     def _verdicts(self) -> pd.Series:
         rejected, known = {}, np.ones(len(self._first._index), bool)
@@ -101,9 +140,10 @@ class Comparison(Report):
         return pd.Series(words, self._first._index, name="verdict")
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each series, with columns (test, quantity) and the verdict."""
+        """One row for each series, with columns (test, quantity) the verdict and its basis."""
         frame = pd.concat({label: r.to_frame() for label, r in self._results.items()}, axis=1)
         frame["verdict", ""] = self._verdicts().to_numpy()
+        frame["basis", ""] = self._bases()
         return frame
 
     def _table(self) -> Table:
@@ -117,7 +157,9 @@ class Comparison(Report):
         notes = [STARS]
         if (verdict := self._verdicts().reset_index(drop=True)).ne("").any():
             columns.append(verdict)
-            notes.append(self._verdict_note())
+            notes += [self._verdict_note(), *self._basis_notes()]
+        if any(bases := self._bases()):
+            columns.append(pd.Series(bases, name="basis"))
         notes += [f"{label}. {result._method_note()}" for label, result in self._results.items()]
         notes.append(self._first._sample_note())
         return Table(TITLE, pd.concat(columns, axis=1), notes)
@@ -141,10 +183,11 @@ class Comparison(Report):
             parts = [
                 part.assign(test=label) for label, part in zip(self._results, parts, strict=True)
             ]
-        records = pd.concat(part.assign(verdict=self._verdicts().to_numpy()) for part in parts)
-        extra = [name for name in records if name not in (*shared, "verdict", "note")]
+        ours = {"verdict": self._verdicts().to_numpy(), "basis": self._bases()}
+        records = pd.concat(part.assign(**ours) for part in parts)
+        extra = [name for name in records if name not in (*shared, *ours, "note")]
         return (
-            records[[*shared, *extra, "verdict", "note"]]
+            records[[*shared, *extra, *ours, "note"]]
             .sort_index(kind="stable")
             .reset_index(drop=True)
         )
