@@ -83,7 +83,7 @@ def compare(
         raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")
     if diff is not None or isinstance(options.get("trend"), _LISTS):
         return _paper_table(data, calls, alpha, diff, clean, options)
-    expect(len(calls))
+    expect(len(calls) + 1)  # the last part is the second look
     runs = {label: _run(c, data, _keywords(c, options), alpha) for label, c in calls.items()}
     second = None
     if judges := with_a_say(runs):
@@ -153,7 +153,7 @@ def _paper_table(
         raise ValueError(f"diff counts differences, such as [0, 1], and cannot be {diff!r}.")
     trends, remarks = _trends(calls, options.pop("trend", None))
     runs, levels = {}, {}
-    expect(len(diffs) * sum(map(len, trends.values())))
+    expect(len(diffs) * sum(map(len, trends.values())) + 1)
     for count, (label, call) in itertools.product(sorted(map(int, diffs)), calls.items()):
         keywords = _keywords(call, options)
         if label not in levels:

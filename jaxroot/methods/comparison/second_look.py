@@ -9,6 +9,7 @@ import numpy as np
 from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.cleaning import Cleaning, cleaned
 from jaxroot.data.differences import differenced
+from jaxroot.engine.progress import in_one_bar
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.inference.options import Bootstrap
@@ -84,6 +85,7 @@ def with_a_say(runs: Mapping[Any, Run]) -> dict[Any, Run]:
     return {label: run for label, run in runs.items() if nulls[label] in (UNIT_ROOT, STATIONARITY)}
 
 
+@in_one_bar
 def look_again(runs: Mapping[Any, Run], batch: Batch, alpha: float, clean: bool) -> SecondLook:
     """Test the cleaned series, and around a line those that are not stationary around a level."""
     batch, cleaning = cleaned(batch, clean)
