@@ -145,5 +145,5 @@ SCHEMES: Mapping[str, Scheme] = {
         Resampling("autoregressive-wild", _autoregressive_wild),
     )
 }
-SPECIAL_SCHEMES = ("zero_start", "gaussian", "pooled-wild")
+SPECIAL_SCHEMES = ("zero_start", "gaussian", "pooled-wild", "panel-wild", "shared-date residual")
 """The names of the schemes that only some tests have."""

@@ -74,12 +74,17 @@ def delays(x: Array, most: int) -> list[Array]:
 
 
 def detrend_rows(x: Array, rows: Array, trend: str) -> Array:
-    """Residuals on ``trend`` over the dates that the mask ``rows`` marks, and zero elsewhere."""
-    x, ones = jnp.where(rows, x, 0), rows.astype(x.dtype)
+    """Residuals on ``trend`` over the dates that ``rows`` marks or weighs, and zero elsewhere."""
+    x, ones, weights = (
+        jnp.where(rows, x, 0),
+        rows.astype(bool).astype(x.dtype),
+        rows.astype(x.dtype),
+    )
     time = ones * jnp.arange(len(rows), dtype=x.dtype)
-    basis = [ones, time - ones * (time.sum() / ones.sum())]
+    basis = [ones, time - ones * (jnp.sum(weights * time) / weights.sum())]
     for term in basis[: trend_terms(trend)]:
-        x -= term * (jnp.sum(x * term, axis=-1, keepdims=True) / jnp.sum(term * term))
+        weighted = weights * term
+        x -= term * (jnp.sum(x * weighted, axis=-1, keepdims=True) / jnp.sum(term * weighted))
     return x
 
 
