@@ -95,7 +95,8 @@ def bootstrap_draws(
     span = range(spec.reps) if span is None else span
     per_fit = _RESAMPLES_PER_FIT if spec.stop_after is None else _FIRST_ROUND
     points = test.points(subjects.size)
-    steps, block = inner_layout(runner.devices[0], points, min(spec.reps, per_fit))
+    first_round = min(spec.reps, per_fit)
+    steps, block = inner_layout(runner.devices[0], points, first_round)
     per_item, count = steps * block, len(subjects.rows)
     items_per_row = -(-len(span) // per_item)
 
@@ -115,7 +116,7 @@ def bootstrap_draws(
         points=points * per_item,
         shared=subjects.shared,
         advance=lambda items: advance(items / items_per_row),
-        like=subjects.first_count,
+        like=subjects.first_count and subjects.first_count * -(-first_round // per_item),
     )
     return {k: v.reshape(count, -1, *v.shape[3:])[:, : len(span)] for k, v in draws.items()}
 
