@@ -52,8 +52,10 @@ JOBS = {
     "robust_unit_root-bootstrap": Audited(_resampled(jaxroot.robust_unit_root), "resample", 800),
     "robust_kpss": Audited(_on(jaxroot.robust_kpss, 8192), "_statistic"),
     "robust_kpss-bootstrap": Audited(_resampled(jaxroot.robust_kpss), "resample", 600),
-    "dfgls_sur": Audited(_on(panel.dfgls_sur, 20, 100), "_statistic"),
-    "dfgls_sur-bootstrap": Audited(_on(panel.dfgls_sur, 20, 100), "resample", 1500),
+    "dfgls_sur": Audited(_on(panel.dfgls_sur, 20, 100, inference="gaussian"), "_statistic"),
+    "dfgls_sur-bootstrap": Audited(
+        _on(panel.dfgls_sur, 20, 100, inference="gaussian"), "resample", 1500
+    ),
 }
 
 

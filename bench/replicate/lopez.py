@@ -164,7 +164,7 @@ def mixed_panels(reps: int) -> Table:
 def purchasing_power_parity(settings: Settings) -> Table:
     """Her application, on annual data from the Penn World Table in place of her own."""
     rates, rows = jaxroot.datasets.load("exchange_rates").loc[1973:], []
-    options = {"max_lags": 4, "inference": jaxroot.Bootstrap(settings.reps(REPS))}
+    options = {"max_lags": 4, "inference": jaxroot.Bootstrap(settings.reps(REPS), "gaussian")}
     for name, members in {"All": " ".join(rates), **GROUPS}.items():
         group = rates[members.split()]
         gls, ols = panel.dfgls_sur(group, **options), panel.adf_sur(group, **options)

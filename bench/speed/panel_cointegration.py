@@ -22,7 +22,8 @@ def races() -> Iterator[Race]:
         found = test.run()["test_stats"]
         return [found[name] for name in ("Gt", "Ga", "Pt", "Pa")]
 
-    ours = measure(lambda: jaxroot.panel.westerlund(y, x, bandwidth=2, inference="bootstrap"), 9)
+    draws = jaxroot.Bootstrap(_DRAWS, "shared-date residual")
+    ours = measure(lambda: jaxroot.panel.westerlund(y, x, bandwidth=2, inference=draws), 9)
     theirs = measure(peer, 1, (1 + _DRAWS) / (1 + _PEER_DRAWS))
     gap = largest_gap(ours.value.statistics["statistic"], theirs.value)
     yield Race("westerlund, 999 draws, 20 units x 50", "westerlund", ours, theirs, 1000, gap)

@@ -22,6 +22,8 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
         inference = own if type(own) is Bootstrap else Bootstrap()
     elif inference == "simulation":
         inference = Simulation()
+    elif inference == "gaussian":
+        inference = test.procedure.pvalues.parametric or inference
 
     if isinstance(inference, Bootstrap):
         resolve_scheme(test, inference)

@@ -37,8 +37,8 @@ class Bootstrap:
     scheme
         ``"iid"``, ``"sieve"``, ``"wild"``, ``"sieve-wild"``, ``"block"`` or
         ``"autoregressive-wild"``. Default: that of the test's paper, or else ``"sieve-wild"``,
-        which allows for both serial correlation and a changing variance. For a panel test
-        of unit roots, ``"pooled-wild"`` is closer to its level and has more power.
+        which allows for both serial correlation and a changing variance. That of a
+        panel test is ``"panel-wild"``, which also allows for dependent units.
     seed
         All series share the draws, so a p-value does not depend on the rest of the batch.
     stop_after

@@ -80,6 +80,8 @@ class PValues:
     """The source of asymptotic p-values."""
     gaussian: Callable[["Test"], Reference | None] = lambda test: None
     """What ``inference="gaussian"`` reads, if not the null calibrated at the length in hand."""
+    parametric: Bootstrap | None = None
+    """What it means instead, where the Gaussian model is fitted to the data."""
     auto: Bootstrap | Callable[["Test"], Reference | Bootstrap | None] | None = None
     """What ``inference="auto"`` means, if not the Gaussian null."""
     pivot: Callable[["Test"], Pivot] = lambda test: Pivot()

@@ -11,6 +11,7 @@ from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.processes.pooled_sieve import PooledWild
 
 
@@ -109,9 +110,9 @@ def check_scheme(test: Test, spec: Bootstrap, panel: Panel) -> None:
         raise PanelError(
             f"{name} cannot resample across gaps; pass another missing= option.", "gap"
         )
-    if not panel.balanced and not isinstance(scheme, UnitByUnit | PooledWild):
+    if not panel.balanced and not isinstance(scheme, UnitByUnit | PanelWild | PooledWild):
         raise PanelError(
             f"The {scheme.name} bootstrap moves dates about, so it needs a balanced panel; use "
-            f"one of the schemes {', '.join(map(repr, MULTIPLIER_SCHEMES))}.",
+            f"the default scheme, or one of {', '.join(map(repr, MULTIPLIER_SCHEMES))}.",
             "unbalanced",
         )

@@ -29,7 +29,10 @@ from jaxroot.pipeline.panel_checks import (
     check_values,
     no_statistic,
 )
-from jaxroot.pipeline.samples import Sample, check_calendar
+from jaxroot.pipeline.samples import Sample
+
+RESAMPLED = Bootstrap(499, stop_after=25)
+"""The default inference of the tests on a panel. It stops early only above a p-value of 0.05."""
 
 _VISIBLE_IN_FLOAT32 = 1e-2
 """The least change, beside its level, at which a series keeps enough digits."""
@@ -89,8 +92,6 @@ class WholePanel(Sample):
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
         drop_units = layout.pop("drop_units", False)
         panel = read_panel(*data, missing=missing, **layout)
-        if panel is not data[0]:
-            check_calendar(panel.units, missing)
         return cls(panel.whole(), panel, drop_units)
 
     def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
@@ -163,7 +164,6 @@ class PanelRelations(WholePanel):
         drop_units = layout.pop("drop_units", False)
         columns, regressors = read_relations(*data, **layout)
         panel = as_panel(columns, missing)
-        check_calendar(panel.units, missing)
         return cls(panel.whole(), panel, drop_units, tuple(regressors))
 
     def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:

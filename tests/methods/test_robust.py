@@ -132,7 +132,9 @@ def test_the_quick_kinds_of_study(method):
 def test_robust_hadri_bootstraps_the_units_with_shared_signs():
     y = walks(60, 1)[:, 0] * 0.2 + walks(60, 1, 1, order=0)[:, 0]
     alone = robust_kpss(y, inference=Bootstrap())
-    copies = jaxroot.panel.hadri(np.stack([y, 5 - 2 * y, y], axis=1), robust=True)
+    copies = jaxroot.panel.hadri(
+        np.stack([y, 5 - 2 * y, y], axis=1), robust=True, inference=Bootstrap()
+    )
     assert copies.pvalue == alone.pvalue  # three copies of a series are no more evidence than one
     np.testing.assert_allclose(copies.units["statistic"], alone.statistic)
     assert list(copies.lags) == [alone.lags] * 3

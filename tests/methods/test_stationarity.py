@@ -51,7 +51,11 @@ def test_the_joint_test_keeps_its_size_on_correlated_cauchy_noise():
             shocks = jax.random.cauchy(key, (length, 4))
             return shocks[:, 1:] + shocks[:, :1]
 
-    study = jaxroot.monte_carlo(jaxroot.nyblom_harvey, Mixed(), length=100, reps=4000)
+    tests = {
+        "gaussian": partial(jaxroot.nyblom_harvey, inference="gaussian"),
+        "resampled": partial(jaxroot.nyblom_harvey, inference=jaxroot.Bootstrap(19)),
+    }
+    study = jaxroot.monte_carlo(tests, Mixed(), length=100, reps=4000)
     assert_rate(study.to_frame()["rejection_rate"], 0.05, 4000, other_reps=49_999)
 
 

@@ -138,7 +138,7 @@ def fisher(
 def hadri_length(trend: str, bandwidth: Bandwidth, robust: bool) -> int:
     """The shortest usable units. Asking also checks the options."""
     check_choice("robust", robust, (False, True))
-    if robust and bandwidth != "long":
+    if robust and bandwidth not in ("short", "long"):
         raise ValueError("robust=True prewhitens, and uses no bandwidth; leave bandwidth= out.")
     return robust_kpss_length(trend) if robust else kpss_length(trend, bandwidth)
 
@@ -148,7 +148,7 @@ def kpss_terms(
     y: ArrayLike,
     *,
     trend: LevelOrLine = "c",
-    bandwidth: Bandwidth = "long",
+    bandwidth: Bandwidth = "short",
     robust: bool = False,
     length: Count | None = None,
 ) -> KpssTerms | PrewhitenedTerms:
@@ -173,7 +173,7 @@ def hadri_statistic(means: Terms, count: int) -> Any:
 
 @kernel
 def hadri(
-    y: ArrayLike, *, trend: LevelOrLine = "c", bandwidth: Bandwidth = "long", robust: bool = False
+    y: ArrayLike, *, trend: LevelOrLine = "c", bandwidth: Bandwidth = "short", robust: bool = False
 ) -> HadriStatistic:
     """Hadri's statistic of one balanced panel. See `jaxroot.panel.hadri`."""
     unit = functools.partial(kpss_terms, trend=trend, bandwidth=bandwidth, robust=robust)

@@ -8,12 +8,15 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.series import binary_magnitude, rounding_floor
+from jaxroot.kernels.blocks.sums import lag_products
 from jaxroot.kernels.blocks.tracing import check_size, kernel
 from jaxroot.kernels.panel.units import by_unit, detrend_rows
 
 CD_SHORTEST = 3
 
 _UNITS_AT_A_TIME = 256
+_MOST_LAGS = 30
+"""Beyond it, the product of two autocorrelations at a root of 0.9 is below 0.002."""
 
 
 class DependenceStatistic(NamedTuple):
@@ -22,6 +25,8 @@ class DependenceStatistic(NamedTuple):
     statistic: Array
     nobs: Array
     unit_statistics: Array
+    inflation: Array
+    """Its variance on independent units with this serial correlation and these local variances."""
 
 
 def _centre(values: Array, present: Array) -> Array:
@@ -30,6 +35,24 @@ def _centre(values: Array, present: Array) -> Array:
     values = detrend_rows(values / binary_magnitude(values), present, "c")
     floor = rounding_floor(jnp.sum(present, dtype=jnp.int32), values.dtype)
     return jnp.where(jnp.sum(values**2) > floor, values, jnp.nan)
+
+
+def _over_pairs(x: Array) -> Array:
+    """The sum of the inner products of all pairs of different rows."""
+    return jnp.sum(x.sum(axis=0) ** 2) - jnp.sum(x**2)
+
+
+def _inflation(x: Array, mask: Array) -> Array:
+    """Units look alike by chance if their variance lies on the same dates, or frequencies.
+
+    The second factor is Bartlett's sum of the products of two series' autocorrelations.
+    """
+    squares = x**2 / jnp.sum(x**2, axis=1, keepdims=True)
+    by_date = _over_pairs(squares * mask.sum(axis=1, keepdims=True)) / _over_pairs(mask)
+    count, size = x.shape
+    sums = jax.vmap(lambda unit: lag_products(unit[None], unit, min(size // 3, _MOST_LAGS))[0])(x)
+    by_lag = 1 + 2 * _over_pairs(sums[:, 1:] / sums[:, :1]) / (count * (count - 1))
+    return jnp.maximum(by_date * by_lag, 1)
 
 
 @kernel
@@ -60,4 +83,5 @@ def cd(y: ArrayLike) -> DependenceStatistic:
         with_the_others, (numbers, x, mask), batch_size=min(len(x), _UNITS_AT_A_TIME)
     ).T
     statistic = weighted.sum() / jnp.sqrt(2 * pairs.sum())
-    return DependenceStatistic(statistic, jnp.sum(present, dtype=jnp.int32), plain / pairs)
+    nobs = jnp.sum(present, dtype=jnp.int32)
+    return DependenceStatistic(statistic, nobs, plain / pairs, _inflation(x, mask))

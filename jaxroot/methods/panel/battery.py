@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.evidence import SCORES, Evidence, Reading, probability
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
-from jaxroot.inference.procedure import Options, Test
+from jaxroot.inference.procedure import Lengths, Options, Reference, Test
+from jaxroot.kernels.blocks.figures import figures
 from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import Trial
@@ -59,6 +62,34 @@ class RecombinedBattery(Recombined):
         every = means.combine(terms, test.width[0])
         chosen = every[test.options["kind"]]
         return {"statistic": chosen, "statistics": np.column_stack(list(every.values()))}
+
+
+class PublishedMoments(Reference):
+    """Each statistic as normal, with the mean and variance that its author tabulated."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        pivot, (count, variables) = test.pivot, test.width
+        assert isinstance(pivot, Battery)
+        table = figures("panel_published")[test.procedure.key][test.options["trend"]]
+        if variables - 1 > len(table):
+            raise ValueError(
+                f"The published moments of {test.procedure.name} end at {len(table)} regressors, "
+                f"and there are {variables - 1}; use the default inference."
+            )
+        mean, variance = np.array(table[variables - 2])
+        growth = np.where(np.array(pivot.kinds) == "pt", np.sqrt(count), 1)  # the rest are means
+        mean, deviation = growth * mean, growth * np.sqrt(variance / count)
+        signs = np.array([-1 if kind == _RIGHT_SIDED else 1 for kind in pivot.kinds])
+        scores, own = signs * (outputs["statistics"] - mean) / deviation, pivot.chosen
+        reading = Reading(
+            probability(scores[:, own]),
+            scores[:, own],
+            signs[own] * mean[own] + deviation[own] * SCORES[None],
+            constants=np.concatenate([mean, deviation]),
+            pvalues=probability(scores),
+        )
+        source = "asymptotic, normal with the published moments"
+        return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -19,16 +19,18 @@ from jaxroot.kernels.panel.residual import PEDRONI_KINDS, PedroniKind
 from jaxroot.methods.panel.battery import (
     Battery,
     PanelCointegrationResult,
+    PublishedMoments,
     RecombinedBattery,
     side_of,
 )
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import Means, PanelDeclaration, PanelRelations, Units
+from jaxroot.pipeline.panels import RESAMPLED, Means, PanelDeclaration, PanelRelations, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_relations import EveryVariable, WithoutCorrection
+from jaxroot.processes.panel_wild import RelationsWild
 from jaxroot.processes.pooled_sieve import PooledWild
-from jaxroot.processes.resampling import SCHEMES
+from jaxroot.processes.resampling import SCHEMES, Scheme
 from jaxroot.report import papers
 
 _NO_COINTEGRATION = Hypothesis(
@@ -37,6 +39,11 @@ _NO_COINTEGRATION = Hypothesis(
     1,
     "A rejection does not show that every unit is cointegrated.",
     ("cointegration not found", "cointegration found"),
+)
+_SCHEMES: tuple[Scheme, ...] = (
+    RelationsWild(),
+    WithoutCorrection(),
+    *map(EveryVariable, (*SCHEMES.values(), PooledWild())),
 )
 _CD_CRITICAL, _UNEQUAL_SCALES = 2.576, 0.3
 
@@ -57,7 +64,7 @@ def _dependence(trial: Trial, outputs: Outputs) -> str:
     mean = (total @ total - count) / (count * (count - 1))
     note = (
         f"The units are dependent (mean correlation of the changes in y {mean:.2f}), so these "
-        "p-values may be far too small; use inference='bootstrap'."
+        "p-values may be far too small; use the default inference."
     )
     return note if abs(mean) * (size * count * (count - 1) / 2) ** 0.5 > _CD_CRITICAL else ""
 
@@ -85,11 +92,13 @@ def _declare(
         null=_NO_COINTEGRATION,
         side=side_of,
         min_length=min_length,
-        scheme=WithoutCorrection(),
+        scheme=RelationsWild(),
         pvalues=PValues(
-            auto=lambda test: RecombinedBattery(),
+            limit=lambda test: PublishedMoments(),
+            gaussian=lambda test: RecombinedBattery(),
+            auto=RESAMPLED,
             pivot=partial(Battery, kinds),
-            schemes=[EveryVariable(scheme) for scheme in (*SCHEMES.values(), PooledWild())],
+            schemes=_SCHEMES,
         ),
         sample=PanelRelations,
         units=Units(means=means, instead=""),
@@ -137,9 +146,9 @@ def pedroni(
     """Pedroni's (1999, 2004) tests. Null: no unit is cointegrated.
 
     Each unit's y is regressed on its own regressors, and the residuals are tested for a unit root.
-    The panel must be balanced. The default p-value is simulated for its size and lag rule, but
-    takes the units to be independent; ``inference="bootstrap"`` does not. The result's
-    ``statistics`` has all seven, and ``z`` is the chosen one standardized.
+    The panel must be balanced. The default p-value is from a bootstrap that allows for dependent
+    units and drifts. The result's ``statistics`` has all seven, and ``z`` is the chosen one
+    standardized: with ``inference="asymptotic"``, by the published moments.
 
     Parameters
     ----------
@@ -172,9 +181,9 @@ def westerlund(
     """Westerlund's (2007) tests. Null: no unit is cointegrated. Small values reject.
 
     They ask whether y moves to correct its distance from the regressors, which must not correct it
-    themselves. The panel must be balanced. The default p-value is simulated for its size, but takes
-    the units to be independent and of one scale; ``inference="bootstrap"`` does not. The result's
-    ``statistics`` has all four, and ``z`` is the chosen one standardized.
+    themselves. The panel must be balanced. The default p-value is from a bootstrap that allows for
+    dependent units and drifts. The result's ``statistics`` has all four, and ``z`` is the chosen
+    one standardized: with ``inference="asymptotic"``, by the published moments.
 
     Parameters
     ----------

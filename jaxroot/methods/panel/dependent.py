@@ -5,45 +5,80 @@ from typing import Literal, Unpack
 import numpy as np
 
 from jaxroot.data.columns import Data
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.evidence import Evidence, Reading
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Hypothesis, PValues
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import Outputs, Pivot
+from jaxroot.inference.procedure import Hypothesis, Lengths, PValues, Reference, Test
 from jaxroot.kernels.panel import averaged, dependence
 from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
 from jaxroot.methods.panel.independent import BY_DATE, SOME_STATIONARY
 from jaxroot.methods.panel.nulls import CommonMean
 from jaxroot.methods.panel.result import PanelResult
-from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
+from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import PanelDeclaration, Units
+from jaxroot.pipeline.panel_checks import PanelError
+from jaxroot.pipeline.panels import RESAMPLED, PanelDeclaration, Units, WholePanel
 from jaxroot.pipeline.path import answer
+from jaxroot.pipeline.samples import Sample
 from jaxroot.processes.panel_resampling import UnitByUnit
+from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.processes.resampling import SCHEMES
 from jaxroot.report import papers
 
-UNEVEN_MEANS = (
-    "In an unbalanced panel the means of CIPS jump as units enter or leave, so it rejects too "
-    "seldom if their levels differ much."
+_COMPARING = PanelWild(compares=True)
+"""A drift in the cross-section mean puts a trend into every regression of CIPS."""
+_PERSISTENT = 0.9
+"""A root above which data look like levels, and not like differences."""
+_ONLY_DIFFERENCES = (
+    "These data are persistent (a quarter of the units have a root of {:.2f} or more), so even "
+    "independent units would look correlated; test their differences, such as data.diff(), or "
+    "their residuals."
 )
 
-_PERSISTENT = 0.7
-"""A first autocorrelation above which data look like levels, and not like differences."""
+
+def _persistence(sample: Sample) -> str:
+    """What is wrong with these data, if they look like levels."""
+    values = sample.batch.columns.read(slice(None))[0].T
+    with np.errstate(invalid="ignore", divide="ignore"):
+        x = values / np.nanmax(np.abs(values), axis=1, keepdims=True)
+        x -= np.nanmean(x, axis=1, keepdims=True)
+        first = np.nansum(x[:, 1:] * x[:, :-1], axis=1) / np.nansum(x * x, axis=1)
+    root = np.quantile(first + (1 + 4 * first) / np.sum(~np.isnan(x), axis=1), 0.75)
+    return _ONLY_DIFFERENCES.format(min(root, 1)) if root > _PERSISTENT else ""
 
 
-def _uneven_means(trial: Trial, outputs: Outputs) -> str:
-    return "" if trial.sample.pattern is None else UNEVEN_MEANS
+class _WithInflation(Pivot):
+    fields = ("statistic", "inflation")
 
 
-def _persistence(trial: Trial, outputs: Outputs) -> str:
-    values = trial.sample.batch.columns.read(slice(None))[0].T
-    x = values / np.nanmax(np.abs(values), axis=1, keepdims=True)
-    x -= np.nanmean(x, axis=1, keepdims=True)
-    first = np.median(np.nansum(x[:, 1:] * x[:, :-1], axis=1) / np.nansum(x * x, axis=1))
-    note = (
-        f"These data are persistent (median autocorrelation {first:.2f}), so even independent "
-        "units will look correlated; test their differences instead."
-    )
-    return note if first > _PERSISTENT else ""
+class Widened(Reference):
+    """The normal law, at the variance that CD has on independent units like these."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        spread = np.sqrt(outputs["inflation"])
+        plain = Normal().read(outputs["statistic"] / spread, test.side)
+        curves, source = (
+            spread[:, None] * plain.curves[-1],
+            "normal, at the variance of these units",
+        )
+        reading = Reading(plain.pvalue, plain.score, curves, np.arange(len(spread)))
+        return Evidence.gather([(slice(None), reading)], len(spread), test.side, source)
+
+
+class _Stationary(WholePanel):
+    """A panel for whose correlations there is a yardstick: one that neither wanders nor trends."""
+
+    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+        runner = super().checked(test, method, runner)
+        if isinstance(method, Widened) and (trouble := _persistence(self)):
+            raise PanelError(
+                f"{test.procedure.name} has no valid p-value. {trouble} Other programs print "
+                "that of inference='asymptotic' all the same.",
+                "persistent",
+            )
+        return runner
 
 
 CIPS = PanelDeclaration(
@@ -53,10 +88,12 @@ CIPS = PanelDeclaration(
     null=SOME_STATIONARY,
     invariant=AFFINE,
     min_length=from_options(cadf_length),
-    pvalues=PValues(auto=lambda test: CommonMean(), schemes=BY_DATE),
+    scheme=_COMPARING,
+    pvalues=PValues(
+        gaussian=lambda test: CommonMean(), auto=RESAMPLED, schemes=[*BY_DATE, _COMPARING]
+    ),
     units=Units(balanced=False, fewest=2),
     result=PanelResult,
-    notes=[_uneven_means],
 )
 CD = PanelDeclaration(
     dependence.cd,
@@ -68,12 +105,15 @@ CD = PanelDeclaration(
     min_length=dependence.CD_SHORTEST,
     pvalues=PValues(
         limit=lambda test: Normal(),
-        auto=lambda test: Normal(),
+        gaussian=lambda test: Normal(),
+        auto=lambda test: Widened(),
+        pivot=lambda test: _WithInflation(),
         schemes=[UnitByUnit(name, together=False) for name in SCHEMES],
     ),
     units=Units(balanced=False, gaps=True, name="correlation", fewest=2),
     result=PanelResult,
-    notes=[_persistence],
+    sample=_Stationary,
+    notes=[lambda trial, outputs: _persistence(trial.sample)],
 )
 
 
@@ -91,7 +131,7 @@ def cips(
 
     The statistic is the mean t ratio of ADF regressions that also hold cross-section means, which
     stand in for one common factor. It is that of plm, except that ``lags=0`` is honoured. The panel
-    may be unbalanced. The default p-value is simulated for its size and pattern of missing values.
+    may be unbalanced. The default p-value is from a bootstrap that keeps its pattern and drifts.
 
     Parameters
     ----------
@@ -114,9 +154,9 @@ def cd(data: Data, **shared: Unpack[PanelShared]) -> PanelResult:
     """Pesaran's CD test. Null: the units are independent. Large absolute values reject.
 
     The statistic adds up the correlations of all pairs of units over their shared dates, as in plm.
-    It takes the data as they are, so pass differences or residuals, and not integrated levels.
-    Values may be missing anywhere. The default p-value is from the normal limit. The bootstrap
-    draws each unit on its own, as the null requires, and so allows for serial correlation.
+    It takes the data as they are, so pass differences or residuals: the default refuses levels that
+    wander or trend. Values may be missing anywhere. The default p-value allows for serial
+    correlation and changing variances, and ``inference="asymptotic"`` gives that of plm.
 
     Parameters
     ----------

@@ -7,19 +7,24 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
+from jaxroot.engine.keys import Stream, root_key
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
+from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
 from jaxroot.inference.calibration import Calibrated
-from jaxroot.inference.evidence import Evidence, read_curve, summarise
+from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import Lengths, Procedure, PValues, Test
+from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
+from jaxroot.inference.procedure import Lengths, PValues, Test
 from jaxroot.inference.simulation import Draws
 from jaxroot.kernels.blocks.lags import length_for_lags
 from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.panel.factors import bridge_adf, common_trends, pooled_statistic
 from jaxroot.methods.dickey_fuller import ADF, adf
-from jaxroot.pipeline.declaration import Declaration
+from jaxroot.pipeline.declaration import Declaration, Trial
+from jaxroot.pipeline.path import observed_series
+from jaxroot.processes.panel_wild import PanelWild
 
 BRIDGE_ADF = Declaration[Any](
     bridge_adf,
@@ -27,8 +32,19 @@ BRIDGE_ADF = Declaration[Any](
     min_length=lambda options: length_for_lags(options["lags"], base_length("n")),
     pvalues=PValues(tables=[{}]),
 )
-_COMMON_TRENDS = Procedure(common_trends, name="Common trends")
-_TREND_DRAWS, _SEED = 10_000, 0
+_TREND_DRAWS, _TREND_RESAMPLES, _SEED = 10_000, 399, 0
+
+
+class _ByCount(Pivot):
+    fields = ("by_count",)
+
+
+_COMMON_TRENDS = Declaration[Any](
+    common_trends,
+    name="Common trends",
+    scheme=PanelWild(compares=True),
+    pvalues=PValues(pivot=lambda test: _ByCount()),
+)
 
 
 def unit_log_pvalues(test: Test, outputs: Outputs, runner: Runner) -> Floats:
@@ -66,8 +82,21 @@ def _by_count(test: Test, components: Any, shared: Any) -> Any:
     return test.apply(components)["by_count"]
 
 
-def _count_trends(factors: Floats, trend: str, count: int, runner: Runner) -> tuple[Floats, Floats]:
-    """MQ_c and its p-value for 1, 2, ... trends among the factors of ``count`` units."""
+def _resampled(test: Test, item: Floats, seed: int, runner: Runner) -> Outputs:
+    size, root = item.shape[1], root_key(seed, Stream.BOOTSTRAP)
+    loaded = item, np.array([size])
+    subjects = Subjects(Job(observed_series), lambda rows: loaded, root, size, np.arange(1))
+    spec = Bootstrap(_TREND_RESAMPLES)
+    return rows(bootstrap_draws(test, spec, subjects, runner, lambda count: None), 0)
+
+
+def _count_trends(
+    factors: Floats, trend: str, count: int, seed: int | None, runner: Runner
+) -> tuple[Floats, Floats]:
+    """MQ_c and its p-value for 1, 2, ... trends among the factors of ``count`` units.
+
+    With a seed the factors are resampled, and otherwise their null is that of Gaussian walks.
+    """
     n, width = factors.shape
     terms = np.vander(np.linspace(-1, 1, n), len(trend))
     left, sizes, _ = np.linalg.svd(factors - terms @ np.linalg.lstsq(terms, factors)[0], False)
@@ -75,27 +104,32 @@ def _count_trends(factors: Floats, trend: str, count: int, runner: Runner) -> tu
     test = Test(_COMMON_TRENDS, (("trend", trend), ("bandwidth", bandwidth)), (width,))
     item = (left * sizes)[None]
     (found,) = runner.map(Job(_by_count, (test,)), 1, lambda start, stop: item, points=item.size)
-    ((_, draws),) = Draws(test, _SEED, ("by_count",)).remembered({n: range(_TREND_DRAWS)}, runner)
-    nulls = (summarise(test, {"statistic": drawn}) for drawn in draws["by_count"].T)
-    read = (
-        read_curve(test, {"statistic": x}, null)
-        for x, null in zip(found[:, None], nulls, strict=True)
-    )
-    return found, np.concatenate([reading.pvalue for reading in read])
+    if seed is None:
+        ((_, draws),) = Draws(test, _SEED).remembered({n: range(_TREND_DRAWS)}, runner)
+    else:
+        draws = _resampled(test, item, seed, runner)
+    return found, (1 + np.sum(draws["by_count"] <= found, axis=0)) / (1 + len(draws["by_count"]))
 
 
-def factor_tests(factors: Floats, test: Test, runner: Runner) -> pd.DataFrame:
-    """For each number of stochastic trends among the factors, from the most down, its test."""
-    options, width = test.options, factors.shape[1]
+def factor_tests(factors: Floats, trial: Trial) -> pd.DataFrame:
+    """For each number of stochastic trends among the factors, from the most down, its test.
+
+    They take the shocks to be Gaussian if the pooled test does.
+    """
+    test, method, runner = trial.test, trial.method, trial.runner.careful()
+    options, width, seed = test.options, factors.shape[1], None
+    if isinstance(method, Bootstrap) and method.scheme != "gaussian":
+        seed = method.seed
     statistics: Floats = np.empty(0)
     name, pvalues = "MQ_c", statistics
     if width == 1:
         limit = options["max_lags"]
         limit = limit and min(limit, ADF.bind(trend=options["trend"]).most_lags(len(factors)))
         own = {"trend": options["trend"], "lags": options["lags"], "max_lags": limit}
+        own["inference"] = "gaussian" if seed is None else "auto"
         result = adf(factors[:, 0], **own, dtype=runner.dtype, progress=runner.progress)
         name, statistics, pvalues = "ADF", np.array([result.statistic]), np.array([result.pvalue])
     elif width:
-        statistics, pvalues = _count_trends(factors, options["trend"], test.width[0], runner)
+        statistics, pvalues = _count_trends(factors, options["trend"], test.width[0], seed, runner)
     columns = {"test": name, "statistic": statistics, "pvalue": pvalues}
     return pd.DataFrame(columns, pd.RangeIndex(1, width + 1, name="trends")).iloc[::-1]

@@ -39,7 +39,7 @@ class PanicResult(PanelResult):
         columns = panel.units.columns
         dates = pd.RangeIndex(columns.size) if columns.dates is None else columns.dates
         factors = outputs["factors"][0, :, : outputs["n_factors"][0]]
-        return dates[panel.span][1:], factor_tests(factors, trial.test, trial.runner.careful())
+        return dates[panel.span][1:], factor_tests(factors, trial)
 
     n_factors = output("n_factors", "The number of common factors.")
     explained = output("explained", "The factors' share of the variance of the differences.")

@@ -25,9 +25,10 @@ from jaxroot.methods.panel.factor_result import PanicResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import PanelDeclaration, Units, WholePanel
+from jaxroot.pipeline.panels import RESAMPLED, PanelDeclaration, Units, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import GaussianFactors
+from jaxroot.processes.panel_wild import OwnPartsWild
 from jaxroot.processes.pooled_sieve import PooledWild
 from jaxroot.report import papers
 
@@ -80,12 +81,13 @@ PANIC = PanelDeclaration(
     side="right",
     invariant=AFFINE,
     min_length=from_options(panic_length),
-    scheme=GaussianFactors(),
+    scheme=OwnPartsWild(),
     pvalues=PValues(
         limit=lambda test: PooledNormal(),
-        auto=Bootstrap(),
+        parametric=Bootstrap(scheme="gaussian"),
+        auto=RESAMPLED,
         pivot=PooledUnits,
-        schemes=[GaussianFactors(), PooledWild()],
+        schemes=[GaussianFactors(), OwnPartsWild(), PooledWild()],
         borrowed=[BRIDGE_ADF],
     ),
     shape=Shape(ndim=2, workload=lambda test, size: 2),
@@ -114,7 +116,7 @@ def panic(
     Principal components of the differences split a balanced panel into common factors and the
     units' own parts, which are tested apart. The data are stationary only if both are, so read the
     result's ``verdict``, and not its ``pvalue`` alone. That is of the pooled statistic P_e, and by
-    default comes from Gaussian panels with these loadings. ``factor_tests`` and ``n_trends``
+    default comes from a bootstrap with these factors. ``factor_tests`` and ``n_trends``
     concern the factors, and ``units`` has each unit's own test.
 
     Parameters

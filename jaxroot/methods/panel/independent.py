@@ -1,4 +1,4 @@
-"""The panel tests that assume independent units: LLC, IPS, Fisher, Hadri and Breitung."""
+"""The panel tests that add up their units: LLC, IPS, Fisher, Hadri and Breitung."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,7 +9,6 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
-from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import (
     Hypothesis,
     Options,
@@ -30,9 +29,10 @@ from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
+from jaxroot.pipeline.panels import RESAMPLED, Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
+from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.processes.pooled_sieve import PooledWild
 from jaxroot.processes.resampling import Scheme
 from jaxroot.processes.robust import BoundedWild
@@ -50,10 +50,11 @@ ALL_STATIONARY = Hypothesis(
     "stationarity",
     "some units have a unit root",
     0,
-    "Strong serial correlation also makes this test reject.",
+    "Stationary units with a root near 1 also make this test reject.",
 )
 BY_DATE: tuple[Scheme, ...] = (
     *(UnitByUnit(name, together=True) for name in MULTIPLIER_SCHEMES),
+    PanelWild(),
     PooledWild(),
 )
 """The schemes of tests that take unbalanced panels."""
@@ -87,10 +88,15 @@ def _own_units(
 
 
 _UNIT_ADF = Procedure(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
-_RECOMBINED = PValues(
-    limit=lambda test: Normal(), auto=lambda test: Recombined(), schemes=[PooledWild()]
+_PVALUES = PValues(
+    limit=lambda test: Normal(),
+    gaussian=lambda test: Recombined(),
+    auto=RESAMPLED,
+    schemes=[PanelWild(), PooledWild()],
 )
-_declare = partial(PanelDeclaration, invariant=AFFINE, pvalues=_RECOMBINED, result=PanelResult)
+_declare = partial(
+    PanelDeclaration, invariant=AFFINE, scheme=PanelWild(), pvalues=_PVALUES, result=PanelResult
+)
 _pooled = partial(_declare, null=COMMON_ROOT, min_length=from_options(pooled.pooled_length))
 
 LLC = _pooled(
@@ -111,7 +117,7 @@ IPS = _declare(
     reference=papers.IM_PESARAN_SHIN,
     null=SOME_STATIONARY,
     min_length=_adf_length,
-    pvalues=replace(_RECOMBINED, schemes=BY_DATE),
+    pvalues=replace(_PVALUES, schemes=BY_DATE),
     units=_adf_units(studentized_sum),
 )
 FISHER = _declare(
@@ -121,7 +127,7 @@ FISHER = _declare(
     null=SOME_STATIONARY,
     side=_fisher_side,
     min_length=lambda options: _adf_length(options, ("n", "c", "ct")),
-    pvalues=replace(_RECOMBINED, limit=_fisher_limit, schemes=BY_DATE),
+    pvalues=replace(_PVALUES, limit=_fisher_limit, schemes=BY_DATE),
     units=_adf_units(averaged.fisher_statistic),
 )
 HADRI = _declare(
@@ -131,10 +137,7 @@ HADRI = _declare(
     null=ALL_STATIONARY,
     side="right",
     min_length=lambda options: averaged.hadri_length(**options),
-    scheme=lambda options: BoundedWild() if options["robust"] else "sieve-wild",
-    pvalues=replace(
-        _RECOMBINED, auto=lambda test: Bootstrap() if test.options["robust"] else Recombined()
-    ),
+    scheme=lambda options: BoundedWild() if options["robust"] else PanelWild(),
     units=_own_units(averaged.kpss_terms, averaged.hadri_statistic, "Hadri", "stationarity"),
     notes=[lambda trial, outputs: _PREWHITENED if trial.test.options["robust"] else None],
 )
@@ -153,8 +156,7 @@ def llc(
     """The Levin-Lin-Chu (2002) test. Null: every unit has a unit root. Small values reject.
 
     The statistic is the adjusted t ratio of one root in the pooled ADF regressions of a balanced
-    panel. The default p-value allows for the panel's size and the lag search, but takes the units
-    to be independent; ``inference="bootstrap"`` does not.
+    panel. The default p-value is from a bootstrap that allows for dependent units.
 
     Parameters
     ----------
@@ -183,9 +185,8 @@ def ips(
     """The Im-Pesaran-Shin (2003) test. Null: every unit has a unit root. Small values reject.
 
     The statistic is W-tbar, the standardized mean of the units' ADF t ratios, as in gretl and in
-    plm with ``dfcor=TRUE``. The panel may be unbalanced. The default p-value allows for the
-    panel's size and the lag search, but takes the units to be independent;
-    ``inference="bootstrap"`` does not.
+    plm with ``dfcor=TRUE``. The panel may be unbalanced. The default p-value is from a
+    bootstrap that allows for dependent units.
 
     Parameters
     ----------
@@ -219,8 +220,7 @@ def fisher(
     """A Fisher-type test. Null: every unit has a unit root.
 
     The statistic combines MacKinnon's (1994) p-values of the units' ADF tests. The panel may be
-    unbalanced. The default p-value allows for the panel's size and the lag search, but takes the
-    units to be independent; ``inference="bootstrap"`` does not.
+    unbalanced. The default p-value is from a bootstrap that allows for dependent units.
 
     Parameters
     ----------
@@ -240,16 +240,15 @@ def hadri(
     data: Data,
     *,
     trend: LevelOrLine = "c",
-    bandwidth: Bandwidth = "long",
+    bandwidth: Bandwidth = "short",
     robust: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """Hadri's (2000) test. Null: every unit is stationary. Large values reject.
 
     The statistic is the standardized mean of the units' KPSS statistics in a balanced panel.
-    ``bandwidth=0`` gives that of plm, which nearly always rejects if the units are serially
-    correlated. The default p-value takes the units to be independent; ``inference="bootstrap"``
-    does not, and also allows for the serial correlation that the bandwidth leaves.
+    ``bandwidth=0`` gives that of plm. The default p-value is from a bootstrap that allows for
+    dependent units, and for roots up to 0.8 (0.9 at 100 dates, and 0.95 at 400).
 
     Parameters
     ----------
@@ -258,7 +257,7 @@ def hadri(
     {bandwidth}
     robust
         Use the statistic and the bootstrap of `jaxroot.robust_kpss` for each unit, with no
-        bandwidth. This keeps the size where the units are persistent or depend on each other.
+        bandwidth. Each unit then has an autoregression of its own.
     {panel_shared}
     """
     return answer(HADRI, locals())
@@ -277,7 +276,7 @@ def breitung(
 
     The statistic is a pooled t ratio on a balanced panel, whose units are transformed so that it
     needs no correction for bias. A rule chooses the lags in each unit's ADF regression. The default
-    p-value takes the units to be independent; ``inference="bootstrap"`` does not.
+    p-value is from a bootstrap that allows for dependent units.
 
     Parameters
     ----------

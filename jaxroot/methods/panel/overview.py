@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -10,14 +11,15 @@ from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel
 from jaxroot.engine.together import from_both_ends
+from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.method import resolve_method
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.procedure import Procedure
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.methods.dickey_fuller import ADF
-from jaxroot.methods.panel.dependent import CIPS, UNEVEN_MEANS, cd, cips
-from jaxroot.methods.panel.independent import FISHER, IPS, breitung, fisher, hadri, ips, llc
+from jaxroot.methods.panel.dependent import CIPS, cd, cips
+from jaxroot.methods.panel.independent import FISHER, HADRI, IPS, breitung, fisher, hadri, ips, llc
 from jaxroot.methods.panel.result import PanelResult, PanelSummary, Row, describe_panel
 from jaxroot.methods.panel.sur import dfgls_sur
 from jaxroot.pipeline.declaration import take_apart
@@ -27,13 +29,17 @@ from jaxroot.pipeline.panels import WholePanel
 from jaxroot.pipeline.path import read_sample
 from jaxroot.report.wording import describe_options
 
-_FOR_INDEPENDENT_UNITS = (llc, ips, fisher, breitung, hadri)
+_TESTS = (llc, ips, fisher, breitung, hadri, cips, dfgls_sur)
+_UNEQUAL_VARIANCES = 1.5
+"""The ratio between the halves of the sample at which Gaussian p-values start to mislead."""
 _WIDEST_SYSTEM = 50
 """Beyond this many units the bootstrap of a SUR test takes minutes."""
 
 
-def _row(function: Callable[..., Any], work: Callable[[], PanelResult], doubt: str) -> Row:
-    """A test's row. ``doubt`` is the reason, if any, not to trust its p-value."""
+def _row(
+    function: Callable[..., Any], work: Callable[[], PanelResult], doubts: Callable[[], str] = str
+) -> Row:
+    """A test's row. ``doubts`` gives the reason, if any, not to trust its p-value."""
     procedure = take_apart(function).procedure
     labels = (procedure.key, procedure.name, procedure.bind().hypothesis.null)
     try:
@@ -42,6 +48,7 @@ def _row(function: Callable[..., Any], work: Callable[[], PanelResult], doubt: s
         return Row(*labels, None, error.status, False, str(error))
     except ValueError as error:  # the options are sound, but this test lacks one of them
         return Row(*labels, None, "not applicable", False, f"{procedure.name}: {error}")
+    doubt = doubts()
     note = " ".join(filter(None, [doubt, *result._notes()]))
     return Row(*labels, result, "ok", not doubt, note)
 
@@ -68,22 +75,46 @@ def _system(panel: Panel, **options: Any) -> PanelResult:
     return dfgls_sur(panel, **options)
 
 
-def _advice(dependence: Row, resampled: bool) -> tuple[bool, str]:
-    """Whether the units may be taken as independent, and what follows."""
-    if dependence.result is None:
-        found = "The dependence between the units could not be checked."
-    else:
-        correlation = dependence.result.units["correlation"].mean()
-        measured = f"CD test of their differences; mean correlation {correlation:.2f}"
-        if dependence.result.pvalue > 0.05:
-            return True, f"The units show no dependence ({measured})."
-        found = f"The units are dependent ({measured})."
-    if resampled:
-        return False, f"{found} The bootstrap allows for that in every row."
-    return False, (
-        f"{found} CIPS allows for one common factor and DF-GLS-SUR for any correlation; the other "
-        "tests then reject too often, unless inference is by the bootstrap."
-    )
+def _dependence(row: Row) -> tuple[bool, str]:
+    """Whether the units may be taken as independent, and a sentence on it."""
+    if row.result is None:
+        return False, "The dependence between the units could not be checked."
+    correlation = row.result.units["correlation"].mean()
+    measured = f"CD test of their differences; mean correlation {correlation:.2f}"
+    if row.result.pvalue > 0.05:
+        return True, f"The units show no dependence ({measured})."
+    return False, f"The units are dependent ({measured})."
+
+
+def _is_steady(panel: Panel) -> bool:
+    """Whether the units' changes have about one variance in both halves of the sample."""
+    with np.errstate(all="ignore"):
+        steps = np.ma.masked_invalid(np.diff(panel.values))
+        steps /= np.abs(steps).max(axis=1, keepdims=True)
+        early, late = (half.var(axis=1) for half in np.array_split(steps, 2, axis=1))
+        return not abs(np.ma.log(early / late).mean()) > np.log(_UNEQUAL_VARIANCES)
+
+
+def _doubt(
+    procedure: Procedure, panel: Panel, independent: bool, inference: Inference, **options: Any
+) -> str:
+    """The reason, if any, not to trust this kind of p-value on this panel."""
+    test = replace(procedure.bind(**options), width=(len(panel.names),))
+    method = resolve_method(test, inference)
+    resampled = isinstance(method, Bootstrap)
+    if isinstance(method, Bootstrap) and resolve_scheme(test, method).name.endswith("wild"):
+        return ""
+    if not (independent or resampled or procedure is CIPS):
+        return "It assumes that the units are independent."
+    if not _is_steady(panel):
+        return "It assumes a constant variance."
+    if procedure is HADRI and not resampled:
+        return "It takes the units for white noise."
+    if procedure is CIPS and not panel.balanced:
+        return "It ignores how the cross-section means jump as units enter or leave."
+    if inference == "asymptotic" and isinstance(test.options["lags"], str):
+        return "Its limit law ignores the lag search, and can be far off."
+    return ""
 
 
 def _reasons(rows: list[Row]) -> list[str]:
@@ -135,7 +166,6 @@ def summary(
     given = {name: option for name, option in chosen.items() if option is not None}
     probe = ADF.bind(**given)  # a bad option is the caller's error, and not a row
     _, method = probe.min_length, resolve_method(IPS.bind(), inference)
-    resampled = isinstance(method, Bootstrap)
     sample, runner = read_sample(WholePanel, data, **shared)
     assert isinstance(sample, WholePanel)
     engine: dict[str, Any] = {"dtype": runner.dtype, "progress": runner.progress}
@@ -144,34 +174,34 @@ def summary(
         shortest = max(_shortest(procedure, given) for procedure in (IPS, FISHER, CIPS))
         panel = panel.without_unusable(shortest, balanced=False, gaps=False)
 
-    def row(function: Callable[..., Any], doubt: str, run: Any = None) -> Callable[[], Row]:
+    rows = [_row(cd, lambda: cd(_differences(panel), **engine))]
+    independent, found = _dependence(rows[0])
+
+    def row(function: Callable[..., Any]) -> Row:
         procedure = take_apart(function).procedure
-        own = procedure.own(given)
-        own["inference"] = (
-            "auto" if inference == "asymptotic" and not procedure.pvalues.limit else inference
-        )
-        return lambda: _row(function, lambda: (run or function)(panel, **own, **engine), doubt)
+        own, run = procedure.own(given), _system if function is dfgls_sur else function
+        lacking = inference == "asymptotic" and not procedure.pvalues.limit
+        own["inference"] = "auto" if lacking else inference
+        doubts = partial(_doubt, procedure, panel, independent, **own)
+        return _row(function, partial(run, panel, **own, **engine), doubts)
 
-    rows = [_row(cd, lambda: cd(_differences(panel), **engine), "")]
-    independent, advice = _advice(rows[0], resampled)
-    doubt = "" if independent or resampled else "It assumes that the units are independent."
-    tasks = []
-    for function in _FOR_INDEPENDENT_UNITS:
-        searched = function is hadri or lags is None or isinstance(lags, str)
-        rough = "Its limit law ignores the lag search or the bandwidth, and can be far off."
-        tasks.append(row(function, doubt or rough * (searched and inference == "asymptotic")))
-    tasks.append(row(cips, "" if panel.balanced else "The panel is unbalanced."))
-    tasks.append(row(dfgls_sur, "" if inference in ("auto", "asymptotic") else doubt, _system))
-    rows += from_both_ends(tasks)
+    rows += from_both_ends([partial(row, function) for function in _TESTS])
 
-    sources = {"auto": "calibrated for this panel; DF-GLS-SUR by its bootstrap"}
-    sources["asymptotic"] = "asymptotic where there is a limit law, which can reject far too often"
-    source = sources.get(str(inference), "bootstrap" if resampled else "simulation")
+    sources = {
+        "gaussian": "for Gaussian shocks of one variance",
+        "asymptotic": "asymptotic where there is a limit law, which can reject far too often",
+    }
+    source = sources.get(str(inference), "simulation")
+    if isinstance(method, Bootstrap):
+        source = describe_bootstrap(IPS.bind(), method)
+    if any(row.result and not row.trusted for row in rows):
+        found += " Leave out inference= for p-values that can be trusted in every row."
+    elif not independent and isinstance(method, Bootstrap):
+        found += " The p-values allow for that."
     own_rules = "; each test's own lags" * (lags is None)
     notes = [
-        advice if panel.balanced else f"{advice} {UNEVEN_MEANS}",
+        found,
         "A rejected unit root shows that some units are stationary, not that all are.",
-        "Hadri's test also rejects when stationary units are serially correlated.",
         *_reasons(rows),
         f"Options: {describe_options(given)}{own_rules}. P-values: {source}.",
         describe_panel(panel.units.length, panel.period, panel.dropped),

@@ -22,9 +22,10 @@ from jaxroot.methods.panel.result import SurResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
-from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
+from jaxroot.pipeline.panels import RESAMPLED, PanelDeclaration, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import FittedGaussian
+from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.processes.pooled_sieve import PooledWild
 from jaxroot.report import papers
 
@@ -32,7 +33,7 @@ SurLags = Lags | Sequence[int] | Mapping[Any, int] | pd.Series
 
 _COLLINEAR = 1e-5
 """A singular value of the standardized differences, relative to the largest, that counts as 0."""
-_WITHOUT_COVARIANCE = "ips, fisher, llc or breitung with inference='bootstrap'"
+_WITHOUT_COVARIANCE = "ips, fisher, llc or breitung"
 
 
 def _lags_in_order(lags: SurLags, names: pd.Index) -> Any:
@@ -58,7 +59,7 @@ def _check_system(test: Test, panel: Panel) -> None:
     if count > most:
         raise PanelError(
             f"{name} estimates the covariance between units, and {panel.size:,} dates allow at "
-            f"most {most:,} units, not {count:,}. Use fewer units, or cips, or "
+            f"most {most:,} units, not {count:,}. Use fewer units, or cips, "
             f"{_WITHOUT_COVARIANCE}.",
             "too many units",
         )
@@ -115,7 +116,6 @@ def _crowding(trial: Trial, outputs: Outputs) -> str:
 
 
 def _declare(kernel: Any, name: str, gls: bool) -> PanelDeclaration[SurResult]:
-    scheme = FittedGaussian(gls)
     return PanelDeclaration(
         kernel,
         name=name,
@@ -123,8 +123,12 @@ def _declare(kernel: Any, name: str, gls: bool) -> PanelDeclaration[SurResult]:
         null=COMMON_ROOT,
         invariant=AFFINE,
         min_length=from_options(sur.sur_length),
-        scheme=scheme,
-        pvalues=PValues(auto=Bootstrap(reps=5000), schemes=[scheme, PooledWild()]),
+        scheme=PanelWild(),
+        pvalues=PValues(
+            parametric=Bootstrap(5000, "gaussian"),
+            auto=RESAMPLED,
+            schemes=[FittedGaussian(gls), PanelWild(), PooledWild()],
+        ),
         shape=Shape(ndim=2, workload=lambda test, size: 1 + _lag_columns(test, size) // 8),
         sample=_System,
         result=SurResult,
@@ -151,8 +155,8 @@ def dfgls_sur(
 
     Each unit of a balanced panel is detrended by GLS and given its own lags. One root for all is
     then estimated by seemingly unrelated regressions, which allow any correlation between the
-    units' shocks, but need well over twice as many dates as units. By default the p-value comes
-    from 5,000 Gaussian panels fitted to the data, with the lags chosen again in each.
+    units' shocks, but need well over twice as many dates as units. The default p-value is from a
+    bootstrap that allows for changing variances; ``inference="gaussian"`` gives the paper's.
 
     Parameters
     ----------

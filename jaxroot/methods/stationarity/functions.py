@@ -26,8 +26,10 @@ from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length, sco
 from jaxroot.methods.stationarity.bandwidths import large_bandwidth
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.panels import RESAMPLED
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Joint
+from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.report import papers
 from jaxroot.report.result import Result
 
@@ -97,7 +99,8 @@ NYBLOM_HARVEY = _declare(
     reference=papers.NYBLOM_HARVEY,
     null=Hypothesis("joint stationarity", "a unit root in some series", 0),
     min_length=lambda options: _shortest(options, ANY_SCORES),
-    pvalues=PValues(limit=_limit, gaussian=_joint_null),
+    scheme=PanelWild(),
+    pvalues=PValues(limit=_limit, gaussian=_joint_null, auto=RESAMPLED, schemes=[PanelWild()]),
     shape=Shape(ndim=2, dates_per_column=1),
     sample=Joint,
     notes=[
@@ -177,7 +180,8 @@ def nyblom_harvey(
 
     It is the KPSS statistic of a vector, so the series may be correlated. Pelagatti and Sen (2012)
     suggest it on ranks; the details are ours. Each series is scored on its own, and the number of
-    series times the bandwidth must be small beside the length.
+    series times the bandwidth must be small beside the length. The default p-value is from the
+    bootstrap of `jaxroot.panel.hadri`, which allows for persistent series.
 
     Parameters
     ----------

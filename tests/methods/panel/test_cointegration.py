@@ -8,12 +8,12 @@ import pandas as pd
 import polars as pl
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
 import jaxroot
 from jaxroot import kernels, panel
 from jaxroot.cli import main
-from jaxroot.processes import PanelRegression
-from tests.support import FIGURES, assert_rate, figures, quick_jit, walks
+from tests.support import FIGURES, figures, quick_jit, walks
 
 LONG = pd.read_csv(FIGURES / "grunfeld.csv")
 INDEXED = np.log(LONG.set_index(["firm", "year"]))
@@ -118,10 +118,12 @@ def test_the_command_line_reads_a_long_file(result, capsys):
 
 
 @slow
-def test_default_pvalues_on_independent_units_and_their_moments():
+def test_gaussian_pvalues_on_independent_units_and_their_moments():
     """The means are within 0.1 standard deviations of Pedroni's limits, at T = 250."""
     y, x = walks(250, 40).reshape(250, 2, 20).transpose(1, 0, 2)
-    found = panel.pedroni(y, x, lags=0, bandwidth=0, kind="panel-v").statistics
+    found = panel.pedroni(
+        y, x, lags=0, bandwidth=0, kind="panel-v", inference="gaussian"
+    ).statistics
     mean, variance = np.array(
         [
             [8.62, -6.02, -1.73, -1.73, -9.05, -2.03, -2.03],
@@ -133,14 +135,35 @@ def test_default_pvalues_on_independent_units_and_their_moments():
     assert (found["pvalue"] < 0.5).tolist() == (found["z"] * [-1, *[1] * 6] < 0).tolist()
 
 
+@pytest.mark.parametrize(
+    ("test", "options", "z"),
+    [
+        (  # from the westerlund package 0.1.2, a port of Stata's xtwest
+            panel.westerlund,
+            {"bandwidth": 2},
+            [1.81849314191, 3.09464800602, 1.48044046306, 1.5994174927],
+        ),
+        pytest.param(  # from a NumPy program written apart from the package
+            panel.pedroni,
+            {"bandwidth": 3, "lags": 1, "kind": "panel-v"},
+            [-1.2579807, 0.6130525, -2.0472799, -3.6828020, 1.7577214, -2.0002881, -3.8341567],
+            marks=slow,
+        ),
+    ],
+)
+def test_asymptotic_inference_gives_the_published_z(test, options, z):
+    result = test(Y, [VALUE, CAPITAL], trend="ct", inference="asymptotic", **options)
+    found = result.statistics
+    np.testing.assert_allclose(found["z"], z, rtol=1e-6)
+    turned = np.where(found.index == "panel-v", -found["z"], found["z"])
+    np.testing.assert_allclose(found["pvalue"], stats.norm.cdf(turned))
+    beyond = result.statistic > result.critical_values[0.05]
+    assert result.pvalue > 0.05
+    assert beyond == (test is panel.westerlund)  # panel-v rejects on the right
+
+
 @slow
-def test_only_the_bootstrap_holds_its_size_on_dependent_units():
-    tests = {
-        "auto": panel.westerlund,
-        "bootstrap": partial(panel.westerlund, inference="bootstrap"),
-    }
-    process = PanelRegression(units=8, correlation=0.7)
-    study = jaxroot.monte_carlo(tests, process, length=40, reps=2000, warp_speed=True)
-    auto, resampled = study.to_frame()["rejection_rate"]
-    assert auto > 0.1
-    assert_rate(resampled, 0.05, 2000, other_reps=2000)
+def test_the_published_moments_end():
+    y, *x = walks(40, 16).reshape(40, 8, 2).transpose(1, 0, 2)
+    with pytest.raises(ValueError, match="end at 6 regressors, and there are 7; use the default"):
+        panel.westerlund(y, x, lags=0, inference="asymptotic")

@@ -34,7 +34,7 @@ COLLINEAR = frame().assign(E=lambda data: data["A"] - 2 * data["C"])
         (panel.ips, spoiled([4], 2, np.nan), {}, r"gaps.*unit C \(first at 1994\).*drop_units"),
         (panel.ips, spoiled(slice(22), 3, np.nan), {"lags": 3}, "needs 10 .* unit D; use fewer"),
         (panel.ips, spoiled(slice(30), 0, 2.0), {"lags": 0}, "constant values in unit A"),
-        (panel.ips, spoiled(slice(30), 0, np.arange(30.0)), {"lags": 0}, "perfect fit in unit A"),
+        (panel.ips, spoiled(slice(30), 0, np.arange(30) / 4), {"lags": 0}, "perfect fit in unit A"),
         (panel.cips, spoiled([7], 4, np.inf), {}, r"non-finite values in unit E \(first at 1997"),
         (panel.cips, walks(30, 1), {}, "at least 2 units"),
         (panel.cips, frame(), {"lags": "maic"}, "use one of 'aic', 'bic', 'hqic'"),
@@ -49,7 +49,7 @@ COLLINEAR = frame().assign(E=lambda data: data["A"] - 2 * data["C"])
             panel.ips,
             spoiled([0], 1, np.nan),
             {"inference": jaxroot.Bootstrap(scheme="block")},
-            "needs a balanced panel; use one of the schemes 'wild'",
+            "needs a balanced panel; use the default scheme, or one of 'wild'",
         ),
     ],
 )
@@ -77,8 +77,8 @@ def test_summary_of_an_unbalanced_dependent_panel():
     summary = panel.summary(data, lags=0, inference="asymptotic")
     rows = summary.to_frame()
     assert rows.index[rows["status"] == "ok"].tolist() == ["cd", "ips", "fisher", "cips"]
-    assert rows.index[rows["trusted"]].tolist() == ["cd"]
-    assert "rejects too seldom" in rows.loc["cips", "note"]
+    assert rows.index[rows["trusted"]].tolist() == ["cd", "cips"]  # which has no limit law
+    assert rows.loc["ips", "note"].startswith("It assumes that the units are independent.")
     assert set(rows["status"]) == {"ok", "unbalanced"}
     assert rows.loc["ips", "pvalue"] == panel.ips(data, lags=0, inference="asymptotic").pvalue
     assert summary["cd"].statistic == pytest.approx(panel.cd(data.diff()).statistic)
@@ -91,7 +91,27 @@ def test_summary_of_an_unbalanced_dependent_panel():
 
     data = frame().where(data.notna())
     rows = panel.summary(data, lags=0, inference="asymptotic").to_frame()
-    assert rows.index[rows["trusted"]].tolist() == ["cd", "ips", "fisher"]
+    assert rows.index[rows["trusted"]].tolist() == ["cd", "ips", "fisher", "cips"]
+
+
+def test_summary_distrusts_gaussian_pvalues_where_the_variance_halves():
+    steps = walks(30, 5, order=0) * np.repeat([2, 1], 15)[:, None]
+    data = frame(steps.cumsum(axis=0))
+    data.iloc[:2, 1] = np.nan
+    summary = panel.summary(data, lags=0, inference="asymptotic")
+    rows = summary.to_frame()
+    assert rows.index[rows["trusted"]].tolist() == ["cd", "cips"]
+    assert rows.loc["ips", "note"].startswith("It assumes a constant variance.")
+    assert "Leave out inference=" in " ".join(repr(summary).split())
+
+
+@pytest.mark.exhaustive
+def test_summary_trusts_the_defaults_on_dependent_units():
+    data = frame(walks(30, 5) + 2 * walks(30, 1, seed=1))
+    summary = panel.summary(data, lags=0)
+    assert summary.to_frame()["trusted"].all()
+    assert summary["ips"].pvalue == panel.ips(data, lags=0).pvalue
+    assert "The p-values allow for that" in " ".join(repr(summary).split())
 
 
 def test_units_that_cannot_be_used_are_left_out_and_listed():

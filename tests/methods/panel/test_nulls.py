@@ -32,7 +32,7 @@ def test_laws_match_scipy_and_go_on_rising(law, peer):
 def test_recombined_units_agree_with_whole_unbalanced_panels():
     y, reps = walks(30, 5), 5000
     y[:22, :3] = np.nan
-    dealt = panel.fisher(y, lags=0)
+    dealt = panel.fisher(y, lags=0, inference="gaussian")
     whole = panel.fisher(y, lags=0, inference=jaxroot.Simulation(reps))
     assert 0.02 < dealt.pvalue < 0.98
     assert_rate(whole.pvalue, dealt.pvalue, reps, other_reps=50_000)
@@ -43,7 +43,7 @@ def test_cips_critical_values_of_a_wide_panel_are_pesarans():
 
     The table is rounded to 0.01, and 3,000 draws leave each value an error of about 0.005.
     """
-    result = panel.cips(walks(21, 200), lags=0)
+    result = panel.cips(walks(21, 200), lags=0, inference="gaussian")
     assert "rescaled" in result.source
     found = result.critical_values
     np.testing.assert_allclose([found[0.05], found[0.10]], [-2.04, -1.99], atol=0.005 + 4 * 0.005)

@@ -83,9 +83,9 @@ def test_cips(gdp):
 
 
 def test_cd_takes_the_data_as_they_are_and_remarks_on_levels(gdp):
-    levels = panel.cd(gdp)
+    levels = panel.cd(gdp, inference="asymptotic")
     np.testing.assert_allclose(levels.statistic, peer("pwt_unbalanced", input="levels")["stat"])
-    changes = panel.cd(np.diff(INVEST, axis=0))
+    changes = panel.cd(np.diff(INVEST, axis=0), inference="asymptotic")
     assert_same(changes, peer(input="first differences"))
     assert "persistent" in levels.to_csv()
     assert "persistent" not in changes.to_csv()

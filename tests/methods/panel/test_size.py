@@ -1,4 +1,4 @@
-"""The default p-values hold their size, and the bootstraps do so on dependent units."""
+"""The p-values that can be asked for hold their size on the data that they are for."""
 
 from functools import partial
 
@@ -21,19 +21,17 @@ def rates(tests, process, **options):
 @pytest.mark.exhaustive
 def test_calibration_undoes_the_lag_search_and_the_bias_of_plm():
     tests = {
-        "default": partial(panel.llc, trend="ct", convention="plm", max_lags=2),
-        "peer": partial(
-            panel.llc, trend="ct", convention="plm", max_lags=2, inference="asymptotic"
-        ),
+        name: partial(panel.llc, trend="ct", convention="plm", max_lags=2, inference=name)
+        for name in ("gaussian", "asymptotic")
     }
     found = rates(tests, PanelAR1(units=20))
-    assert_rate(found["default"], 0.05, REPS, other_reps=50_000)
-    assert found["peer"] > 0.5
+    assert_rate(found["gaussian"], 0.05, REPS, other_reps=50_000)
+    assert found["asymptotic"] > 0.5
 
 
 @pytest.mark.exhaustive
 def test_sur_bootstrap_under_strong_correlation():
-    test = partial(panel.dfgls_sur, lags=0, first_step="pooled")
+    test = partial(panel.dfgls_sur, lags=0, first_step="pooled", inference="gaussian")
     found = rates(test, PanelAR1(units=10, correlation=0.75), warp_speed=True)
     assert_rate(found, 0.05, REPS, other_reps=REPS)
 
