@@ -10,10 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from typing import TYPE_CHECKING, Any, Self, TypeVar
-
-if TYPE_CHECKING:
-    from jax import Array
+from typing import Any, Self, TypeVar
 
 R = TypeVar("R")
 
@@ -88,7 +85,7 @@ def heeding_interrupts() -> Iterator[None]:
         sys.unraisablehook = usual
 
 
-def _hold(array: Array) -> None:
+def _hold(array: Any) -> None:
     while not array.is_ready():
         time.sleep(_SECONDS_BETWEEN_LOOKS)
 
@@ -99,8 +96,8 @@ class Watch:
     def __init__(self) -> None:
         self._is_quick = False
 
-    def wait_for(self, array: Array) -> None:
-        """JAX heeds Ctrl-C in the main thread only. A worker polls, unless the program is quick."""
+    def wait_for(self, array: Any) -> None:
+        """JAX heeds Ctrl-C in the main thread only, so a worker polls a slow program's array."""
         began = time.monotonic()
         try:
             while _employers.get() and not (self._is_quick or array.is_ready()):
