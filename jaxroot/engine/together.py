@@ -14,15 +14,16 @@ R = TypeVar("R")
 
 
 @in_one_bar
-def from_both_ends(tasks: Sequence[Callable[[], R]]) -> list[R]:
+def from_both_ends(tasks: Sequence[Callable[[], R]], in_turn: bool = False) -> list[R]:
     """The results in order. A thread starts at the first task, and the caller at the last.
 
-    Hosts must stay in step and accelerators have little memory, so those take one task at a time.
+    Hosts must stay in step and accelerators have little memory, so those take the tasks
+    ``in_turn``, as a caller may ask too.
     """
     check_not_forked()
     expect(len(tasks))
     tasks = [in_one_bar(task) for task in tasks]
-    if usable_cores() == 1 or jax.process_count() > 1 or jax.default_backend() != "cpu":
+    if in_turn or usable_cores() == 1 or jax.process_count() > 1 or jax.default_backend() != "cpu":
         return [task() for task in tasks]
     with Workers(1) as workers:
         futures = [workers.submit(task) for task in tasks]

@@ -80,8 +80,9 @@ def test_a_stage_leaves_room_for_those_that_may_follow(lines):
     assert 0.5 < reached[0] < reached[1] < reached[2] < lines[0].n == 1
 
 
-def test_tasks_in_two_threads_share_the_bar(lines):
-    from_both_ends([stage] * 4)
+@pytest.mark.parametrize("in_turn", [False, True])
+def test_tasks_share_the_bar(lines, in_turn):
+    from_both_ends([stage] * 4, in_turn)
     assert [line.n for line in lines] == [1]
 
 

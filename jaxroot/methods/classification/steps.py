@@ -74,7 +74,7 @@ class Plan:
             }
 
         tasks = [of_unit_root, of_others]
-        first, rest = from_both_ends(tasks) if self._count <= _FEW_SERIES else [t() for t in tasks]
+        first, rest = from_both_ends(tasks, in_turn=self._count > _FEW_SERIES)
         return first | rest
 
     @property

@@ -12,6 +12,7 @@ from jaxroot.data.cleaning import cleaned
 from jaxroot.data.columns import Data
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
+from jaxroot.engine.progress import expect
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
@@ -141,6 +142,7 @@ def integration_order(
         second = KPSS.bind(trend=terms, bandwidth=bandwidth if has_bandwidth else "auto")
         plan |= {"differences_kpss": (second, changes), "levels_kpss": (second, levels)}
     trials = {n: prepare(own, Sample(on), inference, runner) for n, (own, on) in plan.items()}
+    expect(len(trials))
     steps = {name: examine(trial, quiet=True) for name, trial in trials.items()}
     check_level(alpha, max(step._findings.evidence.smallest for step in steps.values()))
     order, status = _decide(steps, method, alpha)
