@@ -90,7 +90,8 @@ def as_columns(
     if _library(given) == "polars" and axis == 0 and columns.restore is not None:
         names = list(columns.index) if columns.ragged is None else [columns.ragged.name]
         restore = partial(forms.polars, given, names, columns.moved, columns.restore)
-        columns = replace(columns, restore=restore)
+        labelled = columns.times is not None or columns.ragged is not None  # polars has no index
+        columns = replace(columns, restore=restore, dates=columns.dates if labelled else None)
     return on_common_dates(columns) if together else columns
 
 

@@ -154,10 +154,8 @@ def as_times(labels: pd.Index) -> pd.Index | None:
             return plain(pd.to_datetime(labels.tolist()))
         except (ValueError, TypeError):  # several time zones, or another calendar
             return labels
-    if _mostly(is_date, labels):
-        return _parsed(labels)
-    if _are_compact_dates(labels):
-        return _parsed(labels.astype(np.int64))
+    if (compact := _are_compact_dates(labels)) or _mostly(is_date, labels):
+        return _parsed(labels.astype(np.int64) if compact else labels)
     if labels.dtype.kind in "iuf":
         return pd.Index(labels.to_numpy(getattr(labels.dtype, "numpy_dtype", None)))
     if isinstance(given, pd.CategoricalIndex) and given.dtype.ordered:  # type: ignore[union-attr]

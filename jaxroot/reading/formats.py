@@ -7,7 +7,6 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,9 +53,10 @@ def load(content: bytes, options: Options, notes: Notes) -> Table:
     if _JSON.match(characters := decode(content, options.encoding, notes)):
         return _load_frame(_records(characters))
     length = characters.count("\n") or characters.count("\r")
-    file = io.TextIOWrapper(io.BytesIO(characters.encode()), "utf-8")
-    del content, characters  # which would double the memory that splitting takes
-    return load_text(file, length, options, notes)
+    if len(content) != len(characters) or not characters.isascii():
+        content = characters.encode()
+    del characters  # which would double the memory that splitting takes
+    return load_text(io.TextIOWrapper(io.BytesIO(content), "utf-8"), length, options, notes)
 
 
 def _choose(kind: str, names: list[str], holds: Callable[[str], bool], notes: Notes) -> str:
@@ -108,7 +108,11 @@ def _load_sheet(content: bytes, options: Options, notes: Notes) -> Table:
             name: book.get_sheet_by_name(name, **plain).to_python(skip_empty_area=False)
             for name in ([options.sheet] if options.sheet else names)
         }
-    records = sheets[_choose("sheet", list(sheets), lambda name: _has_rows(sheets[name]), notes)]
+
+    def holds(name: str) -> bool:
+        return sum(any(type(x) in (int, float) for x in row) for row in sheets[name][:1000]) > 2
+
+    records = sheets[_choose("sheet", list(sheets), holds, notes)]
     check_limit("cells", len(records) * max(map(len, records), default=0))
     rows = (Row(at + 1, [text(as_cell(cell)) for cell in row]) for at, row in enumerate(records))
     frame = find_frame(rows, None, options, notes)
@@ -200,10 +204,6 @@ def _cells_up_to(places: list[tuple[bytes, bytes]]) -> int:
     letters = max((column.rjust(3, b"@") for column, _ in places), default=b"")
     columns = sum((letter - ord("@")) * 26**at for at, letter in enumerate(letters[::-1]))
     return max((int(row) for _, row in places), default=0) * columns
-
-
-def _has_rows(rows: list[list[Any]]) -> bool:
-    return sum(any(type(cell) in (int, float) for cell in row) for row in rows[:1000]) > 2
 
 
 def _table(names: list[str], columns: list[pd.Series], first: int) -> Table:

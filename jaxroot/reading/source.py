@@ -15,7 +15,7 @@ Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 _GZIP = b"\x1f\x8b"
 _BEST_RATIO = 1032  # of gzip
-_CHUNK = 2**18
+_CHUNK = 2**26
 
 
 def short_name(source: Source) -> str:

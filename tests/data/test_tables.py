@@ -4,10 +4,12 @@ import io
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 from jaxroot.data.batch import Batch
 from jaxroot.data.containers import as_columns
+from jaxroot.data.systems import with_regressors
 from jaxroot.reading import read
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -161,6 +163,12 @@ def test_records_and_nested_dicts_are_tables_and_a_list_of_frames_is_not():
     assert list(from_memory({"a": {"x": WALK, "y": WALK}})) == ["('a', 'x')", "('a', 'y')"]
     with pytest.raises(ValueError, match="as a dict"):
         from_memory([table, table])
+
+
+def test_polars_without_dates_is_matched_row_by_row():
+    dated = as_columns(pd.Series(WALK, pd.Index(YEARS, name="year")))
+    system = with_regressors(dated, as_columns(pl.Series(-WALK)))
+    np.testing.assert_array_equal(system.read(slice(None))[0].T, [WALK, -WALK])
 
 
 def test_meetings_every_few_weeks_lack_no_months():

@@ -107,10 +107,8 @@ class Column:
     @cached_property
     def coded(self) -> tuple[Integers, NDArray[Any]]:
         """The position of each row's cell among the distinct ones, and those."""
-        codes, distinct = pd.factorize(self.cells)  # twice as fast as when it has to keep NaN
-        if codes.min() < 0:
-            return pd.factorize(self.cells, use_na_sentinel=False)
-        return codes, distinct
+        found = pd.factorize(self.cells)  # twice as fast as when it has to keep NaN
+        return pd.factorize(self.cells, use_na_sentinel=False) if found[0].min() < 0 else found
 
     @cached_property
     def labels(self) -> Labels:

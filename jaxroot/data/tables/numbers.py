@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -162,6 +163,7 @@ def _normalise(cell: str) -> str:
     return cell.strip()
 
 
+@lru_cache(maxsize=1024)
 def _possible_marks(cell: str) -> list[str]:
     match = _DRESSED.fullmatch(_normalise(cell))
     return [mark for mark, form in _DIGITS.items() if match and form.fullmatch(match["digits"])]
