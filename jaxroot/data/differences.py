@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Batch, Mask, Missing
-from jaxroot.data.cleaning import cleaned
+from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data, Selection, Values
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
-from jaxroot.data.lines import lines
 
 
 def differenced(batch: Batch) -> Batch:
@@ -56,12 +55,12 @@ def by_orders(
     single: bool,
     lag: int,
     missing: Missing = "trim",
-    detrended: Mask | bool = False,
+    trends: Callable[[Batch, NDArray[np.intp]], Values] | None = None,
 ) -> Data:
     """Each series differenced at ``lag`` as often as its order says, in the form of the data.
 
     ``names`` are those of the series that the orders were found for, which may be a ``single`` one.
-    Gaps are closed or filled first, if ``missing`` says so. ``detrended`` series lose their line.
+    Gaps are closed or filled first, if ``missing`` says so. ``trends`` are then subtracted.
     """
     tested = np.arange(len(orders))
     if names is not None and columns.names is not None and not (single and columns.single):
@@ -69,7 +68,7 @@ def by_orders(
             raise ValueError(f"No order was found for {listing(unknown)}; test them first.")
         if not names.equals(columns.names):
             tested = pd.Series(tested, names).loc[columns.names].to_numpy()
-    orders, detrended = orders[tested], np.broadcast_to(detrended, len(orders))[tested]
+    orders = orders[tested]
     if len(orders) != columns.count:
         raise ValueError(
             f"There are orders for {len(orders):,} series, not {columns.count:,}; "
@@ -77,9 +76,7 @@ def by_orders(
         )
     batch = Batch.scan(columns, "trim" if missing in ("longest", "raise") else missing)
     values = np.where(np.isnan(orders)[:, None], np.nan, batch.stretches(np.arange(len(orders))))
-    if (trending := np.flatnonzero(detrended)).size:
-        own = cleaned(batch, detrended)[0].stretches(trending)
-        values[trending, : own.shape[1]] -= lines(own)
+    values -= trends(batch, tested) if trends else 0
     for times in range(1, int(np.nanmax(orders, initial=0)) + 1):
         rows = orders >= times
         values[rows, lag:] -= values[rows, :-lag]

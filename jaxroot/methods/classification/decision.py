@@ -6,11 +6,11 @@ from typing import Literal, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxroot.cleaning.lines import has_slope
+from jaxroot.cleaning.series import cleaned
 from jaxroot.data.batch import Batch, Mask, Status
-from jaxroot.data.cleaning import cleaned
 from jaxroot.data.columns import Data
 from jaxroot.data.growth import explosive
-from jaxroot.data.lines import has_slope
 from jaxroot.inference.multiple import ADJUSTMENTS
 from jaxroot.inference.options import Bootstrap
 from jaxroot.kernels.blocks.tracing import check_choice, check_flag

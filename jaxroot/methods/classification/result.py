@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Mask, Status
+from jaxroot.cleaning.lines import lines
+from jaxroot.cleaning.series import cleaned
+from jaxroot.data.batch import Batch, Mask, Status
+from jaxroot.data.columns import Values
 from jaxroot.data.deferred import pd
+from jaxroot.engine.buckets import Indices
 from jaxroot.methods.comparison.result import VERDICTS
 from jaxroot.methods.order.result import IntegrationOrder
 from jaxroot.methods.robust.functions import OUR_OWN
@@ -101,6 +105,11 @@ class Classification(IntegrationOrder):
     @property
     def _detrended(self) -> Mask:
         return self._trending & (self._order == 0) & (self.unit_root.options["trend"] != "c")
+
+    def _trends(self, batch: Batch, tested: Indices) -> Values:
+        wanted = self._detrended[tested]
+        plain = cleaned(batch, wanted)[0].stretches(np.arange(len(tested)))
+        return lines(np.where(wanted[:, None], plain, 0))
 
     @property
     def _verdicts(self) -> NDArray[Any]:

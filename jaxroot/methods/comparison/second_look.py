@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxroot.cleaning.series import Cleaning, cleaned
 from jaxroot.data.batch import Batch, Mask, Status
-from jaxroot.data.cleaning import Cleaning, cleaned
 from jaxroot.data.differences import differenced
 from jaxroot.engine.progress import in_one_bar
 from jaxroot.engine.runner import Runner

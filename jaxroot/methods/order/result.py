@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import STATUS_LABELS, Mask, Status
-from jaxroot.data.cleaning import Cleaning
-from jaxroot.data.columns import Data
+from jaxroot.cleaning.series import Cleaning
+from jaxroot.data.batch import STATUS_LABELS, Batch, Status
+from jaxroot.data.columns import Data, Values
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.deferred import pd
 from jaxroot.data.differences import by_orders
+from jaxroot.engine.buckets import Indices
 from jaxroot.report import papers
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result
@@ -65,9 +66,9 @@ class IntegrationOrder(Report):
     def _labels(self) -> NDArray[Any]:
         return STATUS_LABELS[self._status]
 
-    @property
-    def _detrended(self) -> Mask:
-        return np.zeros(len(self._order), bool)
+    def _trends(self, batch: Batch, tested: Indices) -> Values:
+        """What `difference` subtracts from a batch of the series in the rows ``tested``."""
+        return np.zeros(1)
 
     @property
     def reference(self) -> str:
@@ -115,9 +116,7 @@ class IntegrationOrder(Report):
         """
         columns = as_columns(data, **keywords_for(data, self._layout))
         found = self._levels._findings
-        return by_orders(
-            columns, self._orders, found.names, found.single, 1, detrended=self._detrended
-        )
+        return by_orders(columns, self._orders, found.names, found.single, 1, trends=self._trends)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series: the order, each step (NaN if not reached) and the status."""

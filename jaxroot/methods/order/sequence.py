@@ -7,8 +7,8 @@ from typing import Literal, Unpack, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from jaxroot.cleaning.series import cleaned
 from jaxroot.data.batch import Status
-from jaxroot.data.cleaning import cleaned
 from jaxroot.data.columns import Data
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from jaxroot.cleaning.fixed_seasons import remove_fixed_seasons
+from jaxroot.cleaning.outliers import replace_wild_values
 from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Selection, Values
 from jaxroot.data.deferred import pd
-from jaxroot.data.fixed_seasons import remove_fixed_seasons
 from jaxroot.data.labels import listing
-from jaxroot.data.outliers import replace_wild_values
 from jaxroot.engine.buckets import Indices, groups
 
 _SHORTEST, _ROUNDS = 10, 2

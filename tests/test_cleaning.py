@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from jaxroot.data.cleaning import cleaned
-from jaxroot.data.lines import has_slope, lines
+from jaxroot.cleaning.lines import has_slope, lines
+from jaxroot.cleaning.series import cleaned
 from jaxroot.pipeline.samples import Sample
 from tests.support import walks
 

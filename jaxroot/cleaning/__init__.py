@@ -1,0 +1,1 @@
+"""What a verdict looks past: wild values, fixed seasons and lines. It runs on the host."""
