@@ -12,6 +12,7 @@ from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.deferred import pd
 
 _BY_POSITION = "to match them row by row, pass time=False or use to_numpy()"
+_ONE_KIND = f"Give them dates of one kind; or, {_BY_POSITION}."
 
 
 class Common(NamedTuple):
@@ -58,16 +59,12 @@ def aligned(parts: Sequence[Columns], subject: str) -> Common:
     """Match series on their labels, unless those may be mere row numbers."""
     common, timed = common_dates(parts), all(part.times is not None for part in parts)
     if common is None:
-        raise ValueError(
-            f"{subject} have different indexes that cannot be aligned, as they have no date in "
-            f"common or no one order. Give them dates of one kind; or, {_BY_POSITION}."
-        )
+        cause = "that cannot be aligned, as they have no date in common or no one order"
+        raise ValueError(f"{subject} have different indexes {cause}. {_ONE_KIND}")
     same_size = len({part.size for part in parts}) == 1
     if same_size and not timed and not isinstance(common.places[0], slice):
-        raise ValueError(
-            f"{subject} are of one length but have different row labels. To match them by those, "
-            f"pass time=True; {_BY_POSITION}."
-        )
+        remedy = f"To match them by those, pass time=True; {_BY_POSITION}."
+        raise ValueError(f"{subject} are of one length but have different row labels. {remedy}")
     return common
 
 
@@ -77,9 +74,7 @@ def matched(parts: Sequence[Columns], by_position: bool = False) -> Common:
         # A date that only one side has is kept as a missing value, so that no gap closes unseen.
         common = aligned(parts, "y and x")
         if common.dates is not None and len(common.dates) == sum(part.size for part in parts):
-            raise ValueError(
-                f"y and x have no date in common. Give them dates of one kind; or, {_BY_POSITION}."
-            )
+            raise ValueError(f"y and x have no date in common. {_ONE_KIND}")
         return common
     if odd := [part.size for part in parts if part.size != parts[0].size]:
         raise ValueError(

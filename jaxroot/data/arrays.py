@@ -66,10 +66,8 @@ def _numeric_array(data: Any, lenient: bool) -> NDArray[Any]:
     try:
         array = np.asarray(data)
     except ValueError:
-        raise ValueError(
-            "The rows have different lengths; pass series of unequal length as a dict, or pad "
-            "them with NaN."
-        ) from None
+        remedy = "pass series of unequal length as a dict, or pad them with NaN"
+        raise ValueError(f"The rows have different lengths; {remedy}.") from None
     if array.dtype == object and (lenient or holds_numbers(array.ravel())):
         return np.where(pd.isna(array), np.nan, array).astype(float)
     if lenient and array.dtype.kind in "UST":

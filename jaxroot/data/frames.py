@@ -44,10 +44,8 @@ def check_dates_run_down(frame: pd.DataFrame) -> None:
     across = is_date(names[-2]) and len(dates_across(names, uneven=False)) > 2
     across = across or is_time_name(heads.name) or counts_periods(heads[-8:])
     if across and not any(map(is_dated, getattr(frame.index, "levels", [frame.index]))):
-        raise ValueError(
-            "Dates head the columns. If each row is a series, pass axis=1; if each column is, "
-            "pass time=False."
-        )
+        remedy = "If each row is a series, pass axis=1; if each column is, pass time=False."
+        raise ValueError(f"Dates head the columns. {remedy}")
 
 
 def turned(frame: pd.DataFrame) -> pd.DataFrame:

@@ -36,10 +36,8 @@ def _dates(frame: pd.DataFrame, unit: list[Any], time: Any, value: Any) -> keys.
     dates, when = keys.dates_of(free, time, keys.glance_at(frame, [*unit, value]), repeat=True)
     if dates is None and time is not False:
         rest = names_text(name for name in frame.columns if name not in unit)
-        raise ValueError(
-            f"These data need time= to be one of {rest}; or time=False, if the rows of each "
-            "series are in order."
-        )
+        other = "or time=False, if the rows of each series are in order"
+        raise ValueError(f"These data need time= to be one of {rest}; {other}.")
     return dates, when
 
 
@@ -67,7 +65,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
         raise ValueError(f"These rows have no unit: {lacking}. Drop them, or fill them in.")
     units = (plain(distinct) if len(parts) == 1 else cast(Any, distinct)).set_names(owners.names)
     if dates is None:
-        timeline, places = None, pd.Series(series).groupby(series).cumcount().to_numpy(np.intp)
+        timeline, places = None, np.asarray(pd.Series(series).groupby(series).cumcount(), np.intp)
         labels: pd.Index = pd.RangeIndex(places.max() + 1)
     else:
         times, places, _ = timeline = keys.timeline_of(dates)

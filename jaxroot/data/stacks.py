@@ -65,9 +65,8 @@ def by_entry(data: Mapping[Any, Data], **layout: Any) -> Stack:
     """From a dict of tables, each of which is read as it would be alone."""
     tables = [as_columns(table, together=True, **layout) for table in data.values()]
     if len(widths := {table.count for table in tables}) > 1:
-        raise ValueError(
-            f"The systems have {listing(sorted(widths))} series; test each size in its own call."
-        )
+        sizes = listing(sorted(widths))
+        raise ValueError(f"The systems have {sizes} series; test each size in its own call.")
     values = np.concatenate([table.read(slice(None)).T for table in tables])
     systems = replace(end_to_end(tables, pd.Index(list(data)), values), restore=None)
     series = pd.Index([name for table in tables for name in table.index], tupleize_cols=False)

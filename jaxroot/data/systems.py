@@ -91,10 +91,8 @@ def with_regressors(
     template = np.column_stack([np.zeros(x.size), x.read(slice(None)).T])
     constant = np.flatnonzero(flaws(template.T[1:]) == Status.CONSTANT)
     if constant.size and not constants:
-        raise ValueError(
-            f"Regressor {x.name(constant[0])!r} is constant; leave it out of x, as trend= adds the "
-            "constant."
-        )
+        remedy = "leave it out of x, as trend= adds the constant"
+        raise ValueError(f"Regressor {x.name(constant[0])!r} is constant; {remedy}.")
 
     def read(selection: Selection) -> Values:
         series = y.read(selection)

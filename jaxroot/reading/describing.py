@@ -81,7 +81,7 @@ def _describe(table: Table, stamps: Stamps | None, options: Options, notes: Note
         keys = infer_keys(free, [parsed[column] for column in chosen], timeline)
     series, labels = name_series(keys, len(table.rows)), {key.name for key in keys}
     if keys and not timeline:
-        counted = pd.Series(series.codes).groupby(series.codes).cumcount().to_numpy(np.intp)
+        counted = np.asarray(pd.Series(series.codes).groupby(series.codes).cumcount(), np.intp)
         timeline = Timeline(pd.RangeIndex(counted.max() + 1), counted)
     numeric = [each for each in numeric if each.column.label not in labels]
     seasons = [] if chosen else seasons_in([n.column.name for n in numeric], timeline, options.freq)
