@@ -47,6 +47,12 @@ def assert_rate(rate, expected, reps, errors=4.0, other_reps=np.inf):
     assert gap <= errors, f"{rate} is {gap:.1f} standard errors from {expected}"
 
 
+def assert_size(rejected, most):
+    """True nulls are rejected at a rate of at most ``most``, to within two standard errors."""
+    rate, count = np.mean(rejected), np.size(rejected)
+    assert rate <= most + 2 * np.sqrt(most * (1 - most) / count), f"{rate} is above {most}"
+
+
 def assert_agree(result, frame, peer, order="lags"):
     """``peer`` gives the statistic and the order of one series, and so does the result."""
     statistics, orders = np.transpose([peer(frame[name].dropna().to_numpy()) for name in frame])

@@ -164,7 +164,7 @@ def rows_of_a_test(bench: Bench, name: str, procedure: Declaration[Any]) -> Iter
     test = replace(procedure.bind(**procedure.example), width=procedure.shape.width(_WIDTH))
     batch = _null_data(test, max(4, bench.series * LENGTH // test.points(LENGTH)))
     yield {"job": name} | _kernel_row(bench, test, batch)
-    if isinstance(resolve_method(test, "auto"), Bootstrap):
+    if type(resolve_method(test, "auto")) is Bootstrap:
         yield {"job": f"{name} bootstrap"} | _bootstrap_row(bench, test, batch)
 
 

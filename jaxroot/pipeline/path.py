@@ -126,6 +126,7 @@ def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | 
     with runner.bar(len(index), f"{test.procedure.name} bootstrap") as advance:
         if first is None:
             return bootstrap(test, outputs, subjects, method, runner, advance)
+        assert isinstance(method, Confirmation)
         return confirm(test, outputs, first, subjects, method, runner, advance)
 
 

@@ -145,5 +145,13 @@ SCHEMES: Mapping[str, Scheme] = {
         Resampling("autoregressive-wild", _autoregressive_wild),
     )
 }
-SPECIAL_SCHEMES = ("zero_start", "gaussian", "pooled-wild", "panel-wild", "shared-date residual")
+SPECIAL_SCHEMES = (
+    "zero_start",
+    "gaussian",
+    "pooled-wild",
+    "panel-wild",
+    "shared-date residual",
+    "calm-wild",
+    "bounded-wild",
+)
 """The names of the schemes that only some tests have."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resolve_scheme
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.procedure import Procedure, Test
@@ -70,7 +71,7 @@ def describe_inference(inference: Any, default_scheme: str | None = None) -> Des
 def resolved_inference(test: Test, asked: Any) -> Description:
     """What a value of ``inference=`` stands for in this test, in words that keep their meaning."""
     method = resolve_method(test, asked)
-    if isinstance(method, Bootstrap):
+    if isinstance(method, Bootstrap) and not isinstance(method, Confirmation):
         return describe_inference(method, resolve_scheme(test, method).name)
     if isinstance(method, Simulated):
         return describe_inference(method.spec)

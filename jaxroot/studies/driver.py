@@ -15,6 +15,7 @@ from jaxroot.engine.settings import own_settings
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.confirmation import Confirmation, describe_confirmation
 from jaxroot.inference.evidence import read_draws
+from jaxroot.inference.method import gaussian_null
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.tracing import check_count, check_flag
@@ -131,7 +132,7 @@ def monte_carlo(
             ]
         for entry in parts[0].entries.values():
             report_method(*entry)
-            if nested and isinstance(entry.method, Bootstrap):
+            if nested and type(entry.method) is Bootstrap:
                 check_level(alpha, 1 / (1 + entry.method.reps))
         null_parts = _add_null_parts(parts, size_adjusted) if size_adjusted else {}
         study = describe_study(calls, parts, reps, runner)
@@ -220,7 +221,11 @@ def _pvalues(
             )
         pooled = {name: record[DRAW + name] for name in test.pivot.drawn}
         source = f"{resolve_scheme(test, method).name} bootstrap at warp speed"
-        return _PValues(read_draws(test, record, pooled).pvalue, source, 1 / (1 + reps))
+        values = read_draws(test, record, pooled).pvalue
+        if isinstance(method, Confirmation):
+            first = _pvalues(Entry(test, gaussian_null(test)), record, None, length, runner)
+            values, source = np.maximum(values, first[0]), f"{first.source}, and the {source}"
+        return _PValues(values, source, 1 / (1 + reps))
     values = np.empty(reps)
     for start in range(0, reps, _ROWS_AT_A_TIME):
         span = slice(start, start + _ROWS_AT_A_TIME)
