@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import jaxroot
 from jaxroot import Bootstrap, Simulation, gsadf, sadf
@@ -10,7 +11,7 @@ from jaxroot.cli import main
 from jaxroot.inference import shipped
 from jaxroot.inference.evidence import LEVELS
 from jaxroot.methods.explosive.episodes import find_episodes
-from tests.support import assert_rate, figures, walks
+from tests.support import assert_rate, assert_size, figures, walks
 
 FIGURES = figures("explosive")
 DATES = pd.date_range("2000-01-01", periods=100, freq="MS")
@@ -21,7 +22,7 @@ BUBBLE = pd.Series(FIGURES["y"], DATES, name="bubble")
 def test_statistics_and_sequences_are_those_of_pyexuber(lags):
     expected = FIGURES["calls"][lags]["output"]
     for test, sequence in ((sadf, "badf"), (gsadf, "bsadf")):
-        result = test(BUBBLE, lags=lags, inference=Simulation(19) if lags else "auto")
+        result = test(BUBBLE, lags=lags, inference=Simulation(19) if lags else "gaussian")
         assert result.statistic == pytest.approx(expected[test.__name__], rel=1e-9)
         assert result.sequence.dropna().index.equals(DATES[18:])
         np.testing.assert_allclose(result.sequence.dropna(), expected[sequence], atol=1e-9)
@@ -54,7 +55,7 @@ def test_the_tables_reproduce_the_published_critical_values(test):
 @pytest.mark.parametrize("test", [sadf, gsadf])
 def test_a_law_extended_to_four_times_its_length_has_the_right_size(test):
     bound = test._procedure.bind()
-    table, extended = shipped.read_table(bound), bound.procedure.pvalues.auto(bound).extended
+    table, extended = shipped.read_table(bound), bound.procedure.pvalues.gaussian(bound).extended
     critical = np.interp(0.05, LEVELS, extended(table[800], 800, 3200).quantiles[0])
     rate = np.interp(critical, table[3200].quantiles[0], LEVELS)
     assert_rate(rate, 0.05, 10_000, other_reps=10_000)
@@ -63,19 +64,21 @@ def test_a_law_extended_to_four_times_its_length_has_the_right_size(test):
 @pytest.mark.exhaustive
 def test_a_series_longer_than_the_table_says_how_it_was_read():
     data = {"long": walks(7000, 1)[:, 0], "short": walks(3200, 1)[:, 0]}
-    result = sadf(data)
+    result = sadf(data, inference="gaussian")
     assert "extended to each series' length" in result.source
     assert result.critical_values.loc["long", 0.05] > result.critical_values.loc["short", 0.05]
 
 
 def test_the_critical_sequence_is_the_critical_value_of_sadf_so_far():
-    result = gsadf(BUBBLE)
+    result = gsadf(BUBBLE, inference="gaussian")
     critical = result.critical_sequence(0.05)
     assert critical.notna().equals(result.sequence.notna())
     assert critical.dropna().is_monotonic_increasing
     # One standard error of a quantile of 9,999 draws is about 0.02.
-    assert critical.iloc[-1] == pytest.approx(sadf(BUBBLE).critical_values[0.05], abs=0.08)
-    first = jaxroot.adf(BUBBLE[:19], lags=0)._findings.evidence.null_quantiles(0)
+    whole = sadf(BUBBLE, inference="gaussian").critical_values[0.05]
+    assert critical.iloc[-1] == pytest.approx(whole, abs=0.08)
+    first = jaxroot.adf(BUBBLE[:19], lags=0, inference="gaussian")
+    first = first._findings.evidence.null_quantiles(0)
     assert critical.iloc[18] == pytest.approx(np.interp(0.95, LEVELS, first), abs=0.08)
     strictest = result.critical_sequence(0.05, critical="global")
     np.testing.assert_allclose(strictest.dropna(), result.critical_values[0.05])
@@ -99,6 +102,28 @@ def test_a_series_has_the_same_episodes_in_every_container():
     holed = np.insert(BUBBLE.to_numpy(), [10, 10, 55], np.nan)
     assert gsadf(holed, missing="drop").episodes()["peak"].tolist() == [68]
     assert gsadf(walks(100, 1)[:, 0]).episodes().columns.equals(alone.columns[1:])
+
+
+CHANGES = {
+    "smooth": lambda shocks: lfilter([1], [1, -0.8], shocks, axis=0),
+    "ever wilder": lambda shocks: shocks * np.repeat([1, 3], 50)[:, None],
+    "drifting": lambda shocks: shocks + 0.3,
+}
+
+
+@pytest.mark.parametrize("test", [sadf, pytest.param(gsadf, marks=pytest.mark.exhaustive)])
+@pytest.mark.parametrize("kind", CHANGES)
+def test_ordinary_changes_are_no_bubble(test, kind):
+    data = CHANGES[kind](walks(100, 200, order=0)).cumsum(axis=0)
+    assert test(data, inference="gaussian").reject().mean() > 0.15
+    assert_size(test(data).reject(), 0.09)
+
+
+def test_a_price_that_triples_is_found_and_dated():
+    bubble = np.pad(np.expm1(np.linspace(0, 3, 20)) / np.expm1(3), 40)
+    result = gsadf(0.03 * walks(100, 40) + np.log(3) * bubble[:, None])
+    episodes = result.episodes()
+    assert episodes["series"][episodes["peak"].between(55, 59)].nunique() >= 30
 
 
 @pytest.mark.exhaustive

@@ -10,12 +10,13 @@ from jaxroot.engine.keys import Stream, root_key
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Pivot
 from jaxroot.inference.procedure import PValues, Test
 from jaxroot.inference.simulation import Draws
 from jaxroot.kernels.explosive.statistics import gsadf, sadf
-from jaxroot.methods.explosive.nulls import WILD, scheme
+from jaxroot.methods.explosive.nulls import SCHEMES, scheme
 from jaxroot.pipeline.declaration import Declaration
 from jaxroot.pipeline.path import observed_series
 
@@ -31,7 +32,7 @@ class _Sequence(Pivot):
 
 _SEQUENCES = {
     kernel.__name__: Declaration[Any](
-        kernel, scheme=scheme, pvalues=PValues(pivot=lambda test: _Sequence(), schemes=[WILD])
+        kernel, scheme=scheme, pvalues=PValues(pivot=lambda test: _Sequence(), schemes=SCHEMES)
     )
     for kernel in (sadf, gsadf)
 }
@@ -45,6 +46,11 @@ def sequence_of(key: str, **options: Any) -> Test:
 def usual_draws(test: Test, length: int) -> Simulation:
     """Fewer where they would take long, or much memory."""
     return _CHEAP if test.procedure.key == "sadf" and length <= _CHEAP_TO else _COSTLY
+
+
+def own_draws(spec: Confirmation, alpha: float) -> Bootstrap:
+    """Those of a default call. They are counted, so a small level takes more."""
+    return Bootstrap(999 if alpha >= 0.005 else _CHEAP.reps, spec.scheme, spec.seed)
 
 
 def _quantiles(draws: Floats, running: bool, alpha: float) -> Floats:

@@ -76,9 +76,7 @@ def gsadf(
     The statistic is the largest ADF t ratio over all windows. Null: a unit root throughout. The
     result adds ``sequence``, ``critical_sequence()``, ``episodes()`` and a ``plot()`` of them.
 
-    The default p-values take the changes for independent, with no drift and one variance. Where
-    the variance moves, as that of returns does, pass ``inference="bootstrap"``. Where the changes
-    are correlated, also pass ``lags``.
+    The default p-values and episodes allow for a drift, a moving variance and correlated changes.
 
     Parameters
     ----------

@@ -11,15 +11,18 @@ from jaxroot.engine.buckets import groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
 from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Summary, read_curve
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Lengths, Options, PValues, Reference, Test
 from jaxroot.inference.stand_ins import joined
 from jaxroot.kernels.explosive.statistics import default_window
+from jaxroot.processes.bubbles import CalmWild
 from jaxroot.processes.resampling import Resampling, random_signs
 
 WILD = Resampling("wild", random_signs, centred=False)
 """That of Harvey, Leybourne, Sollis and Taylor (2016), with signs as the multipliers."""
+SCHEMES = (WILD, CalmWild())
 
 _STEPS_MATTER_TO = 104
 """From here on, one step of the default window moves the size by less than the draws can show."""
@@ -91,8 +94,9 @@ def pvalues(breadth: Callable[[float], float], cost: Callable[[int], float]) -> 
         return int(min(max(cost(length), 1) * (1 + test.options["lags"]), 10))
 
     return PValues(
-        auto=lambda test: Extended(breadth),
-        schemes=[WILD],
+        gaussian=lambda test: Extended(breadth),
+        auto=Confirmation(scheme=CalmWild.name),
+        schemes=SCHEMES,
         steps=_steps,
         tables=[{}],
         knots=_knots,

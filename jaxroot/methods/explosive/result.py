@@ -13,6 +13,7 @@ from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Values
 from jaxroot.data.deferred import pd
 from jaxroot.engine.buckets import Indices
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.evidence import SCORES, Evidence
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats
@@ -86,16 +87,18 @@ class BubbleResult(Result):
         running, windows = critical == "sadf", found.outputs["min_window"]
         test = by_date.sequence_of("sadf" if running else found.key, **found.options)
         shared: dict[tuple[float, Simulation], list[int]] = {}
+        draws = self._draws
+        draws = by_date.own_draws(draws, alpha) if isinstance(draws, Confirmation) else draws
         for row in rows.tolist():
             length = int(found.length[row])
             if critical == "global":
                 value = np.interp(ndtri(alpha), SCORES, self._unadjusted.null_quantiles(row))
                 yield row, np.where(np.arange(length) + 1 < windows[row], np.nan, value)
-            elif isinstance(self._draws, Bootstrap):
+            elif isinstance(draws, Bootstrap):
                 y = self._values[row, self._positions(row)]
-                yield row, by_date.resampled(test, y, self._draws, running, alpha)
+                yield row, by_date.resampled(test, y, draws, running, alpha)
             else:
-                spec = self._draws or by_date.usual_draws(test, length)
+                spec = draws or by_date.usual_draws(test, length)
                 shared.setdefault((windows[row], spec), []).append(row)
         for (_, spec), own in shared.items():
             values = by_date.simulated(test, int(found.length[own].max()), spec, running, alpha)
@@ -104,8 +107,8 @@ class BubbleResult(Result):
     def critical_sequence(self, alpha: float = 0.05, *, critical: Critical | None = None) -> Any:
         """The value that the sequence must pass at each date, in the form of the data.
 
-        It is drawn when first asked for: from Gaussian walks, or by the bootstrap if the p-values
-        were. ``critical`` is as in `episodes`.
+        It is drawn when first asked for: from each series' own resamples, or from Gaussian walks if
+        the p-values are Gaussian. ``critical`` is as in `episodes`.
         """
         table = np.full(self._values.shape, np.nan)
         rows = np.flatnonzero(self._findings.status == Status.OK)
