@@ -18,7 +18,7 @@ LENGTHS = {
 
 
 def calibration(reps: int) -> Table:
-    """The default p-values on NumPy's draws under each null; the range is over the lengths."""
+    """The Gaussian p-values on NumPy's draws under each null; the range is over the lengths."""
     rows, rng = [], np.random.default_rng(0)
     for period, own in LENGTHS.items():
         row, lengths = {"period": period, "T": ", ".join(map(str, own))}, np.repeat(own, reps)
@@ -26,7 +26,8 @@ def calibration(reps: int) -> Table:
         shocks[np.arange(max(own))[:, None] >= lengths] = np.nan
         for test in (jaxroot.hegy, jaxroot.canova_hansen, jaxroot.ocsb):
             data = test._procedure.bind(period=period).null_data(shocks, axis=0)
-            rates = 100 * test(data, period=period).reject(0.05).reshape(-1, reps).mean(axis=1)
+            result = test(data, period=period, inference="gaussian")
+            rates = 100 * result.reject(0.05).reshape(-1, reps).mean(axis=1)
             row[test.__name__] = f"{rates.min():.1f} to {rates.max():.1f}"
         rows.append(row)
     return Table("True nulls rejected at 5%, %", pd.DataFrame(rows), [f"{reps:,} at each length."])

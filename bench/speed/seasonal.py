@@ -16,7 +16,7 @@ def races() -> Iterator[Race]:
     ours = measure(lambda: jaxroot.seasonal_order(frame, period=12))
     theirs = loop(lambda y: tsecon.nsdiffs(y, 12)["d"], frame, 300)
     yield Race("seasonal_order, 10,000 x 240", "tsecon", ours, theirs, 20, None)
-    adf = measure(lambda: jaxroot.adf(frame))
+    adf = measure(lambda: jaxroot.adf(frame, inference="gaussian"))
     for test in (jaxroot.hegy, jaxroot.ocsb):
-        ours = measure(partial(test, frame, period=12))
+        ours = measure(partial(test, frame, period=12, inference="gaussian"))
         yield Race(f"{test.__name__}, 10,000 x 240", "our adf", ours, adf, 1 / 6, None)

@@ -7,13 +7,15 @@ from typing import Any, ClassVar
 import jax.numpy as jnp
 from jax import Array
 
-from jaxroot.kernels.blocks.series import padded
+from jaxroot.kernels.blocks.series import padded, standardize
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.seasonal.regression import check_period, within_seasons
 from jaxroot.processes.base import set_floats
-from jaxroot.processes.filters import autoregress, integrate_seasons
+from jaxroot.processes.bounded import LOWEST, Bounded
+from jaxroot.processes.filters import autoregress, integrate, integrate_seasons
 from jaxroot.processes.innovations import ShockDriven
-from jaxroot.processes.resampling import Scheme
+from jaxroot.processes.resampling import Scheme, random_signs
 
 
 @dataclass(frozen=True)
@@ -94,3 +96,48 @@ class Seasonally:
             return self.scheme.sampler(rest, length, order, {})
         draw = self.scheme.sampler(y[period:] - y[:-period], series.length - period, order, {})
         return lambda key: integrate_seasons(jnp.concatenate([y[:period], draw(key)]), period)
+
+
+@dataclass(frozen=True)
+class SeasonalWalks:
+    """Seasonal unit roots, with a bounded moving average at the seasonal lag."""
+
+    name: str = "bounded-wild"
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Array]:
+        """See `Scheme.sampler`."""
+        period, series = options["period"], standardize(y, length)
+        first = series.values[:period]
+        errors = padded(series.values[period:] - series.values[:-period], series.length - period)
+        start = errors.values[:order]
+        model = Bounded.of(errors.diff() if order else errors, period)
+
+        def draw(key: Array) -> Array:
+            yearly = integrate(jnp.concatenate([start, model.draw(key, period)]), order)
+            return integrate_seasons(jnp.concatenate([first, yearly]), period)
+
+        return draw
+
+
+@dataclass(frozen=True)
+class StableSeasons:
+    """A first-order autoregression with random signs, too short to mimic a seasonal root."""
+
+    name: str = "bounded-wild"
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Array]:
+        """See `Scheme.sampler`."""
+        series = detrend(standardize(y, length), "c")
+        now, past = within_seasons(
+            jnp.stack([series.values, jnp.pad(series.values[:-1], (1, 0))]),
+            (series.dates > 0) & (series.dates < series.length),
+            options["period"],
+        )
+        root = now @ past / (past @ past)
+        shocks = series.holding(now - root * past)
+        bounded = jnp.clip(root, LOWEST, 1)[None]
+        return lambda key: autoregress(bounded, random_signs(key, shocks))

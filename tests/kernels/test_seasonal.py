@@ -116,7 +116,7 @@ def test_canova_hansen_is_its_definition_for_an_odd_period(x64):
         np.trace(np.linalg.solve(omega[a, a], sums[:, a].T @ sums[:, a])) / 73**2
         for a in (slice(6), slice(2), slice(2, 4), slice(4, 6))
     ]
-    found = padded(kernels.canova_hansen, y, period=7, bandwidth=16)
+    found = padded(kernels.canova_hansen, y, period=7, lag1=False, bandwidth=16)
     np.testing.assert_allclose([found.statistic, *found.individual], expected, rtol=1e-9)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from scipy.signal import lfilter
 
 import jaxroot
 from jaxroot import Bootstrap, SeriesWarning, canova_hansen, hegy, ocsb, seasonal_order
@@ -13,7 +14,7 @@ from jaxroot.data.containers import as_columns
 from jaxroot.data.seasons import on_full_calendar
 from jaxroot.methods.seasonal.order import ocsb_critical_value
 from jaxroot.processes import SeasonalAR
-from tests.support import assert_rate, figures, walks
+from tests.support import assert_rate, assert_size, figures, walks
 
 FIGURES = figures("seasonal")
 INVESTMENT = np.log(jaxroot.datasets.load("macro")["realinv"])
@@ -68,6 +69,7 @@ def test_hours_of_trading_have_no_gaps_and_imply_no_period():
 
 
 def test_a_gap_is_never_closed():
+    hegy = partial(jaxroot.hegy, inference="gaussian")
     holed = FRAME.copy()
     holed.iloc[30, 1] = np.nan
     for data, keywords in ((holed, {}), (as_long(holed), {"unit": "id"})):
@@ -95,11 +97,31 @@ def test_each_frequency_has_its_own_law():
 
 @pytest.mark.parametrize("test", [hegy, canova_hansen])
 def test_every_row_of_the_table_has_its_size(test):
-    table = test(null_data(test, 4, 57, 5000), period=4).frequencies
+    table = test(null_data(test, 4, 57, 5000), period=4, inference="gaussian").frequencies
     rejected = table["pvalue"] <= 0.05
     assert_rate(rejected.groupby("frequency").mean().to_numpy(), 0.05, 5000, other_reps=20_000)
     beyond = (table["statistic"] - table["critical_5%"]) * np.where(table["kind"] == "t", -1, 1)
     np.testing.assert_array_equal(rejected, beyond > 0)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("test", [hegy, ocsb])
+def test_ordinary_shocks_keep_their_seasonal_roots_and_fixed_seasons_have_none(test):
+    shocks, bound = walks(100, 300, order=0), test._procedure.bind(period=4)
+    falling = shocks * np.where(np.arange(100) < 40, 3, 1)[:, None]
+    for errors in (falling, lfilter([1, 0, 0, 0, -0.5], [1], shocks, axis=0)):
+        assert_size(test(bound.null_data(errors, axis=0), period=4).reject(), 0.09)
+    pattern = (np.arange(100) % 4 == 0)[:, None] * (test is hegy)
+    for data in (shocks, shocks.cumsum(axis=0)):
+        assert test(data[:, :100] + 5 * pattern, period=4).reject().mean() > 0.8
+
+
+def test_an_ordinary_unit_root_does_not_blind_canova_hansen():
+    test = partial(canova_hansen, period=4)
+    result = test(null_data(hegy, 4, 57, 100).cumsum(axis=0))
+    assert result.to_frame()["lag1"].all()
+    assert result.reject().mean() > 0.7
+    assert_size(test(walks(57, 300)).reject(), 0.09)
 
 
 @pytest.mark.exhaustive
@@ -119,7 +141,7 @@ def test_the_bootstrap_imposes_the_seasonal_null(test):
 
 @pytest.mark.exhaustive
 def test_a_study_has_size_and_power():
-    tests, grid = partial(hegy, period=4), {"phi": [1.0, 0.3]}
+    tests, grid = partial(hegy, period=4, inference="gaussian"), {"phi": [1.0, 0.3]}
     study = jaxroot.monte_carlo(
         tests, SeasonalAR(period=4, amplitude=3), length=60, grid=grid, reps=2000
     )
@@ -192,17 +214,19 @@ def test_a_periodic_series_has_no_test():
 
 
 def test_windows_take_the_period_from_the_dates():
-    result = jaxroot.rolling(canova_hansen, FRAME["a"], window=40, step=20)
-    assert result.pvalue.iloc[-1] == pytest.approx(canova_hansen(FRAME["a"][-40:]).pvalue)
+    test = partial(canova_hansen, inference="gaussian")
+    result = jaxroot.rolling(test, FRAME["a"], window=40, step=20)
+    assert result.pvalue.iloc[-1] == pytest.approx(test(FRAME["a"][-40:]).pvalue)
 
 
 def test_plot_table_and_command_line(capsys):
+    hegy = partial(jaxroot.hegy, inference="gaussian")
     result = hegy(FRAME)
     shown = result.plot_frequencies("b").collections[1].get_offsets()[:, 1]
     np.testing.assert_allclose(shown, result.frequencies.loc["b", "pvalue"])
     assert "1/4" in repr(hegy(FRAME["a"]))
     line = "test --example macro --columns realinv --format csv --test"
-    assert main([*line.split(), "hegy", "--details"]) == 0
+    assert main([*line.split(), "hegy", "--details", "--inference", "gaussian"]) == 0
     assert "realinv,2/4,2.0,t," in capsys.readouterr().out
     assert main([*line.split(), "seasonal_order", "--period", "4"]) == 0
     assert "realinv,0," in capsys.readouterr().out

@@ -26,6 +26,10 @@ from jaxroot.kernels.seasonal.regression import (
 )
 
 Scores = Literal["trigonometric", "dummy"]
+Lag1 = bool | Literal["auto"]
+
+_PERSISTENT = 0.5
+"""Beyond this first autocorrelation, the changes of a series vary less than it does."""
 
 
 class StabilityStatistic(NamedTuple):
@@ -37,6 +41,8 @@ class StabilityStatistic(NamedTuple):
     bandwidth: Array
     nobs: Array
     conditioning: Array
+    lag1: Array
+    """Whether the previous value is in the regression."""
 
 
 def default_bandwidth(period: int, length: int) -> int:
@@ -44,12 +50,12 @@ def default_bandwidth(period: int, length: int) -> int:
     return round(period * (length / 100) ** 0.25)
 
 
-def canova_hansen_length(period: int | None, kind: str, lag1: bool, bandwidth: int | None) -> int:
+def canova_hansen_length(period: int | None, kind: str, lag1: Lag1, bandwidth: int | None) -> int:
     """The shortest series with more than two cycles of residuals, and more than the bandwidth."""
     check_choice("kind", kind, ("trigonometric", "dummy"))
-    check_choice("lag1", lag1, (True, False))
+    check_choice("lag1", lag1, ("auto", True, False))
     widest = 0 if bandwidth is None else check_count("bandwidth", bandwidth)
-    return max(2 * check_period(period), widest) + 1 + lag1
+    return max(2 * check_period(period), widest) + 1 + (lag1 != "auto" and bool(lag1))
 
 
 def _residuals(series: Series, period: int, lag1: bool) -> Array:
@@ -80,7 +86,7 @@ def canova_hansen(
     *,
     period: int | None = None,
     kind: Scores = "trigonometric",
-    lag1: bool = False,
+    lag1: Lag1 = "auto",
     bandwidth: int | None = None,
     length: Count | None = None,
 ) -> StabilityStatistic:
@@ -91,8 +97,15 @@ def canova_hansen(
     def rule(length: int) -> int:
         return default_bandwidth(period, length) if bandwidth is None else bandwidth
 
-    lags, rows = following(rule, series), jnp.asarray(series.length - lag1, jnp.int32)
-    table = by_year(_residuals(series, period, lag1), period)
+    if lag1 == "auto":
+        plain = _residuals(series, period, False)
+        lagged = plain[1:] @ plain[:-1] > _PERSISTENT * (plain @ plain)
+        lagged &= series.length >= canova_hansen_length(period, kind, True, bandwidth)
+        residuals = jnp.where(lagged, _residuals(series, period, True), plain)
+    else:
+        lagged, residuals = jnp.asarray(lag1, bool), _residuals(series, period, lag1)
+    lags, rows = following(rule, series), series.length - lagged.astype(jnp.int32)
+    table = by_year(residuals, period)
     n, dtype = rows.astype(table.dtype), table.dtype
 
     covariance = _weighted_products(table, lags + 1, -(-rule(series.size) // period))
@@ -117,4 +130,5 @@ def canova_hansen(
     sound = (conditioning > 0) & (noise > rounding_floor(rows, dtype))
     joint = jnp.sum(inverse @ squares * inverse)
     joint, individual = (jnp.where(sound, x, jnp.nan) for x in (joint, individual))
-    return StabilityStatistic(joint, individual, jnp.asarray(lags, jnp.int32), rows, conditioning)
+    width = jnp.asarray(lags, jnp.int32)
+    return StabilityStatistic(joint, individual, width, rows, conditioning, lagged)

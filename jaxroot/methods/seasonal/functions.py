@@ -6,7 +6,7 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.procedure import Hypothesis, Shape
 from jaxroot.kernels.seasonal.roots import HegyLags, HegyTrend, OcsbLags, hegy_length, ocsb_length
-from jaxroot.kernels.seasonal.stability import Scores, canova_hansen_length
+from jaxroot.kernels.seasonal.stability import Lag1, Scores, canova_hansen_length
 from jaxroot.methods.seasonal.nulls import CANOVA_HANSEN_PVALUES, HEGY_PVALUES, OCSB_PVALUES
 from jaxroot.methods.seasonal.result import SeasonalResult
 from jaxroot.methods.seasonal.sample import Seasons
@@ -38,12 +38,7 @@ HEGY = Declaration(
 CANOVA_HANSEN = Declaration(
     kernels.canova_hansen,
     name="Canova-Hansen",
-    null=Hypothesis(
-        "stable seasons",
-        "a seasonal unit root",
-        0,
-        "An ordinary unit root must be removed first, by a difference or by lag1.",
-    ),
+    null=Hypothesis("stable seasons", "a seasonal unit root", 0),
     side="right",
     invariant=("scale", "sign", "level"),
     min_length=from_options(canova_hansen_length),
@@ -116,7 +111,7 @@ def canova_hansen(
     *,
     period: int | None = None,
     kind: Scores = "trigonometric",
-    lag1: bool = False,
+    lag1: Lag1 = "auto",
     bandwidth: int | None = None,
     **shared: Unpack[Shared],
 ) -> SeasonalResult:
@@ -133,7 +128,8 @@ def canova_hansen(
         Test each frequency (``"trigonometric"``) or each season (``"dummy"``). Seasons count from
         a series' first value.
     lag1
-        Whether to regress on the previous value too, which absorbs an ordinary unit root.
+        Whether to regress on the previous value too, which absorbs an ordinary unit root or a
+        trend. ``"auto"`` does so for a series whose first autocorrelation is above 0.5.
     bandwidth
         Of the Bartlett long-run covariance; default ``round(period (T/100)^(1/4))``.
     {shared}

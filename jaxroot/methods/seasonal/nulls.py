@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from jaxroot.inference.confirmation import CalibratedAs, Confirmation
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import PValues, Test
+from jaxroot.inference.procedure import PValues, Reference, Test
 from jaxroot.inference.stand_ins import CalibratedUpTo
 from jaxroot.kernels.seasonal.roots import hegy_max_lags
 from jaxroot.kernels.seasonal.stability import default_bandwidth
-from jaxroot.processes.resampling import SCHEMES
-from jaxroot.processes.seasonal import Seasonally
+from jaxroot.processes.resampling import SCHEMES, Scheme
+from jaxroot.processes.seasonal import Seasonally, SeasonalWalks, StableSeasons
 
 USUAL_PERIODS = (4, 7, 12, 24, 52)
 FORECAST_HEGY: dict[str, Any] = {"trend": "ct", "seasonal": False, "max_lags": 3}
@@ -124,13 +125,21 @@ def _stability_knots(test: Test) -> list[int]:
     return list(knots)
 
 
-def _schemes(unit_root: bool) -> list[Seasonally]:
-    return [Seasonally(scheme, unit_root) for scheme in SCHEMES.values()]
+def _schemes(unit_root: bool) -> list[Scheme]:
+    own = SeasonalWalks() if unit_root else StableSeasons()
+    return [own, *(Seasonally(scheme, unit_root) for scheme in SCHEMES.values())]
 
 
+def _stability_null(test: Test) -> Reference | None:
+    """White noise hardly ever calls for the previous value, so the null without it serves."""
+    return CalibratedAs(test.having(lag1=False)) if test.options["lag1"] == "auto" else None
+
+
+_CONFIRMED = Confirmation(scheme=SeasonalWalks.name)
 _DEFAULTS = [{"period": period} for period in USUAL_PERIODS]
 _REGRESSION: dict[str, Any] = {
-    "auto": lambda test: CalibratedUpTo(_settled(test)),
+    "gaussian": lambda test: CalibratedUpTo(_settled(test)),
+    "auto": _CONFIRMED,
     "schemes": _schemes(unit_root=True),
     "knots": _regression_knots,
     "thinning": _thinning,
@@ -146,8 +155,10 @@ OCSB_PVALUES = PValues(tables=_DEFAULTS, **_REGRESSION)
 CANOVA_HANSEN_PVALUES = PValues(
     pivot=lambda test: Frequencies(),
     schemes=_schemes(unit_root=False),
+    gaussian=_stability_null,
+    auto=_CONFIRMED,
     steps=_stability_steps,
-    tables=_DEFAULTS,
+    tables=[{**options, "lag1": False} for options in _DEFAULTS],
     knots=_stability_knots,
     thinning=_thinning,
 )

@@ -59,7 +59,9 @@ _RULES = {
         OCSB, {"lags": "forecast"}, "the OCSB statistic exceeds {:.3f}", ocsb_critical_value
     ),
     "hegy": _Rule(HEGY, FORECAST_HEGY, "HEGY does not reject seasonal unit roots at {:g}%"),
-    "canova-hansen": _Rule(CANOVA_HANSEN, {}, "Canova-Hansen rejects stable seasons at {:g}%"),
+    "canova-hansen": _Rule(
+        CANOVA_HANSEN, {"lag1": False}, "Canova-Hansen rejects stable seasons at {:g}%"
+    ),
 }
 
 
@@ -99,7 +101,7 @@ def seasonal_order(
         The rules of ``nsdiffs`` in R's forecast. ``"strength"`` differences if over 64% of the
         detrended variance is seasonal, even where the pattern is fixed. ``"ocsb"`` and ``"hegy"``
         do so unless that test rejects seasonal unit roots, and ``"canova-hansen"`` if that test
-        rejects stable seasons.
+        rejects stable seasons. As in forecast, both of these take the shocks for Gaussian.
     max_order
         The most differences to take.
     alpha
@@ -128,7 +130,9 @@ def seasonal_order(
     batch, order, steps = sample.batch, np.zeros(len(sample.batch.length), np.intp), []
     limit = rule.threshold(period) if rule.threshold else 100 * alpha
     for taken in range(most):
-        trial = prepare(test, Sample(batch), inference, runner)
+        trial = prepare(
+            test, Sample(batch), "gaussian" if inference == "auto" else inference, runner
+        )
         outputs, status = trial.sample.evaluate(test, trial.runner)
         answered = np.flatnonzero((status == Status.OK) & (rule.threshold is None))
         evidence = infer(trial, outputs, answered)

@@ -53,6 +53,8 @@ class SeasonalResult(Result):
     _by_term: dict[str, Floats]
     """The columns of `frequencies`, each as (series, terms)."""
 
+    _shown = ("lags", "lag1", "bandwidth", "nobs")
+
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
         evidence, terms, count = findings.evidence, _terms(findings), len(findings.status)
@@ -129,7 +131,7 @@ class SeasonalResult(Result):
         frame["verdict at 5%"] = words[(frame["p-value"] <= 0.05).to_numpy(int)]
         if self._findings.evidence.smallest > 0.05:
             frame["verdict at 5%"] = "too few draws"
-        fit = self.to_frame().filter(["lags", "bandwidth", "nobs"]).iloc[0]
+        fit = self.to_frame().filter(list(self._shown)).iloc[0]
         facts = "; ".join(f"{name} {value}" for name, value in fit.items()).capitalize() + "."
         name = "" if self._findings.names is None else f": {self._findings.names[0]}"
         return replace(table, title=table.title + name, frame=frame, notes=[facts, *self._notes()])
