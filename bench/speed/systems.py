@@ -18,9 +18,9 @@ PEERS: dict[str, tuple[Callable[[Any], Any], int, float]] = {
 
 
 def races() -> Iterator[Race]:
-    """We also give p-values. A peer does the first systems, and is not charged for forming them."""
+    """We add Gaussian p-values. A peer does the first systems, not charged for forming them."""
     data = walk_frame(count=3 * COUNT).to_numpy().reshape(-1, 3, COUNT).copy()
-    ours = measure(lambda: jaxroot.johansen(data))
+    ours = measure(lambda: jaxroot.johansen(data, lags=1, inference="gaussian"))
     for name, (peer, count, target) in PEERS.items():
         systems = np.ascontiguousarray(np.moveaxis(data[..., :count], 2, 0))
         theirs = measure(lambda f=peer, each=systems: list(map(f, each)), 3, COUNT / count)

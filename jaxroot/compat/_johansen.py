@@ -53,6 +53,8 @@ def johansen(
     degree: int,
     kind: str = "trace",
     drift: bool = False,
+    seasons: None = None,
+    exog: None = None,
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> SystemStatistic:

@@ -109,6 +109,6 @@ def on_common_dates(columns: Columns) -> Columns:
     if (ragged := columns.ragged) is None:
         return columns
     assert columns.dates is not None
-    table = np.full((columns.count, len(columns.dates)), np.nan)
+    table = np.full((columns.count, len(columns.dates), *columns.width), np.nan)
     table[ragged.cells()[0], ragged.places] = ragged.values
     return replace(columns, read=table.__getitem__, size=table.shape[1], ragged=None, restore=None)

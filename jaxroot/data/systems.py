@@ -88,8 +88,8 @@ def with_regressors(
     y, x = y if y.ragged is None else on_common_dates(y), on_common_dates(x)
     in_rows = lenient and _as_the_original(y, x)
     y, x = placed([y, x], (in_rows and _sorted_alike(y, x)) or matched([y, x], in_rows))
-    template = np.column_stack([np.zeros(x.size), x.read(slice(None)).T])
-    constant = np.flatnonzero(flaws(template.T[1:]) == Status.CONSTANT)
+    template = np.hstack([np.zeros((x.size, own := sum(y.width) or 1)), x.read(slice(None)).T])
+    constant = np.flatnonzero(flaws(template.T[own:]) == Status.CONSTANT)
     if constant.size and not constants:
         remedy = "leave it out of x, as trend= adds the constant"
         raise ValueError(f"Regressor {x.name(constant[0])!r} is constant; {remedy}.")
@@ -97,10 +97,10 @@ def with_regressors(
     def read(selection: Selection) -> Values:
         series = y.read(selection)
         systems = np.tile(template, (len(series), 1, 1))
-        systems[:, :, 0] = series
+        systems[:, :, :own] = series.reshape(*series.shape[:2], own)
         return systems
 
-    return replace(y, read=read, width=(1 + x.count,), restore=None)
+    return replace(y, read=read, width=(own + x.count,), restore=None)
 
 
 def in_one_table(y: Columns, x: Columns) -> tuple[Common, list[Values]]:

@@ -1,16 +1,20 @@
-"""The wild bootstrap of Cavaliere, Rahbek and Taylor (2014) for a cointegration rank."""
+"""Wild bootstraps that impose a cointegration rank."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import Series
+from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.cointegration.rows import has_trend
 from jaxroot.kernels.cointegration.systems import ErrorCorrection
+from jaxroot.processes.bounded import unrelated_changes
 from jaxroot.processes.resampling import random_signs
 
 
@@ -60,9 +64,20 @@ class Restricted(NamedTuple):
         return jnp.vstack([first, lax.scan(step, start, (inside, given.T))[1]])
 
 
+def model_of(y: Array, length: Count | None, options: Mapping[str, Any]) -> ErrorCorrection:
+    """The model that a test's options describe."""
+    most, seasons, exog = (options.get(name) for name in ("max_lags", "seasons", "exog"))
+    return ErrorCorrection.of(y, options["trend"], options["lags"], most, length, seasons, exog)
+
+
+def _with_regressors(series: Array, y: Array) -> Array:
+    """New series in the place of the first columns of ``y``."""
+    return jnp.hstack([series, y[:, series.shape[1] :]])
+
+
 @dataclass(frozen=True)
 class RankWild:
-    """Systems of the rank under test, by default 0, in standard units."""
+    """Systems of the rank under test, by default 0 (Cavaliere, Rahbek and Taylor 2014)."""
 
     name: str = "wild"
 
@@ -70,8 +85,34 @@ class RankWild:
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
     ) -> Callable[[Array], Array]:
         """See `Scheme.sampler`."""
-        trend, lags, most = options["trend"], options["lags"], options.get("max_lags")
-        model = ErrorCorrection.of(y, trend, lags, most, length)
-        fitted = Restricted.of(model, options.get("rank", 0))
+        fitted = Restricted.of(model_of(y, length, options), options.get("rank", 0))
         ones = Series(jnp.ones(len(y) - 1, y.dtype), len(y) - 1)
-        return lambda key: fitted.path(random_signs(key, ones))
+        return lambda key: _with_regressors(fitted.path(random_signs(key, ones)), y)
+
+
+@dataclass(frozen=True)
+class Unrelated:
+    """Walks that are not cointegrated, with bounded moving averages, in standard units.
+
+    They keep a drift that is plain to see, and the effects of seasons and other regressors.
+    """
+
+    name: str = "bounded-wild"
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Callable[[Array], Array]:
+        """See `Scheme.sampler`."""
+        model = model_of(y, length, {**options, "trend": "c", "lags": 0, "max_lags": None})
+        count, fit = model.system.length - 1, model.explained()
+        rest = jnp.where(model.within(0), model.changes - fit, 0)
+        kept = has_trend(model.changes, rest, model.outside[0], count)
+        drift = jnp.mean(model.changes, axis=1, where=model.within(0))
+        fit -= jnp.where(kept, 0, drift)[:, None]
+        redraw, start = unrelated_changes(rest, count), y[0, : len(fit)] / model.system.units
+
+        def draw(key: Array) -> Array:
+            changes = jnp.hstack([start[:, None], fit + redraw(key)])
+            return _with_regressors(jax.vmap(running_sum, 0, 1)(changes), y)
+
+        return draw

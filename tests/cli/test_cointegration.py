@@ -15,8 +15,10 @@ def records(capsys, line):
 
 
 def test_johansen_lists_the_null_ranks(capsys):
-    found = records(capsys, "--test johansen --columns realcons,realinv,realgdp")
-    expected = jaxroot.johansen(MACRO).pvalue.tolist()
+    found = records(
+        capsys, "--test johansen --inference gaussian --columns realcons,realinv,realgdp"
+    )
+    expected = jaxroot.johansen(MACRO, inference="gaussian").pvalue.tolist()
     assert [record["trace_pvalue"] for record in found] == pytest.approx(expected)
 
 

@@ -54,12 +54,17 @@ def shifted(rows: Array, lag: int) -> Array:
 
 
 def factor(
-    groups: list[Array], inside: Array, solver: Solver, used: Array | bool = True
+    groups: list[Array],
+    inside: Array,
+    solver: Solver,
+    used: Array | bool = True,
+    optional: Array | bool = False,
 ) -> tuple[Array, Array]:
     """The triangular factor of groups of rows on the dates ``inside``, and its conditioning.
 
-    That is 0 if a row in use depends on earlier ones. It is also small where what is left of a row
-    is close to the rounding of data in standard units, as under a distant level.
+    That is 0 if a row in use depends on earlier ones, unless it is ``optional`` and so is stepped
+    over. It is also small where what is left of a row is close to the rounding of data in standard
+    units, as under a distant level.
     """
     check_choice("solver", solver, ("gram", "qr"))
     # A CPU multiplies a thin matrix faster when its dates come first.
@@ -76,4 +81,17 @@ def factor(
     lower = method(matrix, jnp.where(used, floors, jnp.inf))
     left = jnp.diagonal(lower)
     shares = jnp.minimum(left**2 / jnp.where(sizes > 0, sizes, 1), left)
-    return lower, jnp.min(jnp.where(used, shares, 1))
+    return lower, jnp.min(jnp.where(used & ((left != 0) | jnp.logical_not(optional)), shares, 1))
+
+
+def has_trend(changes: Array, residuals: Array, term: Array, count: Count) -> Array:
+    """For each row of ``count`` changes, whether its t ratio on a trend's term is beyond 3.
+
+    The error allows for a first-order autoregression in the ``residuals``.
+    """
+    inside = jnp.arange(len(term), dtype=jnp.int32) < count
+    term, residuals = jnp.where(inside, term, 0), jnp.where(inside, residuals, 0)
+    squares = jnp.sum(residuals**2, axis=1)
+    root = jnp.clip(jnp.sum(residuals[:, 1:] * residuals[:, :-1], axis=1) / squares, -0.3, 0.95)
+    variance = squares / jnp.asarray(count, term.dtype) * (1 + root) / (1 - root)
+    return (changes @ term) ** 2 > 9 * variance * (term @ term)

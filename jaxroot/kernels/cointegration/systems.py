@@ -9,14 +9,16 @@ from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.lags import LagOrder, lag_order
 from jaxroot.kernels.blocks.regression import Solver
-from jaxroot.kernels.blocks.series import schwert_long
+from jaxroot.kernels.blocks.series import Series, schwert_long, schwert_short
 from jaxroot.kernels.blocks.singular import right_singular
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, check_size, kernel
 from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
-from jaxroot.kernels.cointegration.rows import Levels, factor, shifted
+from jaxroot.kernels.cointegration.rows import Levels, factor, has_trend, shifted
 
 Case = Literal["n", "rc", "c", "crt", "ct"]
-SystemLags = int | Literal["aic", "bic", "hqic"]
+SystemLags = int | Literal["auto", "aic", "bic", "hqic"]
+Seasons = int | Literal["auto"] | None
+Drift = bool | Literal["auto"]
 Kind = Literal["trace", "max_eigen"]
 
 CASES = {"n": (0, 0), "rc": (0, 1), "c": (1, 0), "crt": (1, 1), "ct": (2, 0)}
@@ -36,14 +38,24 @@ class SystemStatistic(NamedTuple):
     vectors: Array
     """In columns, with a last row for a restricted term."""
     loadings: Array
+    drifts: Array
+    """Whether some series has the highest of the trends that the terms outside allow."""
 
 
 def fixed_lags(lags: SystemLags) -> int:
-    """The order that a system must have room for; a search can always fall back on none."""
+    """The order that a system must have room for; a criterion can always fall back on none."""
     if not isinstance(lags, str):
         return check_count("lags", lags)
-    check_choice("lags", lags, ("aic", "bic", "hqic"))
-    return 0
+    check_choice("lags", lags, ("auto", "aic", "bic", "hqic"))
+    return int(lags == "auto")
+
+
+def fixed_columns(seasons: Seasons, exog: int | None) -> tuple[int, int]:
+    """How many seasonal dummies and other regressors there are. Only dates can imply seasons."""
+    if isinstance(seasons, str) and seasons != "auto":
+        raise ValueError(f"seasons={seasons!r} is not available; use 'auto', None or a number.")
+    dummies = 0 if seasons in (None, "auto") else check_count("seasons", seasons, 2) - 1
+    return dummies, 0 if exog is None else check_count("exog", exog, 1)
 
 
 def system_length(trend: str, lags: SystemLags, series: int = 0) -> int:
@@ -52,15 +64,23 @@ def system_length(trend: str, lags: SystemLags, series: int = 0) -> int:
     return 1 + sum(CASES[trend]) + fixed_lags(lags) + series * (fixed_lags(lags) + 2)
 
 
-def system_max_lags(length: int, series: int) -> int:
-    """Schwert's rule, held down so that the lags take a third of the rows at most."""
-    return max(0, min(schwert_long(length), (length - 1) // (3 * series) - 1))
+def system_max_lags(length: int, series: int, lags: SystemLags = "aic") -> int:
+    """One of Schwert's rules, held down so that the lags take a third of the rows at most."""
+    most = (schwert_short if lags == "auto" else schwert_long)(length)
+    return max(fixed_lags(lags), min(most, (length - 1) // (3 * series) - 1))
+
+
+def _centred_dummies(series: Series, seasons: int) -> Array:
+    """Of all seasons but the last. They sum to zero over a cycle, and so add no constant."""
+    own = series.dates % seasons == jnp.arange(seasons - 1, dtype=jnp.int32)[:, None]
+    return own.astype(series.values.dtype) - 1 / seasons
 
 
 class ErrorCorrection(NamedTuple):
     """The variables of the model, in rows. Date t of each belongs to the change from t to t + 1."""
 
     outside: Array
+    """The trend's terms, then the seasonal dummies, and then the other regressors."""
     past: Array
     """The lagged changes of all series, lag 1 first."""
     levels: Array
@@ -70,6 +90,10 @@ class ErrorCorrection(NamedTuple):
     """Turns weights on ``levels`` into weights on the data and on 1 or t."""
     system: Levels
     order: LagOrder
+    least: int
+    """The fewest lags that a search may choose."""
+    terms: int
+    """How many of ``outside`` are the trend's."""
 
     @classmethod
     def of(
@@ -79,18 +103,26 @@ class ErrorCorrection(NamedTuple):
         lags: SystemLags,
         max_lags: int | None,
         length: Count | None,
+        seasons: Seasons = None,
+        exog: int | None = None,
     ) -> "ErrorCorrection":
-        """Check the options, and lay the rows out."""
-        system = Levels.of(data, length)
-        count, series = len(system.values), system.first
-        check_size(series.size, system_length(trend, lags, count))
-        (outside, inside), shortest = CASES[trend], system_length(trend, 0, count)
+        """Check the options, and lay the rows out. The last ``exog`` columns are regressors."""
+        system, (dummies, others) = Levels.of(data, length), fixed_columns(seasons, exog)
+        count, series = len(system.values) - others, system.first
+        if count < 1:
+            raise ValueError(f"exog={exog} leaves no column to test; pass the series as well.")
+        check_size(series.size, system_length(trend, lags, count) + dummies + others)
+        shortest = system_length(trend, 0, count) + dummies + others
+        outside, inside = CASES[trend]
+        given = (system.centred()[0] if outside and others else system).values[count:]
+        fixed = jnp.concatenate([_centred_dummies(series, dummies + 1), given])[:, 1:]
+        system = Levels(system.values[:count], system.units[:count], system.length)
 
         def limit(length: int) -> int:
-            wanted = system_max_lags(length, count) if max_lags is None else max_lags
+            wanted = system_max_lags(length, count, lags) if max_lags is None else max_lags
             return min(wanted, (length - shortest) // (count + 1))
 
-        order = lag_order(series, lags, None, 0, limit)
+        order = lag_order(series, "aic" if lags == "auto" else lags, None, 0, limit)
         time = series.holding((series.dates.astype(series.n.dtype) + 0.5) / series.n - 0.5).values
         terms, line = jnp.stack([jnp.ones_like(time), time]), jnp.zeros_like(system.units)
         if outside + inside:
@@ -105,7 +137,8 @@ class ErrorCorrection(NamedTuple):
         changes, before = jnp.diff(system.values), system.values[:, :-1]
         past = jnp.concatenate([changes[:0], *(shifted(changes, j + 1) for j in range(order.cap))])
         levels = jnp.concatenate([before, terms[outside : outside + inside, :-1]])
-        return cls(terms[:outside, :-1], past, levels, changes, to_data, system, order)
+        every, least = jnp.concatenate([terms[:outside, :-1], fixed]), int(lags == "auto")
+        return cls(every, past, levels, changes, to_data, system, order, least, outside)
 
     def within(self, first: Count) -> Array:
         """Marks the dates from ``first`` on."""
@@ -118,7 +151,26 @@ class ErrorCorrection(NamedTuple):
         start = len(self.outside) + len(self.levels) * lags_last
         place = jnp.arange(sum(map(len, groups)), dtype=jnp.int32) - start
         used = (place < lags * len(self.changes)) | (place >= len(self.past))
-        return factor(groups, self.within(lags), solver, used)
+        # A pulse may fall on a row that the lags take, and a user's dummies may repeat ours.
+        optional = (place + start >= self.terms) & (place + start < len(self.outside))
+        return factor(groups, self.within(lags), solver, used, optional)
+
+    def explained(self) -> Array:
+        """What the terms outside explain of the changes when there is nothing else in the model."""
+        if not len(self.outside):
+            return jnp.zeros_like(self.changes)
+        rows = jnp.where(self.within(0), self.outside, 0)
+        gram = rows @ rows.T
+        basis = solve_lower(cholesky(gram, 1e-6 * jnp.diagonal(gram)), rows)
+        return self.changes @ basis.T @ basis
+
+    def drifts(self) -> Array:
+        """See `SystemStatistic.drifts`."""
+        if not self.terms:
+            return jnp.zeros((), bool)
+        rest = self.changes - self.explained()
+        rows = self.system.length - 1
+        return has_trend(self.changes, rest, self.outside[self.terms - 1], rows).any()
 
     def choose(self, solver: Solver) -> tuple[Count, Array | float]:
         """The lags by the information criterion, on the rows of the most; the conditioning."""
@@ -135,7 +187,8 @@ class ErrorCorrection(NamedTuple):
         orders, n = jnp.arange(cap + 1, dtype=jnp.int32), self.system.first.n - 1 - limit
         price = 2 if rule == "aic" else jnp.log(n) if rule == "bic" else 2 * jnp.log(jnp.log(n))
         criteria = jax.vmap(log_determinant)(orders) + price * orders * count**2 / n
-        best = jax.lax.argmin(jnp.where(orders <= limit, criteria, jnp.inf), 0, jnp.int32)
+        tried = (orders >= jnp.minimum(self.least, limit)) & (orders <= limit)
+        best = jax.lax.argmin(jnp.where(tried, criteria, jnp.inf), 0, jnp.int32)
         return best, conditioning
 
     def fit(self, solver: Solver) -> "ReducedRank":
@@ -169,6 +222,7 @@ class ErrorCorrection(NamedTuple):
             fit.odds / (1 + fit.odds),
             self.to_data @ fit.vectors,
             self.system.units[:, None] * fit.loadings,
+            self.drifts(),
         )
 
 
@@ -201,12 +255,19 @@ def johansen(
     data: ArrayLike,
     *,
     trend: Case = "c",
-    lags: SystemLags = 1,
+    lags: SystemLags = "auto",
     max_lags: int | None = None,
     kind: Kind = "trace",
-    drift: bool = False,
+    drift: Drift = "auto",
+    seasons: Seasons = "auto",
+    exog: int | None = None,
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> SystemStatistic:
-    """The statistics of one system; ``drift`` affects only their law. See `jaxroot.johansen`."""
-    return ErrorCorrection.of(data, trend, lags, max_lags, length).statistics(kind, solver)
+    """The statistics of one system; ``drift`` affects only their law. See `jaxroot.johansen`.
+
+    There are no dates here, so ``seasons="auto"`` adds no dummies. ``exog`` is the number of last
+    columns that are regressors.
+    """
+    model = ErrorCorrection.of(data, trend, lags, max_lags, length, seasons, exog)
+    return model.statistics(kind, solver)

@@ -1,8 +1,8 @@
 """Johansen's tests."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Unpack, cast
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,39 +10,52 @@ from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.data.labels import warn
+from jaxroot.engine.buckets import Indices, groups
+from jaxroot.inference.confirmation import Confirmation
+from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, Options, PValues
 from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.kernels.cointegration.systems import (
     Case,
+    Drift,
     Kind,
+    Seasons,
     SystemLags,
+    fixed_columns,
+    fixed_lags,
     system_length,
     system_max_lags,
 )
 from jaxroot.methods.cointegration.systems import nulls
 from jaxroot.methods.cointegration.systems.result import JohansenResult
 from jaxroot.methods.cointegration.systems.sample import Systems
+from jaxroot.methods.cointegration.systems.seasons import calendar_periods, evident_seasons
 from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import findings_of, prepare, read_sample
-from jaxroot.processes.error_correction import RankWild
+from jaxroot.pipeline.samples import Sample
+from jaxroot.processes.error_correction import RankWild, Unrelated
 from jaxroot.report import papers
 
 _MOST_TABULATED = 5
+_TABULATED = {"trend": "c", "lags": 1, "drift": False, "seasons": None}
 
 
 def _shortest(options: Options) -> int:
     check_choice("kind", options["kind"], nulls.KINDS)
-    check_choice("drift", options["drift"], (False, True))
-    if options["drift"] and options["trend"] in ("n", "rc"):
+    check_choice("drift", options["drift"], ("auto", False, True))
+    if options["drift"] is True and options["trend"] in ("n", "rc"):
         raise ValueError(
             f"trend={options['trend']!r} allows no drift; for series that drift use trend='c' with "
             "drift=True, or trend='crt'."
         )
-    return system_length(options["trend"], options["lags"])
+    dummies, others = fixed_columns(options["seasons"], options["exog"])
+    # Every column is given a series' share of dates, and a regressor needs only one.
+    spared = others * (fixed_lags(options["lags"]) + 1)
+    return system_length(options["trend"], options["lags"]) + dummies - spared
 
 
 def _knots(shortest: int) -> list[int]:
@@ -62,13 +75,15 @@ JOHANSEN = Declaration[Any](
     scheme=RankWild(),
     pvalues=PValues(
         limit=lambda test: nulls.Doornik(),
+        gaussian=nulls.gaussian,
+        auto=Confirmation(scheme=Unrelated.name),
         pivot=lambda test: nulls.BothKinds(),
         under_null=nulls.under_null,
-        schemes=[RankWild()],
+        schemes=nulls.SCHEMES,
         steps=lambda test, length: (
             isinstance(test.options["lags"], str) and system_max_lags(min(length, 250), *test.width)
         ),
-        tables=[{"width": (trends,)} for trends in range(1, _MOST_TABULATED + 1)],
+        tables=[{**_TABULATED, "width": (trends,)} for trends in range(1, _MOST_TABULATED + 1)],
         knots=lambda test: _knots(test.min_length),
         thinning=lambda test, length: 2 if length > 1000 else 1,
     ),
@@ -77,21 +92,74 @@ JOHANSEN = Declaration[Any](
 )
 
 
-def _drift_note(trial: Trial) -> str:
+def _chosen_seasons(trial: Trial) -> tuple[Indices, str]:
+    """The period of each system's dummies, or 0; and a sentence if some could have none."""
+    batch, wanted = trial.sample.batch, trial.test.options["seasons"]
+    if wanted is None:
+        return np.zeros_like(batch.length), ""
+    periods, skipping = calendar_periods(batch)
+    remedy = "fill them in, or pass missing='interpolate' or missing='longest'"
+    if wanted != "auto":
+        if (skipping & (batch.gapped | (periods == wanted))).any():
+            raise ValueError(f"Some dates are left out, which would shift the seasons; {remedy}.")
+        return np.full_like(periods, wanted), ""
+    (series,) = nulls.without_regressors(trial.test).width
+    found = evident_seasons(batch, periods * ~skipping, series, trial.test.min_length)
+    if (skipping & batch.gapped & (periods > 1)).any():
+        return found, f"No seasons were sought where dates were dropped; to have them, {remedy}."
+    return found, ""
+
+
+def _evaluated_by_seasons(trial: Trial, seasons: Indices) -> tuple[Outputs, Any]:
+    """As `evaluated`, each system with its own dummies. Adds what was chosen to the outputs."""
+    batch, outputs, status = trial.sample.batch, dict[str, Any](), np.zeros(len(seasons), np.int8)
+    for period, index in groups(seasons):
+        some = Sample(replace(batch, length=batch.length * (seasons == period)))
+        found, own = some.evaluate(trial.test.having(seasons=period or None), trial.runner)
+        status[index] = own[index]
+        for name, values in found.items():
+            outputs.setdefault(name, np.full(values.shape, np.nan))[index] = values[index]
+    if not status.any():
+        outputs |= {name: outputs[name].astype(np.int64) for name in ("lags", "nobs")}
+    drift, found = trial.test.options["drift"], outputs.get("drifts", np.zeros(len(seasons))) == 1
+    matters = (status == Status.OK) & (trial.test.options["trend"] in ("c", "ct"))
+    outputs |= {"seasons": seasons, "drift": matters & (found if drift == "auto" else bool(drift))}
+    return _completed(trial, outputs, status), status
+
+
+def _alike(trial: Trial, outputs: Outputs, index: Indices) -> Iterator[tuple[Trial, Indices]]:
+    """The systems ``index`` in groups, each with what was chosen for it as its options."""
+    drift = outputs["drift"] & (type(trial.method) is not Bootstrap)
+    for code, places in groups(2 * outputs["seasons"][index] + drift[index]):
+        test = trial.test.having(seasons=code // 2 or None, drift=bool(code % 2))
+        yield replace(trial, test=test), index[places]
+
+
+def _evidence(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> Evidence:
+    parts = list(_alike(trial, outputs, index)) if index.size else [(trial, index)]
+    return nulls.merged([(i, nulls.rank_evidence(own, outputs, i, rank)) for own, i in parts])
+
+
+def _assumptions(trial: Trial) -> str:
     """What the p-values take for granted, where that matters."""
-    trend, drift = (trial.test.options[name] for name in ("trend", "drift"))
-    if trend not in ("c", "ct") or isinstance(trial.method, Bootstrap):
+    trend, drift, exog = (trial.test.options[name] for name in ("trend", "drift", "exog"))
+    if type(trial.method) is Bootstrap:
         return ""
-    have = "drift" if trend == "c" else "have a quadratic trend"
-    if drift or isinstance(trial.method, nulls.Doornik):
-        return f"The p-values assume that the series {have}, and are too small otherwise."
-    return f"The p-values assume that the series do not {have}; if they do, pass drift=True."
+    have, sentences = "drift" if trend == "c" else "have a quadratic trend", []
+    if trend in ("c", "ct") and (drift is True or isinstance(trial.method, nulls.Doornik)):
+        sentences.append(
+            f"The p-values assume that the series {have}, and are too small otherwise."
+        )
+    if exog:
+        sentences.append("With exog the p-values are approximate.")
+    return " ".join(sentences)
 
 
 def _checked_roots(trial: Trial, outputs: Outputs, index: Any) -> tuple[Outputs, str]:
     """The bootstrap is valid only where the model that it runs is not explosive."""
-    flagged = nulls.unstable(trial, outputs, index)
-    note = ""
+    flagged, note = np.zeros(outputs["trace"].shape, bool), ""
+    for own, some in _alike(trial, outputs, index):
+        flagged |= nulls.unstable(own, outputs, some)
     if flagged.any():
         note = (
             f"The model fitted under {np.count_nonzero(flagged):,} of the null ranks has an "
@@ -107,10 +175,12 @@ def johansen(
     data: Data,
     *,
     trend: Case = "c",
-    lags: SystemLags = 1,
+    lags: SystemLags = "auto",
     max_lags: int | None = None,
     kind: Kind = "trace",
-    drift: bool = False,
+    drift: Drift = "auto",
+    seasons: Seasons = "auto",
+    exog: Data | Sequence[str] | None = None,
     subsets: int | Iterable[Sequence[Hashable]] | None = None,
     **shared: Unpack[Shared],
 ) -> JohansenResult:
@@ -118,7 +188,8 @@ def johansen(
 
     ``statistic`` and ``pvalue`` run over the null ranks 0 to m - 1, and ``rank`` is the first that
     is not rejected at 5%. The result also has ``vectors``, ``loadings``, ``beta()`` and
-    ``alpha()``. ``"asymptotic"`` inference is Doornik's, and the bootstrap is the wild one.
+    ``alpha()``, and says which ``lags``, ``seasons`` and ``drift`` were chosen. The default
+    p-values allow for correlated changes and a moving variance; ``"asymptotic"`` gives Doornik's.
 
     Parameters
     ----------
@@ -130,13 +201,21 @@ def johansen(
         (``"rc"``), a free constant and a trend within them (``"crt"``), or both free (``"ct"``).
     lags
         The number of lagged differences, or ``"aic"``, ``"bic"`` or ``"hqic"`` to choose it.
+        ``"auto"`` is AIC with at least one lag.
     max_lags
-        The limit of that search; default ``min(ceil(12 (T/100)^(1/4)), (T - 1) // (3 m) - 1)``.
+        The limit of that search; default ``min(ceil(12 (T/100)^(1/4)), (T - 1) // (3 m) - 1)``, and
+        for ``"auto"`` with ``floor(4 (T/100)^(1/4))`` in the first place.
     kind
         The test behind ``statistic``, ``pvalue`` and ``rank``: ``"trace"`` or ``"max_eigen"``.
     drift
         Whether the series really drift (under ``"c"``) or have a quadratic trend (under ``"ct"``).
-        It changes the p-values only.
+        It changes the p-values only. ``"auto"`` says so if one has a t ratio beyond 3.
+    seasons
+        The observations in a cycle, for centred seasonal dummies, or None. ``"auto"`` takes the
+        period from the dates, and adds the dummies if the changes of a series show a pattern.
+    exog
+        Regressors that enter as they are, such as dummies for events: a table that is aligned with
+        the data, or the names of some columns of a pandas frame.
     subsets
         Test groups of the columns, each as a system: 3 for every triple, or a list of tuples of
         their labels.
@@ -146,7 +225,7 @@ def johansen(
     --------
     >>> import jaxroot
     >>> macro = np.log(jaxroot.datasets.load("macro")[["realcons", "realinv", "realgdp"]])
-    >>> result = jaxroot.johansen(macro)
+    >>> result = jaxroot.johansen(macro, lags=1, drift=False)
     >>> result.rank, result.statistic.round(1).tolist()
     (0, [28.9, 11.4, 2.6])
     """
@@ -154,27 +233,33 @@ def johansen(
     inference = handling.pop("inference", "auto")
     if isinstance(inference, Bootstrap) and inference.scheme not in (None, "wild"):
         raise ValueError("Only the wild bootstrap imposes each null rank; leave scheme out.")
-    sample, runner = read_sample(Systems, data, subsets=subsets, **handling)
-    test = JOHANSEN.bind(trend=trend, lags=lags, max_lags=max_lags, kind=kind, drift=drift)
+    sample, runner = read_sample(Systems, data, subsets=subsets, exog=exog, **handling)
+    assert isinstance(sample, Systems)
+    test = JOHANSEN.bind(**JOHANSEN.own(locals()) | {"exog": sample.exog or None})
     trial = prepare(test, sample, inference, runner)
-    outputs, status = evaluated(trial)
-    index, ranks = np.flatnonzero(status == Status.OK), range(*trial.test.width)
-    evidence = tuple(nulls.rank_evidence(trial, outputs, index, rank) for rank in ranks)
-    note = _drift_note(trial)
-    if isinstance(trial.method, Bootstrap):
+    periods, unseen = _chosen_seasons(trial)
+    outputs, status = _evaluated_by_seasons(trial, periods)
+    index, ranks = np.flatnonzero(status == Status.OK), range(outputs["trace"].shape[1])
+    evidence = tuple(_evidence(trial, outputs, index, rank) for rank in ranks)
+    note = _assumptions(trial)
+    if type(trial.method) is Bootstrap:
         outputs, note = _checked_roots(trial, outputs, index)
-    findings = replace(findings_of(trial, outputs, status, evidence[0]), notes=(note,))
-    stack = cast(Systems, sample).stack
-    return JohansenResult(findings, evidence, stack.series, stack.members)
+    findings = replace(findings_of(trial, outputs, status, evidence[0]), notes=(note, unseen))
+    return JohansenResult(findings, evidence, sample.stack.series, sample.stack.members)
+
+
+def _completed(trial: Trial, outputs: Outputs, status: Any) -> Outputs:
+    """Report the failures, and add the outputs that are absent if no system could be run."""
+    report_failures(trial.test, trial.sample.batch, status)
+    (m,) = nulls.without_regressors(trial.test).width
+    restricted = trial.test.options["trend"] in ("rc", "crt")
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys((*nulls.KINDS, "eigenvalues"), (m,))
+    shapes |= {"vectors": (m + restricted, m), "loadings": (m, m)}
+    absent = {name: shape for name, shape in shapes.items() if name not in outputs}
+    return {**outputs} | {k: np.full((len(status), *shape), np.nan) for k, shape in absent.items()}
 
 
 def evaluated(trial: Trial) -> tuple[Outputs, Any]:
     """The kernel's outputs, all present even if no system could be run, and the statuses."""
     outputs, status = trial.sample.evaluate(trial.test, trial.runner)
-    report_failures(trial.test, trial.sample.batch, status)
-    (m,), restricted = trial.test.width, trial.test.options["trend"] in ("rc", "crt")
-    shapes = dict.fromkeys((*nulls.KINDS, "eigenvalues"), (m,))
-    for name, shape in {**shapes, "vectors": (m + restricted, m), "loadings": (m, m)}.items():
-        if name not in outputs:
-            outputs[name] = np.full((len(status), *shape), np.nan)
-    return outputs, status
+    return _completed(trial, outputs, status), status

@@ -12,17 +12,19 @@ from numpy.typing import NDArray
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
+from jaxroot.inference.confirmation import CalibratedAs, Confirmation
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Gamma
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import Lengths, Procedure, PValues, Reference, Shape, Test
-from jaxroot.inference.simulation import sizes_for
+from jaxroot.inference.simulation import Simulated, sizes_for
 from jaxroot.kernels.blocks.figures import figures
 from jaxroot.kernels.blocks.tracing import Count, kernel, precise
 from jaxroot.kernels.cointegration.systems import (
     CASES,
     ErrorCorrection,
+    Seasons,
     SystemLags,
     SystemStatistic,
     fixed_lags,
@@ -30,8 +32,8 @@ from jaxroot.kernels.cointegration.systems import (
 )
 from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.evaluation import load_series
-from jaxroot.pipeline.path import infer
-from jaxroot.processes.error_correction import RankWild, Restricted
+from jaxroot.pipeline.path import infer, resampled
+from jaxroot.processes.error_correction import RankWild, Restricted, Unrelated, model_of
 from jaxroot.report.result import Result
 
 KINDS = ("trace", "max_eigen")
@@ -53,7 +55,7 @@ class BothKinds(Pivot):
 def _workload(test: Test, size: int) -> int:
     lags, most = test.options["lags"], test.options.get("max_lags")
     if isinstance(lags, str):
-        lags = system_max_lags(size, sum(test.width)) if most is None else most
+        lags = system_max_lags(size, sum(test.width), lags) if most is None else most
     return 1 + lags // 4
 
 
@@ -75,10 +77,12 @@ def drifting(
     max_lags: int | None,
     kind: str,
     drift: bool,
+    seasons: Seasons,
+    exog: int | None,
     length: Count | None = None,
 ) -> SystemStatistic:
     """The statistics in the limit where a trend swamps the level of the last series."""
-    model = ErrorCorrection.of(data, trend, lags, max_lags, length)
+    model = ErrorCorrection.of(data, trend, lags, max_lags, length, seasons, exog)
     series = model.system.first
     power = (series.dates[:-1] / series.n - 0.5) ** CASES[trend][0]
     return model._replace(levels=model.levels.at[-1].set(power)).statistics(kind, "gram")
@@ -89,8 +93,25 @@ _DRIFTING = Procedure(drifting)
 
 def under_null(test: Test) -> Test:
     """Only an unrestricted last term leaves a trend in the data that changes the law."""
-    swamped = test.options["drift"] and test.options["trend"] in ("c", "ct")
+    swamped = test.options["drift"] is True and test.options["trend"] in ("c", "ct")
     return replace(test, procedure=_DRIFTING) if swamped else test
+
+
+def without_regressors(test: Test, rank: int = 0) -> Test:
+    """The test of the common trends that a rank leaves. What is left to the data counts as none."""
+    drift, seasons, exog = (test.options[name] for name in ("drift", "seasons", "exog"))
+    plain = test.having(
+        drift=drift is True, seasons=None if seasons == "auto" else seasons, exog=None
+    )
+    return replace(plain, width=(test.width[0] - (exog or 0) - rank,))
+
+
+def gaussian(test: Test) -> Reference:
+    """Both kinds share one table. On Gaussian walks ``lags="auto"`` seldom leaves its one lag."""
+    plain = without_regressors(test).having(kind="trace")
+    return CalibratedAs(
+        plain.having(lags=1, max_lags=None) if plain.options["lags"] == "auto" else plain
+    )
 
 
 @dataclass(frozen=True)
@@ -101,7 +122,7 @@ class Doornik(Reference):
     """
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        (d,), found = test.width, {}
+        (d,), found = without_regressors(test).width, {}
         for kind in KINDS:
             surface = figures("johansen")["doornik"][kind][test.options["trend"]]
             law = Gamma(*np.dot(surface, [d**2, d, d**0.5, 1, d == 1, d == 2]))
@@ -113,14 +134,25 @@ class Doornik(Reference):
 
 @kernel
 def at_rank(
-    data: Array, *, trend: str, lags: int, kind: str, rank: int, length: Count | None = None
+    data: Array,
+    *,
+    trend: str,
+    lags: SystemLags,
+    max_lags: int | None,
+    kind: str,
+    seasons: Seasons,
+    exog: int | None,
+    rank: int,
+    length: Count | None = None,
 ) -> SystemStatistic:
     """The statistics from one null rank on."""
-    found = ErrorCorrection.of(data, trend, lags, None, length).statistics(kind, "gram")
+    model = ErrorCorrection.of(data, trend, lags, max_lags, length, seasons, exog)
+    found = model.statistics(kind, "gram")
     rest = {name: getattr(found, name)[rank:] for name in KINDS}
     return found._replace(statistic=rest[kind][0], **rest)
 
 
+SCHEMES = (RankWild(), Unrelated())
 _AT_RANK = [
     Declaration[Result](
         at_rank,
@@ -129,38 +161,62 @@ _AT_RANK = [
         invariant=("scale", *ignored),
         scheme=RankWild(),
         shape=SHAPE,
-        pvalues=PValues(pivot=lambda test: BothKinds()),
+        pvalues=PValues(pivot=lambda test: BothKinds(), schemes=SCHEMES),
     )
     for ignored in ((), ("level",), ("slope",))
 ]
 """By the number of deterministic terms, which may be taken out before rounding to float32."""
 
 
-def _resampled(trial: Trial, rank: int, lags: int) -> Test:
-    trend, kind = (trial.test.options[name] for name in ("trend", "kind"))
-    test = _AT_RANK[sum(CASES[trend])].bind(trend=trend, lags=lags, kind=kind, rank=rank)
-    return replace(test, width=trial.test.width)
+def _resampled(test: Test, rank: int, **lags: int | None) -> Test:
+    terms = CASES[test.options["trend"]]
+    procedure = _AT_RANK[terms[0] if test.options["exog"] else sum(terms)]
+    own = procedure.bind(**procedure.own(test.options) | lags, rank=rank)
+    return replace(own, width=test.width)
+
+
+def _bootstrapped(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> Evidence:
+    """The lags stay as they were chosen."""
+    own, parts = from_rank(outputs, trial.test.options["kind"], rank), []
+    for lags, places in groups(outputs["lags"][index].astype(int)):
+        test = _resampled(trial.test, rank, lags=lags, max_lags=None)
+        parts.append((index[places], infer(replace(trial, test=test), own, index[places])))
+    return merged(parts)
 
 
 def rank_evidence(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> Evidence:
     """The p-values of the systems ``index`` at one null rank."""
-    test, own = trial.test, from_rank(outputs, trial.test.options["kind"], rank)
-    if isinstance(trial.method, Bootstrap) and index.size:
-        parts = []
-        for lags, places in groups(outputs["lags"][index].astype(int)):
-            found = infer(replace(trial, test=_resampled(trial, rank, lags)), own, index[places])
-            places, reading = found.part(index[places])
-            assert found.pvalues is not None
-            parts.append((places, reading._replace(pvalues=found.pvalues[places])))
-        return Evidence.gather(parts, len(found.pvalue), found.side, found.source, found.smallest)
-    if not isinstance(trial.method, Doornik):  # both kinds share one table
-        test = test.having(kind="trace")
-    return infer(replace(trial, test=replace(test, width=(test.width[0] - rank,))), own, index)
+    test, method = trial.test, trial.method
+    if type(method) is Bootstrap and index.size:
+        return _bootstrapped(trial, outputs, index, rank)
+    own, rest = from_rank(outputs, test.options["kind"], rank), without_regressors(test, rank)
+    if isinstance(method, Simulated):  # both kinds share the draws
+        rest = rest.having(kind="trace")
+    elif isinstance(method, Confirmation):  # its resamples have the dummies, and the tables none
+        rest = rest.having(seasons=None)
+    reference = method if isinstance(method, Simulated | Doornik) else gaussian(rest)
+    first = infer(replace(trial, test=rest, method=reference), own, index)
+    if not (isinstance(method, Confirmation) and index.size):
+        return first
+    method = replace(method, scheme=RankWild.name) if rank else method
+    return resampled(replace(trial, test=_resampled(test, rank), method=method), own, index, first)
+
+
+def merged(parts: list[tuple[Indices, Evidence]]) -> Evidence:
+    """Evidence about disjoint systems of one batch, as one."""
+    if len(parts) == 1:
+        return parts[0][1]
+    readings, last = [], parts[-1][1]
+    for index, found in parts:
+        assert found.pvalues is not None
+        readings.append((index, found.part(index)[1]._replace(pvalues=found.pvalues[index])))
+    source = "; for other systems, ".join(dict.fromkeys(found.source for _, found in parts))
+    return Evidence.gather(readings, len(last.pvalue), last.side, source, last.smallest)
 
 
 @precise
-def _companions(trend: str, lags: int, item: tuple[Array, Array], shared: Tree) -> Array:
-    model = ErrorCorrection.of(item[0], trend, lags, None, item[1])
+def _companions(test: Test, item: tuple[Array, Array], shared: Tree) -> Array:
+    model = model_of(*item, test.options)
     ranks = jnp.arange(len(model.changes), dtype=jnp.int32)
     return jax.vmap(lambda rank: Restricted.of(model, rank).companion)(ranks)
 
@@ -168,14 +224,14 @@ def _companions(trend: str, lags: int, item: tuple[Array, Array], shared: Tree) 
 def unstable(trial: Trial, outputs: Outputs, index: Indices) -> NDArray[np.bool_]:
     """(systems, ranks): whether the fitted model has an explosive root beside its unit roots."""
     batch, runner = trial.sample.batch, trial.runner
-    flags = np.zeros((len(batch.length), *trial.test.width), bool)
+    flags = np.zeros((len(batch.length), *without_regressors(trial.test).width), bool)
     for lags, places in groups(outputs["lags"][index].astype(int)):
-        test = _resampled(trial, 0, lags)
+        test = _resampled(trial.test, 0, lags=lags, max_lags=None)
         for size, positions in sizes_for(test, batch.length[index[places]]):
             for rows in batch.pieces(index[places[positions]]):
                 load = functools.partial(load_series, test, batch, size=size, runner=runner)
                 matrices = runner.map(
-                    Job(_companions, (test.options["trend"], lags)),
+                    Job(_companions, (test,)),
                     len(rows),
                     lambda start, stop, load=load, rows=rows: load(rows[start:stop]),  # type: ignore[misc]
                     points=test.points(size),

@@ -18,7 +18,7 @@ from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.report import plots
 from jaxroot.report.report import as_records
-from jaxroot.report.result import Result, check_level
+from jaxroot.report.result import Result, check_level, output
 from jaxroot.report.table import Table
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _RESTRICTED = {"rc": ["const"], "crt": ["trend"]}
 _KINDS = {"trace": "trace", "max_eigen": "maximum eigenvalue"}
+_TRENDING = {"c": "Drift", "ct": "Quadratic trend"}
 _SINGULAR = 1e-10
 
 
@@ -34,7 +35,8 @@ class JohansenResult(Result):
     """The outcome of `johansen`.
 
     What runs over the null ranks is a Series for one system, and for many a frame with a row for
-    each system. ``rank``, ``lags``, ``nobs`` and ``status`` have one value for each system.
+    each system. ``rank``, ``lags``, ``seasons``, ``drift``, ``nobs`` and ``status`` have one value
+    for each system.
     """
 
     _evidence: tuple[Evidence, ...]
@@ -42,6 +44,9 @@ class JohansenResult(Result):
     _series: pd.Index
     _members: Indices | None
     """Which of the series make up each system, unless all have the same."""
+
+    seasons = output("seasons", "The period of the seasonal dummies, or 0 if there are none.")
+    drift = output("drift", "Whether they are taken to drift, where the trend leaves that open.")
 
     @property
     def _ranks(self) -> pd.Index:
@@ -124,12 +129,13 @@ class JohansenResult(Result):
 
         ``rank`` then allows for the search. The methods are those of `Result.adjust`.
         """
-        adjusted = []
+        adjusted, notes = [], dict.fromkeys(self._findings.notes)
         for evidence in self._evidence:
             found = replace(self._findings, evidence=evidence).adjusted(method)
+            notes |= dict.fromkeys(found.notes)
             both = [adjust_pvalues(pvalues, method) for pvalues in self._both(evidence).T]
             adjusted.append(replace(found.evidence, pvalues=np.column_stack(both)))
-        findings = replace(found, evidence=adjusted[0])
+        findings = replace(found, evidence=adjusted[0], notes=tuple(notes))
         return replace(self, _findings=findings, _evidence=tuple(adjusted))
 
     def _matrices(self, values: Floats) -> pd.DataFrame:
@@ -193,7 +199,7 @@ class JohansenResult(Result):
         return blank if evidence.pvalues is None else evidence.pvalues
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each system and null rank, with both tests, the rank, lags, nobs and status."""
+        """A row for each system and null rank, with both tests, the rank and what was chosen."""
         found, count = self._findings, len(self._ranks)
         both = np.stack([self._both(evidence) for evidence in self._evidence], axis=1)
         columns = {"eigenvalue": found.outputs["eigenvalues"].ravel()}
@@ -201,7 +207,7 @@ class JohansenResult(Result):
             columns |= {kind: found.outputs[kind].ravel(), f"{kind}_pvalue": both[..., i].ravel()}
         if "flagged" in found.outputs:
             columns["flagged"] = found.outputs["flagged"].ravel()
-        own = {name: found.outputs[name] for name in ("lags", "nobs")}
+        own = {name: found.outputs[name] for name in ("lags", "seasons", "drift", "nobs")}
         own = {"rank": self._selected() if self._decides else np.full(len(both), np.nan)} | own
         own["status"] = STATUS_LABELS[found.status]
         columns |= {name: values.repeat(count) for name, values in own.items()}
@@ -239,7 +245,11 @@ class JohansenResult(Result):
             shown["flagged"] = frame["flagged"]
         shown = shown.reset_index().rename(columns=_heading)
         summary = f"Rank at 5%: {rank}." if self._decides else "Too few draws for a rank at 5%."
-        summary += f" Lags: {lags}. Series: {listing(self._series, 12)}."
+        summary += f" Lags: {lags}. Seasonal dummies: "
+        summary += f"period {self.seasons}." if self.seasons else "none."
+        if subject := _TRENDING.get(self.options["trend"]):
+            summary += f" {subject}: {'yes' if self.drift else 'no'}."
+        summary += f" Series: {listing(self._series, 12)}."
         return Table(self._title, shown, [summary, *self._notes()])
 
     def _table(self) -> Table:
@@ -253,6 +263,7 @@ class JohansenResult(Result):
         for rank, pvalues in enumerate(self._pvalues.T):
             frame[f"rank {rank} p-value"] = pvalues
         frame["lags"] = first["lags"]
+        frame = frame.assign(**{k: first[k] for k in ("seasons", "drift") if first[k].any()})
         if "flagged" in whole and whole["flagged"].any():
             frame["flagged"] = np.asarray(found.outputs["flagged"].any(axis=1))
         if (found.status != Status.OK).any():
