@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -41,7 +42,7 @@ def races() -> Iterator[Race]:
     for length, count in ((100, 1000), (500, 100)):
         frame = walk_frame(length, count + 1)
         x = frame.pop(count).to_numpy()
-        ours = measure(lambda frame=frame, x=x: jaxroot.gregory_hansen(frame, x), 3)
+        ours = measure(partial(jaxroot.gregory_hansen, frame, x, inference="gaussian"), 3)
         theirs = loop(lambda y, x=x: by_refitting(y, x), frame, count // 50)
         gap = largest_gap(ours.value.statistic, theirs.value)
         yield Race(f"gregory_hansen, {count:,} x {length}", "NumPy", ours, theirs, 50, gap)

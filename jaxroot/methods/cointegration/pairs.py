@@ -13,8 +13,10 @@ from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing, warn
 from jaxroot.data.systems import gathered
 from jaxroot.engine.runner import Runner
+from jaxroot.inference.confirmation import SMALL, Confirmation, describe_confirmation
+from jaxroot.inference.evidence import LEVELS
 from jaxroot.inference.method import resolve_method
-from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues
+from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
 from jaxroot.inference.options import Inference
 from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.lags import Lags
@@ -27,7 +29,7 @@ from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import answer, examine
+from jaxroot.pipeline.path import answer, examine, resampled
 from jaxroot.pipeline.samples import Matched, Pairs, Sample
 from jaxroot.report.report import as_records
 from jaxroot.report.result import Findings, Result, check_level, output
@@ -35,6 +37,7 @@ from jaxroot.report.table import Table
 
 _SURELY, _PERHAPS = 0.01, 0.05
 """Levels at which a series is found to have no unit root: over all the series, and on its own."""
+_CONFIRMATION = Confirmation(scheme="wild")
 
 
 def _without_unit_root(findings: Findings, trial: Trial) -> Mask:
@@ -46,7 +49,8 @@ def _without_unit_root(findings: Findings, trial: Trial) -> Mask:
     sample = trial.sample
     assert isinstance(sample, Pairs)
     count = sample.series.columns.count
-    inference: Inference = "auto" if trial.arguments["inference"] == "auto" else "asymptotic"
+    exact = trial.arguments["inference"] in ("auto", "gaussian")
+    inference: Inference = "gaussian" if exact else "asymptotic"
     test = ADF.bind(**trial.test.options)
     alone = Trial(test, Sample(sample.series), resolve_method(test, inference), trial.runner, {})
     own = examine(alone, quiet=True)._findings
@@ -62,6 +66,19 @@ def _adjusted(findings: Findings, method: str) -> Floats:
     return adjust_pvalues(
         np.where(findings.outputs["flagged"], 1, findings.evidence.pvalue), method
     )
+
+
+def _confirmed(findings: Findings, trial: Trial) -> Findings:
+    """Resample the pairs that any adjustment could find at a usual level.
+
+    Random signs leave the changes uncorrelated, so the resamples need no lags.
+    """
+    candidates = np.flatnonzero(_adjusted(findings, "bh") < LEVELS[SMALL])
+    again = replace(trial, test=trial.test.having(lags=0, max_lags=None), method=_CONFIRMATION)
+    evidence = resampled(again, findings.outputs, candidates, findings.evidence)
+    checked = describe_confirmation(again.test, _CONFIRMATION, "a p-value that is adjusted to")
+    source = f"{findings.evidence.source}; {checked}"
+    return replace(findings, evidence=replace(evidence, source=source))
 
 
 def _strongest_first(found: Findings) -> Findings:
@@ -112,7 +129,14 @@ class PairsResult(Result):
             )
             warn(note, SeriesWarning)
             findings = replace(findings, notes=(*findings.notes, note))
-        findings = findings.having(adjusted_pvalue=_adjusted(findings, method))
+        if trial.arguments["inference"] == "auto" and (findings.status == Status.OK).any():
+            findings = _confirmed(findings, trial)
+        findings = findings.having(adjusted_pvalue=(adjusted := _adjusted(findings, method)))
+        counted = np.where(findings.outputs["flagged"], 1, findings.evidence.pvalue)
+        if note := lack_of_draws(counted, adjusted, findings.evidence.smallest, method):
+            note += " Or leave inference out: the default resamples too, and has no such floor."
+            warn(note)
+            findings = replace(findings, notes=(*findings.notes, note))
         return cls(
             _strongest_first(findings), method, trial.sample.series.copied(), trial.runner.dtype
         )
@@ -203,7 +227,12 @@ class PairsResult(Result):
         return as_records(frame, ("lags", "nobs"), self._notes())
 
 
-_EVERY_PAIR: Declaration[Any] = replace(ENGLE_GRANGER, sample=Pairs, result=cast(Any, PairsResult))
+_EVERY_PAIR: Declaration[Any] = replace(
+    ENGLE_GRANGER,
+    pvalues=replace(ENGLE_GRANGER.pvalues, auto=None),  # the result confirms only the candidates
+    sample=Pairs,
+    result=cast(Any, PairsResult),
+)
 
 
 @documented
@@ -221,7 +250,8 @@ def cointegrated_pairs(
     Each pair is tested once, the earlier column as ``y`` and the later as ``x``, on the dates that
     both have. Pairs are formed a block at a time, so memory grows only with the table of results.
     That table adds ``adjusted_pvalue``, ``hedge_ratio`` and ``half_life``, and ``reject`` goes by
-    the adjusted p-value. Its ``dols()`` and ``fmols()`` go on to the spreads of the pairs found.
+    the adjusted p-value. By default each find is checked by resamples that keep its volatility.
+    The result's ``dols()`` and ``fmols()`` go on to the spreads of the pairs found.
 
     Parameters
     ----------

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.mackinnon import MOST_SERIES, MacKinnon
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import (
@@ -21,6 +22,7 @@ from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.kernels.blocks.trends import Trend, trend_terms
+from jaxroot.kernels.cointegration.stationary import stationary_pvalue
 from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.gini_regression import GINI_LENGTH
 from jaxroot.kernels.phillips import phillips_perron_length
@@ -29,6 +31,7 @@ from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Relations
+from jaxroot.processes.error_correction import Unrelated
 from jaxroot.processes.vector_sieve import VectorSieve
 from jaxroot.report import papers
 
@@ -38,6 +41,12 @@ NO_COINTEGRATION = Hypothesis(
     1,
     verdicts=("cointegration not found", "cointegration found"),
 )
+
+CONFIRMED: dict[str, Any] = {
+    "auto": Confirmation(scheme=Unrelated.name, other_null=stationary_pvalue),
+    "schemes": [Unrelated()],
+}
+"""The default p-values of the least-squares tests."""
 
 _declare = partial(
     Declaration,
@@ -69,6 +78,7 @@ ENGLE_GRANGER = _declare(
     pvalues=PValues(
         limit=lambda test: _limit(test, lags=0),
         tables=[{"trend": trend, "width": (2,)} for trend in ("c", "ct")],
+        **CONFIRMED,
     ),
 )
 PHILLIPS_OULIARIS = _declare(
@@ -76,7 +86,9 @@ PHILLIPS_OULIARIS = _declare(
     name="Phillips-Ouliaris",
     reference=papers.PHILLIPS_OULIARIS,
     min_length=lambda o: _shortest(phillips_perron_length("n", o["bandwidth"]), o),
-    pvalues=PValues(limit=lambda test: _limit(test, bandwidth=0), tables=[{"width": (2,)}]),
+    pvalues=PValues(
+        limit=lambda test: _limit(test, bandwidth=0), tables=[{"width": (2,)}], **CONFIRMED
+    ),
 )
 GINI_COINTEGRATION = _declare(
     kernels.gini_cointegration,

@@ -12,6 +12,7 @@ from jaxroot.data.columns import Columns
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing
 from jaxroot.engine.buckets import groups
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.pipeline.declaration import Trial
@@ -51,6 +52,20 @@ def term_names(sample: Relations, trend: str) -> pd.Index:
     own = isinstance(sample, Matched) and not sample.batch.columns.single
     names = ["x"] if own else _regressor_names(sample.regressors)
     return pd.Index([*names, *_TERMS[: trend_terms(trend)]], tupleize_cols=False)
+
+
+def with_stationary_note(found: Findings, trial: Trial) -> Findings:
+    """Name the ``y`` that would have been discoveries at 5%, were they not stationary."""
+    overruled = np.isnan(found.evidence.critical_values(0.05)) & (found.status == Status.OK)
+    if not (isinstance(trial.method, Confirmation) and overruled.any()):
+        return found
+    names = listing(map(trial.sample.batch.columns.name, np.flatnonzero(overruled).tolist()), 10)
+    note = (
+        f"{'y' if found.single else f'Each of {names}'} seems stationary by itself, and has no "
+        "significant slope on a regressor with a unit root. That is no cointegration, so its "
+        "p-value is that of the slopes."
+    )
+    return replace(found, notes=(*found.notes, note))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,7 +109,7 @@ class CointegrationResult(RelationResult):
         terms = trend_terms(trend := findings.options.get("trend", "c"))
         both = np.hstack([slopes, _trend_coefficients(sample.batch, findings, slopes, terms)])
         findings = findings.having(coefficients=both, half_life=findings.output("half_life"))
-        return cls(findings, term_names(sample, trend))
+        return cls(with_stationary_note(findings, trial), term_names(sample, trend))
 
     half_life = output(
         "half_life",

@@ -20,8 +20,8 @@ from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.cointegration.shifts import Kind, Shift, shift_length
 from jaxroot.methods.breaks.zivot import BreakResult
-from jaxroot.methods.cointegration.residuals import NO_COINTEGRATION
-from jaxroot.methods.cointegration.result import term_names
+from jaxroot.methods.cointegration.residuals import CONFIRMED, NO_COINTEGRATION
+from jaxroot.methods.cointegration.result import term_names, with_stationary_note
 from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
@@ -62,6 +62,7 @@ class ShiftResult(BreakResult):
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
         assert isinstance(trial.sample, Relations)
+        findings = with_stationary_note(findings, trial)
         batch, options, unused = trial.sample.batch, findings.options, _unused(findings.options)
         terms = term_names(trial.sample, options["trend"])
         regimes = np.full((len(findings.status), 2, len(terms)), np.nan)
@@ -125,7 +126,7 @@ GREGORY_HANSEN = Declaration(
     invariant=AFFINE,
     min_length=from_options(shift_length),
     pvalues=PValues(
-        auto=_calibration,
+        gaussian=_calibration,
         limit=lambda test: SimulatedLimit(
             **{"lags" if test.options["kind"] == "adf" else "bandwidth": 0}
         ),
@@ -133,6 +134,7 @@ GREGORY_HANSEN = Declaration(
         tables=[{"width": (2,)}],
         knots=lambda test: (35, 41, 50, 70, 100, 150, 250, _LONGEST_SIMULATED),
         thinning=lambda test, length: 2 if length <= 100 else 4,
+        **CONFIRMED,
     ),
     shape=Shape(
         ndim=2,

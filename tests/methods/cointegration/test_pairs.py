@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.stattools import coint
 
 import jaxroot
-from tests.support import assert_rate, walks
+from tests.support import assert_rate, assert_size, walks
 
 
 @pytest.fixture(scope="module")
@@ -33,13 +33,13 @@ def test_the_planted_pair_comes_first_and_alone(frame):
 
 def test_each_pair_is_tested_on_the_dates_it_shares(frame):
     ragged = frame.assign(a=frame["a"][40:], e=frame["e"][:-30])
-    pairs = jaxroot.cointegrated_pairs(ragged)
+    pairs = jaxroot.cointegrated_pairs(ragged, inference="gaussian")
     assert len(pairs.statistic) == 28
     for (y, x), statistic in pairs.statistic.items():
         both = ragged[[y, x]].dropna()
         assert y < x
         assert statistic == pytest.approx(coint(both[y], both[x])[0], abs=1e-8)
-        alone = jaxroot.engle_granger(both[y], both[x])
+        alone = jaxroot.engle_granger(both[y], both[x], inference="gaussian")
         assert pairs.pvalue[y, x] == pytest.approx(alone.pvalue)
         assert pairs.critical_values.loc[(y, x), 0.05] == alone.critical_values[0.05]
 
@@ -108,3 +108,23 @@ def test_a_persistent_stationary_series_finds_no_more_than_chance_does():
 def test_ordinary_frames_are_not_flagged(frame):
     for data in (frame, walks(250, 100), jaxroot.datasets.load("exchange_rates")):
         assert not jaxroot.cointegrated_pairs(data).flagged.any()
+
+
+@pytest.mark.exhaustive
+def test_unrelated_prices_with_garch_give_few_screens_a_find():
+    def finds(seed, inference):
+        shocks, variance = np.random.default_rng(seed).standard_t(6, (350, 81)) / 1.5**0.5, 1
+        for row in shocks:
+            row *= np.sqrt(variance)
+            variance = 0.02 + 0.15 * row**2 + 0.83 * variance
+        prices = (shocks[100:, :1] + shocks[100:, 1:]).cumsum(axis=0)
+        return jaxroot.cointegrated_pairs(prices, inference=inference).reject().any()
+
+    assert np.mean([finds(seed, "gaussian") for seed in range(50)]) > 0.2
+    assert_size([finds(seed, "auto") for seed in range(50)], 0.07)
+
+
+def test_a_screen_says_when_its_draws_cannot_pass_the_adjustment(frame):
+    with pytest.warns(UserWarning, match="reps=560 or more. Or leave inference out"):
+        pairs = jaxroot.cointegrated_pairs(frame, inference=jaxroot.Simulation(99))
+    assert "smallest that 99 draws" in " ".join(repr(pairs).split())

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,9 +8,10 @@ from arch.unitroot.cointegration import engle_granger, phillips_ouliaris
 
 import jaxroot
 from jaxroot.inference.laws import Normal
-from tests.support import assert_rate, figures, walks
+from tests.support import assert_rate, assert_size, figures, walks
 
 MACRO = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi", "realinv"]])
+gaussian = partial(jaxroot.gregory_hansen, inference="gaussian")
 FREE = {"inference": Normal()}
 """For checks that read no p-value, and so need no simulation."""
 CASES = [
@@ -59,7 +61,7 @@ def test_dates_at_which_a_regressor_is_pegged_are_skipped():
 
 def test_a_planted_break_is_found_dated_and_drawn():
     y, x = broken()
-    result = jaxroot.gregory_hansen(y, x)
+    result = gaussian(y, x)
     assert result.reject(0.01)
     by_arch = {
         date: engle_granger(y.values, np.column_stack([x, x.index > date]), lags=0).stat
@@ -77,10 +79,10 @@ def test_each_series_is_dated_on_the_rows_that_it_shares_with_x():
     y, x = broken()
     batch = pd.DataFrame({"whole": y, "late": y[10:], "flat": 1.0, "short": y[:5]})
     with pytest.warns(jaxroot.SeriesWarning):
-        result = jaxroot.gregory_hansen(batch, x[:-4])
+        result = gaussian(batch, x[:-4])
     assert result.status.tolist() == ["ok", "ok", "constant", "too short"]
     assert result.break_date[:2].tolist() == [1949, 1949]
-    alone = jaxroot.gregory_hansen(y[10:-4], x[10:-4])
+    alone = gaussian(y[10:-4], x[10:-4])
     pd.testing.assert_series_equal(
         result.by_date["late"].dropna(), alone.by_date.dropna(), check_names=False
     )
@@ -98,9 +100,19 @@ def test_walks_are_rejected_at_the_level():
     """A fixed ``x`` would give the size given that ``x``, so each walk has its own."""
     count = 4000
     study = jaxroot.monte_carlo(
-        jaxroot.gregory_hansen, jaxroot.processes.PanelAR1(units=2), length=45, reps=count
+        gaussian, jaxroot.processes.PanelAR1(units=2), length=45, reps=count
     )
     assert_rate(study.to_frame()["rejection_rate"].item(), 0.05, count)
+
+
+@pytest.mark.exhaustive
+def test_the_default_is_misled_by_neither_a_falling_variance_nor_a_stationary_y():
+    y, x = broken()
+    assert jaxroot.gregory_hansen(y, x).reject()
+    noise = walks(80, 101, 2, order=0)
+    assert_size(jaxroot.gregory_hansen(noise, x).reject(), 0.09)
+    data = (noise * np.where(np.arange(80) < 30, 3, 1)[:, None]).cumsum(axis=0)
+    assert_size(jaxroot.gregory_hansen(data[:, 1:], data[:, 0]).reject(), 0.09)
 
 
 @pytest.mark.parametrize(
