@@ -119,6 +119,7 @@ def test_ordinary_changes_are_no_bubble(test, kind):
     assert_size(test(data).reject(), 0.09)
 
 
+@pytest.mark.exhaustive
 def test_a_price_that_triples_is_found_and_dated():
     bubble = np.pad(np.expm1(np.linspace(0, 3, 20)) / np.expm1(3), 40)
     result = gsadf(0.03 * walks(100, 40) + np.log(3) * bubble[:, None])

@@ -90,8 +90,10 @@ def gsadf(
     Examples
     --------
     >>> import jaxroot
-    >>> result = jaxroot.gsadf(jaxroot.datasets.load("exchange_rates")["CHE"])
+    >>> prices = 0.03 * np.random.default_rng(0).normal(size=100).cumsum()
+    >>> prices[40:60] += 0.06 * (1.17 ** np.arange(20) - 1)
+    >>> result = jaxroot.gsadf(prices)
     >>> result.reject(0.05), result.episodes()["peak"].tolist()
-    (True, [1966, 1973])
+    (True, [59])
     """
     return answer(GSADF, locals())

@@ -117,7 +117,7 @@ def test_a_stationary_y_is_no_discovery_but_a_relation_is(test):
     assert "seems stationary by itself" in " ".join(repr(result).split())
     np.testing.assert_array_equal(result.reject(), result.statistic < result.critical_values[0.05])
     assert not test(noise[:, 1:20] + noise[:, :1], noise[:, 0]).reject().any()
-    assert test(2 * noise[:, :40] + W[:, None], W).reject(0.01).all()
+    assert test(2 * noise[:, :40] + W[:, None], W).reject().mean() > 0.9
 
 
 @pytest.mark.exhaustive

@@ -98,14 +98,15 @@ def _chosen_seasons(trial: Trial) -> tuple[Indices, str]:
     if wanted is None:
         return np.zeros_like(batch.length), ""
     periods, skipping = calendar_periods(batch)
-    remedy = "fill them in, or pass missing='interpolate' or missing='longest'"
+    dropped = skipping & (batch.missing == "drop")
+    remedy = "give every period a row, and pass missing='interpolate' if some have no value"
     if wanted != "auto":
-        if (skipping & (batch.gapped | (periods == wanted))).any():
+        if (dropped | (skipping & (periods == wanted))).any():
             raise ValueError(f"Some dates are left out, which would shift the seasons; {remedy}.")
         return np.full_like(periods, wanted), ""
     (series,) = nulls.without_regressors(trial.test).width
     found = evident_seasons(batch, periods * ~skipping, series, trial.test.min_length)
-    if (skipping & batch.gapped & (periods > 1)).any():
+    if (dropped & (periods > 1)).any():
         return found, f"No seasons were sought where dates were dropped; to have them, {remedy}."
     return found, ""
 
