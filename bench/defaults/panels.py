@@ -34,13 +34,15 @@ Case = tuple[str, str, Callable[[int], Floats]]
 
 _BOTH = Design(correlation=0.5, fall=1 / 3)
 _WALKS: list[Case] = [
+    ("size", "correlated, and sd falls", _BOTH.walks),
+    ("size", "correlated 0.3, MA -0.4 changes", Design(correlation=0.3, ma=-0.4).walks),
+    ("power", "independent, root 0.87", Design(root=0.87).stationary),
+]
+_MORE_WALKS: list[Case] = [
     ("size", "independent", Design().walks),
     ("size", "correlated 0.5", Design(correlation=0.5).walks),
     ("size", "sd falls to a third", Design(fall=1 / 3).walks),
-    ("size", "correlated, and sd falls", _BOTH.walks),
     ("size", "GARCH, AR 0 to 0.6 changes", Design(garch=True, root=0.3, spread=0.3).walks),
-    ("size", "correlated 0.3, MA -0.4 changes", Design(correlation=0.3, ma=-0.4).walks),
-    ("power", "independent, root 0.87", Design(root=0.87).stationary),
 ]
 _UNBALANCED: Case = (
     "size",
@@ -70,13 +72,12 @@ _CHANGES: list[Case] = [
 _HADRI_BEFORE = {"bandwidth": "long"}
 STUDIES: dict[str, tuple[Any, list[Case], dict[str, Any]]] = {
     "panel.llc": (panel.llc, _WALKS, {}),
-    "panel.ips": (panel.ips, [_UNBALANCED, *_WALKS], {}),
+    "panel.ips": (panel.ips, [*_MORE_WALKS, _UNBALANCED, *_WALKS], {}),
     "panel.fisher": (panel.fisher, [_UNBALANCED, *_WALKS], {}),
     "panel.breitung": (panel.breitung, _WALKS, {}),
-    "panel.cips": (panel.cips, [_UNBALANCED, *_WALKS], {}),
-    "panel.panic": (partial(panel.panic, factors=1), _WALKS, {}),
-    "panel.dfgls_sur": (panel.dfgls_sur, _WALKS, {}),
-    "panel.adf_sur": (panel.adf_sur, _WALKS, {}),
+    "panel.cips": (panel.cips, [*_MORE_WALKS, _UNBALANCED, *_WALKS], {}),
+    "panel.panic, 1 factor": (partial(panel.panic, factors=1), _WALKS, {}),
+    "panel.dfgls_sur, 1 lag": (partial(panel.dfgls_sur, lags=1), _WALKS, {}),
     "panel.hadri": (panel.hadri, _STATIONARY, _HADRI_BEFORE),
     "panel.hadri, trend": (
         partial(panel.hadri, trend="ct"),
