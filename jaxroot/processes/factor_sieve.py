@@ -3,6 +3,8 @@
 It is our own. Arrays have a unit in each row, aligned by date and zero outside its span.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -14,7 +16,7 @@ from jaxroot.kernels.blocks.series import padded
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.kernels.blocks.volatility import local_variance
 from jaxroot.kernels.panel.units import delays, detrend_rows
-from jaxroot.processes.filters import autoregress, moving_average
+from jaxroot.processes.filters import Recursion, moving_average
 from jaxroot.processes.pooling import from_partials, overlap_of, ratio, shrunk, unit_length
 
 _BEYOND_THE_EDGE = 1.2
@@ -89,10 +91,18 @@ class Sieve(NamedTuple):
     common_weights: Array
     common_shocks: Array
 
-    def errors(self, signs: Array) -> Array:
+    def recursions(self) -> tuple[Recursion, Recursion]:
+        """The units' and the common one. Making them costs more than a draw."""
+        return jax.vmap(Recursion.of)(self.weights), Recursion.of(self.common_weights)
+
+    def errors(self, recursions: tuple[Recursion, Recursion], signs: Array) -> Array:
         """The errors that the residuals make with these signs, one for each date."""
-        common = autoregress(self.common_weights, self.common_shocks * signs)
-        return jax.vmap(autoregress)(self.weights, self.shocks * signs + self.loadings * common)
+        own, common = recursions[0], recursions[1].run(self.common_shocks * signs)
+        return jax.vmap(Recursion.run)(own, self.shocks * signs + self.loadings * common)
+
+    def resampler(self) -> Callable[[Array], Array]:
+        """From signs to those errors."""
+        return partial(self.errors, self.recursions())
 
 
 def fit_sieve(values: Array, present: Array, trend: str | None = None) -> Sieve:

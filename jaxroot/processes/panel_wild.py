@@ -69,13 +69,14 @@ class PanelWild:
         moving = present[:, 1:] & present[:, :-1]
         steps = jnp.where(moving, jnp.diff(units), 0)
         sieve = fit_sieve(steps, moving)
+        errors = sieve.resampler()
         first = jnp.sum(units * (present & ~delays(present, 1)[1]), axis=1, keepdims=True)
         if not self.compares:
-            return lambda key: first + _walks(sieve.errors(_signs(key, steps)))
+            return lambda key: first + _walks(errors(_signs(key, steps)))
         drifts, count = shrunk_drifts(steps, moving, sieve), moving.sum(axis=0, dtype=units.dtype)
 
         def draw(key: Array) -> Array:
-            drawn = sieve.errors(_signs(key, steps)) + drifts[:, None]
+            drawn = errors(_signs(key, steps)) + drifts[:, None]
             astray = ratio(jnp.sum(moving * (drawn - steps), axis=0), count)
             return first + _walks(jnp.where(moving, drawn, astray))
 
@@ -95,7 +96,8 @@ def _stationary(units: Array, present: Array, trend: str) -> Sampler:
     # The common part passes through both autoregressions, which share the bound.
     left = jnp.maximum(1 - jnp.mean((1 - bounds) / (1 - weights.sum(axis=1))), 0)
     sieve = sieve._replace(weights=weights, common_weights=damp(sieve.common_weights, left))
-    return lambda key: sieve.errors(_signs(key, units))
+    errors = sieve.resampler()
+    return lambda key: errors(_signs(key, units))
 
 
 @dataclass(frozen=True)
@@ -110,12 +112,12 @@ class OwnPartsWild:
         """See `Scheme.sampler`."""
         model = (options[name] for name in ("trend", "factors", "max_factors", "standardize"))
         parts = decompose(y, *model)
-        sieve = fit_sieve(parts.own.T, jnp.ones(parts.own.T.shape, bool))
+        errors = fit_sieve(parts.own.T, jnp.ones(parts.own.T.shape, bool)).resampler()
         common = parts.loadings.T @ parts.common
 
         def draw(key: Array) -> WithFactors:
             signs = _signs(key, common)
-            return WithFactors(_walks(sieve.errors(signs) + common * signs).T, parts.n_factors)
+            return WithFactors(_walks(errors(signs) + common * signs).T, parts.n_factors)
 
         return draw
 
@@ -166,11 +168,13 @@ class RelationsWild:
 
         sieves, drifts = jax.vmap(fit, 1, (0, 1))(answered(changes, -1))
 
+        recursions = jax.vmap(Sieve.recursions)(sieves)
+
         def draw(key: Array) -> Array:
-            signs = _signs(key, changes)
-            steps = answered(
-                drifts[..., None] + jax.vmap(lambda sieve: sieve.errors(signs), 0, 1)(sieves), 1
+            errors = jax.vmap(Sieve.errors, (0, 0, None), 1)(
+                sieves, recursions, _signs(key, changes)
             )
+            steps = answered(drifts[..., None] + errors, 1)
             return (levels[..., :1] + scales * jax.vmap(_walks)(steps)).transpose(2, 0, 1)
 
         return draw
