@@ -26,6 +26,8 @@ class Pivot:
 
     fields: tuple[str, ...] = ("statistic",)
     """The outputs that the methods below read."""
+    optional: tuple[str, ...] = ()
+    """Those of them that only the test's default reads, which a study under another may lack."""
     discrete = False
     conservative = False
     """Whether Gaussian null data are rejected less often than the level, by design."""
@@ -37,7 +39,7 @@ class Pivot:
     @property
     def drawn(self) -> tuple[str, ...]:
         """Those of the ``fields`` that are read of a null draw."""
-        return self.fields
+        return tuple(name for name in self.fields if name not in self.optional)
 
     def constants(self, draws: Outputs) -> Floats:
         """A vector of constants, estimated from the null draws."""

@@ -110,7 +110,8 @@ def check_same_draws(ledger: Ledger, parts: list[Replicator], runner: Runner) ->
             part = dataclasses.replace(part, nested=False, warp_speed=False)
         fresh = part.run(range(min(done, _SPOT_CHECKS)), runner, lambda work: None)
         for new, old, entry in zip(fresh, ledger.records[p], part.entries.values(), strict=True):
-            if not _agree(new, old, entry.method, tolerance):
+            needed = {k: v for k, v in new.items() if k not in entry.test.pivot.optional}
+            if not _agree(needed, old, entry.method, tolerance):
                 raise ledger.refusal(
                     "belongs to another study (a test or process gives other numbers)"
                 )

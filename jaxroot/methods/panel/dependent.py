@@ -50,7 +50,7 @@ def _persistence(sample: Sample) -> str:
 
 
 class _WithInflation(Pivot):
-    fields = ("statistic", "inflation")
+    fields, optional = ("statistic", "inflation"), ("inflation",)
 
 
 class Widened(Reference):

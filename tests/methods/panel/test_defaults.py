@@ -74,3 +74,15 @@ def test_cd_allows_for_serial_correlation_and_a_falling_variance():
 def test_cd_refuses_levels_that_wander_or_trend(levels):
     with pytest.raises(ValueError, match=r"no valid p-value.*data\.diff\(\)"):
         panel.cd(levels)
+
+
+@slow
+def test_a_study_of_cd_resumes_from_a_file_that_has_only_its_statistics(tmp_path):
+    test, path = partial(panel.cd, inference="gaussian"), tmp_path / "study.npz"
+    process = jaxroot.processes.PanelAR1(0.0, units=3)
+    study = partial(jaxroot.monte_carlo, test, process, length=20, reps=10, checkpoint=path)
+    expected = study().draws()
+    with np.load(path) as stored:
+        kept = {name: stored[name] for name in ("header", "0/0/statistic")}
+    np.savez(path, **kept)
+    assert study().draws().equals(expected)
