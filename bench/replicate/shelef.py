@@ -21,12 +21,10 @@ ERRORS = ("normal", "laplace", "skew-normal", "cauchy")
 DESIGN = ["errors", "length", "phi", "start"]
 
 GINI = {
-    "Gini": partial(jaxroot.gini, lags=0),
-    "zero_start": partial(
-        jaxroot.gini, lags=0, inference=jaxroot.Bootstrap(reps=499, scheme="zero_start")
-    ),
+    label: partial(jaxroot.gini, lags=0, inference=jaxroot.Bootstrap(reps=499, scheme=scheme))
+    for label, scheme in (("Gini", "Gini residual"), ("zero_start", "zero_start"))
 }
-RIVALS = {
+_RIVALS = {
     "DF": partial(jaxroot.adf, lags=0),
     "DF-max": partial(jaxroot.df_max, lags=0),
     "PT": partial(jaxroot.ers, lags=0),
@@ -40,6 +38,7 @@ RIVALS = {
         for scores in ("normal", "sign", "wilcoxon")
     },
 }
+RIVALS = {label: partial(test, inference="gaussian") for label, test in _RIVALS.items()}
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ def tables(settings: Settings) -> Iterator[Table]:
     yield gap_table(
         "Power of the Gini test",
         cells,
-        "Ours is zero_start; valid is the default bootstrap. The paper gives one rounded figure "
+        "Ours is zero_start; valid is the residual bootstrap. The paper gives one rounded figure "
         "for the three laws with a variance.",
     )
 

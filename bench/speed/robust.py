@@ -55,7 +55,8 @@ def _ranks_then_kpss(frame: pd.DataFrame, bandwidth: int) -> Floats:
 def races() -> Iterator[Race]:
     """A DataFrame goes in and ``to_frame()`` comes out, with the default p-values."""
     short, job = walk_frame(100, 200), "Gini bootstrap, 200 x 100, 499 resamples"
-    ours = measure(lambda: jaxroot.gini(short, lags=0).to_frame())
+    papers = jaxroot.Bootstrap(RESAMPLES, "Gini residual")
+    ours = measure(lambda: jaxroot.gini(short, lags=0, inference=papers).to_frame())
     for name, batched, count, target in (
         ("NumPy, a loop over resamples", False, 10, 15),
         ("NumPy, batched over resamples", True, None, 3),

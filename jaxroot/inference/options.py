@@ -36,7 +36,7 @@ class Bootstrap:
         The number of resamples. The p-value is ``(1 + count) / (1 + reps)``.
     scheme
         ``"iid"``, ``"sieve"``, ``"wild"``, ``"sieve-wild"``, ``"block"`` or
-        ``"autoregressive-wild"``. Default: that of the test's paper, or else ``"sieve-wild"``,
+        ``"autoregressive-wild"``. Default: the test's own, or else ``"sieve-wild"``,
         which allows for both serial correlation and a changing variance. That of a
         panel test is ``"panel-wild"``, which also allows for dependent units.
     seed

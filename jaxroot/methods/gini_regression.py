@@ -13,7 +13,7 @@ from jaxroot.kernels.gini_regression import GINI_LENGTH
 from jaxroot.pipeline.declaration import Declaration, Trial, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
-from jaxroot.processes.gini_regression import GINI_RESIDUAL, ZERO_START
+from jaxroot.processes.gini_regression import GINI_RESIDUAL, GINI_WILD, ZERO_START
 from jaxroot.report import papers
 from jaxroot.report.result import Result, output
 
@@ -36,7 +36,7 @@ def _departure_from_the_paper(trial: Trial, outputs: Outputs) -> str | None:
     scheme = resolve_scheme(trial.test, method) if isinstance(method, Bootstrap) else None
     if scheme is ZERO_START:
         return ZERO_START.warning
-    if scheme is GINI_RESIDUAL and trial.test.options["lags"] != 0:
+    if scheme in (GINI_WILD, GINI_RESIDUAL) and trial.test.options["lags"] != 0:
         return "Lags and their sieve bootstrap extend Shelef (2016)."
     return None
 
@@ -47,8 +47,8 @@ GINI = Declaration(
     reference=papers.SHELEF,
     invariant=("scale", "sign", "level"),
     min_length=lambda options: length_for_lags(options["lags"], GINI_LENGTH),
-    scheme=GINI_RESIDUAL,
-    pvalues=PValues(auto=Bootstrap(reps=499), schemes=(ZERO_START,)),
+    scheme=GINI_WILD,
+    pvalues=PValues(auto=Bootstrap(reps=499), schemes=(GINI_WILD, GINI_RESIDUAL, ZERO_START)),
     result=GiniResult,
     notes=[_departure_from_the_paper],
 )
@@ -68,8 +68,10 @@ def gini(
     is our extension: lagged differences are filtered out by least squares, and the bootstrap is a
     sieve that chooses the lags again in every resample.
 
-    ``"auto"`` inference is that bootstrap, with 499 resamples. ``Bootstrap(scheme="zero_start")``
-    brings out the paper's power figures, but it is not a valid test, and warns.
+    ``"auto"`` inference is that bootstrap, with 499 resamples whose residuals keep their dates and
+    get random signs, which allows for a changing variance. The paper draws them with replacement:
+    ``Bootstrap(scheme="Gini residual")``. ``Bootstrap(scheme="zero_start")`` brings out the paper's
+    power figures, but it is not a valid test, and warns.
 
     Parameters
     ----------

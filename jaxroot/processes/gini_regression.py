@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import jax.numpy as jnp
 from jax import Array
 
 from jaxroot.kernels.blocks.indexing import take
@@ -15,7 +16,7 @@ from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.dickey_fuller import adf_fit
 from jaxroot.kernels.gini_regression import GINI_LENGTH, gini_slope
 from jaxroot.processes.filters import autoregress, integrate
-from jaxroot.processes.resampling import uniform_indices
+from jaxroot.processes.resampling import random_signs, uniform_indices
 from jaxroot.processes.sieve import BURN_IN, yule_walker
 
 
@@ -31,6 +32,11 @@ class WalkModel(NamedTuple):
         steps = autoregress(self.weights, take(self.pool.values, picks))
         return integrate(steps[self.burn_in :], 1)
 
+    def signed_path(self, key: Array, size: int) -> Array:
+        """The walk of the whole pool in its own order, with random signs."""
+        shocks = jnp.pad(random_signs(key, self.pool), (size - self.pool.size, 0))
+        return integrate(autoregress(self.weights, shocks), 1)
+
 
 def residual_model(series: Series, zero_start: bool = False) -> WalkModel:
     """Independent steps from the residuals of the Gini autoregression."""
@@ -40,12 +46,16 @@ def residual_model(series: Series, zero_start: bool = False) -> WalkModel:
     return WalkModel(detrend(pool, "c"), residuals[:0], 0)
 
 
-def sieve_model(series: Series, cap: int, lags: Count) -> WalkModel:
-    """Steps from the Yule-Walker autoregression of the differences, with ``lags <= cap`` lags."""
+def sieve_model(series: Series, cap: int, lags: Count, whole: bool = False) -> WalkModel:
+    """Steps from the Yule-Walker autoregression of the differences, with ``lags <= cap`` lags.
+
+    The ``whole`` pool has the first residuals too, which lack some of their lags.
+    """
     steps = detrend(series.diff(), "c")
     weights = yule_walker(steps, LagOrder(None, cap, lags))
-    residuals = window(moving_average(-weights, steps.values), lags, steps.size)
-    return WalkModel(detrend(padded(residuals, steps.length - lags), "c"), weights, BURN_IN)
+    first = 0 if whole else lags
+    residuals = window(moving_average(-weights, steps.values), first, steps.size)
+    return WalkModel(detrend(padded(residuals, steps.length - first), "c"), weights, BURN_IN)
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,8 @@ class GiniResampling:
     zero_start: bool = False
     """Count the first value as a residual, as if the series had started from zero. No sieve."""
     warning: str = ""
+    wild: bool = False
+    """Keep each residual at its date and redraw its sign, which keeps a changing variance."""
 
     def model(self, y: Array, length: Count | None, options: Mapping[str, Any]) -> WalkModel:
         """Fit to ``y``, in standard units: the test ignores level and scale."""
@@ -64,17 +76,20 @@ class GiniResampling:
             return residual_model(series, self.zero_start)
         order = lag_order(series, options["lags"], options["max_lags"], GINI_LENGTH)
         lags = adf_fit(series, "c", order, "gram").lags if order.rule else order.limit
-        return sieve_model(series, order.cap, lags)
+        return sieve_model(series, order.cap, lags, self.wild)
 
     def sampler(
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
     ) -> Callable[[Array], Array]:
         """See `Scheme.sampler`."""
         model = self.model(y, length, options)
+        if self.wild:
+            return lambda key: model.signed_path(key, len(y))
         return lambda key: model.path(uniform_indices(key, len(y) + model.burn_in, model.pool.n))
 
 
 GINI_RESIDUAL = GiniResampling("Gini residual")
+GINI_WILD = GiniResampling("Gini wild", wild=True)
 ZERO_START = GiniResampling(
     "zero_start",
     zero_start=True,

@@ -146,6 +146,8 @@ SCHEMES: Mapping[str, Scheme] = {
     )
 }
 SPECIAL_SCHEMES = (
+    "Gini wild",
+    "Gini residual",
     "zero_start",
     "gaussian",
     "pooled-wild",
