@@ -5,14 +5,15 @@ Values are *oriented* here: their sign is turned so that the small ones reject.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.inference.pivot import Compared, Floats, Outputs, Side
+from jaxroot.inference.warp import KNOT_SCORES, gaussian_score
 
 CRITICAL_LEVELS = (0.01, 0.05, 0.10)
 LEVELS: Floats = np.union1d(ndtr(np.linspace(-3.5, 3.5, 57)), CRITICAL_LEVELS)
@@ -50,6 +51,20 @@ class Reading(NamedTuple):
     """Those of the pivot, where they came from draws."""
     pvalues: Floats | None = None
     """(rows, candidates), where the pivot asks for every one."""
+    knots: Floats | None = None
+    """(rows, 4), where a surface has moved each row's null away from the quantiles."""
+    gaussian: Floats | None = None
+    """The p-values before that."""
+
+
+def _placed(
+    whole: Floats | None, count: int, index: Indices | slice, part: Floats | None, blank: Any
+) -> Floats | None:
+    """An array that only some readings have, with one more part in place."""
+    if part is not None:
+        whole = np.full((count, *part.shape[1:]), blank) if whole is None else whole
+        whole[index] = part
+    return whole
 
 
 @dataclass(frozen=True)
@@ -67,6 +82,8 @@ class Evidence:
     offset: Floats
     constants: Floats | None = None
     pvalues: Floats | None = None
+    knots: Floats | None = None
+    gaussian: Floats | None = None
 
     @classmethod
     def gather(
@@ -80,19 +97,18 @@ class Evidence:
         """Put readings of disjoint rows together."""
         pvalue, score, offset = np.full((3, count), np.nan)
         curve, curves = np.zeros(count, np.intp), [np.full(len(LEVELS), np.nan)]
-        constants = pvalues = None
+        constants = pvalues = knots = gaussian = None
         for index, reading in parts:
             pvalue[index], score[index] = reading.pvalue, reading.score
             offset[index], curve[index] = reading.offset, len(curves) + reading.choice
             curves.extend(reading.quantiles)
             constants = reading.constants
-            if reading.pvalues is not None:
-                if pvalues is None:
-                    pvalues = np.full((count, reading.pvalues.shape[1]), np.nan)
-                pvalues[index] = reading.pvalues
+            pvalues = _placed(pvalues, count, index, reading.pvalues, np.nan)
+            knots = _placed(knots, count, index, reading.knots, KNOT_SCORES)
+            gaussian = _placed(gaussian, count, index, reading.gaussian, np.nan)
         curve[np.isnan(pvalue)] = 0
-        table = np.array(curves)
-        return cls(pvalue, score, source, smallest, side, table, curve, offset, constants, pvalues)
+        table, further = np.array(curves), (constants, pvalues, knots, gaussian)
+        return cls(pvalue, score, source, smallest, side, table, curve, offset, *further)
 
     @property
     def reading(self) -> Reading:
@@ -105,12 +121,16 @@ class Evidence:
             self.offset,
             self.constants,
             self.pvalues,
+            self.knots,
+            self.gaussian,
         )
 
     def part(self, index: Indices) -> tuple[Indices, Reading]:
         """Some rows, as a part for ``gather``."""
         own = self.pvalue[index], self.score[index], self.curves[self.curve[index]]
-        return index, Reading(*own, np.arange(len(index)), self.offset[index])
+        knots, gaussian = (None if x is None else x[index] for x in (self.knots, self.gaussian))
+        choice, offset = np.arange(len(index)), self.offset[index]
+        return index, Reading(*own, choice, offset, knots=knots, gaussian=gaussian)
 
     def spread(self, index: Indices, count: int) -> "Evidence":
         """This evidence as the rows ``index`` of a batch of ``count``."""
@@ -121,13 +141,20 @@ class Evidence:
     def critical_values(self, level: float) -> Floats:
         """For one of ``LEVELS``. A two-sided value applies to the absolute statistic."""
         (column,) = np.flatnonzero(level == LEVELS)
-        return (1 if self.side == "left" else -1) * (self.curves[self.curve, column] + self.offset)
+        return self._quantiles(np.arange(len(self.curve)), np.full(1, column))
 
     def null_quantiles(self, row: int) -> Floats:
         """One row's critical values at all ``LEVELS``."""
-        return (1 if self.side == "left" else -1) * (
-            self.curves[self.curve[row]] + self.offset[row]
-        )
+        return self._quantiles(np.full(len(LEVELS), row), np.arange(len(LEVELS)))
+
+    def _quantiles(self, index: Indices, columns: Indices) -> Floats:
+        """The critical values of some rows, each at its own place among ``LEVELS``."""
+        if self.knots is None:
+            values = self.curves[self.curve[index], columns]
+        else:
+            scores = gaussian_score(SCORES[columns], self.knots[index])
+            values = _values_at(scores, self.curves, self.curve[index])
+        return (1 if self.side == "left" else -1) * (values + self.offset[index])
 
 
 class Summary(NamedTuple):
@@ -173,14 +200,29 @@ def _compared(
     return values, choice, orient(outputs["statistic"], test.side) - values
 
 
-def _tail_score(values: Floats, quantiles: Floats) -> Floats:
+def _tail_slope(spacing: Floats) -> Floats:
     """Below the lowest quantile, the logarithm of the p-value goes on as a straight line."""
-    spacing = max(quantiles[_TAIL_BASE] - quantiles[0], 1e-12)
-    slope = np.log(ndtr(SCORES[_TAIL_BASE]) / LEVELS[0]) / spacing
+    return np.log(LEVELS[_TAIL_BASE] / LEVELS[0]) / np.maximum(spacing, 1e-12)
+
+
+def _tail_score(values: Floats, quantiles: Floats) -> Floats:
+    slope = _tail_slope(quantiles[_TAIL_BASE] - quantiles[0])
     return ndtri_exp(np.log(LEVELS[0]) + slope * (values - quantiles[0]))
 
 
-def _scores(values: Floats, quantiles: Floats) -> Floats:
+def _values_at(scores: Floats, curves: Floats, curve: Indices) -> Floats:
+    """The inverse of `scores_on`, for scores that each have their own ``curve``."""
+    place = np.interp(np.nan_to_num(scores), SCORES, np.arange(len(SCORES)))
+    below = np.minimum(place.astype(np.intp), len(SCORES) - 2)
+    near, far = curves[curve, below], curves[curve, below + 1]
+    lower = _tail_slope(curves[curve, _TAIL_BASE] - curves[curve, 0])
+    upper = _tail_slope(curves[curve, -1] - curves[curve, -1 - _TAIL_BASE])
+    beyond = np.minimum(log_ndtr(-np.abs(scores)) - np.log(LEVELS[0]), 0)
+    return near + (place - below) * (far - near) + beyond / np.where(scores < 0, lower, -upper)
+
+
+def scores_on(values: Floats, quantiles: Floats) -> Floats:
+    """The normal scores of oriented values on one curve of quantiles."""
     score = np.interp(values, quantiles, SCORES)
     if (low := values < quantiles[0]).any():
         score[low] = _tail_score(values[low], quantiles)
@@ -195,10 +237,10 @@ def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     values, choice, offset = _compared(test, outputs, constants)
     score, pvalues = np.empty(len(values)), None
     for candidate, index in groups(choice):
-        score[index] = _scores(values[index], quantiles[candidate])
+        score[index] = scores_on(values[index], quantiles[candidate])
     if test.pivot.every:
         every = orient(test.pivot.candidates(outputs, constants), test.side)
-        pvalues = probability(np.column_stack(list(map(_scores, every, quantiles))))
+        pvalues = probability(np.column_stack(list(map(scores_on, every, quantiles))))
     return Reading(probability(score), score, quantiles, choice, offset, constants, pvalues)
 
 

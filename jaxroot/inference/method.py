@@ -1,7 +1,10 @@
 """From the ``inference=`` keyword to the method that it stands for in one test."""
 
+from dataclasses import replace
+
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.correction import Corrected
 from jaxroot.inference.options import Bootstrap, Inference, Simulation
 from jaxroot.inference.procedure import Reference, Test
 from jaxroot.inference.simulation import Simulated
@@ -10,6 +13,11 @@ from jaxroot.inference.simulation import Simulated
 def gaussian_null(test: Test) -> Reference:
     """What ``inference="gaussian"`` reads."""
     return test.procedure.pvalues.gaussian(test) or Calibrated()
+
+
+def equipped(test: Test, method: Reference | Bootstrap) -> Test:
+    """The test as it must run for this method to read its outputs."""
+    return replace(test, corrected=isinstance(method, Corrected))
 
 
 def resolve_method(test: Test, inference: Inference | Reference) -> Reference | Bootstrap:
@@ -32,6 +40,8 @@ def resolve_method(test: Test, inference: Inference | Reference) -> Reference | 
         return Simulated(inference)
     if inference == "auto" and own is not None:
         return own
+    if inference == "auto" and (surface := test.procedure.pvalues.surface):
+        return Corrected(gaussian_null(test), surface)
     if inference in ("auto", "gaussian"):
         return gaussian_null(test)
     if inference != "asymptotic":

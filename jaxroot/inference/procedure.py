@@ -18,6 +18,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, Pivot, Side
+from jaxroot.inference.surface import Surface
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, precise
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.limits import LIMITS
@@ -82,8 +83,10 @@ class PValues:
     """What ``inference="gaussian"`` reads, if not the null calibrated at the length in hand."""
     parametric: Bootstrap | None = None
     """What it means instead, where the Gaussian model is fitted to the data."""
+    surface: Surface | None = None
+    """What corrects the Gaussian null, by default, for the shocks of each series."""
     auto: Bootstrap | Callable[["Test"], Reference | Bootstrap | None] | None = None
-    """What ``inference="auto"`` means, if not the Gaussian null."""
+    """What ``inference="auto"`` means, if neither of those."""
     pivot: Callable[["Test"], Pivot] = lambda test: Pivot()
     """What is compared with the null draws, if not the statistic itself."""
     under_null: Callable[["Test"], "Test"] = lambda test: test
@@ -235,6 +238,8 @@ class Test:
     settings: tuple[tuple[str, Any], ...]
     width: tuple[int, ...] = ()
     """The shape of one date's data: () for a series, (N,) for a panel or a system."""
+    corrected: bool = False
+    """Whether its surface runs beside the kernel, and adds ``knots`` to the outputs."""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -322,9 +327,16 @@ class Test:
                 f"The kernel of {self.procedure.name} must return a scalar, or a NamedTuple "
                 "with a scalar field named 'statistic'."
             )
+        if self.corrected and (surface := self.procedure.pvalues.surface):
+            outputs["knots"] = surface.knots(self.procedure.key, self.options, y, length, outputs)
         return outputs | {"statistic": jnp.asarray(statistic, y.dtype)}
 
+    @property
+    def compared_fields(self) -> tuple[str, ...]:
+        """The outputs that inference needs."""
+        return self.pivot.fields + ("knots",) * self.corrected
+
     def compared(self, y: Array, length: Count | None = None) -> dict[str, Array]:
-        """Only the outputs that inference needs; the others are then never computed."""
+        """Only those outputs; the others are then never computed."""
         outputs = self.apply(y, length)
-        return {name: outputs[name] for name in self.pivot.fields}
+        return {name: outputs[name] for name in self.compared_fields}

@@ -1,7 +1,6 @@
 """P-values of one series in JAX. Nulls are prepared on the host, and enter as constants."""
 
 from collections.abc import Callable, Mapping
-from types import SimpleNamespace
 from typing import Any
 
 import jax
@@ -15,11 +14,10 @@ from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resample, resolve_scheme
 from jaxroot.inference.confirmation import FIRST_ROUND, SMALL, is_close, matched_line
-from jaxroot.inference.evidence import Summary, read_curve
+from jaxroot.inference.evidence import scores_on
 from jaxroot.inference.laws import Law, oriented_quantiles
-from jaxroot.inference.method import gaussian_null
 from jaxroot.inference.options import Bootstrap, Simulation
-from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
+from jaxroot.inference.pivot import Floats, Outputs, Side
 from jaxroot.inference.procedure import Reader, Reference, Test
 from jaxroot.inference.simulation import Draws, Simulated
 from jaxroot.kernels.blocks.branching import only_if
@@ -55,14 +53,17 @@ def _around(quantiles: Floats) -> Floats:
 
 
 def _along(value: Array, points: Floats, scores: Floats) -> Array:
-    return ndtr(jnp.interp(value, *(jnp.asarray(x, value.dtype) for x in (points, scores))))
+    return jnp.interp(value, *(jnp.asarray(x, value.dtype) for x in (points, scores)))
+
+
+def _curve_score(quantiles: Floats, value: Array) -> Array:
+    points = _around(quantiles)
+    return _along(value, points, scores_on(points, quantiles))
 
 
 def curve_reader(quantiles: Floats) -> Callable[[Array], Array]:
     """From an oriented value to the p-value that the host reads off these quantiles."""
-    points, plain = _around(quantiles), SimpleNamespace(side="left", pivot=Pivot())
-    scores = read_curve(plain, {"statistic": points}, Summary(np.empty(0), quantiles[None])).score
-    return lambda value: _along(value, points, scores)
+    return lambda value: ndtr(_curve_score(quantiles, value))
 
 
 def null_curves(
@@ -107,7 +108,18 @@ def _law_reader(test: Test, law: Law, length: int, runner: Runner) -> Reader:
     points = points[points < 0] if test.side == "both" else points
     row = {"statistic": points if test.side == "left" else -points}
     scores = law.evidence(test, row, np.full(len(points), length), runner).score.clip(-40, 40)
-    return lambda outputs: _along(_oriented(outputs["statistic"], test.side), points, scores)
+    return lambda outputs: ndtr(_along(_oriented(outputs["statistic"], test.side), points, scores))
+
+
+def score_reader(test: Test, method: Reference, length: int, runner: Runner) -> Reader:
+    """The normal score that a series of this length has on the curves of ``method``."""
+    constants, curves = null_curves(method.evidence, test, length, runner)
+
+    def read(outputs: Mapping[str, Array]) -> Array:
+        value, choice = _own(test, outputs, constants)
+        return jnp.stack([_curve_score(quantiles, value) for quantiles in curves])[choice]
+
+    return read
 
 
 def table_reader(test: Test, method: Reference, length: int, runner: Runner) -> Reader:
@@ -118,14 +130,8 @@ def table_reader(test: Test, method: Reference, length: int, runner: Runner) -> 
         return _draws_reader(test, method.spec, length, runner)
     if isinstance(method, Law):
         return _law_reader(test, method, length, runner)
-    constants, curves = null_curves(method.evidence, test, length, runner)
-    readers = [curve_reader(quantiles) for quantiles in curves]
-
-    def read(outputs: Mapping[str, Array]) -> Array:
-        value, choice = _own(test, outputs, constants)
-        return jnp.stack([reader(value) for reader in readers])[choice]
-
-    return read
+    score = score_reader(test, method, length, runner)
+    return lambda outputs: ndtr(score(outputs))
 
 
 def _subject(y: Array, key: Array) -> tuple[Array, None, Array]:
@@ -150,9 +156,11 @@ def bootstrap_pvalue(
     return _counted(value, _compared(test, draws, constants)[choice], spec.stop_after)
 
 
-def confirming(test: Test, length: int, runner: Runner) -> Callable[..., Array]:
+def confirming(
+    test: Test, gaussian: Reference, length: int, runner: Runner
+) -> Callable[..., Array]:
     """What takes the place of `bootstrap_pvalue` for a `Confirmation`."""
-    constants, known = null_curves(gaussian_null(test).evidence, test, length, runner)
+    constants, known = null_curves(gaussian.evidence, test, length, runner)
     readers = [curve_reader(quantiles) for quantiles in known]
 
     def pvalue(

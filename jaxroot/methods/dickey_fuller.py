@@ -8,6 +8,8 @@ from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
 from jaxroot.inference.procedure import Options, PValues, Reference, Test
 from jaxroot.inference.shipped import with_both_trends
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.trends import TRENDS, LevelOrLine, Trend
 from jaxroot.kernels.dickey_fuller import base_length
@@ -33,6 +35,7 @@ ADF = Declaration[Result](
     invariant=AFFINE,
     min_length=_shortest,
     pvalues=PValues(
+        surface=Surface(shocks.changes),
         limit=lambda test: MacKinnon(test.options["trend"]),
         tables=[
             *({"trend": trend} for trend in TRENDS),
@@ -47,7 +50,7 @@ DFGLS = Declaration[Result](
     reference=papers.ELLIOTT_ROTHENBERG_STOCK,
     invariant=AFFINE,
     min_length=_shortest,
-    pvalues=PValues(limit=_dfgls_limit, tables=BOTH_TRENDS),
+    pvalues=PValues(surface=Surface(shocks.changes), limit=_dfgls_limit, tables=BOTH_TRENDS),
 )
 
 

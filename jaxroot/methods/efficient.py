@@ -7,6 +7,8 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.procedure import Options, PValues
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.efficient import M_KINDS, efficient_length, point_optimal_length
@@ -26,7 +28,11 @@ def _declare(
     **plain: str,
 ) -> Declaration[Result]:
     """Each has the limit of its own statistic without lags, under the options ``plain``."""
-    pvalues = PValues(limit=lambda test: SimulatedLimit(lags=0, **plain), tables=tables)
+    pvalues = PValues(
+        surface=Surface(shocks.changes),
+        limit=lambda test: SimulatedLimit(lags=0, **plain),
+        tables=tables,
+    )
     return Declaration(
         kernel,
         name=name,

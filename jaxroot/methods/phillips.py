@@ -7,6 +7,8 @@ from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
 from jaxroot.inference.procedure import PValues, Reference, Test
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.phillips import phillips_perron_length
@@ -29,6 +31,7 @@ PHILLIPS_PERRON = Declaration[Result](
     invariant=AFFINE,
     min_length=from_options(phillips_perron_length),
     pvalues=PValues(
+        surface=Surface(shocks.changes),
         limit=_limit,
         tables=[{"trend": t, "kind": kind} for t in ("c", "ct") for kind in ("tau", "rho")],
     ),
@@ -47,8 +50,7 @@ def phillips_perron(
     """The Phillips-Perron (1988) test. Null: a unit root. Small values reject.
 
     The Dickey-Fuller regression has no lags here; a long-run variance corrects the statistic for
-    serial correlation instead. The statistic is that of arch. It rejects too often when the
-    differences have a negative moving average part.
+    serial correlation instead. The statistic is that of arch.
 
     Parameters
     ----------

@@ -9,18 +9,19 @@ from typing import Any, ClassVar, Literal, Self, Unpack
 import numpy as np
 
 from jaxroot import kernels
-from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Hypothesis, PValues, Reference, Test
+from jaxroot.inference.procedure import Hypothesis, Options, PValues, Reference, Test
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
 from jaxroot.limits import check_option_limit
 from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
-from jaxroot.pipeline.path import answer, infer, prepare
+from jaxroot.pipeline.path import answer, examine, prepare
 from jaxroot.report import papers
 from jaxroot.report.result import Findings, Result, output
 from jaxroot.report.table import Table
@@ -39,11 +40,12 @@ class RatioResult(Result):
         outputs |= {name: findings.output(name, len(horizons)) for name in ("ratios", "statistics")}
         pvalues = [findings.evidence.pvalue]
         if len(horizons) > 1:
-            pvalues, index = [], np.flatnonzero(findings.status == Status.OK)
-            for q, statistic in zip(horizons, outputs["statistics"].T, strict=True):
+            pvalues = []
+            for q in horizons:
                 test = trial.test.having(horizon=q)
                 alone = prepare(test, trial.sample, trial.arguments["inference"], trial.runner)
-                pvalues.append(infer(alone, {"statistic": statistic}, index).pvalue)
+                own = examine(alone, quiet=True)._findings.evidence.pvalue
+                pvalues.append(np.where(findings.status, np.nan, own))
         return cls(findings.having(**outputs, pvalues=np.column_stack(pvalues)))
 
     horizon = output(
@@ -81,6 +83,10 @@ def _limit(test: Test) -> Reference:
     return Normal() if len(horizons_of(test.options["horizon"])) == 1 else SimulatedLimit()
 
 
+def _longest_horizon(options: Options, *_: object) -> int:
+    return max(horizons_of(options["horizon"]))
+
+
 def _whole_blocks(test: Test, length: int) -> list[int] | None:
     """Without overlap the changes left over are dropped, which shows while the blocks are few."""
     horizons = horizons_of(test.options["horizon"])
@@ -110,7 +116,12 @@ VARIANCE_RATIO = Declaration(
     invariant=("scale", "sign", "level"),
     min_length=from_options(variance_ratio_length),
     scheme="wild",
-    pvalues=PValues(limit=_limit, steps=_whole_blocks, tables=[{"trend": "c"}]),
+    pvalues=PValues(
+        surface=Surface(shocks.spread_of_changes, reach=_longest_horizon),
+        limit=_limit,
+        steps=_whole_blocks,
+        tables=[{"trend": "c"}],
+    ),
     result=RatioResult,
     notes=[_blocks_note, _joint_note],
 )

@@ -7,6 +7,8 @@ from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.pivot import Discrete
 from jaxroot.inference.procedure import PValues
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.records import RECORDS_LENGTH
 from jaxroot.pipeline.declaration import Declaration, declared
 from jaxroot.pipeline.keywords import Shared
@@ -21,9 +23,11 @@ RANGE_UNIT_ROOT = Declaration[Result](
     invariant=("scale", "sign", "level"),
     min_length=RECORDS_LENGTH,
     pvalues=PValues(
-        limit=lambda test: SimulatedLimit(), pivot=lambda test: Discrete(), tables=[{}]
+        surface=Surface(shocks.changes),
+        limit=lambda test: SimulatedLimit(),
+        pivot=lambda test: Discrete(),
+        tables=[{}],
     ),
-    notes=[lambda trial, outputs: "Ties and negatively correlated changes cause false rejections."],
 )
 
 

@@ -19,7 +19,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap
 from jaxroot.inference.confirmation import Confirmation, confirm
 from jaxroot.inference.evidence import Evidence
-from jaxroot.inference.method import gaussian_null, resolve_method
+from jaxroot.inference.method import equipped, gaussian_null, resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Procedure, Reference, Test
@@ -72,7 +72,8 @@ def prepare(
     _, method = test.min_length, resolve_method(test, inference)
     check_test_limits(test.procedure.key, test.options, sample.batch.length, test.width)
     report_method(test, method)
-    return Trial(test, sample, method, sample.checked(test, method, runner), arguments or {})
+    runner = sample.checked(test, method, runner)
+    return Trial(equipped(test, method), sample, method, runner, arguments or {})
 
 
 @in_one_bar
@@ -101,7 +102,10 @@ def infer(trial: Trial, outputs: Outputs, index: Indices) -> Evidence:
         if (pattern := trial.sample.pattern) is not None:
             method = method.given(pattern)
         compared = outputs if len(index) == count else rows(outputs, index)
-        return method.evidence(test, compared, lengths, runner).spread(index, count)
+        evidence = method.evidence(test, compared, lengths, runner)
+        if not test.corrected and type(trial.method) is type(gaussian_null(test)):
+            evidence = replace(evidence, gaussian=evidence.pvalue)
+        return evidence.spread(index, count)
     first = None
     if isinstance(method, Confirmation):
         first = infer(replace(trial, method=gaussian_null(test)), outputs, index)
@@ -127,7 +131,8 @@ def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | 
         if first is None:
             return bootstrap(test, outputs, subjects, method, runner, advance)
         assert isinstance(method, Confirmation)
-        return confirm(test, outputs, first, subjects, method, runner, advance)
+        confirmed = confirm(test, outputs, first, subjects, method, runner, advance)
+    return replace(confirmed, gaussian=first.pvalue)
 
 
 def explain(

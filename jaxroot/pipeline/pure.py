@@ -12,7 +12,7 @@ from jax.typing import ArrayLike
 from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.confirmation import Confirmation
-from jaxroot.inference.method import resolve_method
+from jaxroot.inference.method import equipped, gaussian_null, resolve_method
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
 from jaxroot.inference.traced import bootstrap_pvalue, confirming, table_reader
@@ -106,9 +106,10 @@ def pure(test: TestLike, length: int, **options: Any) -> PureTest:
     bound, inference = _bound(test, length, options)
     method = resolve_method(bound, inference)
     report_method(bound, method)
+    bound = equipped(bound, method)
     resampled: Callable[..., Array] = bootstrap_pvalue
     if isinstance(method, Confirmation):
-        resampled = confirming(bound, length, Runner.create().careful())
+        resampled = confirming(bound, gaussian_null(bound), length, Runner.create().careful())
     elif not isinstance(method, Bootstrap):
         read = table_reader(bound, method, length, Runner.create().careful())
 

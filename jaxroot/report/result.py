@@ -160,6 +160,18 @@ class Result(Report):
         """The p-value, never clipped to the range of a table."""
         return self._shaped(self._findings.evidence.pvalue, "pvalue")
 
+    @property
+    def gaussian_pvalue(self) -> Any:
+        """The p-value of ``inference="gaussian"``: before any correction or adjustment."""
+        found = self._findings
+        values = found.evidence.pvalue if found.status.all() else found.evidence.gaussian
+        if values is None:
+            raise AttributeError(
+                "These p-values do not start from the Gaussian null; for those that do, run the "
+                "test again with inference='gaussian'."
+            )
+        return self._shaped(values, "gaussian_pvalue")
+
     lags = output("lags", "The number of lagged differences, for a test that has them.")
     bandwidth = output(
         "bandwidth", "The bandwidth of the long-run variance, for a test that has one."

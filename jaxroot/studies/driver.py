@@ -14,6 +14,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.confirmation import Confirmation, describe_confirmation
+from jaxroot.inference.correction import Corrected
 from jaxroot.inference.evidence import read_draws
 from jaxroot.inference.method import gaussian_null
 from jaxroot.inference.options import Bootstrap
@@ -226,6 +227,9 @@ def _pvalues(
             first = _pvalues(Entry(test, gaussian_null(test)), record, None, length, runner)
             values, source = np.maximum(values, first[0]), f"{first.source}, and the {source}"
         return _PValues(values, source, 1 / (1 + reps))
+    if isinstance(method, Corrected):
+        first = method.gaussian.evidence(test, rows(record, np.s_[:1]), np.full(1, length), runner)
+        return _PValues(record["pvalue"], method.source(first.source, length), first.smallest)
     values = np.empty(reps)
     for start in range(0, reps, _ROWS_AT_A_TIME):
         span = slice(start, start + _ROWS_AT_A_TIME)

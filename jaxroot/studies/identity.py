@@ -91,8 +91,9 @@ def _agree(new: Record, old: Record, method: object, tolerance: float) -> bool:
 
     if not (set(new) <= set(old) and close("statistic", tolerance)):
         return False
-    if isinstance(method, Bootstrap) and "pvalue" in new:
-        return close("pvalue", 0, 1.5 / (1 + method.reps) + _RESAMPLE_TOLERANCE)
+    if "pvalue" in new:
+        one_draw = 1.5 / (1 + method.reps) if isinstance(method, Bootstrap) else tolerance
+        return close("pvalue", 0, one_draw + _RESAMPLE_TOLERANCE)
     drawn = DRAW + "statistic"
     return drawn not in new or close(drawn, max(tolerance, _RESAMPLE_TOLERANCE))
 
@@ -100,7 +101,7 @@ def _agree(new: Record, old: Record, method: object, tolerance: float) -> bool:
 def check_same_draws(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
     """Redo a few stored replications: a user's function may have changed and kept its name.
 
-    If more are to come, the first part's resamples are redone too, lest two bootstraps be mixed.
+    If more are to come, the first part's p-values are redone too, lest two yardsticks be mixed.
     """
     tolerance = float(np.finfo(runner.dtype).eps) ** (1 / 3)
     unfinished = sum(ledger.done.values()) < ledger.reps * len(parts)

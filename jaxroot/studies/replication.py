@@ -14,7 +14,8 @@ from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner, numbers
 from jaxroot.inference.bootstrap import Subjects, bootstrap, bootstrap_draws
 from jaxroot.inference.confirmation import Confirmation, confirm
-from jaxroot.inference.method import gaussian_null
+from jaxroot.inference.correction import Corrected
+from jaxroot.inference.method import equipped, gaussian_null
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import rows
 from jaxroot.inference.procedure import Test
@@ -22,7 +23,8 @@ from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.studies.design import Entry, Point
 
 Record = dict[str, NDArray[Any]]
-"""What is kept of one test: the outputs that inference compares, and what a bootstrap adds."""
+"""What is kept of one test: the outputs that inference compares, and a p-value or a resample
+if that cannot be had from them alone."""
 
 DRAW = "draw:"
 """Marks the outputs of a replication's one warp-speed resample."""
@@ -60,6 +62,10 @@ class Replicator:
             return 0
         return entry.method.reps if self.nested else int(self.warp_speed)
 
+    def _running(self, entry: Entry) -> Test:
+        """With neither flag only the statistics are wanted, and no surface runs."""
+        return equipped(*entry) if self.nested or self.warp_speed else entry.test
+
     @property
     def cost(self) -> int:
         """The points that one replication puts through kernels."""
@@ -76,7 +82,8 @@ class Replicator:
 
     def run(self, span: range, runner: Runner, advance: Advance) -> list[Record]:
         """One record for each test. ``advance`` is given work in the units of ``cost``."""
-        tests, length = tuple(entry.test for entry in self.entries.values()), self.point.length
+        tests, length = tuple(map(self._running, self.entries.values())), self.point.length
+        lengths = np.full(len(span), length)
         records = runner.map(
             Job(replicate, (tests, length)),
             len(span),
@@ -85,7 +92,10 @@ class Replicator:
             shared=self._shared(0),
             advance=lambda done: advance(done * self._points * len(tests)),
         )
-        for entry, record in zip(self.entries.values(), records, strict=True):
+        for test, entry, record in zip(tests, self.entries.values(), records, strict=True):
+            if isinstance(entry.method, Corrected) and test.corrected:
+                record["pvalue"] = entry.method.evidence(test, record, lengths, runner).pvalue
+                del record["knots"]
             if isinstance(entry.method, Bootstrap) and (reps := self._resamples(entry)):
                 spec, work = replace(entry.method, reps=reps), self._points * reps
                 subjects = Subjects(
@@ -100,14 +110,13 @@ class Replicator:
                     return advance(done * work)
 
                 if self.nested and isinstance(spec, Confirmation):
-                    test, lengths = entry.test, np.full(len(span), length)
                     first = gaussian_null(test).evidence(test, record, lengths, runner)
                     evidence = confirm(test, record, first, [subjects], spec, runner, step)
                     record["pvalue"] = evidence.pvalue
                 elif self.nested:
-                    evidence = bootstrap(entry.test, record, [subjects], spec, runner, step)
+                    evidence = bootstrap(test, record, [subjects], spec, runner, step)
                     record["pvalue"] = evidence.pvalue
                 else:
-                    draws = bootstrap_draws(entry.test, spec, subjects, runner, step)
+                    draws = bootstrap_draws(test, spec, subjects, runner, step)
                     record |= {DRAW + k: v for k, v in rows(draws, np.s_[:, 0]).items()}
         return records

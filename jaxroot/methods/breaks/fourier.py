@@ -11,6 +11,8 @@ from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
@@ -90,7 +92,10 @@ FOURIER_ADF = _declare(
     name="Fourier ADF",
     null=Hypothesis("unit root", "stationarity around a smooth wave", 1),
     min_length=from_options(fourier_adf_length),
-    pvalues=_pvalues(limit=lambda test: SimulatedLimit(lags=0)),
+    pvalues=_pvalues(
+        surface=Surface(shocks.changes, outputs=("frequency",)),
+        limit=lambda test: SimulatedLimit(lags=0),
+    ),
     reference=papers.ENDERS_LEE,
 )
 FOURIER_KPSS = _declare(
@@ -100,6 +105,7 @@ FOURIER_KPSS = _declare(
     side="right",
     min_length=from_options(fourier_kpss_length),
     pvalues=_pvalues(
+        surface=Surface(shocks.levels_around_wave, outputs=("frequency", "f_statistic")),
         limit=lambda test: SimulatedLimit(bandwidth=0),
         pivot=HeldFrequency,
         schemes=[AroundWave(name) for name in SCHEMES],

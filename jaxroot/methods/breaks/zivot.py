@@ -15,6 +15,8 @@ from jaxroot.data.deferred import pd
 from jaxroot.data.labels import date_text
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.procedure import Hypothesis, Options, PValues, Shape
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.breaks.zivot import Breaks, break_base_length
 from jaxroot.pipeline.declaration import Declaration, Trial, declared
@@ -139,6 +141,7 @@ ZIVOT_ANDREWS = Declaration(
     invariant=("scale", "sign", "level", "slope"),
     min_length=_shortest,
     pvalues=PValues(
+        surface=Surface(shocks.changes),
         limit=lambda test: SimulatedLimit(lags=0),
         steps=lambda test, length: int(min(length, 100) * test.options["trim"]),
         tables=[{"breaks": breaks} for breaks in ("level", "trend", "both")],

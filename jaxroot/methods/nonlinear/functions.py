@@ -5,6 +5,8 @@ from typing import Unpack
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.procedure import PValues
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.nonlinear import UNIONS, KssLags, UnionKind, nonlinear_length
@@ -22,7 +24,9 @@ KSS = Declaration[Result](
     reference=papers.KAPETANIOS_SHIN_SNELL,
     invariant=AFFINE,
     min_length=from_options(nonlinear_length),
-    pvalues=PValues(limit=lambda test: PublishedKss(), tables=BOTH_TRENDS),
+    pvalues=PValues(
+        surface=Surface(shocks.changes), limit=lambda test: PublishedKss(), tables=BOTH_TRENDS
+    ),
 )
 UNION = Declaration(
     kernels.union,
@@ -31,6 +35,7 @@ UNION = Declaration(
     invariant=("scale", "sign", "level"),
     min_length=from_options(nonlinear_length),
     pvalues=PValues(
+        surface=Surface(shocks.changes, outputs=("trend_found",)),
         limit=lambda test: PublishedUnion(),
         tables=[{"kind": kind} for kind in ("star", *UNIONS)],
         pivot=lambda test: UnionPivot(test.options["kind"]),
@@ -53,8 +58,8 @@ def kss(
 
     The trend is removed by OLS, and the differences are regressed on the cube of the lagged level
     and on their own lags. That finds mean reversion which is weak near the centre and strong far
-    from it. It rejects too often under heavy tails. ``inference="asymptotic"`` has the critical
-    values of Harvey, Leybourne and Whitehouse (2017).
+    from it. ``inference="asymptotic"`` has the critical values of Harvey, Leybourne and Whitehouse
+    (2017).
 
     Parameters
     ----------

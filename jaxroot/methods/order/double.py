@@ -7,6 +7,8 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.procedure import Hypothesis, PValues
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.order import Divisor, Estimator, double_root_length
@@ -40,7 +42,9 @@ DOUBLE_ROOT = Declaration[Result](
     invariant=AFFINE,
     min_length=lambda options: double_root_length(**options),
     pvalues=PValues(
-        limit=lambda test: SimulatedLimit(**_PLAIN_F), tables=({"kind": "f"}, {"kind": "z"})
+        surface=Surface(shocks.second_changes),
+        limit=lambda test: SimulatedLimit(**_PLAIN_F),
+        tables=({"kind": "f"}, {"kind": "z"}),
     ),
     result=_DoubleRootResult,
 )
@@ -71,8 +75,7 @@ def double_root(
     ----------
     {data}
     kind
-        ``"f"`` allows for serial correlation by lags, and ``"z"`` by a long-run variance. Z
-        rejects far too often when that correlation is strong.
+        ``"f"`` allows for serial correlation by lags, and ``"z"`` by a long-run variance.
     estimator
         ``"ols"`` subtracts the mean from the level, and ``"recursive"`` the mean up to each date.
         ``"symmetric"`` and ``"symmetric-recursive"`` do the same, and fit forwards and backwards

@@ -17,11 +17,13 @@ from jaxroot.inference.procedure import (
     Test,
 )
 from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.ranks import Scores
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.ranks import INCREMENTS_LENGTH
 from jaxroot.kernels.stationarity import kpss_length, scores_workload
-from jaxroot.methods.ranks.nulls import Permutations, WithTies
+from jaxroot.methods.ranks.nulls import MOST_PERMUTED, Permutations, WithTies
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
@@ -58,6 +60,7 @@ RANK_PARTIAL_SUM = Declaration[Result](
     invariant=AFFINE,
     min_length=lambda options: kpss_length(options["trend"], 0),
     pvalues=PValues(
+        surface=Surface(shocks.changes),
         limit=lambda test: CalibratedUpTo(_SETTLED) if _has_line(test) else SimulatedLimit(),
         gaussian=lambda test: CalibratedUpTo(_SETTLED) if _has_line(test) else None,
         tables=BOTH_TRENDS,
@@ -83,6 +86,7 @@ RANK_UNIT_ROOT = Declaration(
     invariant=("scale", "level", "slope"),
     min_length=INCREMENTS_LENGTH,
     pvalues=PValues(
+        surface=Surface(shocks.ranked_changes, shortest=MOST_PERMUTED + 2),
         limit=lambda test: Normal(),
         gaussian=lambda test: Permutations(),
         pivot=lambda test: WithTies(),
@@ -97,8 +101,7 @@ def rank_partial_sum(data: Data, *, trend: LevelOrLine = "c", **shared: Unpack[S
 
     The statistic is the numerator of `rank_kpss` over T, so it needs no lags and no bandwidth.
     With ``trend="c"`` the null is that some increasing transform of the series has a unit root.
-    Pelagatti and Sen (2012) name this test; the details are ours. Its default p-value assumes a
-    Gaussian random walk, and is only approximate for other steps.
+    Pelagatti and Sen (2012) name this test; the details are ours.
 
     Parameters
     ----------
@@ -118,12 +121,13 @@ def rank_unit_root(
 
     The statistic z measures a monotone trend in the ranks of the increments (Hallin, van den Akker
     and Werker 2011). Its size holds for any distribution. ``"auto"`` p-values are exact up to 10
-    observations, from random orders of the observed scores up to 25, and normal from there on.
+    observations, and from random orders of the observed scores up to 25. From there on they are
+    normal, corrected for what the ranks show of a changing variance and of serial correlation.
 
     **It is not a general test of stationarity.** It detects a series that started far from its
     mean and is still on its way there. It cannot detect one that has settled, unless the tails
     are very heavy: against a root of 0.5 it rejects less often than under the null. It also
-    rejects for an explosive root, a changing drift or positively correlated increments.
+    rejects for an explosive root or a changing drift.
 
     Parameters
     ----------

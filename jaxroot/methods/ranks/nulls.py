@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import jax.numpy as jnp
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.evidence import Evidence, Reading, read_draws
+from jaxroot.inference.evidence import Evidence, Reading, orient, read_draws, scores_on
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
@@ -25,7 +26,7 @@ from jaxroot.kernels.blocks.series import padded
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.ranks import date_weights, increment_scores
 
-_MOST_ENUMERATED, _MOST_PERMUTED = 9, 24
+_MOST_ENUMERATED, MOST_PERMUTED = 9, 24
 """Numbers of increments."""
 _RANDOM = Simulation()
 
@@ -36,7 +37,7 @@ class WithTies(Pivot):
     fields = ("statistic", "ties")
 
 
-@functools.lru_cache(maxsize=_MOST_PERMUTED)
+@functools.lru_cache(maxsize=MOST_PERMUTED)
 def _orders(count: int) -> NDArray[np.int8]:
     """All orders of a few dates but the natural one, or random orders of more."""
     if count <= _MOST_ENUMERATED:
@@ -48,7 +49,7 @@ def _orders(count: int) -> NDArray[np.int8]:
 def _terms(scores: str, item: tuple[Array, Count], shared: Tree) -> tuple[Array, Array]:
     """The ascending scores, over their standard deviation, and the weights of the dates."""
     ties, count = item
-    places = jnp.arange(_MOST_PERMUTED, dtype=jnp.int32)
+    places = jnp.arange(MOST_PERMUTED, dtype=jnp.int32)
     levels = jnp.cumsum(1 - (ties << 1 >> places & 1))
     centred = centred_ranks(padded(levels.astype(float), count))
     values, error = increment_scores(centred, scores)
@@ -59,14 +60,14 @@ def _short_readings(
     test: Test, outputs: Outputs, counts: Lengths, runner: Runner
 ) -> Iterator[tuple[Indices, Reading]]:
     """One law for each number of increments and pattern of ties."""
-    keys = counts.astype(np.int64) << _MOST_PERMUTED | outputs["ties"].astype(np.int64)
+    keys = counts.astype(np.int64) << MOST_PERMUTED | outputs["ties"].astype(np.int64)
     positions = dict(groups(keys))
-    sizes, ties = np.divmod(list(positions), 1 << _MOST_PERMUTED)
+    sizes, ties = np.divmod(list(positions), 1 << MOST_PERMUTED)
     scores, weights = runner.careful().map(
         Job(_terms, (test.options["scores"],)),
         len(ties),
         lambda start, stop: (ties[start:stop], sizes[start:stop]),
-        points=_MOST_PERMUTED,
+        points=MOST_PERMUTED,
     )
     # Many orders give the observed statistic exactly, and rounding must not lose them.
     slack, indices = 64 * np.finfo(runner.dtype).eps, list(positions.values())
@@ -79,17 +80,23 @@ def _short_readings(
             yield index, read_draws(test, rows(outputs, index), draws)
 
 
+def _normal(statistics: Floats) -> Evidence:
+    """Its scores are read off the quantiles, as a surface and its critical values need."""
+    found = Normal().read(np.asarray(statistics, float), "both")
+    return replace(found, score=scores_on(orient(statistics, "both"), found.curves[-1]))
+
+
 class Permutations(Reference):
     """The law given the ties: exact on the shortest series, then sampled, then normal."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         counts, parts = lengths - 1, []
         sampled = f"{_RANDOM.reps:,} random orders of the increments"
-        methods = (counts > _MOST_ENUMERATED).astype(int) + (counts > _MOST_PERMUTED)
+        methods = (counts > _MOST_ENUMERATED).astype(int) + (counts > MOST_PERMUTED)
         for method, index in groups(methods):
             own = rows(outputs, index)
             if method == 2:
-                parts.append((index, Normal().evidence(test, own, lengths[index], runner)))
+                parts.append((index, _normal(own["statistic"])))
                 continue
             readings = _short_readings(test, own, counts[index], runner)
             source = sampled if method else "exact, over all orders of the increments"
@@ -99,7 +106,7 @@ class Permutations(Reference):
 
     def traced(self, test: Test, length: int, runner: Runner) -> Reader:
         count = length - 1
-        if count > _MOST_PERMUTED:
+        if count > MOST_PERMUTED:
             return table_reader(test, Normal(), length, runner)
 
         def read(outputs: Mapping[str, Array]) -> Array:

@@ -9,11 +9,15 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import PValues, Shape
+from jaxroot.inference.procedure import PValues, Reference, Shape, Test
+from jaxroot.inference.shipped import with_both_trends
+from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.robust.stationarity import robust_kpss_length
 from jaxroot.kernels.robust.unit_root import robust_unit_root_length
-from jaxroot.kernels.stationarity import AnyScores, scores_workload
+from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, scores_workload
 from jaxroot.methods.robust.result import RobustResult
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
@@ -23,6 +27,8 @@ from jaxroot.report.result import Result
 
 UNTIL_CLEAR = Bootstrap(stop_after=20)
 OUR_OWN = "The method is jaxroot's own, and its size is known from simulation alone."
+_KNOTS = (20, 24, 30, 40, 60, 100, 200, 500)
+_KPSS_KNOTS = (15, 17, *_KNOTS, 1000, 2000)
 
 
 class _TrendKept(Pivot):
@@ -41,6 +47,17 @@ class _TrendKept(Pivot):
         return outputs["trend_found"].astype(int)
 
 
+def _longest_simulated(test: Test) -> int:
+    """Ranks around a line are costly, and in a long series have the null of the values."""
+    costly = test.options["trend"] == "ct" and test.options["scores"] != "raw"
+    return 100 if costly else _KPSS_KNOTS[-1]
+
+
+def _kpss_null(test: Test) -> Reference:
+    longest = _longest_simulated(test)
+    return CalibratedUpTo(longest, test.having(scores="raw") if longest < _KPSS_KNOTS[-1] else None)
+
+
 ROBUST_UNIT_ROOT = Declaration(
     kernels.robust_unit_root,
     name="Robust unit root",
@@ -48,7 +65,15 @@ ROBUST_UNIT_ROOT = Declaration(
     invariant=("scale", "sign", "level"),
     min_length=from_options(robust_unit_root_length),
     scheme=ArmaWild(),
-    pvalues=PValues(auto=UNTIL_CLEAR, pivot=lambda test: _TrendKept()),
+    pvalues=PValues(
+        surface=Surface(shocks.changes, outputs=("ma", "at_floor", "lags", "trend_found")),
+        auto=lambda test: None if test.options["floor"] is None else UNTIL_CLEAR,
+        gaussian=lambda test: CalibratedUpTo(_KNOTS[-1]),
+        pivot=lambda test: _TrendKept(),
+        tables=[{"trend": trend} for trend in (None, "c", "ct")],
+        knots=lambda test: _KNOTS,
+        thinning=lambda test, length: 4,
+    ),
     result=RobustResult,
     notes=[lambda trial, outputs: OUR_OWN],
 )
@@ -61,7 +86,13 @@ ROBUST_KPSS = Declaration[Result](
     invariant=AFFINE,
     min_length=from_options(robust_kpss_length),
     scheme=BoundedWild(),
-    pvalues=PValues(auto=UNTIL_CLEAR),
+    pvalues=PValues(
+        surface=Surface(shocks.persistent_levels, outputs=("lags",)),
+        gaussian=_kpss_null,
+        tables=with_both_trends("scores", *ANY_SCORES),
+        knots=lambda test: [n for n in _KPSS_KNOTS if n <= _longest_simulated(test)],
+        thinning=lambda test, length: 2,
+    ),
     shape=Shape(
         workload=lambda test, size: (
             1 if test.options["scores"] == "raw" else scores_workload(test.options["trend"])
@@ -82,9 +113,9 @@ def robust_unit_root(
     """A unit root test for messy series. Null: a unit root, drift or no. Small values reject.
 
     It allows for moving average errors, a changing variance and a trend that may not be there. The
-    statistic is the least of four scaled ARMA likelihood ratios. By default its p-value comes from
-    a wild bootstrap of up to 999 resamples, which stops once the answer is clear; ``Bootstrap()``
-    draws them all. The method is jaxroot's own, and rests on simulation rather than proof.
+    statistic is the least of four scaled ARMA likelihood ratios. The method is jaxroot's own, and
+    rests on simulation rather than proof. ``inference="bootstrap"`` checks its p-value by a wild
+    bootstrap of a model with a moving average.
 
     Parameters
     ----------
@@ -94,6 +125,7 @@ def robust_unit_root(
     floor
         The null covers moving average coefficients down to ``floor - 1``; default ``2 / sqrt(T)``.
         A higher floor finds more stationary series, and rejects more of the unit roots below it.
+        With a floor of your own, the default p-value comes from the bootstrap.
     {shared}
 
     Examples
@@ -113,9 +145,8 @@ def robust_kpss(
     """A KPSS test for persistent series. Null: stationarity. Large values reject.
 
     The null is an autoregression whose coefficients sum to at most ``1 - 1 / sqrt(T)``, and the
-    long-run variance comes from one. By default the p-value comes from a wild bootstrap of up to
-    999 resamples, which stops once the answer is clear; ``Bootstrap()`` draws them all. The method
-    is jaxroot's own, and rests on simulation rather than proof.
+    long-run variance comes from one. The method is jaxroot's own, and rests on simulation rather
+    than proof. ``inference="bootstrap"`` checks its p-value by a wild bootstrap of that model.
 
     Parameters
     ----------

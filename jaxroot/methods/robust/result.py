@@ -15,7 +15,7 @@ _MEMBERS = ("ols_mu", "gls_mu", "ols_tau", "gls_tau")
 
 
 class RobustResult(Result):
-    """A `Result` that also has the four members, and the model that the bootstrap drew from."""
+    """A `Result` that also has the four members, and a model of the changes."""
 
     _shown: ClassVar[tuple[str, ...]] = ("lags", "ma", "nobs")
 

@@ -18,6 +18,8 @@ from jaxroot.inference.procedure import (
 )
 from jaxroot.inference.shipped import with_both_trends
 from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.ranks import SCORES, Scores
 from jaxroot.kernels.blocks.tracing import check_choice
@@ -74,6 +76,7 @@ KPSS = _declare(
     reference=papers.KPSS,
     min_length=from_options(kpss_length),
     pvalues=PValues(
+        surface=Surface(shocks.levels),
         limit=_limit,
         pivot=_pivot,
         tables=with_both_trends("bandwidth", "auto", "short", 4, 8, 12),
@@ -85,6 +88,7 @@ RANK_KPSS = _declare(
     reference=papers.PELAGATTI_SEN,
     min_length=_shortest,
     pvalues=PValues(
+        surface=Surface(shocks.levels),
         limit=_limit,
         gaussian=_rank_kpss_null,
         pivot=_pivot,

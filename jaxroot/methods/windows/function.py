@@ -35,7 +35,7 @@ class _Brief(Test):
 
     def apply(self, y: Array, length: Count | None = None) -> dict[str, Array]:
         outputs = super().apply(y, length)
-        return {k: v for k, v in outputs.items() if np.ndim(v) == 0 or k in self.pivot.fields}
+        return {k: v for k, v in outputs.items() if np.ndim(v) == 0 or k in self.compared_fields}
 
 
 def _check_window(window: int, test: Test, series: Batch) -> None:
@@ -131,7 +131,8 @@ def rolling(
 
     windows = Windows.of(sample.batch, window, step, bool(expanding))
     trial = prepare(bound, Sample(windows), inference, runner)
-    outputs, status = trial.sample.evaluate(_Brief(procedure, bound.settings), trial.runner)
+    brief = _Brief(procedure, bound.settings, corrected=trial.test.corrected)
+    outputs, status = trial.sample.evaluate(brief, trial.runner)
     _warn_once(bound, sample.batch, windows, status)
     evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
     found = findings_of(trial, outputs, status, evidence)

@@ -1,0 +1,1 @@
+"""Fit the surfaces that correct the default p-values."""

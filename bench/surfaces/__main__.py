@@ -1,0 +1,48 @@
+"""Refit the shipped surfaces from a seed: ``python -m bench.surfaces [TEST ...]``."""
+
+import argparse
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import jax
+import numpy as np
+
+from bench.catalogue import every_test
+from bench.surfaces.fitting import fit
+from bench.surfaces.recipes import RECIPES
+from bench.surfaces.simulation import Simulator
+from jaxroot.inference import surface
+
+FOLDER = Path(surface.__file__).parent / "surfaces"
+
+
+def write(key: str, fitted: surface.Fit) -> None:
+    """Store a fit where `surface.read_fit` finds it, a line for each field."""
+    plain = jax.tree.map(lambda x: np.float64(x).round(4).tolist(), fitted)._asdict()
+    lines = (
+        f'"{name}":{json.dumps(value, separators=(",", ":"))}' for name, value in plain.items()
+    )
+    (FOLDER / f"{key}.json").write_text("{" + ",\n".join(lines) + "}\n", encoding="utf-8")
+
+
+def main() -> None:
+    """Simulate, fit and write the surfaces of the named tests."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tests", nargs="*", help="default: all")
+    parser.add_argument("--seed", type=int, default=1979)
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the simulations (5 GB)")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        simulator = Simulator(args.seed, args.keep or Path(scratch))
+        for name in args.tests or RECIPES:
+            began = time.process_time()
+            rows = simulator.rows(every_test()[name]._procedure)
+            write(name, fit(rows, args.seed))
+            count, seconds = sum(len(each.score) for each in rows), time.process_time() - began
+            print(f"{name}: {count:,} series, {seconds:.0f} s of CPU", flush=True)
+
+
+if __name__ == "__main__":
+    main()

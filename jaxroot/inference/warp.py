@@ -1,0 +1,28 @@
+"""The rising map between a Gaussian score and a corrected one: straight lines through knots.
+
+Both functions take NumPy's arrays or JAX's, with the knots on the last axis.
+"""
+
+from typing import Any
+
+from scipy.special import ndtri
+
+KNOT_SCORES = ndtri([0.005, 0.05, 0.5, 0.95])
+"""The corrected scores that the knots stand for."""
+
+
+def _through(x: Any, places: Any, values: Any) -> Any:
+    """The broken line through some points, which goes on straight beyond the first and the last."""
+    slopes = (values[..., 1:] - values[..., :-1]) / (places[..., 1:] - places[..., :-1])
+    bends = (slopes[..., 1:] - slopes[..., :-1]) * (x[..., None] - places[..., 1:-1]).clip(0)
+    return values[..., 0] + slopes[..., 0] * (x - places[..., 0]) + bends.sum(-1)
+
+
+def corrected_score(score: Any, knots: Any) -> Any:
+    """From the normal score of a Gaussian p-value to that of the corrected one."""
+    return _through(score, knots, KNOT_SCORES.astype(knots.dtype))
+
+
+def gaussian_score(score: Any, knots: Any) -> Any:
+    """The inverse of `corrected_score`."""
+    return _through(score, KNOT_SCORES.astype(knots.dtype), knots)
