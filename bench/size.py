@@ -1,4 +1,4 @@
-"""The size of the default p-values and of the bootstrap schemes: ``python -m bench.size``."""
+"""The size of the Gaussian p-values and of the bootstrap schemes: ``python -m bench.size``."""
 
 import argparse
 from functools import partial
@@ -24,28 +24,29 @@ DESIGNS = {
 
 
 def calibration(reps: int) -> Table:
-    """Every test of one series that does not bootstrap, on NumPy's draws at several lengths."""
+    """Every test of one series that has a Gaussian null, on NumPy's draws at several lengths."""
     rows, lengths = [], np.repeat(LENGTHS, reps)
     shocks = np.random.default_rng(0).normal(size=(max(LENGTHS), len(lengths)))
     shocks[np.arange(max(LENGTHS))[:, None] >= lengths] = np.nan
     for name, function in every_test().items():
         procedure = function._procedure
-        if procedure.shape.ndim > 1 or isinstance(procedure.pvalues.auto, jaxroot.Bootstrap):
+        if procedure.shape.ndim > 1 or name == "gini":
             continue
         data = procedure.bind(**procedure.example).null_data(shocks, axis=0)
-        pvalues = function(data, **procedure.example).pvalue.reshape(len(LENGTHS), reps)
+        result = function(data, **procedure.example, inference="gaussian")
+        pvalues = result.pvalue.reshape(len(LENGTHS), reps)
         row = {"test": name}
         for level in (0.01, 0.05, 0.10):
             rates = 100 * (pvalues <= level).mean(axis=1)
             row[f"at {level:.0%}"] = f"{rates.min():.1f} to {rates.max():.1f}"
         rows.append(row)
     note = f"The range over lengths {LENGTHS}, with {reps:,} series at each."
-    return Table("Gaussian null series rejected by default, %", pd.DataFrame(rows), [note])
+    return Table("Gaussian null series rejected, %", pd.DataFrame(rows), [note])
 
 
 def schemes(reps: int) -> Table:
     """ADF with AIC at 100 points, by a full bootstrap of 99 resamples in each replication."""
-    tests = {"auto": jaxroot.adf}
+    tests = {name: partial(jaxroot.adf, inference=name) for name in ("auto", "gaussian")}
     tests |= {name: partial(jaxroot.adf, inference=jaxroot.Bootstrap(99, name)) for name in SCHEMES}
     table = pd.DataFrame({"inference": list(tests)})
     for label, process in DESIGNS.items():

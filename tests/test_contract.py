@@ -58,7 +58,7 @@ def on_host(test, items, inference=None, dtype="float64"):
     """The host path. By default its p-values cost nothing, for checks that do not read them."""
     columns = Columns(lambda rows: items[rows], *items.shape[:2], width=test.width)
     trial = prepare(test, Sample(Batch.scan(columns)), inference or Normal(), Runner.create(dtype))
-    outputs, status = trial.sample.evaluate(test, trial.runner)
+    outputs, status = trial.sample.evaluate(trial.test, trial.runner)
     evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
     return SimpleNamespace(outputs=outputs, status=status, evidence=evidence)
 
@@ -166,8 +166,8 @@ def test_float32_stays_close_at_any_level_and_scale(test):
 
 
 @pytest.mark.exhaustive
-def test_default_inference_is_calibrated(test):
-    if isinstance(test.procedure.pvalues.auto, Bootstrap) or test.width:
+def test_the_gaussian_null_is_calibrated(test):
+    if type(test.procedure.pvalues.auto) is Bootstrap or test.width:
         pytest.skip("its own tests measure its size")
     reps = 6000
     for length in (max(20, test.min_length), 54):
@@ -176,12 +176,26 @@ def test_default_inference_is_calibrated(test):
             null_data(test, reps, length, length),
             null_data(test, 1),
         )
-        found = on_host(test, items, inference="auto")
+        found = on_host(test, items, inference="gaussian")
         for level in (0.01, 0.05, 0.10):
             rejected = found.evidence.pvalue[:reps] <= level
             rate = max(rejected.mean(), level) if test.pivot.conservative else rejected.mean()
             assert_rate(rate, level, reps, other_reps=reps_at(test, shipped.DESIGN, length))
             np.testing.assert_array_equal(rejected, beyond_critical_value(found, level)[:reps])
+
+
+@pytest.mark.exhaustive
+def test_corrected_pvalues_agree_with_their_critical_values_and_ignore_the_batch(test):
+    if not test.procedure.pvalues.surface:
+        pytest.skip("it has no surface")
+    items = null_data(test, 300) * np.linspace(3, 1, SIZE)
+    items[0, 41:] = np.nan
+    found = on_host(test, items, inference="auto")
+    for level in (0.01, 0.05, 0.10):
+        rejected = found.evidence.pvalue <= level
+        np.testing.assert_array_equal(rejected, beyond_critical_value(found, level))
+    alone = on_host(test, -7 * items[:1, :41], inference="auto")
+    np.testing.assert_allclose(alone.evidence.pvalue, found.evidence.pvalue[:1], 1e-7)
 
 
 def beyond_critical_value(found, level):

@@ -22,12 +22,11 @@ def _rejections(
     return pd.DataFrame({label: study.draws(test=label)["pvalue"] <= 0.05 for label in tests})
 
 
-def rates(name: str, length: int, reps: int, draws: int, folder: Path | None) -> dict[str, Any]:
+def rates(name: str, length: int, reps: int, folder: Path | None) -> dict[str, Any]:
     """The percent of series that each test rejects, and that get each verdict of `classify`."""
-    case, bootstrap = CASES[name], jaxroot.Bootstrap(draws)
-    level = partial(jaxroot.robust_kpss, inference=bootstrap)
+    case, level = CASES[name], jaxroot.robust_kpss
     tests = {
-        "robust_unit_root": partial(jaxroot.robust_unit_root, inference=bootstrap),
+        "robust_unit_root": jaxroot.robust_unit_root,
         "adf": jaxroot.adf,
         "dfgls": jaxroot.dfgls,
         "union": jaxroot.union,
@@ -50,7 +49,7 @@ def rates(name: str, length: int, reps: int, draws: int, folder: Path | None) ->
         wandering = _rejections({"robust_kpss": level}, *changes, steps)["robust_kpss"]
         rejects["adf order 2"] = ~_rejections({"adf": jaxroot.adf}, *changes, None)["adf"]
         rejects["classify order 2"] = wandering & rejects["adf order 2"]
-    design = {"length": length, "process": name, "reps": reps, "draws": draws}
+    design = {"length": length, "process": name, "reps": reps}
     return design | (100 * rejects.mean()).round(2).to_dict()
 
 
@@ -70,13 +69,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--length", type=int, default=100)
     parser.add_argument("--reps", type=int, default=2000, help="series of each process")
-    parser.add_argument("--draws", type=int, default=199, help="resamples of each series")
     parser.add_argument("--groups", nargs="+", choices=groups, default=groups)
     parser.add_argument("--checkpoints", type=Path, help="a folder in which to keep progress")
     args = parser.parse_args()
     for name, case in CASES.items():
         if case.group in args.groups:
-            store(row := rates(name, args.length, args.reps, args.draws, args.checkpoints))
+            store(row := rates(name, args.length, args.reps, args.checkpoints))
             print(row, flush=True)
 
 

@@ -38,6 +38,8 @@ JOBS: dict[str, tuple[Callable[..., jaxroot.Result], list[Peer]]] = {
         [("tsecon", lambda y: tsecon.phillips_perron(y)["stat"], None, 8)],
     ),
 }
+_OF_GAUSSIAN = {"ADF, AIC": 1 / 1.4, "KPSS": 1 / 1.7}
+"""The least share of its speed that a test should keep beside its correction."""
 
 
 def races() -> Iterator[Race]:
@@ -49,3 +51,5 @@ def races() -> Iterator[Race]:
             theirs = loop(peer, frame, count)
             gap = largest_gap(ours.value["statistic"], theirs.value)
             yield Race(job, name, ours, theirs, target, gap)
+        plain = measure(lambda test=test: test(frame, inference="gaussian").to_frame(), repeats=9)
+        yield Race(job, 'our own inference="gaussian"', ours, plain, _OF_GAUSSIAN.get(job), None)
