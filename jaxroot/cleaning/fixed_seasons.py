@@ -21,13 +21,9 @@ def _means(changes: Values, period: int) -> Values:
     return sums / (cycles + (np.arange(period) < rest))
 
 
-def _products(a: Values, b: Values) -> Values:
-    return np.einsum("ij,ij->i", a, b)
-
-
 def _periods(changes: Values, rounding: Values) -> Indices:
     """Of the periods whose seasonal means are beyond doubt, the best by BIC; 0 if there is none."""
-    count, total = changes.shape[1], _products(changes, changes)
+    count, total = changes.shape[1], np.vecdot(changes, changes)
     one_value = 2.2 * np.max(changes**2, axis=1)  # more than an outlier can explain
     found, best = np.zeros(len(changes), np.intp), np.full(len(changes), np.inf)
     for period in (p for p in PERIODS if count - p >= max(_FEWEST_SPARE, p // 2)):
@@ -35,10 +31,10 @@ def _periods(changes: Values, rounding: Values) -> Indices:
             changes - _means(changes, period)[:, np.arange(count) % period],
             count - period,
         )
-        left = _products(rest, rest)
+        left = np.vecdot(rest, rest)
         left[left <= count * rounding**2] = np.inf  # without noise there would be nothing to test
         # Correlated changes, as those of noise are, have more variance at some frequencies.
-        margin = 1.3 + 6 * (_products(rest[:, 1:], rest[:, :-1]) / left) ** 2
+        margin = 1.3 + 6 * (np.vecdot(rest[:, 1:], rest[:, :-1]) / left) ** 2
         bar = margin * fdtri(period - 1, spare, 1 - _LEVEL) * (period - 1) / spare
         criterion = count * np.log(left) + period * np.log(count)
         better = (total - left - one_value > bar * left) & (criterion < best)

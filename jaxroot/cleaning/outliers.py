@@ -24,38 +24,58 @@ def _usual(sizes: Values) -> Values:
     return np.take_along_axis(np.sort(sizes), middle, -1)[..., 0]
 
 
-def _least_leaps(sizes: Values, usual: float) -> Values:
+def _least_leaps(sizes: Values, usual: Values) -> Values:
     """What each change must exceed to be a leap: more where the changes around it are large."""
-    least = np.full(len(sizes), _LEAP * usual)
-    places, width = np.flatnonzero(sizes > least), min(max(len(sizes) // 4, 9), _NEAR)
-    near = np.clip(places - width // 2, 0, len(sizes) - width)[:, None] + np.arange(width)
-    least[places] = _LEAP * np.clip(_usual(sizes[near]), usual, _WILDEST_SPELL * usual)
+    count = sizes.shape[1]
+    least, width = np.repeat(_LEAP * usual[:, None], count, axis=1), min(max(count // 4, 9), _NEAR)
+    rows, places = np.nonzero(sizes > least)
+    near = np.clip(places - width // 2, 0, count - width)[:, None] + np.arange(width)
+    local = _usual(sizes[rows[:, None], near])
+    least[rows, places] = _LEAP * np.clip(local, usual[rows], _WILDEST_SPELL * usual[rows])
     return least
 
 
-def _wild(changes: Values, usual: float) -> Mask:
-    """The runs of values that one series leaps to and back from. A longer run must lie further."""
+def _running_median(values: Values, reach: int) -> Values:
+    """Along each row. Laid end to end, the rows take SciPy's fast filter of one dimension."""
     from scipy.ndimage import median_filter
 
-    sizes, longest = np.abs(changes), min(len(changes) // 5 + 1, _LONGEST_RUN)
-    least = _least_leaps(sizes, usual)
-    leaps = np.flatnonzero(sizes > least)
-    shifts = np.append(0, np.where(sizes > least, changes, 0).cumsum())
-    lasting = median_filter(shifts, 2 * longest + 1, mode="nearest")
-    runs = np.diff(leaps, append=len(changes))
-    wild = np.zeros(len(shifts), bool)
-    if not leaps.size:
-        return wild
-    far = np.abs(shifts - lasting)[leaps + 1] > runs * least[leaps]
-    wild[leaps[0] + 1 :] = np.repeat(far, runs)
-    # A run at an end has only one leap to show for it, which must be twice as large.
-    for way in (1, -1):
-        steps = np.abs(np.diff(lasting))[::way]
-        run = int(np.argmax(steps > least[::way])) + 1
-        if run <= longest:
-            bar = max(2 * run * least[::way][run - 1], _ALONE * np.median(sizes[::way][run:][:3]))
-            wild[::way][:run] |= steps[run - 1] > bar
+    padded = np.pad(values, ((0, 0), (reach, reach)), mode="edge")
+    return median_filter(padded.ravel(), 2 * reach + 1).reshape(padded.shape)[:, reach:-reach]
+
+
+def _wild_start(lasting: Values, sizes: Values, least: Values, longest: int) -> Mask:
+    """A run at the start has only one leap to show for it, which must be twice as large."""
+    steps, rows = np.abs(np.diff(lasting[:, : longest + 1])), np.arange(len(sizes))[:, None]
+    last = np.argmax(steps > least[:, :longest], axis=1, keepdims=True)
+    following = np.median(sizes[rows, last + np.arange(1, 4)], axis=1, keepdims=True)
+    bar = np.maximum(2 * (last + 1) * least[rows, last], _ALONE * following)
+    return (steps[rows, last] > bar) & (np.arange(lasting.shape[1]) <= last)
+
+
+def _wild(changes: Values, usual: Values) -> Mask:
+    """The runs of values that each series leaps to and back from. A longer run must lie further."""
+    sizes, longest = np.abs(changes), min(changes.shape[1] // 5 + 1, _LONGEST_RUN)
+    least, first = _least_leaps(sizes, usual), ((0, 0), (1, 0))
+    shifts = np.pad(np.where(sizes > least, changes, 0).cumsum(axis=1), first)
+    lasting = _running_median(shifts, longest)
+    starts = np.flatnonzero(np.pad(sizes > least, first, constant_values=True))
+    runs = np.diff(starts, append=shifts.size)
+    far = np.abs(shifts - lasting).flat[starts] > runs * np.pad(least, first).flat[starts]
+    wild = np.repeat(far, runs).reshape(shifts.shape)
+    for way in (np.s_[:, :], np.s_[:, ::-1]):
+        wild[way] |= _wild_start(lasting[way], sizes[way], least[way], longest)
     return wild
+
+
+def _bridge(series: Values, wild: Mask, drift: Values) -> None:
+    """Replace the wild values by a line between their neighbours, or at an end by the drift."""
+    dates, (rows, at) = np.arange(series.shape[1]), np.nonzero(wild)
+    before = np.maximum.accumulate(np.where(wild, -1, dates), axis=1)[rows, at]
+    after = dates[-1] - np.maximum.accumulate(np.where(wild[:, ::-1], -1, dates), axis=1)[rows, ~at]
+    before, after = np.where(before < 0, after, before), np.where(after > dates[-1], before, after)
+    rise = series[rows, after] - series[rows, before]
+    slope = np.where(after > before, rise / np.maximum(after - before, 1), drift[rows])
+    series[rows, at] = series[rows, before] + slope * (at - before)
 
 
 def replace_wild_values(series: Values) -> Mask:
@@ -63,17 +83,16 @@ def replace_wild_values(series: Values) -> Mask:
 
     The values must be at most 1 in size. The mask shows which were replaced.
     """
-    changes, dates = np.diff(series), np.arange(series.shape[1])
-    middle = changes.shape[1] // 2
-    drift = np.partition(changes, middle)[:, middle, None]
-    changes -= drift
+    changes, middle = np.diff(series), (series.shape[1] - 1) // 2
+    drift = np.partition(changes, middle)[:, middle]
+    changes -= drift[:, None]
     changes[np.abs(changes) <= 32 * np.finfo(float).eps * np.abs(series[:, 1:])] = 0
-    usual, found = _usual(np.abs(changes)), np.zeros(series.shape, bool)
-    for row in np.flatnonzero(np.abs(changes).max(axis=1) > _LEAP * usual):
-        while (wild := _wild(changes[row], usual[row])).mean() > _MOST_WILD:
-            usual[row] *= _WILDEST_SPELL  # what is so frequent is ordinary
-        if wild.any():
-            line = drift[row] * dates
-            between = np.interp(dates[wild], dates[~wild], (series[row] - line)[~wild])
-            series[row, wild], found[row] = line[wild] + between, wild
-    return found
+    usual, wild = _usual(np.abs(changes)), np.zeros(series.shape, bool)
+    rows = np.flatnonzero(np.abs(changes).max(axis=1) > _LEAP * usual)
+    while rows.size:
+        wild[rows] = _wild(changes[rows], usual[rows])
+        rows = rows[wild[rows].mean(axis=1) > _MOST_WILD]
+        usual[rows] *= _WILDEST_SPELL  # what is so frequent is ordinary
+    if wild.any():
+        _bridge(series, wild, drift)
+    return wild

@@ -105,6 +105,12 @@ def test_a_wild_value_changes_only_the_advice(result, date, value):
     assert list(found.outliers) == [1] * 5
 
 
+def test_a_wild_value_near_the_end_is_no_explosion():
+    data = walks(LENGTH, 15)
+    data[-2] = -999
+    assert set(classify(data).status) == {"ok"}
+
+
 def test_without_cleaning_the_tests_see_the_data_as_given():
     data = KINDS.mask((TIME == 100)[:, None].repeat(6, axis=1), -999)
     pvalues = classify(data, clean=False).pvalue

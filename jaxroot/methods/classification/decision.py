@@ -11,6 +11,7 @@ from jaxroot.cleaning.series import cleaned
 from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.growth import explosive
+from jaxroot.engine.buckets import Indices
 from jaxroot.inference.multiple import ADJUSTMENTS
 from jaxroot.inference.options import Bootstrap
 from jaxroot.kernels.blocks.tracing import check_choice, check_flag
@@ -25,9 +26,11 @@ from jaxroot.pipeline.path import read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Result, check_level
 
+_FEW_SLIPS = 3
+
 
 def _decide(
-    steps: dict[str, Result], batch: Batch, alpha: float
+    steps: dict[str, Result], batch: Batch, plain: Batch, outliers: Indices, alpha: float
 ) -> tuple[NDArray[np.intp], NDArray[np.int8], Mask]:
     """The order of each series, its status, and whether its changes swell."""
     levels, stationarity, changes, changes_adf = (step._findings for step in steps.values())
@@ -38,12 +41,16 @@ def _decide(
     order = np.where(wandering & ~no_second_root, 2, ~no_root)
     status = levels.status.copy()
     status[(status == Status.OK) & (stationarity.status | changes.status != 0)] = Status.PERFECT_FIT
-    varying = np.flatnonzero(np.isin(status, [Status.OK, Status.PERFECT_FIT]))
-    swelling = np.zeros(len(status), bool)
-    swelling[varying] = explosive(batch, varying)
+    varying = np.isin(status, [Status.OK, Status.PERFECT_FIT])
+    undecided = ~no_root & (stationarity.evidence.pvalue > alpha)
+    swelling, exploding = np.zeros((2, len(status)), bool)
+    # One slip near the end can pass for an explosion, and an explosion for many wild values.
+    slipped = (outliers > 0) & (outliers <= _FEW_SLIPS)
+    for source, rows in ((batch, varying & ~slipped), (plain, varying & slipped)):
+        exploding[rows] = has_explosive_root(source, np.flatnonzero(rows))
+        swelling[rows & ~undecided] = explosive(source, np.flatnonzero(rows & ~undecided))
     # Prices that grow at a modest rate swell too, and for them a unit root is a fair answer.
-    status[swelling & no_root] = Status.EXPLOSIVE
-    status[varying[has_explosive_root(batch, varying)]] = Status.EXPLOSIVE
+    status[exploding | (swelling & no_root)] = Status.EXPLOSIVE
     return order, status, swelling
 
 
@@ -122,7 +129,7 @@ def classify(
     batch = sample.batch
     plain, cleaning = cleaned(batch, clean)
     steps = Plan(Sample(plain), runner, alpha, adjust, inference).run(test)
-    order, status, swelling = _decide(steps, batch, alpha)
+    order, status, swelling = _decide(steps, batch, plain, cleaning.outliers, alpha)
     whole = replace(test, procedure=replace(ROBUST_UNIT_ROOT, name="classify"))
     report_failures(whole, batch, status)
     found = swelling, _trending(steps, plain, status == Status.OK)

@@ -6,19 +6,28 @@ from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Values
 from jaxroot.engine.buckets import Indices, groups
 
-_LOG_GROWTH, _UNEXPLAINED = 2.5, 0.8
+_LOG_GROWTH, _UNEXPLAINED, _SINGULAR = 2.5, 0.8, 1e-18
+
+
+def _slope(y: Values, x: Values) -> Values:
+    """Of each row on its own, and 0 on a row of zeros."""
+    return np.vecdot(y, x) / np.maximum(np.vecdot(x, x), np.finfo(float).tiny)
 
 
 def _explodes(series: Values) -> Mask:
     """For rows of one length."""
     series = series / np.abs(series).max(axis=1, keepdims=True)
     changes = np.diff(series)
-    columns = np.stack([series[:, 1:-1], changes[:, :-1], changes[:, 1:]], axis=2)
-    columns -= columns.mean(axis=1, keepdims=True)
-    design, response = columns[..., :2], columns[..., 2:]
-    fitted = np.linalg.pinv(design, 1e-9) @ response
-    left, whole = (np.sum(x**2, axis=(1, 2)) for x in (response - design @ fitted, response))
-    on_level, on_change = fitted[..., 0].T
+    level, change, response = (
+        x - x.mean(axis=1, keepdims=True)
+        for x in (series[:, 1:-1], changes[:, :-1], changes[:, 1:])
+    )
+    whole, overlap = np.vecdot(response, response), _slope(change, level)
+    change -= overlap[:, None] * level
+    change[np.vecdot(change, change) < _SINGULAR * np.vecdot(level, level)] = 0
+    on_level, on_change = _slope(response, level), _slope(response, change)
+    response -= on_level[:, None] * level + on_change[:, None] * change
+    left, on_level = np.vecdot(response, response), on_level - on_change * overlap
     middle = (1 + on_level + on_change) / 2
     spread = np.sqrt(middle**2 - on_change + 0j)
     root = np.maximum(np.abs(middle + spread), np.abs(middle - spread))
