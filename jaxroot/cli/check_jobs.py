@@ -19,7 +19,7 @@ from jaxroot.data.columns import Columns
 from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.method import resolve_method
+from jaxroot.inference.method import equipped, resolve_method
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import Test
 from jaxroot.pipeline.declaration import Declaration
@@ -111,8 +111,8 @@ def _null_data(test: Test, count: int) -> Batch:
 
 
 def _outputs(test: Test, item: tuple[Array, Array], shared: Tree) -> dict[str, Array]:
-    """The statistic, how far it can be trusted, and the choices behind it, such as lags."""
-    named = ("statistic", "conditioning", "bandwidth")
+    """The statistic, how far it can be trusted, the choices behind it, and its correction."""
+    named = ("statistic", "conditioning", "bandwidth", "knots")
     return {n: x for n, x in test.apply(*item).items() if n in named or x.dtype.kind != "f"}
 
 
@@ -163,8 +163,9 @@ def rows_of_a_test(bench: Bench, name: str, procedure: Declaration[Any]) -> Iter
     """The kernel's outputs, and the p-values too where a bootstrap is the default."""
     test = replace(procedure.bind(**procedure.example), width=procedure.shape.width(_WIDTH))
     batch = _null_data(test, max(4, bench.series * LENGTH // test.points(LENGTH)))
-    yield {"job": name} | _kernel_row(bench, test, batch)
-    if type(resolve_method(test, "auto")) is Bootstrap:
+    method = resolve_method(test, "auto")
+    yield {"job": name} | _kernel_row(bench, equipped(test, method), batch)
+    if type(method) is Bootstrap:
         yield {"job": f"{name} bootstrap"} | _bootstrap_row(bench, test, batch)
 
 

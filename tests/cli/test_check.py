@@ -63,8 +63,17 @@ def test_a_sound_device_agrees_and_leaves_only_the_constant_series_to_the_cpu(ru
         (lambda out: {"statistic": np.nan_to_num(out["statistic"]), "conditioning": np.ones(8)}, 0),
         (lambda out: {"conditioning": 0 * out["conditioning"]}, 8),
         (lambda out: {"lags": out["lags"] + (np.arange(8) == 2)}, 1),
+        (lambda out: {"knots": out["knots"] * np.nan}, 1),
     ],
-    ids=["only NaN", "one NaN", "inexact", "answers a constant", "trusts nothing", "wrong lags"],
+    ids=[
+        "all NaN",
+        "one NaN",
+        "inexact",
+        "answers a constant",
+        "trusts nothing",
+        "lags",
+        "surface",
+    ],
 )
 def test_a_faulty_device_fails(run, spoil, change, redone):
     spoil(change)
