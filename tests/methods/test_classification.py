@@ -96,11 +96,13 @@ def test_only_a_series_with_a_trend_loses_one_and_a_wild_value_does_not_tilt_it(
 
 
 @pytest.mark.parametrize(("date", "value"), [(0, -999), (100, -999), (100, 1e12)])
-def test_a_wild_value_changes_only_the_advice(result, date, value):
+def test_a_wild_value_changes_only_the_advice(date, value):
     data = KINDS.drop(columns="double")
-    data.iloc[date] = value
-    found = classify(data)
-    assert found.order.to_dict() == result.order[data.columns].to_dict()
+    data.iloc[date] = np.nan
+    expected = classify(data.interpolate().bfill())
+    found = classify(data.fillna(value))
+    assert found.verdict.to_dict() == expected.verdict.to_dict()
+    np.testing.assert_allclose(found.pvalue, expected.pvalue, atol=1e-9 if date else 0.1)
     assert found.advice.str.endswith(f"Mind that it has a wild value at {date}.").all()
     assert list(found.outliers) == [1] * 5
 

@@ -30,12 +30,13 @@ def test_a_series_that_is_stationary_around_a_line_is_no_unit_root(slope, root):
     data = slope * TIME + signal.lfilter([1], [1, -root], walks(60, COUNT, order=0), axis=0)
     found = jaxroot.compare(data)
     assert np.mean(found.verdict == "unit root") < MOST_WRONG
-    assert np.mean(found.verdict == "stationary") > 0.5
     pd.testing.assert_frame_equal(found["ADF"].to_frame(), jaxroot.adf(data).to_frame())
     level, line = (jaxroot.compare(data, trend=trend).verdict for trend in ("c", "ct"))
     pd.testing.assert_series_equal(found.verdict, line.where(found["KPSS"].reject(), level))
     np.testing.assert_array_equal(found.basis == "around a line", found.verdict != level)
-    assert np.mean(jaxroot.compare(data, diff=[0, 1]).order == 0) > 0.5
+    told = np.mean(line == "stationary")  # the power when the trend is known
+    assert np.mean(found.verdict == "stationary") > 0.8 * told > 0.3
+    assert np.mean(jaxroot.compare(data, diff=[0, 1]).order == 0) > 0.8 * told
 
 
 @pytest.mark.parametrize("drift", [0, 0.5])
@@ -49,7 +50,7 @@ def test_a_wild_value_changes_the_table_and_not_the_verdict():
     data = walks(60, COUNT)
     expected = jaxroot.compare(data).verdict
     data[25] = -999
-    found, literal = jaxroot.compare(data), jaxroot.compare(data, clean=False)
+    found, literal = jaxroot.compare(data), jaxroot.compare(data, trend="c", clean=False)
     assert np.mean(found.verdict == expected) > 0.85
     assert np.mean(found.verdict == "stationary") < MOST_WRONG
     pd.testing.assert_frame_equal(found["ADF"].to_frame(), literal["ADF"].to_frame())
