@@ -6,6 +6,8 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, PValues
+from jaxroot.inference.surface import Surface
+from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.breaks.lagrange import LagSearch, LmBreaks, lm_length
 from jaxroot.methods.breaks.nulls import SearchNull, knots, thinning
@@ -30,7 +32,9 @@ LEE_STRAZICICH = Declaration(
     null=Hypothesis("unit root", "stationarity around a trend that may break", 1),
     invariant=("scale", "sign", "level", "slope"),
     min_length=from_options(lm_length),
+    scheme=lambda options: "wild" if options["lags"] == 0 else "sieve-wild",
     pvalues=PValues(
+        surface=Surface(shocks.changes),
         limit=lambda test: SearchNull(in_the_limit=True),
         gaussian=lambda test: SearchNull(),
         schemes=[AroundBreaks(name) for name in SCHEMES],
