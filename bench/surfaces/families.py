@@ -238,12 +238,12 @@ WIDE_WALKS = WALKS | {
     ),
     "white noise": _against(3, Draw.normal),
 }
-_WORTH = {"near root": 2.5, "trend": 6, "mixed near root": 2, "white noise": 0.3}
+_WORTH = {"near root": 1.5, "trend": 3, "mixed near root": 5, "white noise": 0.5}
 _WORTH |= {
     "near root, sd falls": 0.15,
     "near root, sd rises": 0.15,
     "cancelling": 0.05,
-    "near root, ma": 2,
+    "near root, ma": 0.9,
 }
 WIDE_WALKS |= {name: WIDE_WALKS[name]._replace(worth=worth) for name, worth in _WORTH.items()}
 WIDE_LEVELS = LEVELS | {

@@ -10,7 +10,7 @@ from tests.support import assert_rate, drawn, figures, walks
 def test_rank_unit_root_pvalues_are_exact_when_short_and_normal_when_long(scores):
     cases = figures("rank_unit_root")["cases"]
     data = dict(enumerate([case["y"][:end] for end in (9, None) for case in cases]))
-    result = jaxroot.rank_unit_root(data, scores=scores)
+    result = jaxroot.rank_unit_root(data, scores=scores, inference="gaussian")
     expected = [case[part][scores]["p_two_sided"] for part in ("exact", "whole") for case in cases]
     np.testing.assert_allclose(result.pvalue, expected, rtol=1e-9)
     assert "exact" in result.source

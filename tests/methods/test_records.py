@@ -25,7 +25,7 @@ def test_the_statistic_is_that_of_statsmodels_with_ties_too(mixed):
 @pytest.mark.parametrize(
     ("length", "reps"), [(5, 40_000), (25, 40_000), (60, 40_000), (300, 20_000)]
 )
-@pytest.mark.parametrize("inference", ["auto", jaxroot.Simulation(20_000)])
+@pytest.mark.parametrize("inference", ["gaussian", jaxroot.Simulation(20_000)])
 def test_pvalues_count_ties(length, reps, inference):
     series = walks(length, reps, seed=length)
     counts = records(series)
@@ -33,7 +33,7 @@ def test_pvalues_count_ties(length, reps, inference):
     share = np.mean(counts[:, None] <= distinct, axis=0)
     inside = (share > 0.002) & (share < 0.99)
     found = jaxroot.range_unit_root(series[:, first[inside]], inference=inference).pvalue
-    draws = DESIGN.reps if inference == "auto" else inference.reps
+    draws = DESIGN.reps if inference == "gaussian" else inference.reps
     assert_rate(found, share[inside], reps, other_reps=draws)
 
 

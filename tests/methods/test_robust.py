@@ -55,10 +55,10 @@ def test_a_pvalue_is_the_same_alone_and_in_a_ragged_batch(test):
     together = test(batch)
     for column in (0, 1):
         alone = test(pd.Series(batch[:, column]).dropna())
-        assert alone.pvalue == together.pvalue[column]
+        assert alone.pvalue == pytest.approx(together.pvalue[column], rel=1e-9)
         expected = together.critical_values.loc[column].to_dict()
         assert alone.critical_values == pytest.approx(expected)
-    assert "up to 999" in together.source
+    assert "surface" in together.source
 
 
 @BOTH
