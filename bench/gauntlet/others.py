@@ -41,7 +41,10 @@ _TABLES: dict[str, tuple[dict[str, Any], dict[str, Process]]] = {
         _cases("white", "ar0.9", "ar0.8 t3", "ar0.8 fall", "iid"),
     ),
     "panel.hadri on 10 units": (
-        {"default": jaxroot.panel.hadri, "robust=True": partial(_HADRI, robust=True)},
+        {
+            "gaussian": partial(jaxroot.panel.hadri, bandwidth="long", inference="gaussian"),
+            "robust=True": partial(_HADRI, robust=True),
+        },
         {
             **{f"root {root}": _panel(root) for root in (0.0, 0.5, 0.9)},
             "0.9, correlated 0.5": _panel(0.9, correlation=0.5),
