@@ -121,11 +121,14 @@ def _weakest(
     found = read_curve(test, rows(outputs, index), summary)
     pvalue = np.maximum(found.pvalue, first.pvalue[row])
     overruled = (pvalue <= LEVELS) & (min(least, LEVELS[SMALL]) > LEVELS)
+    every = found.pvalues
+    if every is not None and first.pvalues is not None:
+        every = np.maximum(every, first.pvalues[row])
     return index, found._replace(
         pvalue=np.maximum(pvalue, least),
         score=np.maximum(found.score, max(first.score[row], min(ndtri(least), 8))),
         quantiles=np.where(overruled, np.nan, np.minimum(fitted, gaussian)),
-        pvalues=None if first.pvalues is None else np.maximum(found.pvalues, first.pvalues[row]),
+        pvalues=every,
     )
 
 

@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, Unpack, cast
 
 import numpy as np
+from scipy.special import ndtri
 
 from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.deferred import pd
 from jaxroot.data.labels import listing, warn
 from jaxroot.data.systems import gathered
+from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.confirmation import SMALL, Confirmation, describe_confirmation
-from jaxroot.inference.evidence import LEVELS
+from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
 from jaxroot.inference.options import Inference
@@ -29,7 +31,7 @@ from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import answer, examine, resampled
+from jaxroot.pipeline.path import answer, examine, infer, resampled
 from jaxroot.pipeline.samples import Matched, Pairs, Sample
 from jaxroot.report.report import as_records
 from jaxroot.report.result import Findings, Result, check_level, output
@@ -68,17 +70,39 @@ def _adjusted(findings: Findings, method: str) -> Floats:
     )
 
 
+def _weaker(first: Reading, second: Reading, gap: Floats) -> Reading:
+    """The larger of two p-values, of statistics that lie ``gap`` apart.
+
+    The second is doubled, since GARCH fattens the far tail by more than it stretches the rest.
+    """
+    pvalue = np.maximum(first.pvalue, np.minimum(2 * second.pvalue, 1))
+    halved = np.array([np.interp(ndtri(LEVELS / 2), SCORES, own) for own in second.quantiles])
+    quantiles = np.minimum(first.quantiles, halved + gap[:, None])
+    return Reading(pvalue, ndtri(pvalue).clip(-40, 8), quantiles, first.choice)
+
+
 def _confirmed(findings: Findings, trial: Trial) -> Findings:
     """Resample the pairs that any adjustment could find at a usual level.
 
-    Random signs leave the changes uncorrelated, so the resamples need no lags.
+    Under GARCH a lag search has a far tail of its own, which no resamples reach. So where a rule
+    chose the lags, the statistic to confirm has one at most, and the uncorrelated resamples none.
     """
-    candidates = np.flatnonzero(_adjusted(findings, "bh") < LEVELS[SMALL])
-    again = replace(trial, test=trial.test.having(lags=0, max_lags=None), method=_CONFIRMATION)
-    evidence = resampled(again, findings.outputs, candidates, findings.evidence)
-    checked = describe_confirmation(again.test, _CONFIRMATION, "a p-value that is adjusted to")
-    source = f"{findings.evidence.source}; {checked}"
-    return replace(findings, evidence=replace(evidence, source=source))
+    test, batch, first = trial.test, trial.sample.batch, findings.evidence
+    short = fixed = test
+    if isinstance(test.options["lags"], str):
+        short, fixed = test.having(lags="bic", max_lags=1), test.having(lags=0, max_lags=None)
+    candidates = _adjusted(findings, "bh") < LEVELS[SMALL]
+    some = Sample(replace(batch, length=batch.length * candidates))
+    outputs, status = some.evaluate(short, trial.runner)
+    parts: list[tuple[Indices | slice, Reading]] = [(slice(None), first.reading)]
+    if (index := np.flatnonzero(status == Status.OK)).size:
+        again = replace(trial, test=fixed, method=_CONFIRMATION)
+        second = resampled(again, outputs, index, infer(trial, outputs, index)).part(index)[1]
+        gap = findings.outputs["statistic"][index] - outputs["statistic"][index]
+        parts.append((index, _weaker(first.part(index)[1], second, gap)))
+    checked = describe_confirmation(fixed, _CONFIRMATION, "a p-value that is adjusted to")
+    evidence = Evidence.gather(parts, len(status), test.side, f"{first.source}; {checked}")
+    return replace(findings, evidence=evidence)
 
 
 def _strongest_first(found: Findings) -> Findings:
