@@ -155,5 +155,6 @@ SPECIAL_SCHEMES = (
     "shared-date residual",
     "calm-wild",
     "bounded-wild",
+    "vector sieve",
 )
 """The names of the schemes that only some tests have."""

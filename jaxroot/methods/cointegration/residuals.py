@@ -99,8 +99,8 @@ GINI_COINTEGRATION = _declare(
     ),
     invariant=("scale", "sign", "level"),
     min_length=lambda o: length_for_lags(check_count("lags", o["lags"]), GINI_LENGTH),
-    scheme=VectorSieve(),
-    pvalues=PValues(auto=Bootstrap(reps=499)),
+    scheme=Unrelated(),
+    pvalues=PValues(auto=Bootstrap(reps=499), schemes=[Unrelated(), VectorSieve()]),
 )
 
 
@@ -178,7 +178,7 @@ def gini_cointegration(
 
     ``y`` is regressed on ``x`` and a constant with the ranks of ``x`` as instruments, and the
     statistic is that of `gini` on the residuals. ``"auto"`` inference draws 499 systems that are
-    not cointegrated and estimates the vector again in each. The series must not drift. This is our
+    not cointegrated and estimates the vector again in each. This is our
     extension of Shelef (2016), and it has been checked by simulation only.
 
     Parameters
@@ -186,8 +186,7 @@ def gini_cointegration(
     y, x
         As in `engle_granger`.
     lags
-        A fixed number of lagged differences, in the statistic and in the bootstrap. With 0 the
-        test is valid only if the changes of the series are serially independent.
+        A fixed number of lagged differences.
     {shared}
     """
     return answer(GINI_COINTEGRATION, locals())

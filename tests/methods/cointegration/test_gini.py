@@ -7,7 +7,7 @@ from scipy.stats import rankdata
 import jaxroot
 from jaxroot.inference.laws import Normal
 from jaxroot.processes.vector_sieve import vector_yule_walker
-from tests.support import assert_rate, quick_jit, walks
+from tests.support import assert_rate, assert_size, quick_jit, walks
 
 
 def gini_slope(x, z):
@@ -39,9 +39,16 @@ def test_regressors_with_the_same_ranks_are_refused():
 def test_size_holds_with_several_regressors_and_correlated_errors():
     """A bootstrap that kept the vector fixed, or had no sieve, would reject about 40%."""
     process = jaxroot.processes.PanelAR1(units=3, correlation=0.5, ar=(-0.5,))
-    test, reps = partial(jaxroot.gini_cointegration, lags=1), 3000
+    sieve, reps = jaxroot.Bootstrap(scheme="vector sieve"), 3000
+    test = partial(jaxroot.gini_cointegration, lags=1, inference=sieve)
     study = jaxroot.monte_carlo(test, process, length=100, reps=reps, warp_speed=True)
     assert_rate(study.to_frame()["rejection_rate"].item(), 0.05, reps, other_reps=reps)
+
+
+@pytest.mark.exhaustive
+def test_changes_that_reverse_are_no_relation():
+    data = walks(100, 101) + 1.5 * walks(100, 101, 1, order=0)
+    assert_size(jaxroot.gini_cointegration(data[:, 1:], data[:, 0]).reject(), 0.09)
 
 
 def test_it_finds_a_relation_under_cauchy_errors():
