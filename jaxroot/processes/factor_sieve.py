@@ -71,7 +71,8 @@ def _partials(errors: Array, precision: Array, terms: int) -> tuple[Array, Array
         return (ahead - found * behind, behind - found * ahead, weights), found
 
     lags = jnp.arange(1, default_max_lags(len(errors)) + 1, dtype=errors.dtype)
-    _, found = lax.scan(next_order, (errors, errors, precision), length=len(lags))
+    start: tuple[Array, ...] = errors, errors, precision
+    _, found = lax.scan(next_order, start, length=len(lags))
     usable = 3 * lags + 5 <= n
     unbiased = ratio(
         n * found + terms + (lags % 2 == 0), n - 2 - terms * (1 + jnp.maximum(found, 0))
@@ -108,7 +109,7 @@ class Sieve(NamedTuple):
 def fit_sieve(values: Array, present: Array, trend: str | None = None) -> Sieve:
     """The sieve of changes in standard units, or of levels around each unit's own ``trend``."""
     of_changes, trend = trend is None, trend or "c"
-    detrend, terms = jax.vmap(lambda x, rows: detrend_rows(x, rows, trend)), trend_terms(trend)
+    detrend, terms = jax.vmap(partial(detrend_rows, trend=trend)), trend_terms(trend)
     rough = jax.vmap(_rough_shocks)(detrend(values, present), present)
     precision = jax.vmap(_precision)(rough, present)
     errors, (loadings, mix) = detrend(values, precision), _common_factor(rough, present)

@@ -51,7 +51,8 @@ def at_least(rate, bound):
     ids=["ips", "cips", "panic", "sur", "hadri", "nyblom_harvey", "pedroni", "westerlund"],
 )
 def test_size_and_power(test, null, alternative, power):
-    at_most(rejection_rates(test, null(COUNT), reps=19), 0.05)
+    size = 0.075 if test is panel.westerlund else 0.05  # as its page says of this design
+    at_most(rejection_rates(test, null(COUNT), reps=19), size)
     at_least(rejection_rates(test, alternative(COUNT), reps=19).max(), power)
 
 
