@@ -42,7 +42,8 @@ class Cleaning:
 
     def notes(self, names: pd.Index) -> list[str]:
         """A sentence on the series that were changed, if any were."""
-        each = [f"{names[row]} ({self.described(row)})" for row in np.flatnonzero(self.changed)]
+        rows = np.flatnonzero(self.changed).tolist()
+        each = [f"{names[row]} ({self.described(row)})" for row in rows]
         return [f"Cleaned for the tests: series {listing(each)}."] * bool(each)
 
 

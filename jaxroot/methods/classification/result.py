@@ -128,7 +128,7 @@ class Classification(IntegrationOrder):
         advice[noisy] = np.where(self._trending, _TRY_LINE, _TRY_BOTH)[noisy]
         advice[self._order == 2] = _TWICE
         advice[(verdicts == "unit root") & self._swelling] = _LOGS
-        for row in np.flatnonzero((self._status == Status.OK) & self._cleaning.changed):
+        for row in np.flatnonzero((self._status == Status.OK) & self._cleaning.changed).tolist():
             advice[row] += f" Mind that it has {self._cleaning.described(row)}."
         for status, remedy in _REMEDIES.items():
             advice[self._status == status] = remedy

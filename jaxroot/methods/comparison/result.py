@@ -66,7 +66,7 @@ class Comparison(Report):
             self, _results=results, _second=self._second and self._second.adjusted(method)
         )
 
-    def _testing(self, hypothesis: Hypothesis) -> list[NDArray[np.float64]]:
+    def _testing(self, hypothesis: Hypothesis) -> list[NDArray[Any]]:
         """The p-values by which each test of this null has its say."""
         again = self._second.pvalues if self._second else {}
         return [
@@ -113,7 +113,7 @@ class Comparison(Report):
         if self._second:
             literal = replace(self, _second=None)._conclusions()
             rows = np.flatnonzero(np.not_equal(self._conclusions(), literal).any(axis=0))
-            bases[rows] = list(map(self._second.reason, rows))
+            bases[rows] = list(map(self._second.reason, rows.tolist()))
         return bases
 
     def _basis_notes(self) -> list[str]:

@@ -140,7 +140,9 @@ class IntegrationOrder(Report):
 
     def _table(self) -> Table:
         frame, both = self.to_frame(), self.method == "both"
-        heads = {name: name.rpartition("_")[2].replace("pvalue", "p-value") for name in frame}
+        heads = {
+            name: name.rpartition("_")[2].replace("pvalue", "p-value") for name in frame.columns
+        }
         for name, step in self._steps.items():
             heads[f"{name}_statistic"] = f"{_part(name)} {step.test}" if both else name
         if both:
