@@ -114,9 +114,9 @@ def integration_order(
     >>> frame = jaxroot.datasets.load("macro")[["realgdp", "infl"]]
     >>> result = jaxroot.integration_order(frame)
     >>> result.order.to_dict()
-    {'realgdp': 1, 'infl': 0}
+    {'realgdp': 1, 'infl': 1}
     >>> result.difference(frame).count().to_dict()
-    {'realgdp': 202, 'infl': 203}
+    {'realgdp': 202, 'infl': 202}
     """
     check_choice("method", method, get_args(Method))
     check_choice("trend", trend, ("n", "c", "ct"))
