@@ -250,7 +250,17 @@ WIDE_LEVELS = LEVELS | {
     "on the bound": Family("null", 6, lambda d: d.settled(d.normal(), _bound(d))),
     "persistent, sd rises": Family("null", 5, lambda d: d.settled(_rise(d), (_top(d), _bound(d)))),
     "hump": Family(
-        "null", 5, lambda d: _second_order(d, d.normal(), (_top(d), _bound(d)), (-0.5, -0.2))
+        "null",
+        5,
+        lambda d: _second_order(d, d.normal(), (_top(d), _bound(d)), (-0.5, -0.2)),
+        worth=4,
     ),
 }
 """The robust tests promise more, so their fits see the wide families."""
+SEASONAL_WALKS = {
+    "seasonal ar": _changes(50, lambda d: d.autoregress(d.normal(), 0, 0, 0, (0.2, 0.55))),
+    "mixed seasonal ar": _changes(
+        50, lambda d: d.autoregress(_messy(d), (-0.2, 0.25), 0, d.sometimes(0.3, 0.15), (0.1, 0.55))
+    ),
+}
+"""A supplement for the tests whose lag rule often stops short of a season."""

@@ -15,7 +15,7 @@ from jax import Array
 from scipy.special import ndtri
 
 from bench.surfaces.recipes import RECIPES
-from bench.surfaces.simulation import Rows, families_of
+from bench.surfaces.simulation import Rows
 from jaxroot.inference.surface import Fit, centred, labels_of, network
 from jaxroot.inference.warp import KNOT_SCORES, gaussian_score
 
@@ -105,23 +105,23 @@ def fit(every: list[Rows], seed: int) -> Fit:
     own = [labels_of(test.options) for test in tests]
     labels = sorted({label for each in own for label in each} - set(own[0]))
     roles = ("gaussian", "null", "alternative")
-    families, recipe = families_of(tests[0]).values(), RECIPES[tests[0].procedure.key]
+    recipe = RECIPES[tests[0].procedure.key]
+    families = [family for rows in every for family in rows.families]
+    starts = np.cumsum([0, *(len(rows.families) for rows in every[:-1])])
     role = [roles.index(family.role) for family in families]
     inputs = np.vstack([rows.inputs for rows in every])
     lowest, highest = np.quantile(inputs[::5], [0.0005, 0.9995], axis=0).round(4)
-    group = np.concatenate([i * len(role) + rows.family for i, rows in enumerate(every)])
-    visits = (
-        (np.bincount(group, minlength=len(every) * len(role)) + 300) * _BATCH * _STEPS / len(group)
-    )
+    group = np.concatenate([start + rows.family for start, rows in zip(starts, every, strict=True)])
+    visits = (np.bincount(group, minlength=len(role)) + 300) * _BATCH * _STEPS / len(group)
     data = _Data(
         np.float32(centred(inputs.clip(lowest, highest), lowest, highest)),
         np.concatenate([rows.score for rows in every]).clip(-40, 6),
         np.concatenate([np.full(len(rows.score), tests.index(rows.test)) for rows in every]),
         group,
         np.float32([[label in each for label in labels] for each in own]),
-        np.tile(role, len(every)),
+        np.array(role),
         np.float32(_ASCENT / visits),
-        np.tile(np.float32([family.worth for family in families]), len(every)),
+        np.float32([family.worth for family in families]),
         np.float32(recipe.rewards),
         LEVELS + np.where(LEVELS < 0.2, np.float32(recipe.slack), 1) * _SLACK,
     )

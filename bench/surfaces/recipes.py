@@ -45,6 +45,7 @@ class Recipe(NamedTuple):
 _NO_NEW = (0.25, -0.25)
 """Many stationary series lie beyond the root that KPSS covers. If new rejections were rewarded, the
 features would become a test of their own, and reject those more often than the Gaussian null."""
+_SHORT_OF_A_SEASON = ("dfgls", "ers", "ng_perron", "df_max", "elliott_muller", "zivot_andrews")
 _LAGGED = Recipe(_TRENDS, _lags(trend="ct"))
 _SCORES = [*_with("scores", "sign", "normal"), *_with("scores", "sign", "normal", trend="ct")]
 RECIPES = {
@@ -151,7 +152,7 @@ RECIPES = {
     "robust_kpss": Recipe(
         _TRENDS,
         [{"scores": "wilcoxon"}, {"scores": "wilcoxon", "trend": "ct"}, *_SCORES],
-        (0.1, 0.05),
+        (0.1, 0.01),
     ),
 }
 
@@ -186,6 +187,7 @@ def traits(test: Test) -> set[str]:
         "serial": key != "variance_ratio",
         "reverting": key not in ("variance_ratio", "rank_unit_root"),
         "ordinal": key in ("range_unit_root", "rank_partial_sum") and options.get("trend") != "ct",
+        "seasons": key in _SHORT_OF_A_SEASON,
         "floor": key.startswith("robust"),
         "drift": key == "union" or (key == "robust_unit_root" and options["trend"] != "c"),
         "breaks": key in ("zivot_andrews", "lee_strazicich", "fourier_adf"),

@@ -13,7 +13,7 @@ from jax import Array
 from numpy.typing import NDArray
 
 from bench.draws import Draw
-from bench.surfaces.families import LEVELS, WALKS, WIDE_LEVELS, WIDE_WALKS, Family
+from bench.surfaces.families import LEVELS, SEASONAL_WALKS, WALKS, WIDE_LEVELS, WIDE_WALKS, Family
 from bench.surfaces.recipes import MAIN, SIDE, cells, traits
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
@@ -34,19 +34,15 @@ class Rows(NamedTuple):
 
     test: Test
     length: int
+    families: list[Family]
     family: NDArray[np.integer]
     inputs: NDArray[np.float32]
     score: NDArray[np.float32]
     """The normal score of the Gaussian p-value."""
 
 
-def _kind(test: Test) -> int:
-    return (test.hypothesis.order > 0) + 4 * ("floor" in traits(test))
-
-
-def families_of(test: Test) -> dict[str, Family]:
-    """The families for this kind of null."""
-    return {0: LEVELS, 1: WALKS, 4: WIDE_LEVELS, 5: WIDE_WALKS}[_kind(test)]
+_WORLDS = {0: LEVELS, 1: WALKS, 3: SEASONAL_WALKS, 4: WIDE_LEVELS, 5: WIDE_WALKS}
+"""By the number that seeds each. Number 2 seeds the Gaussian null."""
 
 
 def _outputs(test: Test, item: tuple[Array, Array], shared: Tree) -> Tree:
@@ -78,9 +74,9 @@ class Simulator:
             partial.replace(path)
         return np.load(path)
 
-    def _world(self, test: Test, length: int) -> Arrays:
+    def _world(self, kind: int, length: int) -> Arrays:
         """Series of all families, in random order. A test takes the first of those it needs."""
-        families, kind = families_of(test), _kind(test)
+        families = _WORLDS[kind]
 
         def make() -> Arrays:
             rng = np.random.default_rng([self.seed, kind, length])
@@ -122,11 +118,12 @@ class Simulator:
         draws = self._run(Job(_outputs, (test,)), test, series, test.points)
         return read_curve(test, outputs, summarise(test, draws)).score
 
-    def _rows(self, test: Test, length: int, count: int) -> Rows:
-        surface, world = test.procedure.pvalues.surface, self._world(test, length)
-        needed = np.array([family.needs in traits(test) for family in families_of(test).values()])
+    def _rows(self, test: Test, kind: int, length: int, count: int) -> Rows:
+        surface, world = test.procedure.pvalues.surface, self._world(kind, length)
+        families = list(_WORLDS[kind].values())
+        needed = np.array([family.needs in traits(test) for family in families])
         index = np.flatnonzero(needed[world["family"]])[:count]
-        wide = (_kind(test),) * (_kind(test) > 1)
+        wide = (kind,) * (kind > 1)
         own = tuple(surface.own(test.options).items())
 
         def tested() -> Arrays:
@@ -144,12 +141,16 @@ class Simulator:
         features = self._kept((surface.features.__name__, own, length, index[-1], *wide), described)
         inputs = np.hstack([np.float32(features["features"][index]), found["setting"]])
         sound = np.isfinite(found["score"]) & np.isfinite(inputs).all(axis=1)
-        return Rows(
-            test, length, world["family"][index][sound], inputs[sound], found["score"][sound]
-        )
+        family = world["family"][index][sound]
+        return Rows(test, length, families, family, inputs[sound], found["score"][sound])
 
     def rows(self, procedure: Procedure) -> list[Rows]:
         """All that the recipe of a test asks for."""
-        every = [self._rows(t, *cell) for t, counts in cells(procedure) for cell in counts.items()]
+        every = []
+        for number, (test, counts) in enumerate(cells(procedure)):
+            kind = (test.hypothesis.order > 0) + 4 * ("floor" in traits(test))
+            every += [self._rows(test, kind, *cell) for cell in counts.items()]
+            if "seasons" in traits(test) and number < 2:
+                every += [self._rows(test, 3, n, counts[n] // 10) for n in (50, 100, 250, 500)]
         jax.clear_caches()
         return every
