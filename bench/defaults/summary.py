@@ -7,7 +7,7 @@ import pandas as pd
 from jaxroot.report.table import Table
 
 RESULTS = Path(__file__).with_name("results")
-GROUPS = ("series", "systems", "panels")
+GROUPS = ("series", "verdicts", "systems", "panels")
 
 
 def stored(group: str) -> pd.DataFrame:

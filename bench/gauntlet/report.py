@@ -81,9 +81,6 @@ def summary(length: int) -> dict[str, str]:
 
     powers = ("c-10", "c-20", "far start", "trend", "white", "ar0.5")
     return {
-        "Series of each process, and resamples of each": "{:,}, {}".format(
-            *walks[["reps", "draws"]].iloc[0]
-        ),
         "Unit root rejected: worst of 12 unit roots": worst(walks, unit_root),
         **{f"Unit root rejected: {name}": worst(rates.loc[[name]], unit_root) for name in powers},
         "Stationarity rejected: worst of 10 stationary": worst(stationary, kpss),
@@ -101,7 +98,7 @@ def main() -> None:
     picture()
     lengths = pd.read_csv(RESULTS)["length"].unique()
     frame = pd.DataFrame({f"T = {length}": summary(length) for length in lengths})
-    note = "In brackets: adf, kpss, compare, and for the order adf on the differences."
+    note = "In brackets: adf, kpss, the two together, and for the order adf on the differences."
     print(Table("Percent of series", frame.reset_index(names=""), [note]).markdown())
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import jaxroot
 
-NAMES = {"realgdp": "Real GDP", "unemp": "Unemployment", "tbilrate": "Interest rate"}
+NAMES = {"realgdp": "Real GDP", "unemp": "Unemployment", "infl": "Inflation"}
 
 
 def pictures() -> Iterator[tuple[str, Figure]]:
