@@ -72,8 +72,8 @@ class Bounded(NamedTuple):
     shocks: Array
 
     @classmethod
-    def of(cls, errors: Series, lag: int = 1) -> "Bounded":
-        """Fit it to errors that may have a mean."""
+    def of(cls, errors: Series, lag: int = 1, fixed: float = 0.0) -> "Bounded":
+        """Fit it to errors that may have a mean. Fixed seasons get the moving average ``fixed``."""
         errors = detrend(errors, "c")
         average = _likeliest(errors, lag)
         rest = errors.holding(_innovations(errors, lag, average)[0])
@@ -84,10 +84,10 @@ class Bounded(NamedTuple):
             # Where a test rejects, this estimate is too low by about its standard error.
             average = jnp.clip(average + 0.8 / jnp.sqrt(errors.n), LOWEST, jnp.maximum(average, 0))
             return cls(average, weights, shocks)
-        # A seasonal statistic can hardly tell the bound from fixed seasons, and the estimate can.
-        # Two standard errors below -0.5 it speaks against the null itself, and is left out.
+        # HEGY can hardly tell the bound from fixed seasons, and the estimate can.
+        # Two standard errors below -0.5 it speaks against the null itself, and is replaced.
         beyond = average < jnp.minimum(-0.5 - 1.75 / jnp.sqrt(errors.n), -0.66)
-        return cls(jnp.where(beyond, 0, average), weights, shocks)
+        return cls(jnp.where(beyond, fixed, average), weights, shocks)
 
     def draw(self, key: Array, lag: int = 1) -> Array:
         """New errors, from the shocks with random signs."""

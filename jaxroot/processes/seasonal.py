@@ -112,7 +112,7 @@ class SeasonalWalks:
         first = series.values[:period]
         errors = padded(series.values[period:] - series.values[:-period], series.length - period)
         start = errors.values[:order]
-        model = Bounded.of(errors.diff() if order else errors, period)
+        model = Bounded.of(errors.diff(), period, LOWEST) if order else Bounded.of(errors, period)
 
         def draw(key: Array) -> Array:
             yearly = integrate(jnp.concatenate([start, model.draw(key, period)]), order)
