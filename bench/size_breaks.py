@@ -1,4 +1,5 @@
-"""The size of the tests with breaks: ``python -m bench.size_breaks [TABLE ...]``."""
+"""The Gaussian nulls and the bootstrap of the tests with breaks:
+``python -m bench.size_breaks [TABLE ...]``."""
 
 import argparse
 from collections.abc import Callable
@@ -32,7 +33,7 @@ def _by_length(test: Callable[..., Any], make: Callable[[int], np.ndarray]) -> d
     parts = [
         np.pad(make(n), ((0, LENGTHS[-1] - n), (0, 0)), constant_values=np.nan) for n in LENGTHS
     ]
-    rejected = test(np.hstack(parts)).reject(0.05).reshape(len(LENGTHS), -1)
+    rejected = test(np.hstack(parts), inference="gaussian").reject(0.05).reshape(len(LENGTHS), -1)
     return {f"T = {n}": _percent(own) for n, own in zip(LENGTHS, rejected, strict=True)}
 
 
@@ -75,7 +76,7 @@ def true_breaks(reps: int) -> Table:
     for change in (0, 1, 3):
         walks = (_shocks(100, reps) + change * middle).cumsum(axis=0)
         test, row = partial(lee_strazicich, breaks="both", lags=0), {"change of drift": change}
-        row["auto, lags=0"] = _percent(test(walks).reject(0.05))
+        row["gaussian, lags=0"] = _percent(test(walks, inference="gaussian").reject(0.05))
         # The series of a call share their draws, so each hundred gets a seed of its own.
         parts = list(enumerate(np.array_split(walks, -(-reps // 100), axis=1)))
         for scheme, lags in (("wild", 0), ("sieve-wild", 0), ("sieve-wild", "aic")):

@@ -37,7 +37,10 @@ _TABLES: dict[str, tuple[dict[str, Any], dict[str, Process]]] = {
         _cases("iid", "ma-0.5", "ma-0.8", "white", "ar0.5", "c-10"),
     ),
     "robust_kpss on ranks": (
-        {"rank_kpss": jaxroot.rank_kpss, 'scores="wilcoxon"': partial(_KPSS, scores="wilcoxon")},
+        {
+            "rank_kpss, gaussian": partial(jaxroot.rank_kpss, inference="gaussian"),
+            'scores="wilcoxon"': partial(_KPSS, scores="wilcoxon"),
+        },
         _cases("white", "ar0.9", "ar0.8 t3", "ar0.8 fall", "iid"),
     ),
     "panel.hadri on 10 units": (

@@ -31,6 +31,6 @@ def pictures() -> Iterator[tuple[str, Any]]:
         range(len(designs)), [x.replace("AR 0.8", "AR 0.8 (kpss: 0.7)") for x in designs]
     )
     axes[0].invert_yaxis()
-    axes[-1].legend(loc="upper right")
+    axes[-1].legend(loc="center right")
     figure.supxlabel("True nulls rejected at the 5% level, %; 100 observations", fontsize="medium")
     yield "sizes", figure

@@ -1,6 +1,7 @@
 """``jaxroot compare``: the table of a paper."""
 
 import argparse
+from typing import Any
 
 import jaxroot
 from jaxroot.cli.keywords import flag_keywords, parse_value
@@ -22,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"{name} does not test series one by one; run it with 'jaxroot test'.")
     if trends is None and any(p and "trend" in p.option_names for p in procedures):
         trends = "c,ct"
-    lists = {
+    lists: dict[str, Any] = {
         name: [parse_value(value.strip()) for value in str(text).split(",")]
         for name, text in {"trend": trends, "diff": args.differences}.items()
         if text is not None

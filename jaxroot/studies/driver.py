@@ -228,8 +228,8 @@ def _pvalues(
             values, source = np.maximum(values, first[0]), f"{first.source}, and the {source}"
         return _PValues(values, source, 1 / (1 + reps))
     if isinstance(method, Corrected):
-        first = method.gaussian.evidence(test, rows(record, np.s_[:1]), np.full(1, length), runner)
-        return _PValues(record["pvalue"], method.source(first.source, length), first.smallest)
+        one = method.gaussian.evidence(test, rows(record, np.s_[:1]), np.full(1, length), runner)
+        return _PValues(record["pvalue"], method.source(one.source, length), one.smallest)
     values = np.empty(reps)
     for start in range(0, reps, _ROWS_AT_A_TIME):
         span = slice(start, start + _ROWS_AT_A_TIME)
