@@ -11,7 +11,7 @@ import jaxroot
 def pictures() -> Iterator[tuple[str, Figure]]:
     """The picture of docs/reference/explosive.md."""
     figure, (above, below) = plt.subplots(2, figsize=(7, 4.6), sharex=True, layout="constrained")
-    result = jaxroot.gsadf(jaxroot.datasets.load("exchange_rates")["CHE"])
-    result.plot(alpha=0.1, ax=above).set(ylabel="log real exchange rate")
-    result.plot_sequence(alpha=0.1, ax=below).set(title="")
+    result = jaxroot.gsadf(jaxroot.datasets.load("exchange_rates")["CHE"], inference="gaussian")
+    result.plot(ax=above).set(ylabel="log real exchange rate")
+    result.plot_sequence(ax=below).set(title="")
     yield "explosive", figure
