@@ -11,6 +11,8 @@ MAIN = {10: 15, 14: 15, 20: 25, 30: 25, 50: 35, 70: 25, 100: 70, 160: 20, 250: 2
 MAIN |= {1000: 7, 2000: 8}
 """By length, thousands of series for the options that most calls have."""
 SIDE = {14: 5, 25: 8, 50: 10, 100: 20, 250: 6, 500: 12}
+SHORT_AUTO = {22: 15, 23: 20, 26: 15, 39: 20}
+"""Further lengths for a KPSS test with the automatic bandwidth, whose null moves quickly there."""
 
 _TRENDS = [{}, {"trend": "ct"}]
 _RULES = [{"lags": "aic"}, {"lags": "bic"}, {"lags": "maic"}, {"lags": "aic", "max_lags": 2}]
@@ -173,7 +175,9 @@ def cells(procedure: Procedure) -> Iterator[tuple[Test, dict[int, int]]]:
     for counts, settings in ((MAIN, recipe.main), (SIDE, recipe.side)):
         for test in (procedure.bind(**options) for options in settings):
             shortest = max(procedure.pvalues.surface.shortest, test.min_length + 3)
-            thinned = {n: int(1000 * k / _thinning(test, n)) for n, k in counts.items()}
+            steps = test.options.get("bandwidth") == "auto" and test.hypothesis.order == 0
+            every = counts | (SHORT_AUTO if steps else {})
+            thinned = {n: int(1000 * k / _thinning(test, n)) for n, k in every.items()}
             if test not in seen:
                 yield test, {n: k for n, k in thinned.items() if n >= shortest and k > 900}
             seen.add(test)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bench.draws import Draw
 from bench.surfaces.families import LEVELS, SEASONAL_WALKS, WALKS, WIDE_LEVELS, WIDE_WALKS, Family
-from bench.surfaces.recipes import MAIN, SIDE, cells, traits
+from bench.surfaces.recipes import SHORT_AUTO, MAIN, SIDE, cells, traits
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
@@ -83,7 +83,7 @@ class Simulator:
             common = sum(
                 f.share for f in families.values() if f.needs in ("", "serial", "reverting")
             )
-            per_share = 1000 * (SIDE | MAIN)[length] / common
+            per_share = 1000 * (SIDE | MAIN | SHORT_AUTO)[length] / common
             counts = [int(family.share * per_share) for family in families.values()]
             made = zip(families.values(), counts, strict=True)
             series = np.vstack([family.make(Draw(rng, length, count)).T for family, count in made])

@@ -60,6 +60,9 @@ class Bootstrap:
             check_choice("scheme", self.scheme, SCHEMES)
 
 
+RESAMPLED = Bootstrap(499, stop_after=25)
+"""The default inference of the tests on a panel. It stops early only above a p-value of 0.05."""
+
 Inference = (
     Literal["auto", "gaussian", "asymptotic", "simulation", "bootstrap"] | Simulation | Bootstrap
 )

@@ -43,6 +43,13 @@ def lags_or_bandwidth(options: Options, outputs: Mapping[str, Array], n: Array) 
     return usual if options["max_lags"] is None else jnp.minimum(options["max_lags"], usual)
 
 
+def bandwidth_or_pilot(options: Options, outputs: Mapping[str, Array], n: Array) -> Any:
+    """For a KPSS test, whose null jumps where the pilot of the automatic bandwidth gains a lag."""
+    if options["bandwidth"] == "auto":
+        return jnp.floor(n ** (2 / 9) - 1e-4)
+    return outputs["bandwidth"]
+
+
 def labels_of(options: Options) -> list[str]:
     """The kind of each option. A fit learns a shift for those that differ from the defaults."""
 

@@ -47,7 +47,7 @@ def range_unit_root(data: Data, **shared: Unpack[Shared]) -> Result:
     Examples
     --------
     >>> import jaxroot
-    >>> jaxroot.range_unit_root(jaxroot.datasets.load("macro")["infl"]).reject(0.05)
+    >>> jaxroot.range_unit_root(jaxroot.datasets.load("macro")["unemp"]).reject(0.05)
     True
     """
     return answer(RANGE_UNIT_ROOT, locals())

@@ -31,9 +31,6 @@ from jaxroot.pipeline.panel_checks import (
 )
 from jaxroot.pipeline.samples import Sample
 
-RESAMPLED = Bootstrap(499, stop_after=25)
-"""The default inference of the tests on a panel. It stops early only above a p-value of 0.05."""
-
 _VISIBLE_IN_FLOAT32 = 1e-2
 """The least change, beside its level, at which a series keeps enough digits."""
 

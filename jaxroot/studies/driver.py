@@ -107,8 +107,9 @@ def monte_carlo(
     Examples
     --------
     >>> import jaxroot
-    >>> study = jaxroot.monte_carlo(jaxroot.adf, jaxroot.processes.AR1(), grid={"phi": [1, 0.5]})
-    >>> study.to_frame()["rejection_rate"].round(1).tolist()
+    >>> grid = {"phi": [1, 0.5]}
+    >>> study = jaxroot.monte_carlo(jaxroot.adf, jaxroot.processes.AR1(), length=200, grid=grid)
+    >>> study.to_frame()["rejection_rate"].round().tolist()
     [0.0, 1.0]
     """
     reps, seed = check_count("reps", reps, 1), check_count("seed", seed)

@@ -53,7 +53,7 @@ def test_the_range_test_has_the_statistic_and_table_of_statsmodels(w):
     ours = statsmodels.range_unit_root_test(w[:170], store=True)
     theirs = stattools.range_unit_root_test(w[:170], store=True, result_object=False)
     assert (ours[0], ours[2]) == (pytest.approx(theirs[0]), pytest.approx(theirs[2]))
-    assert ours[1] == jaxroot.range_unit_root(w[:170]).pvalue
+    assert ours[1] == jaxroot.range_unit_root(w[:170]).gaussian_pvalue
     assert vars(ours[3]) == vars(theirs[3])
     short = statsmodels.range_unit_root_test(w[:20], result_object=True).critical_values
     assert short["5%"] == jaxroot.range_unit_root(w[:20]).critical_values[0.05]

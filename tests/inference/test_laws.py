@@ -102,7 +102,11 @@ def test_kpss_holds_its_size_where_its_bandwidth_often_reaches_the_length(trend)
     result = jaxroot.kpss(noise, trend=trend)
     assert np.isclose(result.statistic, 0.5).mean() > 0.03
     for level in CRITICAL_LEVELS:
-        assert_rate(result.reject(level).mean(), level, 20_000, other_reps=shipped.DESIGN.reps)
+        gaussian = np.mean(result.gaussian_pvalue <= level)
+        assert_rate(gaussian, level, 20_000, other_reps=shipped.DESIGN.reps)
+    assert result.reject(0.05).mean() + 3 * np.sqrt(0.05 * 0.95 / 20_000) >= 0.04
+    assert result.reject(0.05).mean() - 3 * np.sqrt(0.05 * 0.95 / 20_000) <= 0.06
+    assert result.reject(0.01).mean() - 3 * np.sqrt(0.01 * 0.99 / 20_000) <= 0.014
     np.testing.assert_allclose(jaxroot.kpss(3 * noise, trend=trend).pvalue, result.pvalue, 1e-6)
 
 

@@ -87,7 +87,7 @@ def test_andrews_rule_gives_the_bandwidths_of_the_talk():
     lengths = (50, 100, 200, 500, 1000, 2000, 5000)
     assert list(map(jaxroot.Andrews(0.5), lengths)) == [5, 6, 8, 11, 13, 17, 23]
     assert list(map(jaxroot.Andrews(0.9), lengths)) == [12, 23, 29, 40, 51, 64, 87]
-    with pytest.raises(ValueError, match=r"in \(-1, 1\)"):
+    with pytest.raises(ValueError, match=r"between -1 and 1"):
         jaxroot.Andrews(1)
 
 

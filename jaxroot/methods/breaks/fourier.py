@@ -11,7 +11,7 @@ from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
-from jaxroot.inference.surface import Surface
+from jaxroot.inference.surface import Surface, bandwidth_or_pilot
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
@@ -105,7 +105,11 @@ FOURIER_KPSS = _declare(
     side="right",
     min_length=from_options(fourier_kpss_length),
     pvalues=_pvalues(
-        surface=Surface(shocks.levels_around_wave, outputs=("frequency", "f_statistic")),
+        surface=Surface(
+            shocks.levels_around_wave,
+            outputs=("frequency", "f_statistic"),
+            reach=bandwidth_or_pilot,
+        ),
         limit=lambda test: SimulatedLimit(bandwidth=0),
         pivot=HeldFrequency,
         schemes=[AroundWave(name) for name in SCHEMES],

@@ -90,6 +90,7 @@ def gsadf(
     Examples
     --------
     >>> import jaxroot
+    >>> import numpy as np
     >>> prices = 0.03 * np.random.default_rng(0).normal(size=100).cumsum()
     >>> prices[40:60] += 0.06 * (1.17 ** np.arange(20) - 1)
     >>> result = jaxroot.gsadf(prices)

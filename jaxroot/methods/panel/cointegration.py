@@ -7,7 +7,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from jaxroot.data.columns import Data
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, Options, Procedure, PValues, Shape
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
@@ -25,7 +25,7 @@ from jaxroot.methods.panel.battery import (
 )
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import RESAMPLED, Means, PanelDeclaration, PanelRelations, Units
+from jaxroot.pipeline.panels import Means, PanelDeclaration, PanelRelations, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_relations import EveryVariable, WithoutCorrection
 from jaxroot.processes.panel_wild import RelationsWild

@@ -8,7 +8,7 @@ from jaxroot.data.columns import Data
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, Reading
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs, Pivot
 from jaxroot.inference.procedure import Hypothesis, Lengths, PValues, Reference, Test
 from jaxroot.kernels.panel import averaged, dependence
@@ -19,7 +19,7 @@ from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panel_checks import PanelError
-from jaxroot.pipeline.panels import RESAMPLED, PanelDeclaration, Units, WholePanel
+from jaxroot.pipeline.panels import PanelDeclaration, Units, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Sample
 from jaxroot.processes.panel_resampling import UnitByUnit

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from jaxroot.data.columns import Data
 from jaxroot.data.labels import warn
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
 from jaxroot.kernels.blocks.lags import Lags
@@ -25,7 +25,7 @@ from jaxroot.methods.panel.factor_result import PanicResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import RESAMPLED, PanelDeclaration, Units, WholePanel
+from jaxroot.pipeline.panels import PanelDeclaration, Units, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import GaussianFactors
 from jaxroot.processes.panel_wild import OwnPartsWild

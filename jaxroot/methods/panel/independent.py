@@ -9,6 +9,7 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
+from jaxroot.inference.options import RESAMPLED
 from jaxroot.inference.procedure import (
     Hypothesis,
     Options,
@@ -29,7 +30,7 @@ from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panels import RESAMPLED, Means, PanelDeclaration, Units
+from jaxroot.pipeline.panels import Means, PanelDeclaration, Units
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
 from jaxroot.processes.panel_wild import PanelWild

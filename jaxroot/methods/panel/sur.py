@@ -10,7 +10,7 @@ from jaxroot.data.columns import Data
 from jaxroot.data.labels import listing, warn
 from jaxroot.data.panels import Panel
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Options, Procedure, PValues, Reference, Shape, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
@@ -22,7 +22,7 @@ from jaxroot.methods.panel.result import SurResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
-from jaxroot.pipeline.panels import RESAMPLED, PanelDeclaration, WholePanel
+from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import FittedGaussian
 from jaxroot.processes.panel_wild import PanelWild

@@ -7,6 +7,7 @@ from typing import Unpack
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.cramer_von_mises import CramerVonMises
+from jaxroot.inference.options import RESAMPLED
 from jaxroot.inference.pivot import Pivot, TieBroken
 from jaxroot.inference.procedure import (
     Hypothesis,
@@ -18,7 +19,7 @@ from jaxroot.inference.procedure import (
 )
 from jaxroot.inference.shipped import with_both_trends
 from jaxroot.inference.stand_ins import CalibratedUpTo
-from jaxroot.inference.surface import Surface
+from jaxroot.inference.surface import Surface, bandwidth_or_pilot
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.ranks import SCORES, Scores
@@ -28,7 +29,6 @@ from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length, sco
 from jaxroot.methods.stationarity.bandwidths import large_bandwidth
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
-from jaxroot.pipeline.panels import RESAMPLED
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Joint
 from jaxroot.processes.panel_wild import PanelWild
@@ -76,7 +76,7 @@ KPSS = _declare(
     reference=papers.KPSS,
     min_length=from_options(kpss_length),
     pvalues=PValues(
-        surface=Surface(shocks.levels),
+        surface=Surface(shocks.levels, reach=bandwidth_or_pilot),
         limit=_limit,
         pivot=_pivot,
         tables=with_both_trends("bandwidth", "auto", "short", 4, 8, 12),
@@ -88,7 +88,7 @@ RANK_KPSS = _declare(
     reference=papers.PELAGATTI_SEN,
     min_length=_shortest,
     pvalues=PValues(
-        surface=Surface(shocks.levels),
+        surface=Surface(shocks.levels, reach=bandwidth_or_pilot),
         limit=_limit,
         gaussian=_rank_kpss_null,
         pivot=_pivot,
