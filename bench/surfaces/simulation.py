@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from bench.draws import Draw
 from bench.surfaces.families import LEVELS, SEASONAL_WALKS, WALKS, WIDE_LEVELS, WIDE_WALKS, Family
-from bench.surfaces.recipes import SHORT_AUTO, MAIN, SIDE, cells, traits
+from bench.surfaces.recipes import MAIN, SHORT_AUTO, SIDE, cells, traits
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped

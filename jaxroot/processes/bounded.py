@@ -35,7 +35,9 @@ _GRID = np.linspace(-0.95, 0.8, 36)
 def _innovations(errors: Series, lag: int, weight: Array) -> tuple[Array, Array]:
     """The exact shocks of a moving average at one lag, and the logarithms of their variances."""
 
-    def step(before: tuple[Array, Array], now: Array) -> tuple[tuple[Array, Array], ...]:
+    def step(
+        before: tuple[Array, Array], now: Array
+    ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
         shock, gain = before
         shock, variance = now - gain * shock, 1 + weight**2 - weight * gain
         return (shock, weight / variance), (shock * lax.rsqrt(variance), variance + 0 * shock)

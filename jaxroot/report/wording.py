@@ -15,6 +15,7 @@ _TRENDS = {
     "ctt": "constant, trend and squared trend",
 }
 _LAG_RULES = {
+    "auto": "AIC, at least 1",
     "maic": "MAIC",
     "maic-gls": "MAIC on GLS-detrended data",
     "tstat": "the t rule",

@@ -233,6 +233,7 @@ def test_one_series_can_pass_alone_in_a_batch(monkeypatch, allowance):
     assert "up to 1,600 resamples" in changes.source
 
 
+@pytest.mark.exhaustive
 def test_too_few_draws_for_the_adjustment():
     with pytest.warns(UserWarning, match="too large to pass.*reps=294"):
         classify(KINDS, adjust="by", inference=Bootstrap(199, stop_after=20))

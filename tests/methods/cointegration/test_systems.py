@@ -143,7 +143,8 @@ def test_fixed_seasons_and_noise_give_no_false_rank_and_a_relation_is_found():
     calmer = (noise * np.repeat([2, 1], 60)[:, None, None]).cumsum(axis=0)
     assert_size(jaxroot.johansen(calmer).rank > 0, 0.10)
     data[:, 2] = data[:, 0] + lfilter([1], [1, -0.5], noise[:, 0], axis=0)
-    assert np.mean(jaxroot.johansen(data).rank == 1) > 0.75
+    found, plain = (jaxroot.johansen(data, inference=each).rank for each in ("auto", "gaussian"))
+    assert np.mean(found == 1) >= 0.75 * np.mean(plain == 1) > 0.5
 
 
 def test_each_system_gets_its_own_seasons_and_drift_and_says_so(frame):

@@ -55,7 +55,9 @@ class BothKinds(Pivot):
 def _workload(test: Test, size: int) -> int:
     lags, most = test.options["lags"], test.options.get("max_lags")
     if isinstance(lags, str):
-        lags = system_max_lags(size, sum(test.width), lags) if most is None else most
+        lags = (
+            system_max_lags(size, sum(test.width), test.options["lags"]) if most is None else most
+        )
     return 1 + lags // 4
 
 

@@ -60,7 +60,8 @@ def _with_exog(data: Any, subsets: Any, exog: Any, layout: dict[str, Any]) -> tu
         dates = [layout["time"]] if isinstance(layout.get("time"), str) else []
         data, exog = data.drop(columns=names), data[[*dates, *names]]
     stack = _stack(data, subsets, layout)
-    x = as_columns(exog, together=True, **keywords_for(exog, layout) | {"axis": 0})
+    own: dict[str, Any] = keywords_for(exog, layout) | {"axis": 0}
+    x = as_columns(exog, together=True, **own)
     return stack._replace(systems=with_regressors(stack.systems, x, constants=True)), x.count
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from jaxroot.data.batch import Batch, Mask
@@ -25,7 +26,9 @@ def calendar_periods(batch: Batch) -> tuple[Indices, Mask]:
     for row in range(columns.count if ragged else 0):
         assert ragged is not None
         alike[ragged.places[slice(*ragged.starts[row : row + 2])].tobytes()].append(row)
-    own = [(rows, np.frombuffer(key, ragged.places.dtype)) for key, rows in alike.items() if ragged]
+    own: list[tuple[list[int] | slice, NDArray[np.integer]]] = [
+        (rows, np.frombuffer(key, ragged.places.dtype)) for key, rows in alike.items() if ragged
+    ]
     for rows, places in own or [(slice(None), np.arange(columns.size))]:
         if len(places) > 1:
             calendar = calendar_of(columns.times[places], True)
