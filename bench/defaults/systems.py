@@ -253,7 +253,7 @@ def _intervals() -> Iterator[Case]:
         "walks with noise": (_walks("walks with noise"), np.inf),
     }
     for name, design in designs.items():
-        yield Case("half_life", f"90%, {name}", 200, "coverage", 120, partial(_half_lives, *design))
+        yield Case("half_life", f"90%, {name}", 200, "coverage", 360, partial(_half_lives, *design))
 
 
 def _row(test: str, data: str, length: int, kind: str, count: int, both: Outcome) -> dict[str, Any]:
@@ -279,4 +279,4 @@ def rows(scale: float = 1.0) -> Iterator[dict[str, Any]]:
     """The rows of the table, from ``scale`` times the usual replications."""
     with warnings.catch_warnings(action="ignore", category=jaxroot.SeriesWarning):
         yield from (measured(case, scale) for case in cases())
-        yield from _pairs(max(1, round(20 * scale)))
+        yield from _pairs(max(1, round(30 * scale)))
