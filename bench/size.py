@@ -30,7 +30,7 @@ def calibration(reps: int) -> Table:
     shocks[np.arange(max(LENGTHS))[:, None] >= lengths] = np.nan
     for name, function in every_test().items():
         procedure = function._procedure
-        if procedure.shape.ndim > 1 or name == "gini":
+        if procedure.shape.ndim > 1 or name.startswith(("gini", "robust")):
             continue
         data = procedure.bind(**procedure.example).null_data(shocks, axis=0)
         result = function(data, **procedure.example, inference="gaussian")

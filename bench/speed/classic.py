@@ -43,13 +43,14 @@ _OF_GAUSSIAN = {"ADF, AIC": 1 / 1.4, "KPSS": 1 / 1.7}
 
 
 def races() -> Iterator[Race]:
-    """A DataFrame goes in and ``to_frame()`` comes out, with the default p-values."""
+    """A DataFrame goes in and ``to_frame()`` comes out. The peers do no more than "gaussian"."""
     frame = walk_frame()
     for job, (test, peers) in JOBS.items():
-        ours = measure(lambda test=test: test(frame).to_frame(), repeats=9)
+        default = measure(lambda test=test: test(frame).to_frame(), repeats=9)
+        ours = measure(lambda test=test: test(frame, inference="gaussian").to_frame(), repeats=9)
         for name, peer, count, target in peers:
             theirs = loop(peer, frame, count)
             gap = largest_gap(ours.value["statistic"], theirs.value)
             yield Race(job, name, ours, theirs, target, gap)
-        plain = measure(lambda test=test: test(frame, inference="gaussian").to_frame(), repeats=9)
-        yield Race(job, 'our own inference="gaussian"', ours, plain, _OF_GAUSSIAN.get(job), None)
+            yield Race(f"{job}, default", name, default, theirs, None, None)
+        yield Race(f"{job}, default", 'our "gaussian"', default, ours, _OF_GAUSSIAN.get(job), None)

@@ -53,7 +53,7 @@ def _ranks_then_kpss(frame: pd.DataFrame, bandwidth: int) -> Floats:
 
 
 def races() -> Iterator[Race]:
-    """A DataFrame goes in and ``to_frame()`` comes out, with the default p-values."""
+    """A DataFrame goes in and ``to_frame()`` comes out."""
     short, job = walk_frame(100, 200), "Gini bootstrap, 200 x 100, 499 resamples"
     papers = jaxroot.Bootstrap(RESAMPLES, "Gini residual")
     ours = measure(lambda: jaxroot.gini(short, lags=0, inference=papers).to_frame())
@@ -66,7 +66,7 @@ def races() -> Iterator[Race]:
         yield Race(job, name, ours, theirs, target, gap)
 
     frame = walk_frame()
-    ours = measure(lambda: jaxroot.rank_kpss(frame).to_frame())
+    ours = measure(lambda: jaxroot.rank_kpss(frame, inference="gaussian").to_frame())
     bandwidth = int(ours.value["bandwidth"].iloc[0])
     theirs = measure(lambda: _ranks_then_kpss(frame, bandwidth), repeats=3)
     gap = largest_gap(ours.value["statistic"], theirs.value)

@@ -13,7 +13,9 @@ from bench.timing import Race, largest_gap, loop, measure, walk_frame
 def races() -> Iterator[Race]:
     """Lags by AIC in every window. The peer does the windows of one series, scaled up to all."""
     frame, window = walk_frame(1000, 20), 250
-    ours = measure(lambda: jaxroot.rolling(jaxroot.adf, frame, window=window).statistic)
+    ours = measure(
+        lambda: jaxroot.rolling(jaxroot.adf, frame, window=window, inference="gaussian").statistic
+    )
     cut = sliding_window_view(frame.to_numpy().T, window, axis=1)
     windows = pd.DataFrame(cut.reshape(-1, window).T)
     theirs = loop(lambda y: tsecon.adf(y)["statistic"], windows, cut.shape[1])

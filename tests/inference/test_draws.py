@@ -65,7 +65,11 @@ def size(tests, process, **options):
 def test_wild_schemes_hold_their_size_when_the_variance_breaks():
     schemes = ["wild", "sieve-wild", "autoregressive-wild"]
     tests = {name: partial(DF, inference=Bootstrap(99, name)) for name in schemes}
-    rates = size(tests | {"table": DF}, AR1(break_fraction=0.2, break_scale=0.2), reps=1000)
+    rates = size(
+        tests | {"table": partial(DF, inference="gaussian")},
+        AR1(break_fraction=0.2, break_scale=0.2),
+        reps=1000,
+    )
     assert rates["table"][0] > 0.25
     assert_rate(rates[schemes].sum(), 0.05, 1000)
 
@@ -73,7 +77,8 @@ def test_wild_schemes_hold_their_size_when_the_variance_breaks():
 @pytest.mark.exhaustive
 def test_the_sieve_holds_its_size_under_moving_average_errors():
     sieve = partial(jaxroot.adf, inference=Bootstrap(99, "sieve"))
-    rates = size({"sieve": sieve, "DF": DF}, AR1(), grid={"ma": [-0.5, 0.5]}, reps=1000)
+    tests = {"sieve": sieve, "DF": partial(DF, inference="gaussian")}
+    rates = size(tests, AR1(), grid={"ma": [-0.5, 0.5]}, reps=1000)
     assert rates["DF"][0] > 0.5
     assert_rate(rates["sieve"], 0.05, 1000)
 

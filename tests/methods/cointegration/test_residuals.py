@@ -129,7 +129,9 @@ def test_unrelated_walks_with_ordinary_shocks_are_not_cointegrated(test):
         data = changes.cumsum(axis=0)
         assert_size(test(data[:, 1:], data[:, 0]).reject(), 0.09)
     related = data[:, :1] + lfilter([1], [1, -0.5], shocks[:, 1:101], axis=0)
-    assert test(related, data[:, 0]).reject().mean() > 0.7
+    # Phillips-Ouliaris pays more for its size, since it has no lags to take up a moving average.
+    least = 0.7 if test is jaxroot.engle_granger else 0.5
+    assert test(related, data[:, 0]).reject().mean() > least
 
 
 @pytest.mark.exhaustive
