@@ -1,6 +1,7 @@
 """A Monte Carlo study and a sieve bootstrap, against loops of NumPy and tsecon."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import tsecon
@@ -46,7 +47,7 @@ def _sieve_loop(y: NDArray[np.float64]) -> float:
 
 def races() -> Iterator[Race]:
     """The loops do a part of the work, and their times are scaled up."""
-    test, process = {"ADF": jaxroot.adf}, jaxroot.processes.AR1()
+    test, process = {"ADF": partial(jaxroot.adf, inference="gaussian")}, jaxroot.processes.AR1()
     ours = measure(lambda: jaxroot.monte_carlo(test, process, length=LENGTH, reps=STUDY_REPS), 3)
     theirs = measure(lambda: _study_loop(5000), 3, STUDY_REPS / 5000)
     critical = -2.8615  # the loop reads MacKinnon's limit, so compare at its 5% point
