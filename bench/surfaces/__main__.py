@@ -32,7 +32,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tests", nargs="*", help="default: all")
     parser.add_argument("--seed", type=int, default=1979)
-    parser.add_argument("--keep", type=Path, help="a folder that keeps the simulations (5 GB)")
+    parser.add_argument(
+        "--keep", type=Path, help="a folder for the simulations (5 GB); empty it if they change"
+    )
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         simulator = Simulator(args.seed, args.keep or Path(scratch))

@@ -123,7 +123,6 @@ class Simulator:
         families = list(_WORLDS[kind].values())
         needed = np.array([family.needs in traits(test) for family in families])
         index = np.flatnonzero(needed[world["family"]])[:count]
-        wide = (kind,) * (kind > 1)
         own = tuple(surface.own(test.options).items())
 
         def tested() -> Arrays:
@@ -137,8 +136,8 @@ class Simulator:
             job = Job(_features, (surface.features, own))
             return self._run(job, test, world["series"][: index[-1] + 1], int)
 
-        found = self._kept((test.procedure.key, test.settings, length, count, *wide), tested)
-        features = self._kept((surface.features.__name__, own, length, index[-1], *wide), described)
+        found = self._kept((test.procedure.key, test.settings, length, count, kind), tested)
+        features = self._kept((surface.features.__name__, own, length, index[-1], kind), described)
         inputs = np.hstack([np.float32(features["features"][index]), found["setting"]])
         sound = np.isfinite(found["score"]) & np.isfinite(inputs).all(axis=1)
         family = world["family"][index][sound]
