@@ -54,13 +54,15 @@ from .methods.persistence.result import HalfLife as HalfLife
 from .methods.phillips import phillips_perron as phillips_perron
 from .methods.random_walk import RatioResult as RatioResult
 from .methods.random_walk import variance_ratio as variance_ratio
+from .methods.range_unit_root import range_unit_root as range_unit_root
 from .methods.ranks.functions import RankUnitRootResult as RankUnitRootResult
 from .methods.ranks.functions import rank_partial_sum as rank_partial_sum
 from .methods.ranks.functions import rank_unit_root as rank_unit_root
-from .methods.records import range_unit_root as range_unit_root
 from .methods.robust.functions import robust_kpss as robust_kpss
 from .methods.robust.functions import robust_unit_root as robust_unit_root
 from .methods.robust.result import RobustResult as RobustResult
+from .methods.rolling.function import rolling as rolling
+from .methods.rolling.result import RollingResult as RollingResult
 from .methods.seasonal.functions import canova_hansen as canova_hansen
 from .methods.seasonal.functions import hegy as hegy
 from .methods.seasonal.functions import ocsb as ocsb
@@ -72,8 +74,6 @@ from .methods.stationarity.bandwidths import bandwidth_path as bandwidth_path
 from .methods.stationarity.functions import kpss as kpss
 from .methods.stationarity.functions import nyblom_harvey as nyblom_harvey
 from .methods.stationarity.functions import rank_kpss as rank_kpss
-from .methods.windows.function import rolling as rolling
-from .methods.windows.result import RollingResult as RollingResult
 from .pipeline.failures import SeriesWarning as SeriesWarning
 from .pipeline.path import run as run
 from .pipeline.pure import pure as pure

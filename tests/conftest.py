@@ -6,7 +6,7 @@ import jax
 import numpy as np
 import pytest
 
-from jaxroot.engine import effort
+from jaxroot.engine import compile_effort
 from jaxroot.engine.precision import precision_scope
 
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -35,7 +35,7 @@ def cache(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def _no_earlier_work():
     """Which program runs, and so a last digit, must not depend on the tests that came before."""
-    effort._points_done.clear()
+    compile_effort._points_done.clear()
 
 
 @pytest.fixture(autouse=True, scope="module")

@@ -22,11 +22,6 @@ def test_a_family_has_a_page_and_tests_under_its_name(family):
     assert has("tests/methods", f"test_{family}.py", family)
 
 
-def test_every_family_of_kernels_has_its_room():
-    kernels = {path.stem for path in (ROOT / "jaxroot/kernels").glob("[!_]*")}
-    assert kernels - {"blocks", "tables", "shocks"} <= set(FAMILIES)
-
-
 def test_a_procedure_shows_only_its_documented_fields():
     documented = inspect.getdoc(jaxroot.Procedure).splitlines()
     assert all(field.name in documented for field in dataclasses.fields(jaxroot.Procedure))

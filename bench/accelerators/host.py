@@ -13,8 +13,8 @@ import numpy as np
 
 import jaxroot
 from bench.timing import measure, walk_frame
-from jaxroot.data import batch, resident
-from jaxroot.engine import effort, layout, program, runner
+from jaxroot.data import batch, on_device
+from jaxroot.engine import compile_effort, layout, program, runner
 
 COUNT, BLOCK = 2**17, 2**13
 
@@ -32,7 +32,7 @@ def _once(work: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _cut(*arguments: Any, **options: Any) -> Any:
-    return np.asarray(resident.cut(*arguments, **options))
+    return np.asarray(on_device.cut(*arguments, **options))
 
 
 def main() -> None:
@@ -47,7 +47,7 @@ def main() -> None:
 
     plain = measure(lambda: [send(block) for block in np.split(series, COUNT // BLOCK)]).cpu
     print(f"plain copy {1e6 * plain / COUNT:.2f}")
-    for module in (effort, layout, runner):
+    for module in (compile_effort, layout, runner):
         mock.patch.object(module, "is_accelerator", return_value=True).start()
     mock.patch.object(layout, "memory_of", return_value=12 * 2**30).start()
     mock.patch.object(batch, "send", send).start()

@@ -16,8 +16,8 @@ from jax import Array
 import jaxroot
 from bench.defaults._panel_data import Design
 from jaxroot import Bootstrap, panel
-from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap
 from jaxroot.inference.method import resolve_method

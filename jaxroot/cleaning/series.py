@@ -11,8 +11,8 @@ from jaxroot.cleaning.fixed_seasons import remove_fixed_seasons
 from jaxroot.cleaning.outliers import replace_wild_values
 from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Selection, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 from jaxroot.engine.buckets import Indices, groups
 
 _SHORTEST, _ROUNDS = 10, 2

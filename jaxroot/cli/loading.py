@@ -9,7 +9,7 @@ import jaxroot
 from jaxroot.cli.file_options import file_keywords
 from jaxroot.cli.messages import say, unknown
 from jaxroot.data.dates.calendars import calendar_of
-from jaxroot.data.labels import listing
+from jaxroot.data.messages import listing
 from jaxroot.limits import check_limit
 
 

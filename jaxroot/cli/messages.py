@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from jaxroot.data.labels import printable
+from jaxroot.data.messages import printable
 
 _KEYWORD = re.compile(
     r"\b(missing|adjust|floor|max_lags|lags|trend|bandwidth|inference|scheme|reps|dtype)=(?:'([\w-]+)'|([\d.-]*\d))"

@@ -10,14 +10,14 @@ import numpy as np
 from jaxroot.compat._options import WrongType
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.systems import with_regressors
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.mackinnon import critical_values_2010
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.methods.breaks.zivot import ZIVOT_ANDREWS, BreakResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
@@ -50,7 +50,7 @@ def relations_of(y: Data, x: Data) -> Columns:
 
 
 @dataclass(frozen=True)
-class LimitOf(Reference):
+class LimitOf(NullDistribution):
     """The limit of one of our own tests, which no lag rule affects."""
 
     native: Test
@@ -58,11 +58,11 @@ class LimitOf(Reference):
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         native = replace(self.native, width=test.width)
         limit = resolve_method(native, "asymptotic")
-        assert isinstance(limit, Reference)
+        assert isinstance(limit, NullDistribution)
         return limit.evidence(native, outputs, lengths, runner)
 
 
-def trial_against(test: Test, reference: Reference, columns: Columns) -> Trial:
+def trial_against(test: Test, reference: NullDistribution, columns: Columns) -> Trial:
     """``test`` on the data, checked and ready to run."""
     return prepare(test, Sample(scanned(columns, "trim")), reference, Runner.create())
 

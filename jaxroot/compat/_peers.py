@@ -9,7 +9,7 @@ import sys
 from collections.abc import Hashable
 from typing import Any, ClassVar, Self, cast
 
-from jaxroot.data.labels import warn
+from jaxroot.data.messages import warn
 
 _ARCH, _STATSMODELS = "arch.utility.exceptions", "statsmodels.tools.sm_exceptions"
 

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from jaxroot.compat._peers import ols
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import GLS_CBAR, trend_terms
 from jaxroot.report.result import Result

@@ -17,14 +17,14 @@ from jaxroot.compat._covariances import WINDOWS
 from jaxroot.compat._peers import CriticalValueWarning, InfeasibleTestException
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.systems import with_regressors
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.mackinnon import MOST_SERIES, MacKinnon, critical_values_2010
+from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Lengths, Reference, Test
-from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.kernels.blocks.trends import TRENDS
 from jaxroot.methods.cointegration.long_run.spreads import Kept
 from jaxroot.methods.cointegration.result import CointegrationResult
@@ -39,7 +39,7 @@ _LONGEST_SIMULATED = 500
 
 
 @dataclass(frozen=True)
-class _Uncorrected(Reference):
+class _Uncorrected(NullDistribution):
     """The law of a statistic that needs no lags: MacKinnon's limit if he has it, or simulated."""
 
     kind: str

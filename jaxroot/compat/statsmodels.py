@@ -26,8 +26,9 @@ from jaxroot.inference.evidence import LEVELS
 from jaxroot.inference.mackinnon import MOST_SERIES, critical_values_2010
 from jaxroot.kernels.blocks.figures import figures
 from jaxroot.kernels.blocks.trends import TRENDS
-from jaxroot.methods import dickey_fuller, records
+from jaxroot.methods import dickey_fuller
 from jaxroot.methods.cointegration import residuals
+from jaxroot.methods.range_unit_root import RANGE_UNIT_ROOT
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.path import examine
 from jaxroot.report.result import Result
@@ -236,7 +237,7 @@ def range_unit_root_test(x: Data, store: bool = False, *, result_object: bool | 
     """
     store = options.flag("store", store)
     with _refusing(columns := adapt.series_of(x)):
-        result = examine(adapt.trial_against(records.RANGE_UNIT_ROOT.bind(), Calibrated(), columns))
+        result = examine(adapt.trial_against(RANGE_UNIT_ROOT.bind(), Calibrated(), columns))
     values, resstore = (result.statistic, result.pvalue, _range_critical_values(result)), None
     if store:
         hypotheses = {"H0": "The series is not stationary", "HA": "The series is stationary"}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxroot.data.columns import Columns, Selection
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 
 _BY_POSITION = "to match them row by row, pass time=False or use to_numpy()"
 _ONE_KIND = f"Give them dates of one kind; or, {_BY_POSITION}."

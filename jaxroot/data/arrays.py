@@ -10,9 +10,9 @@ import jax
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data import forms
+from jaxroot.data import like_input
 from jaxroot.data.columns import Columns, Grid
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.engine.layout import is_accelerator
 
 _NUMBER_KINDS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
@@ -56,7 +56,7 @@ def from_array(data: Any, axis: int, lenient: bool = False) -> Columns:
         single=not others,
         resident=by_series if resident else None,
         grid=Grid(tuple(others)) if len(others) > 1 else None,
-        restore=partial(forms.array, others, axis),
+        restore=partial(like_input.array, others, axis),
     )
 
 
@@ -89,7 +89,7 @@ def from_xarray(array: Any, axis: int, time: Any, lenient: bool) -> Columns:
     plain = from_array(array.to_numpy(), array.get_axis_num(dimension), lenient)
     assert plain.restore is not None
     columns = order.label(plain) if dimension in array.indexes else plain
-    columns = replace(columns, restore=partial(forms.labelled_array, array, plain.restore))
+    columns = replace(columns, restore=partial(like_input.labelled_array, array, plain.restore))
     if plain.single or not array.size:
         return columns
     labelled = array.isel({dimension: 0}, drop=True)

@@ -12,8 +12,8 @@ from jax import Array
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Columns, Selection
-from jaxroot.data.labels import date_text
-from jaxroot.data.resident import cut, send, worth_sending
+from jaxroot.data.messages import date_text
+from jaxroot.data.on_device import cut, send, worth_sending
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.layout import aligned_empty, has_float64
 from jaxroot.engine.precision import FLOAT32, FLOAT64

@@ -10,8 +10,8 @@ import jax
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import date_text
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT32, FLOAT64
 from jaxroot.engine.settings import own_settings

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from jaxroot.data import forms
+from jaxroot.data import like_input
 from jaxroot.data.alignment import Common, aligned, common_dates, on_common_dates
 from jaxroot.data.arrays import check_axis, from_array, from_xarray
 from jaxroot.data.columns import Columns, Data, Ragged, Values
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 
 Key = Hashable | list[Hashable] | None
 """One or several columns, or levels of an index."""
@@ -89,7 +89,7 @@ def as_columns(
         raise ValueError(_EMPTY)
     if _library(given) == "polars" and axis == 0 and columns.restore is not None:
         names = list(columns.index) if columns.ragged is None else [columns.ragged.name]
-        restore = partial(forms.polars, given, names, columns.moved, columns.restore)
+        restore = partial(like_input.polars, given, names, columns.moved, columns.restore)
         labelled = columns.times is not None or columns.ragged is not None  # polars has no index
         columns = replace(columns, restore=restore, dates=columns.dates if labelled else None)
     return on_common_dates(columns) if together else columns
@@ -126,13 +126,15 @@ def _from_polars(data: Any, *keys: Key) -> pd.Series | pd.DataFrame:
 def _from_pandas(
     data: pd.Series | pd.DataFrame, axis: int, unit: Key, time: Any, value: Any, lenient: bool
 ) -> Columns:
-    from jaxroot.data import frames, keys, long
+    from jaxroot.data import frames, key_columns, long
 
     if data.empty:
         raise ValueError(_EMPTY)
     if check_axis(axis, data.ndim) == 1 and not listed(unit):
         turned = _from_pandas(frames.turned(pd.DataFrame(data)), 0, unit, time, value, lenient)
-        return replace(turned, restore=turned.restore and partial(forms.turned, turned.restore))
+        return replace(
+            turned, restore=turned.restore and partial(like_input.turned, turned.restore)
+        )
     unsaid = not lenient and unit is None and time is None and value is None
     if listed(unit) or (isinstance(data.index, pd.MultiIndex) and not lenient):
         if unsaid and isinstance(data, pd.DataFrame):
@@ -140,15 +142,15 @@ def _from_pandas(
         return long.from_long(data, unit if listed(unit) else None, time, value)
     if isinstance(data, pd.Series):
         return frames.from_series(data, time, lenient)
-    if lenient and not keys.text_columns(data := frames.with_numbers(data)):
+    if lenient and not key_columns.text_columns(data := frames.with_numbers(data)):
         return frames.from_frame(data, None, lenient)
     for name in (chosen := listed(value)):
-        keys.labels_of(data, "value", name)
-    suspects = keys.glance_at(data, chosen)
-    dates, when = found = keys.dates_of(data, time, suspects)
+        key_columns.labels_of(data, "value", name)
+    suspects = key_columns.glance_at(data, chosen)
+    dates, when = found = key_columns.dates_of(data, time, suspects)
     if unsaid and dates is None:
         frames.check_dates_run_down(data)
-    units, others = keys.keys_of(data, found, suspects, unit, time)
+    units, others = key_columns.keys_of(data, found, suspects, unit, time)
     if units and (lenient or isinstance(value, list)):
         raise ValueError(f"The frame has a row for each series and date; pass unit={units[0]!r}.")
     if units:
@@ -207,8 +209,8 @@ def end_to_end(
     every = np.arange(len(dates))
     ragged = Ragged(values, np.concatenate([every[place] for place in places]), starts)
     entries = [(name, part.size, part.dates) for name, part in zip(names, parts, strict=True)]
-    restore: forms.Form = partial(forms.aligned, ragged, dates, names)
-    restore = partial(forms.mapping, entries) if common is None else restore
+    restore: like_input.Form = partial(like_input.aligned, ragged, dates, names)
+    restore = partial(like_input.mapping, entries) if common is None else restore
     return Columns.of(ragged, names, dates, times, restore)
 
 

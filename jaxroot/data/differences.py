@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data, Selection, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 
 
 def differenced(batch: Batch) -> Batch:

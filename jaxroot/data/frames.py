@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data import forms
+from jaxroot.data import like_input
 from jaxroot.data.columns import Columns, Selection, Values
 from jaxroot.data.dates.spellings import is_date
-from jaxroot.data.keys import named_dates, of_other_types, text_columns
-from jaxroot.data.labels import listing, names_text
+from jaxroot.data.key_columns import named_dates, of_other_types, text_columns
+from jaxroot.data.messages import listing, names_text
 from jaxroot.data.ordering import is_dated, put_in_order
 from jaxroot.data.tables.cells import as_cell, text
 from jaxroot.data.tables.names import counts_periods, is_time_name
@@ -78,7 +78,7 @@ def from_series(series: pd.Series, time: Any = None, lenient: bool = False) -> C
         frame, time = frame.set_axis(named_dates(frame, time)[0]), True
     columns = from_frame(frame, time, lenient)
     names = None if series.name is None else columns.names
-    restore = partial(forms.series, columns.dates, series.name)
+    restore = partial(like_input.series, columns.dates, series.name)
     return replace(columns, single=True, names=names, restore=restore)
 
 
@@ -106,5 +106,5 @@ def from_frame(frame: pd.DataFrame, time: bool | None, lenient: bool = False) ->
             part = part.astype(object).where(part.notna(), np.nan)
         return part.to_numpy(float, na_value=np.nan).T[:, order.rows]
 
-    restore = partial(forms.wide, order.labels, frame.columns)
+    restore = partial(like_input.wide, order.labels, frame.columns)
     return order.label(Columns(read, *frame.shape[::-1], names=frame.columns, restore=restore))

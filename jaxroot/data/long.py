@@ -6,10 +6,10 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from jaxroot.data import forms, keys
+from jaxroot.data import key_columns, like_input
 from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.frames import from_series
-from jaxroot.data.labels import date_text, listing, names_text
+from jaxroot.data.messages import date_text, listing, names_text
 from jaxroot.data.ordering import is_dated, most_certain, plain
 from jaxroot.data.tables.cells import Labels
 from jaxroot.data.tables.names import calendar_part
@@ -26,14 +26,16 @@ def _time_levels(index: pd.MultiIndex, unit: list[Any]) -> list[int]:
     return [] if unit else [most_certain(free, "levels")]
 
 
-def _dates(frame: pd.DataFrame, unit: list[Any], time: Any, value: Any) -> keys.Dates:
+def _dates(frame: pd.DataFrame, unit: list[Any], time: Any, value: Any) -> key_columns.Dates:
     index = frame.index
     if isinstance(index, pd.MultiIndex) and (time is None or time is True):
         if when := _time_levels(index, unit):
-            return keys.joined_dates([index.get_level_values(i) for i in when]), when
+            return key_columns.joined_dates([index.get_level_values(i) for i in when]), when
         time = None
     free = frame.reset_index(drop=True) if index.name in unit else frame
-    dates, when = keys.dates_of(free, time, keys.glance_at(frame, [*unit, value]), repeat=True)
+    dates, when = key_columns.dates_of(
+        free, time, key_columns.glance_at(frame, [*unit, value]), repeat=True
+    )
     if dates is None and time is not False:
         rest = names_text(name for name in frame.columns if name not in unit)
         other = "or time=False, if the rows of each series are in order"
@@ -45,7 +47,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
     """A series for each unit, on the dates that it has. The keywords are as the user gave them."""
     frame = data.to_frame(value or "value") if isinstance(data, pd.Series) else data
     names = unit if isinstance(unit, list) else [] if unit is None else [unit]
-    parts = [keys.labels_of(frame, "unit", name) for name in names]
+    parts = [key_columns.labels_of(frame, "unit", name) for name in names]
     dates, when = _dates(frame, names, time, value)
     if not parts:  # the units are the other levels of the index
         skipped = when or _time_levels(cast(pd.MultiIndex, frame.index), [])
@@ -55,7 +57,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
     rest = frame.drop(columns=taken, errors="ignore")
     if not parts:  # the levels together are only a date
         column = rest.columns[0] if value is None and rest.shape[1] == 1 else value
-        alone = pd.Series(keys.labels_of(frame, "value", column), dates)
+        alone = pd.Series(key_columns.labels_of(frame, "value", column), dates)
         return from_series(alone.rename(getattr(data, "name", column)), True)
 
     owners = parts[0] if len(parts) == 1 else pd.MultiIndex.from_arrays(parts)
@@ -68,13 +70,15 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
         timeline, places = None, np.asarray(pd.Series(series).groupby(series).cumcount(), np.intp)
         labels: pd.Index = pd.RangeIndex(places.max() + 1)
     else:
-        times, places, _ = timeline = keys.timeline_of(dates)
+        times, places, _ = timeline = key_columns.timeline_of(dates)
         some_row = np.zeros(len(times), np.intp)
         some_row[places] = np.arange(len(places))
         labels = dates[some_row]
     key = Labels("/".join(map(str, units.names)), series, [""] * len(units))
-    column = keys.value_column(rest, key, timeline) if value is None else value
-    values = from_series(pd.Series(keys.labels_of(frame, "value", column), name=column), False)
+    column = key_columns.value_column(rest, key, timeline) if value is None else value
+    values = from_series(
+        pd.Series(key_columns.labels_of(frame, "value", column), name=column), False
+    )
     rows = _by_series_and_date(series * len(labels) + places, units, labels)
     if time is None and when and type(when[0]) is int and not isinstance(rows, slice):
         moves = (np.diff(rows)[np.diff(series[rows]) == 0] < 0).any()
@@ -85,7 +89,7 @@ def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) 
             )
     starts = np.concatenate([[0], np.cumsum(np.bincount(series))])
     ragged = Ragged(values.read(slice(None))[0][rows], places[rows], starts, column)
-    restore = partial(forms.long, data.copy(deep=False), rows, ragged)
+    restore = partial(like_input.long, data.copy(deep=False), rows, ragged)
     return Columns.of(ragged, units, labels, timeline and timeline.dates, restore)
 
 

@@ -15,7 +15,7 @@ from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.dates.calendars import calendar_of
 from jaxroot.data.dates.parsing import AmbiguousDatesError, DateError, parse_dates
 from jaxroot.data.dates.spellings import count_down, is_date, is_like_date, trend_of
-from jaxroot.data.labels import date_text, listing, warn
+from jaxroot.data.messages import date_text, listing, warn
 from jaxroot.data.tables.names import is_label_name, is_time_name
 
 _YEARS, _LAST_YEARS = (1500, 2200), (1800, 2100)

@@ -10,7 +10,7 @@ import pandas as pd
 from jaxroot.data.alignment import matched, placed
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns, keywords_for, listed, tabular
-from jaxroot.data.labels import listing, names_text
+from jaxroot.data.messages import listing, names_text
 
 Variables = dict[Hashable, Columns]
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxroot.data import forms
+from jaxroot.data import like_input
 from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.dates.calendars import Calendar, calendar_of
 from jaxroot.engine.buckets import Indices
@@ -69,7 +69,7 @@ def _keep_to(common: Calendar, ragged: Ragged, strict: bool) -> Any:
 
 def _filled_wide(columns: Columns, calendar: Calendar) -> Columns:
     slots, full = calendar.slots, calendar.filled()
-    restore = columns.restore and partial(forms.part, columns.restore, np.s_[:, slots])
+    restore = columns.restore and partial(like_input.part, columns.restore, np.s_[:, slots])
     return replace(columns.spread(slots, len(full)), dates=full, times=full, restore=restore)
 
 
@@ -88,7 +88,7 @@ def _filled_ragged(columns: Columns, ragged: Ragged, at: Indices, kept: list[Cal
     slots = np.zeros((columns.count, columns.size), np.intp)
     slots[rows, positions] = at - first[rows]
     cells = np.arange(columns.count)[:, None], slots
-    restore = columns.restore and partial(forms.part, columns.restore, cells)
+    restore = columns.restore and partial(like_input.part, columns.restore, cells)
     dates = pd.Index(full, name=times[0].name)
     filled = replace(columns, dates=dates, times=dates, restore=restore)
     return filled.holding(Ragged(values, places[every], starts))

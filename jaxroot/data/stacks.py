@@ -13,8 +13,8 @@ import numpy as np
 
 from jaxroot.data.columns import Columns, Data, Grid, Selection, Values
 from jaxroot.data.containers import as_columns, end_to_end
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 from jaxroot.data.systems import gathered, side_by_side
 from jaxroot.engine.buckets import Indices
 from jaxroot.limits import check_limit

@@ -12,9 +12,9 @@ import numpy as np
 from jaxroot.data.alignment import Common, matched, on_common_dates, placed
 from jaxroot.data.batch import Status, flaws
 from jaxroot.data.columns import Columns, Selection, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing, warn
-from jaxroot.data.resident import send, worth_sending
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing, warn
+from jaxroot.data.on_device import send, worth_sending
 from jaxroot.engine.buckets import Indices
 from jaxroot.limits import check_limit
 

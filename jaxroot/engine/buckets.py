@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.engine.effort import SMALL_JOB
+from jaxroot.engine.compile_effort import SMALL_JOB
 
 Indices = NDArray[np.intp]
 

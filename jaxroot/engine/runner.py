@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jaxroot.engine.effort import plan
+from jaxroot.engine.compile_effort import plan
 from jaxroot.engine.forking import check_not_forked
 from jaxroot.engine.layout import (
     Device,

@@ -16,7 +16,7 @@ from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.inference.simulation import Draws, null_name
 
 _ON_DEMAND = Simulation()
@@ -125,7 +125,7 @@ def calibrated_source(test: Test, origin: str, of_panel: bool = False) -> str:
     return f"{null_name(test)} at each series' length and options ({origin})"
 
 
-class Calibrated(Reference):
+class Calibrated(NullDistribution):
     """A shipped table where one covers the call; otherwise simulations at nearby lengths."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
@@ -133,7 +133,7 @@ class Calibrated(Reference):
         return Evidence.gather(parts, len(lengths), test.side, calibrated_source(test, origin))
 
 
-class SimulatedLimit(Reference):
+class SimulatedLimit(NullDistribution):
     """A limit with no formula: the null of a long series, under options that do not affect it."""
 
     def __init__(self, **options: Any) -> None:

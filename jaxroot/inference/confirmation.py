@@ -22,7 +22,7 @@ from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.evidence import LEVELS, Evidence, Reading, Summary, orient, read_curve
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, rows
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.kernels.blocks.tracing import precise
 
 FIRST_ROUND = 64
@@ -42,7 +42,7 @@ class Confirmation(Bootstrap):
 
 
 @dataclass(frozen=True)
-class CalibratedAs(Reference):
+class CalibratedAs(NullDistribution):
     """The Gaussian null of a test with simpler options, whose table is shipped."""
 
     stand_in: Test

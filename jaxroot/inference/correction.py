@@ -10,17 +10,17 @@ from jax.scipy.special import ndtr
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, probability
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Lengths, Reader, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Reader, Test
 from jaxroot.inference.surface import Surface
 from jaxroot.inference.traced import score_reader, table_reader
 from jaxroot.inference.warp import corrected_score
 
 
 @dataclass(frozen=True)
-class Corrected(Reference):
+class Corrected(NullDistribution):
     """Reads the ``knots`` that a corrected test adds to its outputs."""
 
-    gaussian: Reference
+    gaussian: NullDistribution
     surface: Surface
 
     def source(self, gaussian: str, longest: int) -> str:

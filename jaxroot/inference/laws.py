@@ -10,10 +10,10 @@ from scipy.special import chdtr, chdtrc, log_ndtr, ndtri, ndtri_exp, stdtr
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading, probability
 from jaxroot.inference.pivot import Floats, Outputs, Side
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 
 
-class Law(Reference):
+class Law(NullDistribution):
     """A distribution with a formula. Subclasses are hashable; a two-sided one is symmetric."""
 
     @property
@@ -26,7 +26,7 @@ class Law(Reference):
         """The normal quantile of the cdf at ``x``: increasing, and NaN only for NaN."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        """See `Reference.evidence`."""
+        """See `NullDistribution.evidence`."""
         return self.read(np.asarray(outputs["statistic"], float), test.side)
 
     def read(self, x: Floats, side: Side) -> Evidence:

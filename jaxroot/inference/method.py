@@ -6,24 +6,26 @@ from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.correction import Corrected
 from jaxroot.inference.options import Bootstrap, Inference, Simulation
-from jaxroot.inference.procedure import Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Test
 from jaxroot.inference.simulation import Simulated
 
 
-def gaussian_null(test: Test) -> Reference:
+def gaussian_null(test: Test) -> NullDistribution:
     """What ``inference="gaussian"`` reads."""
     return test.procedure.pvalues.gaussian(test) or Calibrated()
 
 
-def equipped(test: Test, method: Reference | Bootstrap) -> Test:
+def equipped(test: Test, method: NullDistribution | Bootstrap) -> Test:
     """The test as it must run for this method to read its outputs."""
     return replace(test, corrected=isinstance(method, Corrected))
 
 
-def resolve_method(test: Test, inference: Inference | Reference) -> Reference | Bootstrap:
+def resolve_method(
+    test: Test, inference: Inference | NullDistribution
+) -> NullDistribution | Bootstrap:
     """Check the keyword and resolve it. Only a bootstrap needs the data again."""
     auto, limit = test.procedure.pvalues.auto, test.procedure.pvalues.limit
-    if isinstance(inference, Reference):
+    if isinstance(inference, NullDistribution):
         return inference
     own = auto(test) if callable(auto) else auto
     if inference == "bootstrap":

@@ -55,7 +55,7 @@ _NAMED_NULLS = {"unit root": UNIT_ROOT, "stationarity": STATIONARITY}
 _INVARIANCES = ("scale", "sign", "level", "slope", "trend")
 
 
-class Reference(abc.ABC):
+class NullDistribution(abc.ABC):
     """Anything that a statistic can be read against."""
 
     @abc.abstractmethod
@@ -64,7 +64,7 @@ class Reference(abc.ABC):
     ) -> Evidence:
         """Read the kernel's outputs for series of these lengths."""
 
-    def given(self, present: Present) -> "Reference":
+    def given(self, present: Present) -> "NullDistribution":
         """This reference for a panel that lacks some values."""
         return self
 
@@ -77,15 +77,15 @@ class Reference(abc.ABC):
 class PValues:
     """Where a test's p-values come from. By default: its null, simulated at the length in hand."""
 
-    limit: Callable[["Test"], Reference] | None = None
+    limit: Callable[["Test"], NullDistribution] | None = None
     """The source of asymptotic p-values."""
-    gaussian: Callable[["Test"], Reference | None] = lambda test: None
+    gaussian: Callable[["Test"], NullDistribution | None] = lambda test: None
     """What ``inference="gaussian"`` reads, if not the null calibrated at the length in hand."""
     parametric: Bootstrap | None = None
     """What it means instead, where the Gaussian model is fitted to the data."""
     surface: Surface | None = None
     """What corrects the Gaussian null, by default, for the shocks of each series."""
-    auto: Bootstrap | Callable[["Test"], Reference | Bootstrap | None] | None = None
+    auto: Bootstrap | Callable[["Test"], NullDistribution | Bootstrap | None] | None = None
     """What ``inference="auto"`` means, if neither of those."""
     pivot: Callable[["Test"], Pivot] = lambda test: Pivot()
     """What is compared with the null draws, if not the statistic itself."""

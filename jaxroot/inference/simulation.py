@@ -10,15 +10,15 @@ import numpy as np
 from jax import Array
 
 from jaxroot.engine.buckets import Indices, buckets, groups
-from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner, numbers
 from jaxroot.inference.evidence import Evidence, read_draws
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Lengths, Present, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Present, Test
 from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.processes.filters import integrate, integrate_seasons
 from jaxroot.processes.innovations import flat_normal
@@ -105,13 +105,13 @@ def _numbers_of(span: range, start: int, stop: int) -> Tree:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulated(Reference):
+class Simulated(NullDistribution):
     """Count null draws at the length of each series."""
 
     spec: Simulation
     present: Present | None = None
 
-    def given(self, present: Present) -> Reference:
+    def given(self, present: Present) -> NullDistribution:
         return replace(self, present=present)
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:

@@ -18,7 +18,7 @@ from jaxroot.inference.evidence import scores_on
 from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Side
-from jaxroot.inference.procedure import Reader, Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Reader, Test
 from jaxroot.inference.simulation import Draws, Simulated
 from jaxroot.kernels.blocks.branching import only_if
 
@@ -69,7 +69,7 @@ def curve_reader(quantiles: Floats) -> Callable[[Array], Array]:
 def null_curves(
     read: Callable[..., Any], test: Test, length: int, runner: Runner
 ) -> tuple[Floats | None, Floats]:
-    """The constants and each candidate's quantiles, by the `Reference.evidence` of any one row."""
+    """The constants and each candidate's quantiles, from the evidence about any one row."""
     shapes = jax.eval_shape(test.compared, jax.ShapeDtypeStruct((length,), np.float32))
     row: Outputs = {name: np.zeros((1, *x.shape), x.dtype) for name, x in shapes.items()}
     evidence = read(test, row, np.array([length]), runner)
@@ -111,7 +111,7 @@ def _law_reader(test: Test, law: Law, length: int, runner: Runner) -> Reader:
     return lambda outputs: ndtr(_along(_oriented(outputs["statistic"], test.side), points, scores))
 
 
-def score_reader(test: Test, method: Reference, length: int, runner: Runner) -> Reader:
+def score_reader(test: Test, method: NullDistribution, length: int, runner: Runner) -> Reader:
     """The normal score that a series of this length has on the curves of ``method``."""
     constants, curves = null_curves(method.evidence, test, length, runner)
 
@@ -122,7 +122,7 @@ def score_reader(test: Test, method: Reference, length: int, runner: Runner) -> 
     return read
 
 
-def table_reader(test: Test, method: Reference, length: int, runner: Runner) -> Reader:
+def table_reader(test: Test, method: NullDistribution, length: int, runner: Runner) -> Reader:
     """The p-value that ``method`` gives a series of this length."""
     if (special := method.traced(test, length, runner)) is not None:
         return special
@@ -157,7 +157,7 @@ def bootstrap_pvalue(
 
 
 def confirming(
-    test: Test, gaussian: Reference, length: int, runner: Runner
+    test: Test, gaussian: NullDistribution, length: int, runner: Runner
 ) -> Callable[..., Array]:
     """What takes the place of `bootstrap_pvalue` for a `Confirmation`."""
     constants, known = null_curves(gaussian.evidence, test, length, runner)

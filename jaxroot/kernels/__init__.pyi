@@ -39,9 +39,9 @@ from .phillips import phillips_perron as phillips_perron
 from .random_walk import variance_ratio as variance_ratio
 from .ranks import rank_partial_sum as rank_partial_sum
 from .ranks import rank_unit_root as rank_unit_root
-from .records import range_unit_root as range_unit_root
 from .robust.stationarity import robust_kpss as robust_kpss
 from .robust.unit_root import robust_unit_root as robust_unit_root
+from .running_range import range_unit_root as range_unit_root
 from .seasonal.roots import hegy as hegy
 from .seasonal.roots import ocsb as ocsb
 from .seasonal.stability import canova_hansen as canova_hansen

@@ -6,7 +6,7 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.procedure import Options, PValues, Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Options, PValues, Test
 from jaxroot.inference.shipped import with_both_trends
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
@@ -24,7 +24,7 @@ def _shortest(options: Options) -> int:
     return length_for_lags(options["lags"], base_length(options["trend"]))
 
 
-def _dfgls_limit(test: Test) -> Reference:
+def _dfgls_limit(test: Test) -> NullDistribution:
     return MacKinnon("n") if test.options["trend"] == "c" else SimulatedLimit(lags=0)
 
 

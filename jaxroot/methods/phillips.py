@@ -6,7 +6,7 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.procedure import PValues, Reference, Test
+from jaxroot.inference.procedure import NullDistribution, PValues, Test
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
@@ -19,7 +19,7 @@ from jaxroot.report import papers
 from jaxroot.report.result import Result
 
 
-def _limit(test: Test) -> Reference:
+def _limit(test: Test) -> NullDistribution:
     options = test.options
     return MacKinnon(options["trend"]) if options["kind"] == "tau" else SimulatedLimit(bandwidth=0)
 

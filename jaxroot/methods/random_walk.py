@@ -10,11 +10,11 @@ import numpy as np
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Hypothesis, Options, PValues, Reference, Test
+from jaxroot.inference.procedure import Hypothesis, NullDistribution, Options, PValues, Test
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
@@ -79,7 +79,7 @@ class RatioResult(Result):
         return replace(table, title=title, frame=frame)
 
 
-def _limit(test: Test) -> Reference:
+def _limit(test: Test) -> NullDistribution:
     return Normal() if len(horizons_of(test.options["horizon"])) == 1 else SimulatedLimit()
 
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Options, Procedure, PValues, Reference, Shape, Test
+from jaxroot.inference.procedure import NullDistribution, Options, Procedure, PValues, Shape, Test
 from jaxroot.pipeline.keywords import F, documented
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.result import Result
@@ -38,7 +38,7 @@ class Trial:
 
     test: Test
     sample: Sample
-    method: Reference | Bootstrap
+    method: NullDistribution | Bootstrap
     runner: Runner
     arguments: Mapping[str, Any]
     """Those of the call, by name."""

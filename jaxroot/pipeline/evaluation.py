@@ -7,7 +7,7 @@ from jax import Array
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
-from jaxroot.data.narrowing import narrow
+from jaxroot.data.float32 import narrow
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT32, FLOAT64
 from jaxroot.engine.program import Job, Tree

@@ -4,17 +4,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
-from jaxroot.data.labels import listing, printable, warn
+from jaxroot.data.messages import listing, printable, warn
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.procedure import Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Test
 
 
 class SeriesWarning(UserWarning):
     """Some series of a batch have no answer. The result's ``status`` says which, and why."""
 
 
-def report_method(test: Test, method: Reference | Bootstrap) -> None:
+def report_method(test: Test, method: NullDistribution | Bootstrap) -> None:
     """Pass on the warning that a bootstrap scheme may carry."""
     scheme = resolve_scheme(test, method) if isinstance(method, Bootstrap) else None
     if message := getattr(scheme, "warning", ""):

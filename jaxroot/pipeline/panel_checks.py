@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Status, flaws
-from jaxroot.data.labels import listing
+from jaxroot.data.messages import listing
 from jaxroot.data.panels import Panel, any_variable
 from jaxroot.engine.buckets import Indices
 from jaxroot.inference.bootstrap import resolve_scheme

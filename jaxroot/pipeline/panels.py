@@ -18,7 +18,7 @@ from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
-from jaxroot.inference.procedure import Options, Present, Procedure, Reference, Shape, Test
+from jaxroot.inference.procedure import NullDistribution, Options, Present, Procedure, Shape, Test
 from jaxroot.kernels.panel.units import Terms
 from jaxroot.pipeline.declaration import Declaration, R
 from jaxroot.pipeline.evaluation import Found, evaluate
@@ -99,7 +99,7 @@ class WholePanel(Sample):
         panel = self.panel.without_unusable(test.min_length, units.balanced, units.gaps)
         return replace(self, batch=panel.whole(), panel=panel, drop_units=False), test
 
-    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         panel, units, resampled = self.panel, units_of(test), isinstance(method, Bootstrap)
         check_layout(test, panel, units.balanced, units.gaps, units.instead)
         if len(panel.names) < units.fewest:
@@ -163,7 +163,7 @@ class PanelRelations(WholePanel):
         panel = as_panel(columns, missing)
         return cls(panel.whole(), panel, drop_units, tuple(regressors))
 
-    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         runner = super().checked(test, method, runner)
         if runner.dtype != FLOAT32:
             return runner

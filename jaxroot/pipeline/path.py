@@ -12,9 +12,9 @@ from numpy.typing import DTypeLike, NDArray
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices
-from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job
 from jaxroot.engine.progress import in_one_bar, part
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap
 from jaxroot.inference.confirmation import Confirmation, confirm
@@ -22,7 +22,7 @@ from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.method import equipped, gaussian_null, resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Procedure, Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Procedure, Test
 from jaxroot.inference.simulation import sizes_for
 from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_test_limits
@@ -63,7 +63,7 @@ def read_sample(
 def prepare(
     test: Test,
     sample: Sample,
-    inference: Inference | Reference,
+    inference: Inference | NullDistribution,
     runner: Runner,
     arguments: Mapping[str, Any] | None = None,
 ) -> Trial:
@@ -79,7 +79,7 @@ def prepare(
 @in_one_bar
 def examine(trial: Trial, quiet: bool = False) -> Result:
     """Evaluate, infer and explain. With ``quiet``, warnings and notes are left to the caller."""
-    with part(1 if isinstance(trial.method, Reference) else 1 / (1 + trial.method.reps)):
+    with part(1 if isinstance(trial.method, NullDistribution) else 1 / (1 + trial.method.reps)):
         outputs, status = trial.sample.evaluate(trial.test, trial.runner)
     if not quiet:
         report_failures(trial.test, trial.sample.batch, status)
@@ -98,7 +98,7 @@ def infer(trial: Trial, outputs: Outputs, index: Indices) -> Evidence:
     count, lengths = len(batch.length), batch.length[index]
     if index.size == 0:
         return Evidence.gather([], count, test.side, "none, as no series has a statistic")
-    if isinstance(method, Reference):
+    if isinstance(method, NullDistribution):
         if (pattern := trial.sample.pattern) is not None:
             method = method.given(pattern)
         compared = outputs if len(index) == count else rows(outputs, index)

@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxroot.engine.keys import Stream, derive_key, root_key
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.method import equipped, gaussian_null, resolve_method

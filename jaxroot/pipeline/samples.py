@@ -11,12 +11,12 @@ from jaxroot.data.alignment import on_common_dates
 from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns, keywords_for, tabular
-from jaxroot.data.labels import warn
+from jaxroot.data.messages import warn
 from jaxroot.data.systems import as_one_item, every_pair, in_pairs, with_regressors
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.procedure import Options, Present, Procedure, Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Options, Present, Procedure, Test
 from jaxroot.pipeline.evaluation import Found, evaluate
 from jaxroot.pipeline.keywords import Handling
 
@@ -60,7 +60,7 @@ class Sample:
         """The test with the options that the user gave, and this sample as that test takes it."""
         return self, procedure.bind(**options)
 
-    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         """Raise if the test cannot run at all, and otherwise return the runner to run it on."""
         batch = self.batch
         usable = batch.length[(batch.length >= test.min_length) & ~batch.unusable]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.calendars import calendar_of
-from jaxroot.data.labels import Notes, count, quote, quoted
+from jaxroot.data.messages import Notes, count, quote, quoted
 from jaxroot.data.tables.cells import named
 from jaxroot.reading.describing import Description
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.spellings import fold
-from jaxroot.data.labels import Notes, option, quote, quoted
+from jaxroot.data.messages import Notes, option, quote, quoted
 from jaxroot.data.tables.cells import Labels, named, text
-from jaxroot.data.tables.keys import refine, repeats_dates
+from jaxroot.data.tables.identifiers import refine, repeats_dates
 from jaxroot.data.tables.numbers import Numbers, is_number
 from jaxroot.data.tables.stamps import Timeline
 from jaxroot.limits import check_limit

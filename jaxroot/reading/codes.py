@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from jaxroot.data.labels import Notes, quote
+from jaxroot.data.messages import Notes, quote
 from jaxroot.data.tables.cells import Floats
 from jaxroot.data.tables.numbers import Numbers
 

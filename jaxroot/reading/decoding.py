@@ -4,7 +4,7 @@ import re
 
 from charset_normalizer import from_bytes
 
-from jaxroot.data.labels import Notes, option
+from jaxroot.data.messages import Notes, option
 
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]  # in order of preference
 # Nearly any bytes are Windows-1252, but no Western text has such runs, or such signs in a word.

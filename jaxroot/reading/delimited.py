@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.dates.spellings import is_date
-from jaxroot.data.labels import Notes, quote
+from jaxroot.data.messages import Notes, quote
 from jaxroot.data.tables.cells import EDGE, Column
 from jaxroot.data.tables.numbers import is_missing, is_number, is_word, vote_on_decimal
 from jaxroot.limits import LIMITS, check_limit

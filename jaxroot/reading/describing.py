@@ -7,9 +7,9 @@ import pandas as pd
 
 from jaxroot.data.dates.parsing import AmbiguousDatesError, DateError, parse_dates
 from jaxroot.data.dates.spellings import is_date
-from jaxroot.data.labels import NO_TIME, Notes, option, quote
+from jaxroot.data.messages import NO_TIME, Notes, option, quote
 from jaxroot.data.tables.cells import Column, Labels, named
-from jaxroot.data.tables.keys import infer_keys, keys_in, moving, name_series, without_time
+from jaxroot.data.tables.identifiers import infer_keys, keys_in, moving, name_series, without_time
 from jaxroot.data.tables.numbers import WHOLE_NUMBER, Numbers, parse_column, vote_on_decimal
 from jaxroot.data.tables.stamps import COUNTED, Stamps, Timeline, dates_across, find_dates
 from jaxroot.reading.codes import without_codes

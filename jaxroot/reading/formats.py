@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from jaxroot.data.labels import Notes, option, quote, quoted
+from jaxroot.data.messages import Notes, option, quote, quoted
 from jaxroot.data.tables.cells import Column, as_cell, text
 from jaxroot.data.tables.stamps import spelling_of
 from jaxroot.limits import check_limit

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxroot.data.dates.spellings import is_date
-from jaxroot.data.labels import Notes, count, option, quoted
+from jaxroot.data.messages import Notes, count, option, quoted
 from jaxroot.data.tables.cells import EDGE, Column, name_text
 from jaxroot.data.tables.names import is_time_name
 from jaxroot.data.tables.numbers import is_missing, is_number, is_word

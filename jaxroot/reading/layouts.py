@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from jaxroot.data.dates.spellings import is_date, split_dates
-from jaxroot.data.labels import Notes, option, quoted
+from jaxroot.data.messages import Notes, option, quoted
 from jaxroot.data.tables.cells import Column, named
-from jaxroot.data.tables.keys import choose_keys, keys_in, name_series
+from jaxroot.data.tables.identifiers import choose_keys, keys_in, name_series
 from jaxroot.data.tables.names import is_time_name
 from jaxroot.data.tables.numbers import is_number, is_word
 from jaxroot.data.tables.stamps import COUNTED, Stamps, Timeline

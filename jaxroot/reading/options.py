@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from jaxroot.data.dates.parsing import date_kinds
-from jaxroot.data.labels import option
+from jaxroot.data.messages import option
 
 FREQUENCIES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "half": "S", "year": "Y"}
 """The letter for each kind of date, finest first."""

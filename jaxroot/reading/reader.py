@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from jaxroot.data.labels import Notes
+from jaxroot.data.messages import Notes
 from jaxroot.reading.assembling import assemble, calendar_note, summary
 from jaxroot.reading.checking import check
 from jaxroot.reading.describing import describe

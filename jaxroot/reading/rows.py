@@ -10,7 +10,7 @@ import pandas as pd
 
 from jaxroot.data.dates.parsing import date_kinds
 from jaxroot.data.dates.spellings import is_like_date
-from jaxroot.data.labels import Notes, count, option, quoted
+from jaxroot.data.messages import Notes, count, option, quoted
 from jaxroot.data.tables.cells import ALL, Column, Integers, Labels, Mask, Rows
 from jaxroot.data.tables.numbers import is_number, is_word
 from jaxroot.data.tables.stamps import COUNTED, Stamps

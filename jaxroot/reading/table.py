@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from jaxroot.data.labels import option, quote
+from jaxroot.data.messages import option, quote
 from jaxroot.data.tables.cells import Column, Integers, Mask, name_text, named, text
 from jaxroot.reading.options import Options, several
 

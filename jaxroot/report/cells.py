@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import date_text
 from jaxroot.report.wording import stars
 
 NUMBER = re.compile(r"(-?inf|-?[\d.,]+(?:e[-+]\d+)?)(\**) *(\(.*\))?")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text, printable
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import date_text, printable
 from jaxroot.inference.evidence import LEVELS, Evidence
 from jaxroot.inference.pivot import Floats
 from jaxroot.report.table import number_text

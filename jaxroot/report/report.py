@@ -11,8 +11,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text, printable
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import date_text, printable
 from jaxroot.limits import check_limit
 from jaxroot.report.files import FilePath, write_text
 from jaxroot.report.table import Table

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.columns import Grid, row_of
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import warn
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import warn
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
 from jaxroot.inference.procedure import Hypothesis

@@ -9,7 +9,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.report import latex
 from jaxroot.report.cells import Cells, Row, Span, plain
 from jaxroot.report.cells import number_text as number_text

@@ -11,7 +11,7 @@ import numpy as np
 
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.procedure import Reference, Test
+from jaxroot.inference.procedure import NullDistribution, Test
 from jaxroot.kernels.blocks.tracing import check_count, check_size
 from jaxroot.limits import LIMITS, check_limit, check_test_limits
 from jaxroot.pipeline.declaration import Call
@@ -31,7 +31,7 @@ class Entry(NamedTuple):
     """One test of a study, and where its p-values come from."""
 
     test: Test
-    method: Reference | Bootstrap
+    method: NullDistribution | Bootstrap
 
 
 class Point(NamedTuple):

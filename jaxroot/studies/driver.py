@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jaxroot.engine.keys import Stream
 from jaxroot.engine.progress import in_one_bar
+from jaxroot.engine.random_keys import Stream
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme

@@ -8,9 +8,9 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
-from jaxroot.engine.keys import Stream, derive_key, root_key
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner, numbers
 from jaxroot.inference.bootstrap import Subjects, bootstrap, bootstrap_draws
 from jaxroot.inference.confirmation import Confirmation, confirm

@@ -14,11 +14,11 @@ import pytest
 
 import jaxroot
 from bench.accelerators.counting import count
-from jaxroot.data import arrays, resident
+from jaxroot.data import arrays, on_device
 from jaxroot.data.batch import Batch
 from jaxroot.data.containers import as_columns
-from jaxroot.data.narrowing import narrow
-from jaxroot.engine import effort, layout, program, runner
+from jaxroot.data.float32 import narrow
+from jaxroot.engine import compile_effort, layout, program, runner
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner, numbers
 from tests.support import FIGURES, walks
@@ -33,9 +33,9 @@ def pretend(monkeypatch):
     """Once called, the CPU is taken for an accelerator, and any amount of data is sent raw."""
 
     def start():
-        for module in (arrays, effort, layout, runner):
+        for module in (arrays, compile_effort, layout, runner):
             monkeypatch.setattr(module, "is_accelerator", lambda device: True)
-        monkeypatch.setattr(resident, "_WORTH_SENDING", 1)
+        monkeypatch.setattr(on_device, "_WORTH_SENDING", 1)
 
     return start
 

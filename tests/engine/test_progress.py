@@ -9,10 +9,10 @@ import pytest
 import tqdm
 
 import jaxroot
-from jaxroot.data.labels import warn
+from jaxroot.data.messages import warn
 from jaxroot.engine import progress
+from jaxroot.engine.parallel_tasks import from_both_ends
 from jaxroot.engine.progress import expect, part, progress_bar
-from jaxroot.engine.together import from_both_ends
 from tests.support import walks
 
 DF = functools.partial(jaxroot.adf, lags=0)

@@ -11,9 +11,9 @@ import pytest
 import jaxroot
 from jaxroot.engine import layout, program
 from jaxroot.engine.buckets import buckets
+from jaxroot.engine.parallel_tasks import from_both_ends
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner, numbers
-from jaxroot.engine.together import from_both_ends
 from tests.support import walks
 
 KPSS = partial(jaxroot.kpss, bandwidth=2, inference=jaxroot.Bootstrap(19, "wild"))

@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import lfilter
 
 import jaxroot
-from jaxroot.engine.keys import Stream, derive_key, root_key
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.processes.resampling import uniform_indices
 from tests.support import assert_rate, quick_jit, walks
 

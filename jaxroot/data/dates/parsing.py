@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from jaxroot.data.dates.calendars import calendar_of, is_regular
 from jaxroot.data.dates.spellings import Fields, is_date, split_dates
-from jaxroot.data.labels import Notes, quote
+from jaxroot.data.messages import Notes, quote
 
 _LATEST_SHORT_YEAR = 2040
 _PER_YEAR = {"quarter": 4, "month": 12}

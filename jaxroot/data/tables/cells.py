@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.labels import quoted
+from jaxroot.data.messages import quoted
 
 Cell: TypeAlias = str | float
 """Text as it stands in the file, or a number that a library has converted."""

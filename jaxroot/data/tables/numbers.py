@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxroot.data.labels import quote
+from jaxroot.data.messages import quote
 from jaxroot.data.tables.cells import Cell, Column, Floats, Mask, text
 
 WHOLE_NUMBER = re.compile(r"-?[0-9]{1,18}(?:\.0+)?")

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Status
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.report.plots import REJECT_COLOUR, along_dates, axes, literal
 from jaxroot.report.result import Findings, Result

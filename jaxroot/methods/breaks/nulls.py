@@ -8,10 +8,10 @@ from jaxroot.engine.buckets import groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.evidence import Evidence, Summary, read_curve
+from jaxroot.inference.piecewise import joined
 from jaxroot.inference.pivot import Floats, Outputs, rows
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.inference.shipped import KNOTS
-from jaxroot.inference.stand_ins import joined
 
 _SHORT = (10, 11, 12, 13, 14, 16, 19, 20, 24, 29, 30, 34, 39, 40, 49, 50, 59, 60, 79, 80, 100, 140)
 """Both sides of the first steps of the trimming, which move the null most."""
@@ -66,7 +66,7 @@ def _extended(test: Test, length: float, runner: Runner) -> Floats:
 
 
 @dataclass(frozen=True)
-class SearchNull(Reference):
+class SearchNull(NullDistribution):
     """The whole search on Gaussian random walks, extended to the lengths that cost too much."""
 
     in_the_limit: bool = False

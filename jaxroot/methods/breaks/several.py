@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Columns
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import date_text
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.procedure import Shape

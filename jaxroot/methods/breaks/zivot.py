@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import date_text
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import date_text
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.procedure import Hypothesis, Options, PValues, Shape
 from jaxroot.inference.surface import Surface

@@ -12,7 +12,7 @@ from jaxroot.cleaning.lines import lines
 from jaxroot.cleaning.series import cleaned
 from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Values
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.engine.buckets import Indices
 from jaxroot.methods.comparison.result import VERDICTS
 from jaxroot.methods.order.result import IntegrationOrder

@@ -9,8 +9,8 @@ import numpy as np
 
 from jaxroot.data.batch import Status
 from jaxroot.data.differences import differenced
+from jaxroot.engine.parallel_tasks import from_both_ends
 from jaxroot.engine.runner import Runner
-from jaxroot.engine.together import from_both_ends
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import adjust_pvalues, draws_to_pass_alone

@@ -10,8 +10,8 @@ from scipy.special import ndtri
 
 from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Data
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing, warn
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing, warn
 from jaxroot.data.systems import gathered
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner

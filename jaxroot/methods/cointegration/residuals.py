@@ -12,9 +12,9 @@ from jaxroot.inference.mackinnon import MOST_SERIES, MacKinnon
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import (
     Hypothesis,
+    NullDistribution,
     Options,
     PValues,
-    Reference,
     Shape,
     Test,
 )
@@ -63,7 +63,7 @@ def _shortest(residuals: int, options: Options) -> int:
     return max(residuals, 1 + trend_terms(options.get("trend", "c")))
 
 
-def _limit(test: Test, **plain: int) -> Reference:
+def _limit(test: Test, **plain: int) -> NullDistribution:
     series = sum(test.width)
     if test.options.get("kind", "tau") == "tau" and series <= MOST_SERIES:
         return MacKinnon(test.options["trend"], series)

@@ -9,8 +9,8 @@ import numpy as np
 
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Columns
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 from jaxroot.engine.buckets import groups
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.pivot import Floats

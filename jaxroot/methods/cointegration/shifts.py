@@ -10,11 +10,11 @@ import numpy as np
 from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.procedure import Options, PValues, Reference, Shape, Test
-from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.inference.piecewise import CalibratedUpTo
+from jaxroot.inference.procedure import NullDistribution, Options, PValues, Shape, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
@@ -107,7 +107,7 @@ class ShiftResult(BreakResult):
         return pd.concat([records.drop(columns="note"), both, records["note"]], axis=1)
 
 
-def _calibration(test: Test) -> Reference | None:
+def _calibration(test: Test) -> NullDistribution | None:
     """A search over both dates and lags costs too much to simulate on a long series."""
     costly = isinstance(test.options["lags"], str) and test.options["kind"] == "adf"
     costly |= test.options["bandwidth"] == "auto"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import Mask, Status
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, Hypothesis
 from jaxroot.methods.comparison.result import TITLE, Comparison, figures, first_failure
 from jaxroot.report.report import as_records

@@ -14,7 +14,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
-from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, Procedure, Reference, Test
+from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, NullDistribution, Procedure, Test
 from jaxroot.pipeline.declaration import as_declaration
 from jaxroot.pipeline.path import infer, prepare
 from jaxroot.pipeline.samples import Sample
@@ -24,7 +24,7 @@ from jaxroot.report.result import Result
 class _Some(Sample):
     """Some series of a batch whose options have passed their checks."""
 
-    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         return runner
 
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from jaxroot.engine.buckets import padded_size
-from jaxroot.engine.keys import Stream, root_key
 from jaxroot.engine.program import Job
+from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
 from jaxroot.inference.confirmation import Confirmation

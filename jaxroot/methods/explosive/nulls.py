@@ -13,9 +13,9 @@ from jaxroot.inference import shipped
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Summary, read_curve
+from jaxroot.inference.piecewise import joined
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Lengths, Options, PValues, Reference, Test
-from jaxroot.inference.stand_ins import joined
+from jaxroot.inference.procedure import Lengths, NullDistribution, Options, PValues, Test
 from jaxroot.kernels.explosive.statistics import default_window
 from jaxroot.processes.bubbles import CalmWild
 from jaxroot.processes.resampling import Resampling, random_signs
@@ -49,7 +49,7 @@ def _knots(test: Test) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Extended(Reference):
+class Extended(NullDistribution):
     """The calibrated null, and beyond the end of a shipped table an extension of its last law.
 
     Unlike most nulls, this one does not settle: the default window is a shrinking share of the

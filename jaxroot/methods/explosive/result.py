@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Values
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.engine.buckets import Indices
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.evidence import SCORES, Evidence

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.kernels.nonlinear import MEMBERS
 from jaxroot.report.cells import Figure
 from jaxroot.report.result import Result

@@ -13,8 +13,8 @@ from jaxroot.cleaning.series import Cleaning
 from jaxroot.data.batch import STATUS_LABELS, Batch, Status
 from jaxroot.data.columns import Data, Values
 from jaxroot.data.containers import as_columns, keywords_for
-from jaxroot.data.deferred import pd
 from jaxroot.data.differences import by_orders
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.engine.buckets import Indices
 from jaxroot.report import papers
 from jaxroot.report.report import Report, as_records

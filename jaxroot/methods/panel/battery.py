@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import SCORES, Evidence, Reading, probability
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
-from jaxroot.inference.procedure import Lengths, Options, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Options, Test
 from jaxroot.kernels.blocks.figures import figures
 from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
@@ -64,7 +64,7 @@ class RecombinedBattery(Recombined):
         return {"statistic": chosen, "statistics": np.column_stack(list(every.values()))}
 
 
-class PublishedMoments(Reference):
+class PublishedMoments(NullDistribution):
     """Each statistic as normal, with the mean and variance that its author tabulated."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:

@@ -10,7 +10,7 @@ from jaxroot.inference.evidence import Evidence, Reading
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs, Pivot
-from jaxroot.inference.procedure import Hypothesis, Lengths, PValues, Reference, Test
+from jaxroot.inference.procedure import Hypothesis, Lengths, NullDistribution, PValues, Test
 from jaxroot.kernels.panel import averaged, dependence
 from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
 from jaxroot.methods.panel.independent import BY_DATE, SOME_STATIONARY
@@ -53,7 +53,7 @@ class _WithInflation(Pivot):
     fields, optional = ("statistic", "inflation"), ("inflation",)
 
 
-class Widened(Reference):
+class Widened(NullDistribution):
     """The normal law, at the variance that CD has on independent units like these."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
@@ -70,7 +70,7 @@ class Widened(Reference):
 class _Stationary(WholePanel):
     """A panel for whose correlations there is a yardstick: one that neither wanders nor trends."""
 
-    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         runner = super().checked(test, method, runner)
         if isinstance(method, Widened) and (trouble := _persistence(self)):
             raise PanelError(

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from jaxroot.engine.keys import Stream, root_key
 from jaxroot.engine.program import Job
+from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
 from jaxroot.inference.calibration import Calibrated

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Data
-from jaxroot.data.labels import warn
+from jaxroot.data.messages import warn
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs

@@ -10,7 +10,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import calibrated_source
 from jaxroot.inference.evidence import Evidence, read_curve, summarise
 from jaxroot.inference.pivot import Floats, Outputs
-from jaxroot.inference.procedure import Lengths, Present, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Present, Test
 from jaxroot.inference.simulation import Draws
 from jaxroot.pipeline.panels import Means, units_of
 
@@ -23,7 +23,7 @@ _UNITS_TO_DRAW, _LEAST_PANELS, _MOST_PANELS = 200_000, 3_000, 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class PanelNull(Reference):
+class PanelNull(NullDistribution):
     """Independent Gaussian units, observed on the dates on which the real ones were."""
 
     present: Present | None = None
@@ -37,7 +37,7 @@ class PanelNull(Reference):
         """Outputs under the null, and how they came about."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        """See `Reference.evidence`. All panels have one length."""
+        """See `NullDistribution.evidence`. All panels have one length."""
         whole = np.ones((test.width[0], lengths[0]), bool)
         drawn, origin = self.draw(test, whole if self.present is None else self.present, runner)
         reading = read_curve(test, outputs, summarise(test, drawn))

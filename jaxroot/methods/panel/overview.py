@@ -10,7 +10,7 @@ import numpy as np
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel
-from jaxroot.engine.together import from_both_ends
+from jaxroot.engine.parallel_tasks import from_both_ends
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Inference

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.labels import listing
+from jaxroot.data.messages import listing
 from jaxroot.inference.pivot import Outputs
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import WholePanel, units_of

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.columns import Data
-from jaxroot.data.labels import listing, warn
+from jaxroot.data.messages import listing, warn
 from jaxroot.data.panels import Panel
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Options, Procedure, PValues, Reference, Shape, Test
+from jaxroot.inference.procedure import NullDistribution, Options, Procedure, PValues, Shape, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.panel import sur
@@ -94,7 +94,7 @@ class _System(WholePanel):
             test = test.having(lags=tuple(lags[i] for i in kept))
         return sample, test
 
-    def checked(self, test: Test, method: Reference | Bootstrap, runner: Runner) -> Runner:
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         runner = super().checked(test, method, runner)
         _check_system(test, self.panel)
         return runner

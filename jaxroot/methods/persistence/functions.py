@@ -10,9 +10,9 @@ from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices, buckets, groups
-from jaxroot.engine.keys import Stream, root_key
 from jaxroot.engine.layout import is_accelerator
 from jaxroot.engine.program import Job, Tree
+from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.inference.evidence import Evidence, read_draws
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Floats, Outputs, rows

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.scipy.special import ndtr, ndtri
 
-from jaxroot.engine.keys import derive_key
+from jaxroot.engine.random_keys import derive_key
 from jaxroot.kernels.blocks.lags import LagOrder
 from jaxroot.kernels.blocks.series import Series, padded, standardize, window
 from jaxroot.kernels.blocks.tracing import Count, precise

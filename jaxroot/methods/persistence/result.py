@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from jaxroot.data.batch import Status
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.report.plots import axes, literal
 from jaxroot.report.report import as_records

@@ -10,13 +10,13 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.laws import Normal
+from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.procedure import (
     Hypothesis,
     PValues,
     Shape,
     Test,
 )
-from jaxroot.inference.stand_ins import CalibratedUpTo
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.ranks import Scores

@@ -17,9 +17,9 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, Reading, orient, read_draws, scores_on
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Simulation
+from jaxroot.inference.piecewise import joined
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
-from jaxroot.inference.procedure import Lengths, Reader, Reference, Test
-from jaxroot.inference.stand_ins import joined
+from jaxroot.inference.procedure import Lengths, NullDistribution, Reader, Test
 from jaxroot.inference.traced import table_reader
 from jaxroot.kernels.blocks.ranks import centred_ranks
 from jaxroot.kernels.blocks.series import padded
@@ -86,7 +86,7 @@ def _normal(statistics: Floats) -> Evidence:
     return replace(found, score=scores_on(orient(statistics, "both"), found.curves[-1]))
 
 
-class Permutations(Reference):
+class Permutations(NullDistribution):
     """The law given the ties: exact on the shortest series, then sampled, then normal."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:

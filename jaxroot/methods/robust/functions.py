@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import PValues, Reference, Shape, Test
+from jaxroot.inference.procedure import NullDistribution, PValues, Shape, Test
 from jaxroot.inference.shipped import with_both_trends
-from jaxroot.inference.stand_ins import CalibratedUpTo
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.trends import LevelOrLine
@@ -53,7 +53,7 @@ def _longest_simulated(test: Test) -> int:
     return 100 if costly else _KPSS_KNOTS[-1]
 
 
-def _kpss_null(test: Test) -> Reference:
+def _kpss_null(test: Test) -> NullDistribution:
     longest = _longest_simulated(test)
     return CalibratedUpTo(longest, test.having(scores="raw") if longest < _KPSS_KNOTS[-1] else None)
 

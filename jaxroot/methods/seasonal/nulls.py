@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from jaxroot.inference.confirmation import CalibratedAs, Confirmation
+from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import PValues, Reference, Test
-from jaxroot.inference.stand_ins import CalibratedUpTo
+from jaxroot.inference.procedure import NullDistribution, PValues, Test
 from jaxroot.kernels.seasonal.roots import hegy_max_lags
 from jaxroot.kernels.seasonal.stability import default_bandwidth
 from jaxroot.processes.resampling import SCHEMES, Scheme
@@ -130,7 +130,7 @@ def _schemes(unit_root: bool) -> list[Scheme]:
     return [own, *(Seasonally(scheme, unit_root) for scheme in SCHEMES.values())]
 
 
-def _stability_null(test: Test) -> Reference | None:
+def _stability_null(test: Test) -> NullDistribution | None:
     """White noise hardly ever calls for the previous value, so the null without it serves."""
     return CalibratedAs(test.having(lag1=False)) if test.options["lag1"] == "auto" else None
 

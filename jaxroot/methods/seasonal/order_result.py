@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns, keywords_for
-from jaxroot.data.deferred import pd
 from jaxroot.data.differences import by_orders
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.seasons import on_full_calendar
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result

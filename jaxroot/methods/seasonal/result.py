@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.evidence import CRITICAL_LEVELS, LEVELS
 from jaxroot.inference.pivot import Floats
 from jaxroot.pipeline.declaration import Trial

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from jaxroot.data.columns import Data
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import warn
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import warn
 from jaxroot.engine.progress import expect
 from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.evidence import LEVELS

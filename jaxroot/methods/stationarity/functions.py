@@ -8,17 +8,17 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.options import RESAMPLED
+from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Pivot, TieBroken
 from jaxroot.inference.procedure import (
     Hypothesis,
+    NullDistribution,
     Options,
     PValues,
-    Reference,
     Shape,
     Test,
 )
 from jaxroot.inference.shipped import with_both_trends
-from jaxroot.inference.stand_ins import CalibratedUpTo
 from jaxroot.inference.surface import Surface, bandwidth_or_pilot
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
@@ -49,17 +49,17 @@ def _pivot(test: Test) -> Pivot:
     return TieBroken() if test.options["bandwidth"] == "auto" else Pivot()
 
 
-def _rank_kpss_null(test: Test) -> Reference | None:
+def _rank_kpss_null(test: Test) -> NullDistribution | None:
     plain = KPSS.bind(trend="ct", bandwidth=test.options["bandwidth"])
     return CalibratedUpTo(_SHORT, plain) if test.options["trend"] == "ct" else None
 
 
-def _joint_null(test: Test) -> Reference | None:
+def _joint_null(test: Test) -> NullDistribution | None:
     is_raw = test.options["scores"] == "raw"
     return None if is_raw else CalibratedUpTo(_SHORT, test.having(scores="raw"))
 
 
-def _limit(test: Test) -> Reference:
+def _limit(test: Test) -> NullDistribution:
     return CramerVonMises(test.options["trend"], *test.width)
 
 

@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtr, stdtrit
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import LEVELS, Evidence, Reading
 from jaxroot.inference.pivot import Floats, Outputs
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 
 _SOURCE = "Student's t with the robust errors, which allow for a persistent spread"
 
@@ -25,7 +25,7 @@ def _reach(outputs: Outputs, tails: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class PersistentSpread(Reference):
+class PersistentSpread(NullDistribution):
     """The published t ratio, read as Student's t once it is put on the robust error."""
 
     def half_widths(self, outputs: Outputs, level: float) -> Floats:

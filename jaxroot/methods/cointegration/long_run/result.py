@@ -12,8 +12,8 @@ from scipy.special import ndtri
 
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 from jaxroot.data.systems import in_one_table
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.procedure import Hypothesis

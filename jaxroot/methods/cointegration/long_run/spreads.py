@@ -10,8 +10,8 @@ import numpy as np
 from jaxroot.data.alignment import Common
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns, Values
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing
 from jaxroot.engine.buckets import Indices
 
 _MOST_COPIED = 2**22

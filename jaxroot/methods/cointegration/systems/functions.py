@@ -9,7 +9,7 @@ import numpy as np
 from jaxroot import kernels
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
-from jaxroot.data.labels import warn
+from jaxroot.data.messages import warn
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.evidence import Evidence

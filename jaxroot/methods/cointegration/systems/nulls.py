@@ -17,7 +17,7 @@ from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Gamma
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import Lengths, Procedure, PValues, Reference, Shape, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Procedure, PValues, Shape, Test
 from jaxroot.inference.simulation import Simulated, sizes_for
 from jaxroot.kernels.blocks.figures import figures
 from jaxroot.kernels.blocks.tracing import Count, kernel, precise
@@ -108,7 +108,7 @@ def without_regressors(test: Test, rank: int = 0) -> Test:
     return replace(plain, width=(test.width[0] - (exog or 0) - rank,))
 
 
-def gaussian(test: Test) -> Reference:
+def gaussian(test: Test) -> NullDistribution:
     """Both kinds share one table. On Gaussian walks ``lags="auto"`` seldom leaves its one lag."""
     plain = without_regressors(test).having(kind="trace")
     return CalibratedAs(
@@ -117,7 +117,7 @@ def gaussian(test: Test) -> Reference:
 
 
 @dataclass(frozen=True)
-class Doornik(Reference):
+class Doornik(NullDistribution):
     """Doornik's (1998) gamma laws.
 
     They presume a drift, so this is no `Law`: a calibrated null would be bent towards it.

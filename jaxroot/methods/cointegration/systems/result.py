@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS, Status
-from jaxroot.data.deferred import pd
-from jaxroot.data.labels import listing, warn
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.data.messages import listing, warn
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
 from jaxroot.inference.multiple import adjust_pvalues

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 from jaxroot.data.batch import Missing
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns, keywords_for
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.stacks import Stack, by_entry, by_last_axes, by_subset, by_unit
 from jaxroot.data.systems import as_one_item, with_regressors
 from jaxroot.pipeline.samples import Sample, scanned

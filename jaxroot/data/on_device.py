@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array, lax
 from numpy.typing import NDArray
 
-from jaxroot.data.narrowing import centred_and_scale
+from jaxroot.data.float32 import centred_and_scale
 from jaxroot.engine import layout
 from jaxroot.engine.precision import FLOAT64, precision_scope
 

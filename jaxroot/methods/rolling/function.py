@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Data
-from jaxroot.data.labels import listing, printable, warn
+from jaxroot.data.messages import listing, printable, warn
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count
-from jaxroot.methods.windows.cutting import Windows
-from jaxroot.methods.windows.result import RollingResult
+from jaxroot.methods.rolling.cutting import Windows
+from jaxroot.methods.rolling.result import RollingResult
 from jaxroot.pipeline.declaration import TestLike, as_declaration, take_apart
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import documented

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jaxroot.data.dates.calendars import calendar_of, is_regular
 from jaxroot.data.dates.spellings import count_down, is_date
-from jaxroot.data.labels import NO_TIME, option, quote
+from jaxroot.data.messages import NO_TIME, option, quote
 from jaxroot.data.tables.cells import EDGE, Column, Integers, Labels, name_text, named
 from jaxroot.data.tables.names import calendar_part, is_key_name, is_label_name, is_time_name
 from jaxroot.data.tables.numbers import Numbers

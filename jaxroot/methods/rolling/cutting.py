@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Columns, Values
-from jaxroot.data.resident import cut, send
+from jaxroot.data.on_device import cut, send
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT64
 from jaxroot.engine.settings import own_settings

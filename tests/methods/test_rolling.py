@@ -16,8 +16,8 @@ from jaxroot import Bootstrap, SeriesWarning, adf, rolling
 from jaxroot.cli import main
 from jaxroot.data.batch import Batch
 from jaxroot.data.containers import as_columns
-from jaxroot.data.narrowing import narrow
-from jaxroot.methods.windows.cutting import Windows
+from jaxroot.data.float32 import narrow
+from jaxroot.methods.rolling.cutting import Windows
 from tests.support import walks
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")

@@ -9,7 +9,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Lengths, Reference, Test
+from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 
 
 def joined(parts: list[tuple[Indices, Evidence]], count: int) -> Evidence:
@@ -21,7 +21,7 @@ def joined(parts: list[tuple[Indices, Evidence]], count: int) -> Evidence:
 
 
 @dataclass(frozen=True)
-class CalibratedUpTo(Reference):
+class CalibratedUpTo(NullDistribution):
     """The test's own null up to some length, and one that is close to it from there on."""
 
     longest: int

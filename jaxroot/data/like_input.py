@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.columns import Data, Ragged, blank_of
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.engine.buckets import Indices
 
 Cells = NDArray[Any]

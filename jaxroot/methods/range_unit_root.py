@@ -9,7 +9,7 @@ from jaxroot.inference.pivot import Discrete
 from jaxroot.inference.procedure import PValues
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
-from jaxroot.kernels.records import RECORDS_LENGTH
+from jaxroot.kernels.running_range import RECORDS_LENGTH
 from jaxroot.pipeline.declaration import Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer

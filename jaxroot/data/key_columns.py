@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from jaxroot.data.arrays import holds_numbers
-from jaxroot.data.labels import listing, names_text
+from jaxroot.data.messages import listing, names_text
 from jaxroot.data.ordering import DATED, as_times, certainty, is_dated, unordered
 from jaxroot.data.tables.cells import EDGE, Column, Labels
-from jaxroot.data.tables.keys import infer_keys, moving, without_time
+from jaxroot.data.tables.identifiers import infer_keys, moving, without_time
 from jaxroot.data.tables.names import is_label_name, is_time_name
 from jaxroot.data.tables.numbers import parse_column
 from jaxroot.data.tables.stamps import Timeline, find_dates

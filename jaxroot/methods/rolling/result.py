@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS, Batch, Status
 from jaxroot.data.columns import Columns, blank_of, row_of
-from jaxroot.data.deferred import pd
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.engine.buckets import Indices
 from jaxroot.inference.evidence import CRITICAL_LEVELS
-from jaxroot.methods.windows.cutting import Windows
+from jaxroot.methods.rolling.cutting import Windows
 from jaxroot.report.plots import REJECT_COLOUR, along_dates, axes, literal
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.result import Result
