@@ -11,6 +11,7 @@ from jaxroot.cli import main
 from jaxroot.inference import shipped
 from jaxroot.inference.evidence import LEVELS
 from jaxroot.methods.explosive.episodes import find_episodes
+from jaxroot.methods.explosive.nulls import extended
 from tests.support import assert_rate, assert_size, figures, walks
 
 FIGURES = figures("explosive")
@@ -55,8 +56,9 @@ def test_the_tables_reproduce_the_published_critical_values(test):
 @pytest.mark.parametrize("test", [sadf, gsadf])
 def test_a_law_extended_to_four_times_its_length_has_the_right_size(test):
     bound = test._procedure.bind()
-    table, extended = shipped.read_table(bound), bound.procedure.pvalues.gaussian(bound).extended
-    critical = np.interp(0.05, LEVELS, extended(table[800], 800, 3200).quantiles[0])
+    table, beyond = shipped.read_table(bound), bound.procedure.pvalues.gaussian(bound).long
+    breadth, _ = beyond.at.args
+    critical = np.interp(0.05, LEVELS, extended(breadth, 800, bound, 3200, None))
     rate = np.interp(critical, table[3200].quantiles[0], LEVELS)
     assert_rate(rate, 0.05, 10_000, other_reps=10_000)
 

@@ -10,7 +10,7 @@ from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.breaks.lagrange import LagSearch, LmBreaks, lm_length
-from jaxroot.methods.breaks.nulls import SearchNull, knots, thinning
+from jaxroot.methods.breaks.nulls import SEARCH_LIMIT, knots, search_null, thinning
 from jaxroot.methods.breaks.several import SEARCH_SHAPE, MultipleBreakResult
 from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
@@ -35,8 +35,8 @@ LEE_STRAZICICH = Declaration(
     scheme=lambda options: "wild" if options["lags"] == 0 else "sieve-wild",
     pvalues=PValues(
         surface=Surface(shocks.changes),
-        limit=lambda test: SearchNull(in_the_limit=True),
-        gaussian=lambda test: SearchNull(),
+        limit=lambda test: SEARCH_LIMIT,
+        gaussian=search_null,
         schemes=[AroundBreaks(name) for name in SCHEMES],
         steps=lambda test, length: int(min(length, 80) * test.options["trim"]),
         tables=[

@@ -1,16 +1,13 @@
 """The null of the Lee-Strazicich test, whose search costs too much to simulate on long series."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from jaxroot.engine.buckets import groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
-from jaxroot.inference.evidence import Evidence, Summary, read_curve
-from jaxroot.inference.piecewise import joined
-from jaxroot.inference.pivot import Floats, Outputs, rows
-from jaxroot.inference.procedure import Lengths, NullDistribution, Test
+from jaxroot.inference.confirmation import CalibratedAs
+from jaxroot.inference.piecewise import Piecewise, Quantiles
+from jaxroot.inference.pivot import Floats
+from jaxroot.inference.procedure import NullDistribution, Test
 from jaxroot.inference.shipped import KNOTS
 
 _SHORT = (10, 11, 12, 13, 14, 16, 19, 20, 24, 29, 30, 34, 39, 40, 49, 50, 59, 60, 79, 80, 100, 140)
@@ -51,42 +48,32 @@ def _quantiles(test: Test, length: int, runner: Runner) -> Floats:
 
 def _extended(test: Test, length: float, runner: Runner) -> Floats:
     """The quantiles at any length. What lags, or breaks in the level, add fades as T^(-1/2)."""
+    test = _plainest(test)
     end = _longest_simulated(test)
     own = _quantiles(test, int(min(length, end)), runner)
     if length <= end:
         return own
     if test.options["lags"] != 0 and test.options["n_breaks"]:
-        simpler = _plainest(test.having(lags=0))
+        simpler = test.having(lags=0)
     elif test.options["breaks"] == "level" and test.options["n_breaks"]:
-        simpler = _plainest(test.procedure.bind(n_breaks=0))
+        simpler = test.procedure.bind(n_breaks=0)
     else:
         return own
     surplus = own - _extended(simpler, end, runner)
     return np.sort(_extended(simpler, length, runner) + surplus * (end / length) ** 0.5)
 
 
-@dataclass(frozen=True)
-class SearchNull(NullDistribution):
+def search_null(test: Test) -> NullDistribution:
     """The whole search on Gaussian random walks, extended to the lengths that cost too much."""
+    plain = _plainest(test)
+    if not test.options["n_breaks"]:
+        return CalibratedAs(plain)
+    end = _longest_simulated(plain)
+    source = f"Gaussian null simulated at T = {end:,}, extended to each series' length"
+    return Piecewise(CalibratedAs(plain), end, Quantiles(_extended, source))
 
-    in_the_limit: bool = False
 
-    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        test = _plainest(test)
-        end, parts = _longest_simulated(test), []
-        if self.in_the_limit:
-            quantiles = _extended(_plainest(test.having(lags=0)), np.inf, runner)
-            reading = read_curve(test, outputs, Summary(np.empty(0), quantiles[None]))
-            source = "asymptotic, from simulations of long series"
-            return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
-        is_long = (lengths > end) & bool(test.options["n_breaks"])
-        for extended, index in groups(is_long.astype(int)):
-            own, used = rows(outputs, index), lengths[index]
-            if not extended:
-                parts.append((index, Calibrated().evidence(test, own, used, runner)))
-                continue
-            nulls = ((i, _extended(test, n, runner)[None]) for n, i in groups(used))
-            read = ((i, read_curve(test, rows(own, i), Summary(np.empty(0), q))) for i, q in nulls)
-            source = f"Gaussian null simulated at T = {end:,}, extended to each series' length"
-            parts.append((index, Evidence.gather(read, len(index), test.side, source)))
-        return joined(parts, len(lengths))
+SEARCH_LIMIT = Quantiles(
+    lambda test, length, runner: _extended(test.having(lags=0), np.inf, runner),
+    "asymptotic, from simulations of long series",
+)

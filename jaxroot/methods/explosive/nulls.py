@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
-from jaxroot.engine.buckets import groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.confirmation import Confirmation
-from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Summary, read_curve
-from jaxroot.inference.piecewise import joined
-from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import Lengths, NullDistribution, Options, PValues, Test
+from jaxroot.inference.evidence import LEVELS, SCORES
+from jaxroot.inference.piecewise import Piecewise, Quantiles
+from jaxroot.inference.pivot import Floats
+from jaxroot.inference.procedure import Options, PValues, Test
 from jaxroot.kernels.explosive.statistics import default_window
 from jaxroot.processes.bubbles import CalmWild
 from jaxroot.processes.resampling import Resampling, random_signs
+
+Breadth = Callable[[float], float]
+"""How wide a search is, from the length over the smallest window."""
 
 WILD = Resampling("wild", random_signs, centred=False)
 """That of Harvey, Leybourne, Sollis and Taylor (2016), with signs as the multipliers."""
@@ -48,53 +50,31 @@ def _knots(test: Test) -> list[int]:
     return [*range(5, 12), *steps, *(n - 1 for n in steps), *_LONGER]
 
 
-@dataclass(frozen=True)
-class Extended(NullDistribution):
-    """The calibrated null, and beyond the end of a shipped table an extension of its last law.
+def extended(breadth: Breadth, end: int, test: Test, length: int, runner: Runner) -> Floats:
+    """The quantiles of a long series, from those that a shipped table has at the length ``end``.
 
     Unlike most nulls, this one does not settle: the default window is a shrinking share of the
     length, so there are ever more windows. A search that is m times as wide is taken for m
     independent searches, whose largest value has the distribution function F ** m.
     """
-
-    breadth: Callable[[float], float]
-    """How wide the search is, from the length over the smallest window."""
-
-    def extended(self, last: Summary, end: int, length: int) -> Summary:
-        """The null at ``length``, from that at ``end``."""
-        wide, narrow = (self.breadth(n / default_window(n)) for n in (length, end))
-        wanted = ndtri(-np.expm1(np.log1p(-LEVELS) * narrow / wide))
-        (known,) = last.quantiles
-        slope = (known[12] - known[4]) / (SCORES[12] - SCORES[4])
-        quantiles = np.interp(wanted, SCORES, known) + slope * np.minimum(wanted - SCORES[0], 0)
-        return last._replace(quantiles=quantiles[None])
-
-    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        table = shipped.read_table(test)
-        end, compared = max(table, default=int(lengths.max())), {"statistic": outputs["statistic"]}
-        parts = []
-        for is_beyond, index in groups((lengths > end).astype(int)):
-            own = rows(compared, index)
-            if not is_beyond:
-                parts.append((index, Calibrated().evidence(test, own, lengths[index], runner)))
-                continue
-            readings = [
-                (i, read_curve(test, rows(own, i), self.extended(table[end], end, length)))
-                for length, i in groups(lengths[index])
-            ]
-            source = f"Gaussian null, extended to each series' length from a table at T = {end:,}"
-            parts.append((index, Evidence.gather(readings, len(index), test.side, source)))
-        return joined(parts, len(lengths))
+    wide, narrow = (breadth(n / default_window(n)) for n in (length, end))
+    wanted = ndtri(-np.expm1(np.log1p(-LEVELS) * narrow / wide))
+    (known,) = shipped.read_table(test)[end].quantiles
+    slope = (known[12] - known[4]) / (SCORES[12] - SCORES[4])
+    return np.interp(wanted, SCORES, known) + slope * np.minimum(wanted - SCORES[0], 0)
 
 
-def pvalues(breadth: Callable[[float], float], cost: Callable[[int], float]) -> PValues:
+def pvalues(breadth: Breadth, cost: Callable[[int], float]) -> PValues:
     """``cost`` is that of a draw without lags at a length, where 1 is cheap."""
 
     def thinning(test: Test, length: int) -> int:
         return int(min(max(cost(length), 1) * (1 + test.options["lags"]), 10))
 
+    end = _LONGER[-1]
+    source = f"Gaussian null, extended to each series' length from a table at T = {end:,}"
+    tabulated = Piecewise(Calibrated(), end, Quantiles(partial(extended, breadth, end), source))
     return PValues(
-        gaussian=lambda test: Extended(breadth),
+        gaussian=lambda test: tabulated if shipped.read_table(test) else None,
         auto=Confirmation(scheme=CalmWild.name),
         schemes=SCHEMES,
         steps=_steps,

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jax.numpy as jnp
@@ -17,7 +17,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, Reading, orient, read_draws, scores_on
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Simulation
-from jaxroot.inference.piecewise import joined
+from jaxroot.inference.piecewise import Piecewise
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
 from jaxroot.inference.procedure import Lengths, NullDistribution, Reader, Test
 from jaxroot.inference.traced import table_reader
@@ -80,29 +80,32 @@ def _short_readings(
             yield index, read_draws(test, rows(outputs, index), draws)
 
 
-def _normal(statistics: Floats) -> Evidence:
-    """Its scores are read off the quantiles, as a surface and its critical values need."""
-    found = Normal().read(np.asarray(statistics, float), "both")
-    return replace(found, score=scores_on(orient(statistics, "both"), found.curves[-1]))
-
-
-class Permutations(NullDistribution):
-    """The law given the ties: exact on the shortest series, then sampled, then normal."""
+@dataclass(frozen=True)
+class _Orders(NullDistribution):
+    source: str
+    smallest: float = 0
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        counts, parts = lengths - 1, []
-        sampled = f"{_RANDOM.reps:,} random orders of the increments"
-        methods = (counts > _MOST_ENUMERATED).astype(int) + (counts > MOST_PERMUTED)
-        for method, index in groups(methods):
-            own = rows(outputs, index)
-            if method == 2:
-                parts.append((index, _normal(own["statistic"])))
-                continue
-            readings = _short_readings(test, own, counts[index], runner)
-            source = sampled if method else "exact, over all orders of the increments"
-            smallest = method / (1 + _RANDOM.reps)
-            parts.append((index, Evidence.gather(readings, len(index), "both", source, smallest)))
-        return joined(parts, len(lengths))
+        readings = _short_readings(test, outputs, lengths - 1, runner)
+        return Evidence.gather(readings, len(lengths), "both", self.source, self.smallest)
+
+
+class _Normal(NullDistribution):
+    """Its scores are read off the quantiles, as a surface and its critical values need."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        found, values = Normal().evidence(test, outputs, lengths, runner), outputs["statistic"]
+        return replace(found, score=scores_on(orient(values, "both"), found.curves[-1]))
+
+
+class Permutations(Piecewise):
+    """The law given the ties: exact on the shortest series, then sampled, then normal."""
+
+    def __init__(self) -> None:
+        exact, reps = _Orders("exact, over all orders of the increments"), _RANDOM.reps
+        sampled = _Orders(f"{reps:,} random orders of the increments", 1 / (1 + reps))
+        longer = Piecewise(sampled, MOST_PERMUTED + 1, _Normal())
+        super().__init__(exact, _MOST_ENUMERATED + 1, longer)
 
     def traced(self, test: Test, length: int, runner: Runner) -> Reader:
         count = length - 1
