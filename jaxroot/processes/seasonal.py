@@ -12,7 +12,7 @@ from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.seasonal.regression import check_period, within_seasons
 from jaxroot.processes.base import set_floats
-from jaxroot.processes.bounded import LOWEST, Bounded
+from jaxroot.processes.bounded import LOWEST, Bounded, seasonal_average
 from jaxroot.processes.filters import autoregress, integrate, integrate_seasons
 from jaxroot.processes.innovations import ShockDriven
 from jaxroot.processes.resampling import Scheme, random_signs
@@ -111,11 +111,11 @@ class SeasonalWalks:
         period, series = options["period"], standardize(y, length)
         first = series.values[:period]
         errors = padded(series.values[period:] - series.values[:-period], series.length - period)
-        start = errors.values[:order]
-        model = Bounded.of(errors.diff(), period, LOWEST) if order else Bounded.of(errors, period)
+        start, errors = errors.values[:order], errors.diff() if order else errors
+        model = Bounded.given(errors, period, *seasonal_average(errors, period))
 
         def draw(key: Array) -> Array:
-            yearly = integrate(jnp.concatenate([start, model.draw(key, period)]), order)
+            yearly = integrate(jnp.concatenate([start, model.draw(key)]), order)
             return integrate_seasons(jnp.concatenate([first, yearly]), period)
 
         return draw

@@ -116,6 +116,17 @@ def test_ordinary_shocks_keep_their_seasonal_roots_and_fixed_seasons_have_none(t
         assert test(data[:, :100] + 5 * pattern, period=4).reject().mean() > 0.8
 
 
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("test", [hegy, ocsb])
+def test_the_airline_model_keeps_its_roots_and_returning_seasons_have_none(test):
+    """The power is about 50% for HEGY and 90% for OCSB; its standard error is 3 points."""
+    changes = lfilter([1, -0.4], [1], walks(116, 300), axis=0)
+    airline = lfilter([1, 0, 0, 0, -0.56], [1, 0, 0, 0, -1], changes, axis=0)[16:]
+    assert_size(test(airline, period=4).reject(), 0.09)
+    returning = lfilter([1], [1, 0, 0, 0, -0.6], walks(100, 300), axis=0)
+    assert test(returning, period=4).reject().mean() > 0.4
+
+
 def test_an_ordinary_unit_root_does_not_blind_canova_hansen():
     test = partial(canova_hansen, period=4)
     result = test(null_data(hegy, 4, 57, 100).cumsum(axis=0))
