@@ -162,6 +162,13 @@ def _seasonal(root: float, make: Make, draw: Draw) -> Values:
     return np.asarray(lfilter([1], [1, 0, 0, 0, -root], make(draw), axis=0))
 
 
+def _airline(period: int, draw: Draw) -> Values:
+    """Both differences of it are moving averages: -0.4 at one date, and -0.56 at one cycle."""
+    cycle, longer = [0] * (period - 1), Draw(draw.rng, draw.length + 4 * period, draw.count)
+    yearly = longer.moving(longer.moving(longer.normal(), -0.4), *cycle, -0.56).cumsum(axis=0)
+    return np.asarray(lfilter([1], [1, *cycle, -1], yearly, axis=0))[4 * period :]
+
+
 def _seasons() -> Iterator[Case]:
     shocks = {name: SHOCKS[name] for name in ("Gaussian", "GARCH", "sd falls to a third")}
     moving: Make = lambda draw: draw.moving(draw.normal(), 0, 0, 0, -0.5)  # noqa: E731
@@ -174,6 +181,9 @@ def _seasons() -> Iterator[Case]:
 
         for name, make in (shocks | {"seasonal MA -0.5": moving}).items():
             yield case(name, 100, "size", 600, partial(run, partial(series, 1, make)))
+        for period, length in ((4, 100), (12, 144)):
+            own = partial(_rejected, partial(test, period=period), partial(_airline, period))
+            yield case(f"airline model, period {period}", length, "size", 600, own)
         stable = partial(series, 0.6, Draw.normal)
         yield case("seasonal root 0.6", 100, "power", 300, partial(run, stable))
 
@@ -187,10 +197,17 @@ def _seasons() -> Iterator[Case]:
     yield case("seasonal walks beside a unit root", 100, "power", 300, blinding)
 
 
-def _screens(draw: Draw) -> Iterator[tuple[Any, Any]]:
+RETURNS: dict[str, Make] = {
+    "GARCH": lambda d: d.garch(d.normal(), 0.1, 0.98),
+    "GARCH and t(6)": SHOCKS["GARCH"],
+    "variances that shift": lambda d: d.normal() * d.step((0.25, 1.5), (0.25, 0.9)),
+}
+
+
+def _screens(returns: Make, draw: Draw) -> Iterator[tuple[Any, Any]]:
     """Which pairs are true and which are found, among 200 prices that hold 40 true pairs."""
     for _ in range(draw.count):
-        shocks = SHOCKS["GARCH"](Draw(draw.rng, draw.length + 100, 201))[100:]
+        shocks = returns(Draw(draw.rng, draw.length + 100, 201))[100:]
         prices = (shocks[:, :1] + shocks[:, 1:]).cumsum(axis=0)
         spreads = Draw(draw.rng, draw.length, 40).autoregress(shocks[:, 1:41], (0.8, 0.92))
         prices[:, :40] = prices[:, 40:80] + spreads
@@ -201,14 +218,17 @@ def _screens(draw: Draw) -> Iterator[tuple[Any, Any]]:
 
 
 def _pairs(count: int) -> Iterator[dict[str, Any]]:
-    screens = list(_screens(Draw(np.random.default_rng(0), 500, count)))
-    false = [found[:, ~true].sum(axis=1) / found.sum(axis=1).clip(1) for true, found in screens]
-    finds = [found[:, true].mean(axis=1) for true, found in screens]
-    for data, kind, rates in (
-        ("200 prices with GARCH: false share of the finds", "size", false),
-        ("200 prices with GARCH: true pairs found", "power", finds),
-    ):
-        yield _row("cointegrated_pairs", data, 500, kind, count, tuple(np.transpose(rates)))
+    for name, returns in RETURNS.items():
+        rng = np.random.default_rng(zlib.crc32(name.encode()))
+        screens = list(_screens(returns, Draw(rng, 500, count)))
+        false = [found[:, ~true].sum(axis=1) / found.sum(axis=1).clip(1) for true, found in screens]
+        finds = [found[:, true].mean(axis=1) for true, found in screens]
+        for share, kind, rates in (
+            ("false share of the finds", "size", false),
+            ("true pairs found", "power", finds),
+        ):
+            data = f"200 prices with {name}: {share}"
+            yield _row("cointegrated_pairs", data, 500, kind, count, tuple(np.transpose(rates)))
 
 
 def _slopes(fit: Callable[..., Any], root: float, draw: Draw) -> Outcome:
@@ -279,4 +299,4 @@ def rows(scale: float = 1.0) -> Iterator[dict[str, Any]]:
     """The rows of the table, from ``scale`` times the usual replications."""
     with warnings.catch_warnings(action="ignore", category=jaxroot.SeriesWarning):
         yield from (measured(case, scale) for case in cases())
-        yield from _pairs(max(1, round(30 * scale)))
+        yield from _pairs(max(1, round(40 * scale)))

@@ -51,10 +51,10 @@ class CalibratedAs(NullDistribution):
         return Calibrated().evidence(self.stand_in, outputs, lengths, runner)
 
 
-def describe_confirmation(test: Test, spec: Bootstrap, subject: str = "a p-value") -> str:
+def describe_confirmation(test: Test, spec: Bootstrap) -> str:
     """How a result names it, after the Gaussian null."""
     return (
-        f"{subject} below {LEVELS[SMALL]:.2f} is checked by the {resolve_scheme(test, spec).name} "
+        f"a p-value below {LEVELS[SMALL]:.2f} is checked by the {resolve_scheme(test, spec).name} "
         f"bootstrap (up to {spec.reps:,} resamples, seed {spec.seed}), and the larger one stands"
     )
 

@@ -15,7 +15,7 @@ from jaxroot.data.messages import listing, warn
 from jaxroot.data.systems import gathered
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.confirmation import SMALL, Confirmation, describe_confirmation
+from jaxroot.inference.confirmation import SMALL
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
@@ -24,6 +24,7 @@ from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.blocks.trends import Trend
+from jaxroot.kernels.cointegration.weighted import weighted_engle_granger
 from jaxroot.methods.cointegration.long_run.functions import DOLS, FMOLS, fit_relations
 from jaxroot.methods.cointegration.long_run.result import LongRunResult
 from jaxroot.methods.cointegration.residuals import ENGLE_GRANGER
@@ -31,7 +32,7 @@ from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import answer, examine, infer, resampled
+from jaxroot.pipeline.path import answer, examine, infer
 from jaxroot.pipeline.samples import Matched, Pairs, Sample
 from jaxroot.report.report import as_records
 from jaxroot.report.result import Findings, Result, check_level, output
@@ -39,7 +40,7 @@ from jaxroot.report.table import Table
 
 _SURELY, _PERHAPS = 0.01, 0.05
 """Levels at which a series is found to have no unit root: over all the series, and on its own."""
-_CONFIRMATION = Confirmation(scheme="wild")
+_WEIGHTED = replace(ENGLE_GRANGER, kernel=weighted_engle_granger)
 
 
 def _without_unit_root(findings: Findings, trial: Trial) -> Mask:
@@ -73,7 +74,7 @@ def _adjusted(findings: Findings, method: str) -> Floats:
 def _weaker(first: Reading, second: Reading, gap: Floats) -> Reading:
     """The larger of two p-values, of statistics that lie ``gap`` apart.
 
-    The second is doubled, since GARCH fattens the far tail by more than it stretches the rest.
+    The second is doubled, since its statistic follows the Gaussian null only roughly.
     """
     pvalue = np.maximum(first.pvalue, np.minimum(2 * second.pvalue, 1))
     halved = np.array([np.interp(ndtri(LEVELS / 2), SCORES, own) for own in second.quantiles])
@@ -82,27 +83,24 @@ def _weaker(first: Reading, second: Reading, gap: Floats) -> Reading:
 
 
 def _confirmed(findings: Findings, trial: Trial) -> Findings:
-    """Resample the pairs that any adjustment could find at a usual level.
-
-    Under GARCH a lag search has a far tail of its own, which no resamples reach. So where a rule
-    chose the lags, the statistic to confirm has one at most, and the uncorrelated resamples none.
-    """
+    """Test again, by weighted least squares, the pairs that any adjustment could find."""
     test, batch, first = trial.test, trial.sample.batch, findings.evidence
-    short = fixed = test
+    weighted = replace(test, procedure=_WEIGHTED)
     if isinstance(test.options["lags"], str):
-        short, fixed = test.having(lags="bic", max_lags=1), test.having(lags=0, max_lags=None)
+        weighted = weighted.having(lags="bic")
     candidates = _adjusted(findings, "bh") < LEVELS[SMALL]
     some = Sample(replace(batch, length=batch.length * candidates))
-    outputs, status = some.evaluate(short, trial.runner)
+    outputs, status = some.evaluate(weighted, trial.runner)
     parts: list[tuple[Indices | slice, Reading]] = [(slice(None), first.reading)]
     if (index := np.flatnonzero(status == Status.OK)).size:
-        again = replace(trial, test=fixed, method=_CONFIRMATION)
-        second = resampled(again, outputs, index, infer(trial, outputs, index)).part(index)[1]
+        second = infer(trial, outputs, index).part(index)[1]
         gap = findings.outputs["statistic"][index] - outputs["statistic"][index]
         parts.append((index, _weaker(first.part(index)[1], second, gap)))
-    checked = describe_confirmation(fixed, _CONFIRMATION, "a p-value that is adjusted to")
-    evidence = Evidence.gather(parts, len(status), test.side, f"{first.source}; {checked}")
-    return replace(findings, evidence=evidence)
+    source = (
+        f"{first.source}; a p-value that is adjusted to below {LEVELS[SMALL]:.2f} is checked by a "
+        "t ratio that weights the dates by their calm, and the larger one stands"
+    )
+    return replace(findings, evidence=Evidence.gather(parts, len(status), test.side, source))
 
 
 def _strongest_first(found: Findings) -> Findings:
@@ -158,7 +156,7 @@ class PairsResult(Result):
         findings = findings.having(adjusted_pvalue=(adjusted := _adjusted(findings, method)))
         counted = np.where(findings.outputs["flagged"], 1, findings.evidence.pvalue)
         if note := lack_of_draws(counted, adjusted, findings.evidence.smallest, method):
-            note += " Or leave inference out: the default resamples too, and has no such floor."
+            note += " Or leave inference out: the default allows for GARCH, and has no such floor."
             warn(note)
             findings = replace(findings, notes=(*findings.notes, note))
         return cls(
@@ -274,7 +272,7 @@ def cointegrated_pairs(
     Each pair is tested once, the earlier column as ``y`` and the later as ``x``, on the dates that
     both have. Pairs are formed a block at a time, so memory grows only with the table of results.
     That table adds ``adjusted_pvalue``, ``hedge_ratio`` and ``half_life``, and ``reject`` goes by
-    the adjusted p-value. By default each find is checked by resamples that keep its volatility.
+    the adjusted p-value. By default each find must hold when volatile dates count for less.
     The result's ``dols()`` and ``fmols()`` go on to the spreads of the pairs found.
 
     Parameters

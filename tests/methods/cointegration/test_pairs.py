@@ -1,14 +1,17 @@
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
+from statsmodels.api import OLS, WLS, add_constant
 from statsmodels.stats.multitest import multipletests
 from statsmodels.tsa.stattools import coint
 
 import jaxroot
-from tests.support import assert_rate, assert_size, walks
+from jaxroot.kernels.cointegration.weighted import weighted_engle_granger
+from tests.support import assert_rate, assert_size, quick_jit, walks
 
 
 @pytest.fixture(scope="module")
@@ -122,6 +125,25 @@ def test_unrelated_prices_with_garch_give_few_screens_a_find():
 
     assert np.mean([finds(seed, "gaussian") for seed in range(50)]) > 0.2
     assert_size([finds(seed, "auto") for seed in range(50)], 0.07)
+
+
+@pytest.mark.parametrize("lags", [0, 2])
+def test_the_weighted_ratio_is_that_of_weighted_least_squares(frame, lags, x64):
+    data = frame[["c", "f"]].to_numpy() * np.linspace(1, 3, 250)[:, None]
+    spread = pd.Series(OLS(data[:, 0], add_constant(data[:, 1])).fit().resid)
+    change = spread.diff()[1:]
+    variance = (change**2).rolling(21, center=True, min_periods=1).mean()
+    weights = 1 / variance.clip(change.abs().mean() ** 2 / 5)
+    columns = pd.concat([spread.shift()[1:], *map(change.shift, range(1, lags + 1))], axis=1)
+    fit = WLS(change[lags:], columns.to_numpy()[lags:], weights[lags:]).fit()
+    kernel = partial(weighted_engle_granger, lags=lags)
+    found = quick_jit(kernel)(np.pad(data, ((0, 9), (0, 0))), length=250)
+    assert found.statistic == pytest.approx(fit.tvalues.iloc[0], rel=1e-9)
+
+
+def test_stale_prices_do_not_hide_a_pair(frame):
+    stale = frame.mask((frame.index.to_series() // 25 == 4), axis=0).ffill()
+    assert jaxroot.cointegrated_pairs(stale).reject()["c", "f"]
 
 
 def test_a_screen_says_when_its_draws_cannot_pass_the_adjustment(frame):
