@@ -18,7 +18,8 @@ from jaxroot.inference.mackinnon import critical_values_2010
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
-from jaxroot.methods.breaks.zivot import ZIVOT_ANDREWS, BreakResult
+from jaxroot.methods.breaks.result import BreakResult
+from jaxroot.methods.breaks.zivot import ZIVOT_ANDREWS
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
 from jaxroot.pipeline.samples import Sample, scanned
@@ -81,7 +82,7 @@ def run_break_search(test: Test, columns: Columns) -> BreakResult:
 def by_percent(result: Result, values: Any) -> dict[str, Any]:
     """Critical values (3, series) under the peers' keys, each shaped like the statistic."""
     return {
-        f"{level:.0%}": result._shaped(np.array(row, float), f"{level:.0%}")
+        f"{level:.0%}": result._labels.shaped(np.array(row, float), f"{level:.0%}")
         for level, row in zip(CRITICAL_LEVELS, values, strict=True)
     }
 
@@ -100,6 +101,6 @@ def dickey_fuller_critical_values(result: Result) -> dict[str, Any]:
 
 def as_table(result: Result, columns: Mapping[str, Any]) -> Any:
     """Values side by side: a vector for one series, else a row for each series."""
-    if result._findings.single or result._findings.names is None:
+    if result._labels.single or result._labels.columns.names is None:
         return np.stack(list(columns.values()), axis=-1)
     return pd.DataFrame(columns)

@@ -1,6 +1,5 @@
 """What the classes of `jaxroot.compat.arch` have in common."""
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -116,7 +115,7 @@ class UnitRootTest:
     def y(self) -> Any:
         """The data, as an array."""
         values = self._tested.values
-        return values[0] if self._result._findings.single else values.T
+        return values[0] if self._result._labels.single else values.T
 
     @property
     def trend(self) -> str:
@@ -137,10 +136,3 @@ class UnitRootTest:
     def alternative_hypothesis(self) -> str:
         """In words."""
         return self._alternative
-
-    @functools.cached_property
-    def regression(self) -> Any:
-        """The test's regression, where arch keeps one."""
-        raise AttributeError(
-            f"{type(self).__name__} keeps no regression; ADF, DFGLS and PhillipsPerron do."
-        )

@@ -23,7 +23,7 @@ from jaxroot.kernels.blocks.series import rounding_floor
 from jaxroot.kernels.blocks.tracing import Count, kernel
 from jaxroot.kernels.cointegration.rows import Levels
 from jaxroot.kernels.cointegration.systems import ErrorCorrection, SystemStatistic
-from jaxroot.methods.cointegration.systems.functions import JOHANSEN, evaluated
+from jaxroot.methods.cointegration.systems.functions import JOHANSEN
 from jaxroot.pipeline.path import prepare
 from jaxroot.pipeline.samples import Sample, scanned
 
@@ -180,7 +180,9 @@ def coint_johansen(endog: Data, det_order: int, k_ar_diff: int) -> JohansenTestR
     try:
         systems = by_last_axes(columns).systems if many else as_one_item(columns)
         batch = scanned(replace(systems, keywords=False), "trim")
-        outputs, status = evaluated(prepare(test, Sample(batch), "asymptotic", Runner.create()))
+        trial = prepare(test, Sample(batch), "asymptotic", Runner.create())
+        outputs, status = trial.sample.evaluate(trial.test, trial.runner)
+        trial.sample.report(trial.test, status)
     except ValueError as error:
         raise np.linalg.LinAlgError(*error.args) from None
     if degree not in _TABLES or systems.width[0] > _MOST_TABULATED:
@@ -188,4 +190,7 @@ def coint_johansen(endog: Data, det_order: int, k_ar_diff: int) -> JohansenTestR
             f"Critical values are published only for a det_order up to 1 and {_MOST_TABULATED} "
             "series, so some are NaN; jaxroot.johansen has p-values for any number of series."
         )
+    rows = np.full((len(status), *systems.width), np.nan)  # for a batch in which none could be run
+    blank = dict.fromkeys(("trace", "max_eigen", "eigenvalues"), rows)
+    outputs = blank | {"vectors": rows[..., None] * rows[:, None]} | outputs
     return JohansenTestResult(outputs, batch.copied(), status == Status.OK, degree, lags)

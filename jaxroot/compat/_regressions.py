@@ -45,7 +45,7 @@ class Tested:
         for row in np.flatnonzero(found.status == Status.OK):
             y = self.values[row]
             fits[row] = fit(y[~np.isnan(y)], found.options["trend"], int(found.outputs[order][row]))
-        return self.result._shaped(fits, "regression")
+        return self.result._labels.shaped(fits, "regression")
 
 
 def _powers_of_time(rows: int, trend: str) -> Floats:

@@ -120,8 +120,8 @@ class _ResidualTest:
         values = critical_values_2010(self.trend, self._series, found.outputs["nobs"])
         if values is None or self._kind != "zt":
             values = np.array([found.evidence.critical_values(x) for x in (0.01, 0.05, 0.1)])
-        table = pd.DataFrame(values[::-1].T, self._result._index, [10, 5, 1])
-        return table.iloc[0].rename(None) if found.single else table
+        table = pd.DataFrame(values[::-1].T, self._result._labels.index, [10, 5, 1])
+        return table.iloc[0].rename(None) if found.labels.single else table
 
     @property
     def cointegrating_vector(self) -> Any:
@@ -138,8 +138,8 @@ class _ResidualTest:
         found, dates = self._result._findings, self._data.batch.columns.dates
         usable = np.flatnonzero(found.status == Status.OK)
         values = self._data.spreads(found.outputs["coefficients"], usable)
-        frame = pd.DataFrame(values.T, dates, self._result._index)
-        return frame.iloc[:, 0].rename("Cointegrating Residual") if found.single else frame
+        frame = pd.DataFrame(values.T, dates, self._result._labels.index)
+        return frame.iloc[:, 0].rename("Cointegrating Residual") if found.labels.single else frame
 
     def plot(self, axes: Axes | None = None, title: str | None = None) -> Any:
         """Draw the residuals, and return the figure."""
@@ -165,7 +165,7 @@ class EngleGrangerTestResults(_ResidualTest):
     @property
     def rho(self) -> Any:
         """The root of the residuals, from the Dickey-Fuller regression."""
-        return self._result._shaped(self._result._findings.output("root"), "rho")
+        return self._result._labels.shaped(self._result._findings.output("root"), "rho")
 
     @property
     def distribution_order(self) -> int:
@@ -184,7 +184,7 @@ class PhillipsOuliarisTestResults(_ResidualTest):
     @property
     def bandwidth(self) -> Any:
         """The bandwidth that was used."""
-        return self._result._shaped(self._result._findings.output("bandwidth"), "bandwidth")
+        return self._result._labels.shaped(self._result._findings.output("bandwidth"), "bandwidth")
 
     @property
     def distribution_order(self) -> int:
@@ -195,7 +195,7 @@ class PhillipsOuliarisTestResults(_ResidualTest):
         """Warn below the length at which arch's tables begin, which is a multiple of five."""
         found, terms = self._result._findings, max(1, TRENDS.index(self.trend))
         fewest = 5 * math.ceil((20 + 2 * self._series + terms) / 5)
-        if (found.length[found.status == Status.OK] < fewest).any():
+        if (found.labels.length[found.status == Status.OK] < fewest).any():
             CriticalValueWarning.issue(
                 f"With fewer than {fewest} observations the p-value and the critical values are "
                 "rough; use a longer sample or fewer regressors."

@@ -253,7 +253,7 @@ class VarianceRatio(UnitRootTest):
     @property
     def vr(self) -> Any:
         """The variance ratio."""
-        return self._result._output("ratio")
+        return self._result._labels.shaped(self._result._findings.output("ratio"), "ratio")
 
     @property
     def lags(self) -> int:

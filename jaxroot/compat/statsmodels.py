@@ -105,7 +105,7 @@ def _lag_options(maxlag: Any, autolag: str | None, otherwise: str) -> dict[str, 
 
 def _optional(result: Result, name: str) -> Any:
     """An output that is absent when no series of a batch could be run."""
-    return result._output(name if name in result._findings.outputs else "statistic")
+    return result._labels.shaped(result._findings.output(name), name)
 
 
 def adfuller(
@@ -219,13 +219,14 @@ def zivot_andrews(
 def _range_critical_values(result: Result) -> dict[str, Any]:
     """statsmodels' own within the lengths of its table, and beyond them those of the p-value."""
     table, found, critical = figures("range_unit_root"), result._findings, {}
-    tabulated = (found.length >= table["lengths"][0]) & (found.length <= table["lengths"][-1])
+    length = found.labels.length
+    tabulated = (length >= table["lengths"][0]) & (length <= table["lengths"][-1])
     for name, points in table["points"].items():
-        values = np.where(found.status, np.nan, np.interp(found.length, table["lengths"], points))
+        values = np.where(found.status, np.nan, np.interp(length, table["lengths"], points))
         for row in np.flatnonzero(~tabulated).tolist():
             level = float(name.removesuffix("%")) / 100
             values[row] = np.interp(level, LEVELS, found.evidence.null_quantiles(row))
-        critical[name] = result._shaped(values, name)
+        critical[name] = result._labels.shaped(values, name)
     return critical
 
 
@@ -259,7 +260,9 @@ def _is_collinear(systems: Columns, result: Result) -> bool:
 def _coint_critical_values(result: Result, series: int) -> Any:
     """MacKinnon's (2010) where he gives any, and otherwise those behind the p-value."""
     found = result._findings
-    rows = np.where(found.single | (found.status == Status.OK), found.length - 1, np.nan)
+    rows = np.where(
+        found.labels.single | (found.status == Status.OK), found.labels.length - 1, np.nan
+    )
     published = critical_values_2010(result.options["trend"], series, rows)
     if published is None:
         return adapt.as_table(result, adapt.critical_values(result))

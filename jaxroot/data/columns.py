@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,16 +27,6 @@ def blank_of(values: NDArray[Any]) -> Any:
     return {"b": False, "O": ""}.get(values.dtype.kind, np.nan)
 
 
-def row_of(index: pd.Index, series: Any) -> int:
-    """The position of one series among the labels of a batch; None stands for the only one."""
-    if series is None and len(index) > 1:
-        raise ValueError(f"Name one series of the batch, such as series={index[0]!r}.")
-    matches = [0] if series is None else index.get_indexer_for(pd.Index([series]))
-    if matches[0] < 0:
-        raise KeyError(f"There is no series {series!r} in this result.")
-    return int(matches[0])
-
-
 @dataclass(frozen=True)
 class Grid:
     """The axes of an array other than time. Its series are numbered in C order."""
@@ -45,12 +35,15 @@ class Grid:
     labelled: Any = None
     """An xarray DataArray of that shape, which holds the coordinates."""
 
-    def shaped(self, values: NDArray[Any], name: str) -> Any:
-        """One value for each series, on the grid."""
-        values = values.reshape(self.shape)
-        if self.labelled is None:
+    def shaped(self, values: NDArray[Any], name: str, axes: Mapping[Any, pd.Index]) -> Any:
+        """The values of each series on the grid, followed by any further ``axes``."""
+        values = values.reshape(*self.shape, *map(len, axes.values()))
+        if (grid := self.labelled) is None:
             return values
-        return self.labelled.copy(data=values.copy()).rename(name)
+        for axis, labels in axes.items():
+            own = f"{axis}_" if axis in grid.coords or axis in grid.dims else axis
+            grid = grid.expand_dims({own: labels.rename(own)}, -1)
+        return grid.copy(data=values.copy()).rename(name)
 
     @property
     def index(self) -> pd.Index:
@@ -193,8 +186,10 @@ class Columns:
 
         return replace(self, read=read, size=size, resident=None, members=None, moved=None)
 
-    def without_values(self) -> Columns:
-        """The labels and the form alone, for a result to keep."""
+    def without_values(self, dated: bool = True) -> Columns:
+        """The labels and the form alone, for a result to keep; unless ``dated``, only the names."""
+        if not dated:
+            return Columns(_forgotten, self.count, 0, self.single, self.names, grid=self.grid)
         return replace(self, read=_forgotten, resident=None)
 
     def date(self, position: int, row: int = 0) -> str:

@@ -15,19 +15,20 @@ from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.gini_regression import GINI_RESIDUAL, GINI_WILD, ZERO_START
 from jaxroot.report import papers
-from jaxroot.report.result import Result, output
+from jaxroot.report.fields import Field
+from jaxroot.report.result import Result
 
 
 class GiniResult(Result):
     """The outcome of `gini`, with the estimates behind it."""
 
-    gamma = output(
-        "gamma", "The Gini slope on the lagged level; ``phi_g1 - 1`` when there are no lags."
+    gamma = Field(
+        "The Gini slope on the lagged level; ``phi_g1 - 1`` when there are no lags.", heading=False
     )
-    std_error = output("std_error", "The jackknife standard error of ``gamma``.")
-    phi_g1 = output("phi_g1", "The Gini autoregression coefficient of ``y[t]`` on ``y[t-1]``.")
-    phi_g2 = output(
-        "phi_g2", "That of ``y[t-1]`` on ``y[t]``. A gap between the two suggests time asymmetry."
+    std_error = Field("The jackknife standard error of ``gamma``.", heading=False)
+    phi_g1 = Field("The Gini autoregression coefficient of ``y[t]`` on ``y[t-1]``.", heading=False)
+    phi_g2 = Field(
+        "That of ``y[t-1]`` on ``y[t]``. A gap between the two suggests asymmetry.", heading=False
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, Self, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
@@ -21,62 +21,50 @@ from jaxroot.kernels.random_walk import horizons_of, variance_ratio_length
 from jaxroot.limits import check_option_limit
 from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import Shared
-from jaxroot.pipeline.path import answer, examine, prepare
+from jaxroot.pipeline.path import answer, find, prepare
 from jaxroot.report import papers
-from jaxroot.report.result import Findings, Result, output
+from jaxroot.report.fields import Field
+from jaxroot.report.findings import Findings
+from jaxroot.report.result import VERDICT, Result
 from jaxroot.report.table import Table
+from jaxroot.report.wording import heading_of
+
+
+def _each_horizon(trial: Trial, found: Findings) -> Findings:
+    """Add the p-value of each horizon on its own."""
+    horizons, pvalues = horizons_of(found.options["horizon"]), [found.pvalue]
+    if len(horizons) > 1:
+        tests = (trial.test.having(horizon=q) for q in horizons)
+        each = (find(prepare(test, trial.sample, trial.inference, trial.runner)) for test in tests)
+        pvalues = [np.where(found.status, np.nan, alone.pvalue) for alone in each]
+    return found.having(pvalues=np.column_stack(pvalues)).along(horizon=horizons)
 
 
 class RatioResult(Result):
     """The outcome of `variance_ratio`. With several horizons it is that of their joint test."""
 
-    _shown: ClassVar[tuple[str, ...]] = ("horizon", "ratio", "nobs")
+    _last = ("nobs",)
 
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        """Add the p-value of each horizon on its own."""
-        horizons = horizons_of(findings.options["horizon"])
-        outputs = {name: findings.output(name) for name in ("horizon", "ratio")}
-        outputs |= {name: findings.output(name, len(horizons)) for name in ("ratios", "statistics")}
-        pvalues = [findings.evidence.pvalue]
-        if len(horizons) > 1:
-            pvalues = []
-            for q in horizons:
-                test = trial.test.having(horizon=q)
-                alone = prepare(test, trial.sample, trial.arguments["inference"], trial.runner)
-                own = examine(alone, quiet=True)._findings.evidence.pvalue
-                pvalues.append(np.where(findings.status, np.nan, own))
-        return cls(findings.having(**outputs, pvalues=np.column_stack(pvalues)))
-
-    horizon = output(
-        "horizon", "The horizon of ``statistic``: of several, the one furthest from the null."
-    )
-    ratio = output(
-        "ratio", "The variance ratio at that horizon. Below 1 it points to mean reversion."
-    )
+    horizon = Field("That of ``statistic``: of several, the furthest from the null.", kind="count")
+    ratio = Field("The variance ratio at that horizon. Below 1 it points to mean reversion.")
 
     def by_horizon(self) -> pd.DataFrame:
         """The ratio, statistic and p-value of each horizon on its own, not adjusted in any way.
 
         The index is the horizon, or for a batch the series and the horizon.
         """
-        found = self._findings
-        index = pd.Index(np.atleast_1d(found.options["horizon"]), name="horizon")
-        if not found.single:
-            series = self._index.to_flat_index()
-            index = pd.MultiIndex.from_product([series, index], names=["series", "horizon"])
-        names = ("ratio", "statistic", "pvalue")
-        return pd.DataFrame({name: found.outputs[f"{name}s"].ravel() for name in names}, index)
+        count, names = len(self._labels.axes["horizon"]), ("ratio", "statistic", "pvalue")
+        columns = {name: self._findings.output(f"{name}s", count) for name in names}
+        return self._labels.stacked("horizon", columns)
 
     def _table(self) -> Table:
-        table, found = super()._table(), self._findings
-        if not (found.single and found.outputs["ratios"].size > 1):
+        table = super()._table()
+        if not (self._labels.single and len(self._labels.axes["horizon"]) > 1):
             return table
-        each = self.by_horizon().reset_index().rename(columns={"pvalue": "p-value"})
-        joint = table.frame[["statistic", "p-value", "verdict at 5%"]].assign(horizon="joint")
-        frame = pd.concat([each.assign(**{"verdict at 5%": ""}), joint], ignore_index=True)
-        title = table.title if found.names is None else f"{table.title}: {found.names[0]}"
-        return replace(table, title=title, frame=frame)
+        each = self.by_horizon().reset_index().rename(columns=heading_of)
+        joint = table.frame[["statistic", "p-value", VERDICT]].assign(horizon="joint")
+        frame = pd.concat([each, joint], ignore_index=True)
+        return replace(table, title=self._labels.title(table.title), frame=frame)
 
 
 def _limit(test: Test) -> NullDistribution:
@@ -122,6 +110,7 @@ VARIANCE_RATIO = Declaration(
         steps=_whole_blocks,
         tables=[{"trend": "c"}],
     ),
+    derive=[_each_horizon],
     result=RatioResult,
     notes=[_blocks_note, _joint_note],
 )

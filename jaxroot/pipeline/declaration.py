@@ -4,16 +4,17 @@ import difflib
 import functools
 import importlib
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import NullDistribution, Options, Procedure, PValues, Shape, Test
 from jaxroot.pipeline.keywords import F, documented
 from jaxroot.pipeline.samples import Sample
+from jaxroot.report.findings import Findings
 from jaxroot.report.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -40,12 +41,13 @@ class Trial:
     sample: Sample
     method: NullDistribution | Bootstrap
     runner: Runner
-    arguments: Mapping[str, Any]
-    """Those of the call, by name."""
+    inference: Inference | NullDistribution
+    """What was asked for, of which ``method`` is the meaning in this test."""
 
 
 Note = Callable[[Trial, Outputs], str | None]
 """A sentence for the result, where the kernel's outputs or the options call for one."""
+Step = Callable[[Trial, Findings], Findings]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +58,14 @@ class Declaration(Procedure, Generic[R]):
     shape: Shape = field(default_factory=Shape)
     sample: type[Sample] = Sample
     """What the data are: series, relations between series, a panel, and so on."""
+    settings: Sequence[str] = ()
+    """The function's keywords that are for the steps below. They join the findings' options."""
+    infer: Step | None = None
+    """The test's own way to its evidence, in the place of what ``pvalues`` says."""
+    derive: Sequence[Step] = ()
+    """What follows from the outputs and the evidence, such as coefficients or further tests."""
+    unused: Callable[[Options], Collection[str]] = lambda options: ()
+    """The options, and outputs of the same names, that the chosen statistic has no use for."""
     result: type[R] = cast(Any, Result)  # noqa: RUF009
     notes: Sequence[Note] = ()
     reference: str = ""

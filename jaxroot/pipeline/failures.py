@@ -61,8 +61,8 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
     return f"has a non-finite value at {date}{where}; correct it, or replace it by NaN"
 
 
-def report_failures(test: Test, batch: Batch, status: NDArray[np.int8]) -> None:
-    """Raise for a single series; for a batch, warn once."""
+def report_failures(test: Test, batch: Batch, status: NDArray[np.int8], name: str = "") -> None:
+    """Raise for a single series; for a batch, warn once, as ``name`` or else as the test."""
     failed, columns = np.flatnonzero(status), batch.columns
     if failed.size == 0:
         return
@@ -78,4 +78,5 @@ def report_failures(test: Test, batch: Batch, status: NDArray[np.int8]) -> None:
             f"{_explain(test, batch, rows[0], code)}.{others}"
         )
     counted = f"{len(failed):,} of {len(status):,} series"
-    warn(f"{test.procedure.name} has no answer for {counted}. {' '.join(parts)}", SeriesWarning)
+    name = name or test.procedure.name
+    warn(f"{name} has no answer for {counted}. {' '.join(parts)}", SeriesWarning)

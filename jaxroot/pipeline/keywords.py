@@ -33,6 +33,12 @@ class Shared(Handling, total=False):
     inference: Inference
 
 
+class RelationShared(Shared, total=False):
+    """The same for a function of ``y`` and ``x``."""
+
+    paired: bool
+
+
 class PanelShared(Shared, total=False):
     """The same for a panel test."""
 
@@ -44,6 +50,7 @@ DEFAULTS: dict[str, Any] = dict.fromkeys(PanelShared.__annotations__) | {
     "missing": "trim",
     "axis": 0,
     "drop_units": False,
+    "paired": False,
 }
 
 _SHARED_DOC = """\
@@ -99,6 +106,13 @@ x
     One regressor in the form of ``y``, or a list or dict of several, or a (T, N, m) array. With one
     long frame, the names of the regressors' columns.""",
     "shared": _SHARED_DOC,
+    "relation": """\
+y
+    One series, or a batch with a series in each column. Each is taken on its own.
+x
+    One regressor, or several in columns. If both have an index, they are aligned on it.
+paired
+    Regress each column of ``y`` on its own column of ``x``, and not on all of them.""",
     "panel_shared": _SHARED_DOC
     + """
 drop_units

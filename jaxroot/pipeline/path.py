@@ -1,4 +1,4 @@
-"""The path of every call, on series, systems or panels: prepare, evaluate, infer, explain."""
+"""The path of every call, on series, systems or panels: prepare, evaluate, infer, derive."""
 
 import functools
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 from jax import Array
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike
 
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
@@ -28,21 +28,23 @@ from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_test_limits
 from jaxroot.pipeline.declaration import Declaration, R, Trial, as_declaration
 from jaxroot.pipeline.evaluation import load_series
-from jaxroot.pipeline.failures import report_failures, report_method
+from jaxroot.pipeline.failures import report_method
 from jaxroot.pipeline.keywords import documented
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.result import Findings, Result
+from jaxroot.report.findings import Findings
+from jaxroot.report.result import Result
 
 
 def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
     """Answer a call of a test's function, whose ``locals()`` are the ``arguments``."""
     kind, shared = declaration.sample, dict(arguments["shared"])
-    arguments = {**arguments, "inference": shared.pop("inference", "auto")}
-    given = declaration.own(arguments)
+    inference, given = shared.pop("inference", "auto"), declaration.own(arguments)
     given |= {name: shared.pop(name) for name in list(shared) if name not in kind.keywords}
+    shared |= {name: arguments[name] for name in kind.keywords if name in arguments}
     sample, runner = read_sample(kind, *(arguments[name] for name in kind.inputs), **shared)
     sample, test = sample.bound(declaration, given)
-    return cast(R, examine(prepare(test, sample, arguments["inference"], runner, arguments)))
+    settings = {name: arguments[name] for name in declaration.settings}
+    return cast(R, examine(prepare(test, sample, inference, runner), **settings))
 
 
 def read_sample(
@@ -61,11 +63,7 @@ def read_sample(
 
 
 def prepare(
-    test: Test,
-    sample: Sample,
-    inference: Inference | NullDistribution,
-    runner: Runner,
-    arguments: Mapping[str, Any] | None = None,
+    test: Test, sample: Sample, inference: Inference | NullDistribution, runner: Runner
 ) -> Trial:
     """Check the options against the sample, before anything is compiled."""
     test = replace(test, width=sample.batch.columns.width)
@@ -73,18 +71,48 @@ def prepare(
     check_test_limits(test.procedure.key, test.options, sample.batch.length, test.width)
     report_method(test, method)
     runner = sample.checked(test, method, runner)
-    return Trial(equipped(test, method), sample, method, runner, arguments or {})
+    return Trial(equipped(test, method), sample, method, runner, inference)
 
 
 @in_one_bar
-def examine(trial: Trial, quiet: bool = False) -> Result:
-    """Evaluate, infer and explain. With ``quiet``, warnings and notes are left to the caller."""
+def find(trial: Trial, quiet: bool = True, **settings: Any) -> Findings:
+    """Evaluate and infer. Unless ``quiet``, tell the user of the series without an answer."""
+    test, sample, declaration = trial.test, trial.sample, as_declaration(trial.test.procedure)
     with part(1 if isinstance(trial.method, NullDistribution) else 1 / (1 + trial.method.reps)):
-        outputs, status = trial.sample.evaluate(trial.test, trial.runner)
+        outputs, status = sample.evaluate(test, trial.runner)
     if not quiet:
-        report_failures(trial.test, trial.sample.batch, status)
-    evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
-    return explain(trial, outputs, status, evidence, quiet)
+        sample.report(test, status)
+    answered = np.flatnonzero(status == Status.OK)
+    found = Findings(
+        key=test.procedure.key,
+        name=test.procedure.name,
+        hypothesis=test.hypothesis,
+        options=test.options | settings,
+        outputs=outputs,
+        evidence=infer(trial, outputs, answered[:0] if declaration.infer else answered),
+        status=status,
+        labels=sample.labels(declaration.result._dated),
+        period=sample.period(answered),
+        reference=declaration.reference,
+    )
+    return declaration.infer(trial, found) if declaration.infer else found
+
+
+@in_one_bar
+def examine(trial: Trial, quiet: bool = False, **settings: Any) -> Result:
+    """The result of a trial. With ``quiet``, warnings and notes are left to the caller."""
+    declaration, found = as_declaration(trial.test.procedure), find(trial, quiet, **settings)
+    if declaration.notes and not quiet:
+        found = found.noting(*(note(trial, found.outputs) for note in declaration.notes))
+    for step in declaration.derive:
+        found = step(trial, found)
+    if unused := declaration.unused(found.options):
+        options, outputs = (
+            {name: value for name, value in each.items() if name not in unused}
+            for each in (found.options, found.outputs)
+        )
+        found = replace(found, options=options, outputs=outputs)
+    return declaration.result._of(found, trial)
 
 
 def observed_series(item: tuple[Array, Array], root: Array) -> tuple[Array, Array, Array]:
@@ -133,38 +161,6 @@ def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | 
         assert isinstance(method, Confirmation)
         confirmed = confirm(test, outputs, first, subjects, method, runner, advance)
     return replace(confirmed, gaussian=first.pvalue)
-
-
-def explain(
-    trial: Trial, outputs: Outputs, status: NDArray[np.int8], evidence: Evidence, quiet: bool
-) -> Result:
-    """The result, of the type and with the notes that the test declares."""
-    declaration = as_declaration(trial.test.procedure)
-    notes = () if quiet else (note(trial, outputs) for note in declaration.notes)
-    findings = findings_of(trial, outputs, status, evidence)
-    return declaration.result._of(replace(findings, notes=tuple(filter(None, notes))), trial)
-
-
-def findings_of(
-    trial: Trial, outputs: Outputs, status: NDArray[np.int8], evidence: Evidence
-) -> Findings:
-    """What every type of result is made of."""
-    test, batch = trial.test, trial.sample.batch
-    return Findings(
-        key=test.procedure.key,
-        name=test.procedure.name,
-        hypothesis=test.hypothesis,
-        options=test.options,
-        outputs=outputs,
-        evidence=evidence,
-        status=status,
-        length=batch.length,
-        single=batch.columns.single,
-        names=batch.columns.names,
-        grid=batch.columns.grid,
-        period=trial.sample.period(np.flatnonzero(status == Status.OK)),
-        reference=as_declaration(test.procedure).reference,
-    )
 
 
 @documented

@@ -17,8 +17,11 @@ from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import NullDistribution, Options, Present, Procedure, Test
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.pipeline.evaluation import Found, evaluate
+from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Handling
+from jaxroot.report.labels import Labels
 
 
 def scanned(columns: Columns, missing: Missing) -> Batch:
@@ -72,6 +75,14 @@ class Sample:
         """The kernel's outputs, and the status of each item."""
         return evaluate(test, self.batch, runner)
 
+    def report(self, test: Test, status: NDArray[np.int8]) -> None:
+        """Raise or warn, if some items have no answer."""
+        report_failures(test, self.batch, status)
+
+    def labels(self, dated: bool) -> Labels:
+        """What a result keeps of the items' names, and if ``dated`` of their dates."""
+        return Labels.of(self.batch, dated)
+
     @property
     def pattern(self) -> Present | None:
         """Where the values stand, if the null depends on more than each item's length."""
@@ -96,30 +107,33 @@ def read_sides(y: Data, x: Data, layout: dict[str, Any]) -> tuple[Columns, Colum
 
 @dataclass(frozen=True)
 class Relations(Sample):
-    """Each series of ``y``, followed by all those of ``x``."""
+    """Each series of ``y``, followed by all those of ``x`` or, if paired, by its own."""
 
     regressors: Columns
+    responses: Columns | None = None
+    """The series of ``y``, if they are paired."""
 
     inputs = ("y", "x")
+    keywords = (*Sample.keywords, "paired")
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
+        check_flag("paired", paired := layout.pop("paired", False))
         y, x = read_sides(data[0], data[1], layout)
+        if paired:
+            pairs, x = in_pairs(y, x)
+            return cls(scanned(pairs, missing), x, y)
         x = on_common_dates(x)
         return cls(scanned(with_regressors(y, x), missing), x)
 
-
-@dataclass(frozen=True)
-class Matched(Relations):
-    """Each series of ``y``, followed by its own series of ``x``."""
-
-    responses: Columns
-
-    @classmethod
-    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        y, x = read_sides(data[0], data[1], layout)
-        pairs, x = in_pairs(y, x)
-        return cls(scanned(pairs, missing), x, y)
+    def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
+        count, size = self.batch.columns.count, self.batch.columns.size
+        if count == test.width[0] - 1 > 1 and size < test.min_length:
+            raise ValueError(
+                f"Each y would be regressed on all {count:,} columns of x, which takes more than "
+                f"{size:,} observations. To give each y its own column, pass paired=True."
+            )
+        return super().checked(test, method, runner)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import date_text
 from jaxroot.report.wording import stars
@@ -47,6 +49,13 @@ def number_text(value: float, is_pvalue: bool = False, digits: int | None = None
     return f"{value:.3g}" if 0 < abs(value) < 0.01 and not is_pvalue else f"{value:.3f}"
 
 
+def as_given(column: pd.Series) -> list[str]:
+    """Numbers that were chosen and not measured, with the decimals that they need."""
+    texts = (np.format_float_positional(x, 6, fractional=False, trim="-") for x in column)
+    places = max(len(text.partition(".")[2]) for text in texts)
+    return [f"{x:.{places}f}" for x in column]
+
+
 def plain(label: Any) -> str:
     """One line without control characters, or any that XML forbids."""
     return _UNWRITABLE.sub(" ", date_text(label))
@@ -70,7 +79,7 @@ def _column_text(column: pd.Series, digits: int | None) -> list[str]:
     if len(column) and isinstance(column.iloc[0], Figure):
         return _figures_text(column.tolist(), digits)
     if column.dtype.kind != "f":
-        return ["" if value is None or value is pd.NaT else plain(value) for value in column]
+        return ["" if absent else plain(x) for x, absent in zip(column, column.isna(), strict=True)]
     is_pvalue = str(column.name).endswith(_PVALUE_COLUMNS)
     if not is_pvalue and (column.dropna() % 1 == 0).all():
         digits = 0

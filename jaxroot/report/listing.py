@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.report.report import Report, as_records
 from jaxroot.report.table import Table
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Listing(Report):
     """The details of a result, for the command line. The frame's index is not shown."""
 

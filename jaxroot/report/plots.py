@@ -11,12 +11,15 @@ from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import date_text, printable
 from jaxroot.inference.evidence import LEVELS, Evidence
 from jaxroot.inference.pivot import Floats
-from jaxroot.report.table import number_text
+from jaxroot.report.cells import number_text
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = Any  # matplotlib is optional
 
 REJECT_COLOUR = "C3"
+_SMALLEST_SHOWN = 1e-4
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -51,6 +54,13 @@ def along_dates(ax: Axes, dates: pd.Index) -> Any:
     return np.arange(len(dates))
 
 
+def titled(ax: Axes, title: str, **labels: Any) -> Axes:
+    """Finish a figure with its title, the labels of its axes, and a legend."""
+    ax.set(title=literal(title), **labels)
+    ax.legend(frameon=False)
+    return ax
+
+
 def null_distribution(
     evidence: Evidence, row: int, statistic: float, title: str, ax: Axes | None
 ) -> Axes:
@@ -72,9 +82,7 @@ def null_distribution(
     observed = f"observed (p = {number_text(evidence.pvalue[row], is_pvalue=True)})"
     ax.axvline(abs(statistic) if two_sided else statistic, color="C0", label=observed)
     xlabel = "absolute statistic" if two_sided else "statistic"
-    ax.set(title=literal(title), xlabel=xlabel, ylabel="density")
-    ax.legend(frameon=False)
-    return ax
+    return titled(ax, title, xlabel=xlabel, ylabel="density")
 
 
 def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: Axes | None) -> Axes:
@@ -88,6 +96,39 @@ def pvalue_histogram(pvalues: Floats, name: str, null: str, ax: Axes | None) -> 
     title = literal(f"{name}: {len(known):,} series")
     ax.set(title=title, xlabel="p-value", ylabel="series", xlim=(0, 1))
     ax.legend(handles=[bars[0], line], frameon=False)
+    return ax
+
+
+def stems(
+    values: Mapping[str, float], base: float, limit: float, marked: Any, ax: Axes | None
+) -> Axes:
+    """A stem from ``base`` to each value, in colour if ``marked``, and a line at ``limit``."""
+    ax, x, heights = axes(ax), np.arange(len(values)), list(values.values())
+    colours = np.where(marked, REJECT_COLOUR, "C0").tolist()
+    ax.vlines(x, heights, base, colors=colours, linewidth=1)
+    ax.scatter(x, heights, color=colours, zorder=3)
+    ax.axhline(limit, color="black", linestyle="--", linewidth=1)
+    names = ["\n".join(map(literal, name.split("\n"))) for name in values]
+    ax.set_xticks(x, names, rotation=90 if len(x) > 10 else 45 if len(x) > 4 else 0)
+    ax.set_xlim(-0.5, len(x) - 0.5)
+    return ax
+
+
+def pvalue_stems(pvalues: Mapping[str, float], alpha: float, ax: Axes | None) -> Axes:
+    """Some p-values on a logarithmic scale, against the level ``alpha``."""
+    shown = {name: np.maximum(pvalue, _SMALLEST_SHOWN) for name, pvalue in pvalues.items()}
+    ax = stems(shown, 1, alpha, np.less_equal(list(pvalues.values()), alpha), ax)
+    label = f"p-value, down to {_SMALLEST_SHOWN:g}"
+    ax.set(ylabel=label, yscale="log", ylim=(_SMALLEST_SHOWN / 2, 1.3))
+    return ax
+
+
+def counts(words: Any, title: str, ax: Axes | None) -> Axes:
+    """How many series have each answer."""
+    ax, (names, numbers) = axes(ax), np.unique(words.astype(str), return_counts=True)
+    ax.bar_label(ax.barh(names, numbers, color="0.7"), fmt="{:,.0f}", padding=3)
+    ax.set(title=title, xlabel="series", xlim=(0, 1.12 * numbers.max()), ylim=(len(names), -1))
+    ax.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     return ax
 
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import abc
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, dataclass_transform
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from jaxroot.report.table import Table
 Destination = FilePath | None
 
 _ROWS_ON_SCREEN = 30
+_COUNT = re.compile(r"(^|_)(lags|bandwidth)(_\d+)?$")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -50,14 +52,22 @@ def _with_infinity_spelled(records: pd.DataFrame) -> pd.DataFrame:
     return records.astype(object).replace({np.inf: "Infinity", -np.inf: "-Infinity"})
 
 
-def as_records(frame: pd.DataFrame, counts: Iterable[str], notes: Iterable[str]) -> pd.DataFrame:
+def as_records(frame: pd.DataFrame, counts: Container[str], notes: Iterable[str]) -> pd.DataFrame:
     """``frame`` with a note, and with the columns ``counts`` whole even where some are missing."""
-    whole = {name: frame[name].convert_dtypes() for name in counts}
+    named = (name for name in frame.columns if name in counts or _COUNT.search(name))
+    whole = {name: frame[name].convert_dtypes() for name in named if frame[name].dtype.kind == "f"}
     return frame.assign(**whole, note=" ".join(notes))
 
 
+@dataclass_transform(frozen_default=True)
 class Report(abc.ABC):
-    """A method that makes text returns it, and also writes it if it is given a path."""
+    """A method that makes text returns it, and also writes it if it is given a path.
+
+    Every subclass is a frozen dataclass.
+    """
+
+    def __init_subclass__(cls) -> None:
+        dataclass(cls, frozen=True, repr=False, eq=False)
 
     _spells_infinity: ClassVar[bool] = False
     """Whether JSON gets the text ``"Infinity"`` and not ``null``."""

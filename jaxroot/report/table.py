@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.report import latex
 from jaxroot.report.cells import Cells, Row, Span, plain
-from jaxroot.report.cells import number_text as number_text
 
 _GAP = 2
 _WIDEST_TEXT = 120
@@ -28,12 +27,14 @@ class Table:
     title: str
     frame: pd.DataFrame
     notes: Sequence[str]
+    digits: int | None = None
+    """The decimals of its numbers, unless an export names others."""
 
     def cells(self, digits: int | None = None, most_rows: int | None = None) -> Cells:
         """The text of each cell, with numbers to ``digits`` decimals."""
         if digits is not None and (isinstance(digits, bool) or digits not in range(16)):
             raise ValueError(f"digits must be a whole number from 0 to 15, not {digits!r}.")
-        return Cells.of(self.frame, None if digits is None else int(digits), most_rows)
+        return Cells.of(self.frame, self.digits if digits is None else int(digits), most_rows)
 
     def text(self, most_rows: int | None = None, digits: int | None = None) -> str:
         """For a terminal."""

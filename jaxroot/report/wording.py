@@ -30,6 +30,11 @@ def stars(pvalue: float) -> str:
     return "*" * sum(bool(pvalue <= level) for level in (0.10, 0.05, 0.01))
 
 
+def heading_of(name: str) -> str:
+    """One of our own column names, as a table prints it."""
+    return name.replace("pvalue", "p-value").replace("half_life", "half-life").replace("_", " ")
+
+
 def describe_options(options: Mapping[str, Any]) -> str:
     """Such as ``constant; lags by AIC``."""
     rest = {name: value for name, value in options.items() if value is not None}

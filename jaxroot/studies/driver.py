@@ -25,7 +25,7 @@ from jaxroot.pipeline.declaration import Tests, labelled_calls
 from jaxroot.pipeline.failures import report_method
 from jaxroot.platforms import tracing_for
 from jaxroot.processes.base import Process
-from jaxroot.report.result import check_level
+from jaxroot.report.findings import check_level
 from jaxroot.report.wording import describe_options
 from jaxroot.studies.description import default_fields, describe_study, fields_of
 from jaxroot.studies.design import (

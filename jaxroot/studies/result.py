@@ -3,19 +3,18 @@
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from jaxroot.inference.pivot import Floats
 from jaxroot.report import plots
+from jaxroot.report.cells import Figure, as_given
+from jaxroot.report.findings import check_level
 from jaxroot.report.report import Report
-from jaxroot.report.result import check_level
 from jaxroot.report.table import Table
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxroot.report.wording import heading_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,6 @@ class Cell:
     smallest: float
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class Study(Report):
     """Rejection rates for each test, length and point of the grid. It is immutable."""
 
@@ -84,7 +82,7 @@ class Study(Report):
             raise ValueError(f"{len(matches)} cells match {where}; single one out by {names}.")
         return pd.DataFrame({"statistic": matches[0].statistic, "pvalue": matches[0].pvalue})
 
-    def plot(self, x: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, x: str | None = None, *, ax: plots.Axes | None = None) -> plots.Axes:
         """Draw power curves with error bands against ``x`` (default: the last to vary)."""
         frame, design = self.to_frame(), self._design().astype(str)
         varying = [name for name in design.columns[1:] if design[name].nunique() > 1]
@@ -102,11 +100,12 @@ class Study(Report):
 
     def _table(self) -> Table:
         frame = self.to_frame()
-        for name in ("rejection_rate", "std_error"):
-            frame[name] = frame[name].map("{:.4f}".format)
+        for name, column in frame.select_dtypes("float").items():
+            is_rate = name in ("rejection_rate", "std_error")
+            frame[name] = column.map(Figure) if is_rate else as_given(column)
         kind = "Size-adjusted rejection" if self._size_adjusted else "Rejection"
         title = f"{kind} rates at the {self.alpha * 100:g}% level"
-        return Table(title, frame.rename(columns=lambda name: name.replace("_", " ")), self._notes)
+        return Table(title, frame.rename(columns=heading_of), self._notes, digits=4)
 
     def _has_answer(self) -> bool:
         return not all(np.isnan(cell.statistic).all() for cell in self._cells)

@@ -56,7 +56,9 @@ def test_the_range_test_has_the_statistic_and_table_of_statsmodels(w):
     assert ours[1] == jaxroot.range_unit_root(w[:170]).gaussian_pvalue
     assert vars(ours[3]) == vars(theirs[3])
     short = statsmodels.range_unit_root_test(w[:20], result_object=True).critical_values
-    assert short["5%"] == jaxroot.range_unit_root(w[:20]).critical_values[0.05]
+    assert (
+        short["5%"] == jaxroot.range_unit_root(w[:20], inference="gaussian").critical_values[0.05]
+    )
 
 
 def test_engle_granger_agrees_with_arch():

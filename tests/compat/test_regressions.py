@@ -74,8 +74,3 @@ def test_a_later_change_to_the_data_does_not_reach_the_regression():
     y[:100] = 0
     assert test.regression.tvalues.iloc[0] == pytest.approx(test.stat)
     assert store.resols.tvalues[0] == pytest.approx(store.adfstat)
-
-
-def test_a_test_without_a_regression_says_which_have_one():
-    with pytest.raises(AttributeError, match="KPSS keeps no regression; ADF"):
-        _ = arch.KPSS(Y).regression

@@ -1,13 +1,13 @@
 """The Fourier ADF and KPSS tests, in which a sine wave stands for smooth breaks."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot import kernels
-from jaxroot.data.columns import Data
+from jaxroot.data.columns import Data, Values
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
@@ -17,7 +17,7 @@ from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.breaks.fourier import fourier_adf_length, fourier_kpss_length
-from jaxroot.methods.breaks.fitted import FittedResult, Values
+from jaxroot.methods.breaks.result import FittedResult
 from jaxroot.methods.stationarity.bandwidths import large_bandwidth
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
@@ -25,36 +25,27 @@ from jaxroot.pipeline.path import answer
 from jaxroot.processes.breaks import AroundWave
 from jaxroot.processes.resampling import SCHEMES
 from jaxroot.report import papers
-from jaxroot.report.result import output
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxroot.report.fields import Field
+from jaxroot.report.plots import Axes
 
 
 class FourierResult(FittedResult):
     """The outcome of `fourier_adf` or `fourier_kpss`, with the wave that was fitted."""
 
-    _shown: ClassVar[tuple[str, ...]] = ("lags", "bandwidth", "nobs", "frequency", "f_statistic")
-
-    frequency = output("frequency", "The number of the wave's cycles in the sample.")
-    f_statistic = output(
-        "f_statistic", "The F statistic of the sine and the cosine. Its law is not the usual F."
-    )
+    frequency = Field("The number of the wave's cycles in the sample.", kind="count")
+    f_statistic = Field("The F statistic of the sine and the cosine. Its law is not the usual F.")
 
     def _terms(self, row: int, time: Values) -> list[Values]:
-        angle = 2 * np.pi * self._findings.outputs["frequency"][row] * time / len(time)
-        return [np.sin(angle), np.cos(angle), *[time] * (self._findings.options["trend"] == "ct")]
+        angle = 2 * np.pi * self._values("frequency")[row] * time / len(time)
+        return [np.sin(angle), np.cos(angle), *[time] * (self.options["trend"] == "ct")]
 
-    def plot_wave(self, series: Any = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot_wave(self, series: Any = None, *, ax: Axes | None = None) -> Axes:
         """Draw a series with its `fitted` trend and wave.
 
         In a batch, ``series`` is the label (for an array, the position) of the one to draw.
         """
         row = self._row(series)
-        label = f"fitted wave, frequency {self._findings.outputs['frequency'][row]:g}"
-        ax, _ = self._plot_fit(row, label, ax)
-        ax.legend(frameon=False)
-        return ax
+        return self._plot_fit(row, f"fitted wave, frequency {self._values('frequency')[row]:g}", ax)
 
 
 class HeldFrequency(Pivot):

@@ -1,23 +1,105 @@
 """The Lee-Strazicich test, and with no break the Schmidt-Phillips test."""
 
-from typing import Unpack
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+import numpy as np
 
 from jaxroot import kernels
-from jaxroot.data.columns import Data
+from jaxroot.data.batch import Batch
+from jaxroot.data.columns import Columns, Data, Values
+from jaxroot.data.lazy_pandas import pd
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.runner import Runner
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Hypothesis, PValues
+from jaxroot.inference.procedure import Hypothesis, PValues, Shape
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
-from jaxroot.kernels.breaks.lagrange import LagSearch, LmBreaks, lm_length
+from jaxroot.kernels.breaks.lagrange import LagSearch, LmBreaks, lm_length, lm_surface
 from jaxroot.methods.breaks.nulls import SEARCH_LIMIT, knots, search_null, thinning
-from jaxroot.methods.breaks.several import SEARCH_SHAPE, MultipleBreakResult
+from jaxroot.methods.breaks.result import BrokenResult
 from jaxroot.pipeline.declaration import Declaration, Trial, declared, from_options
+from jaxroot.pipeline.evaluation import evaluate
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.breaks import AroundBreaks
 from jaxroot.processes.resampling import SCHEMES
 from jaxroot.report import papers
+from jaxroot.report.fields import Field
+
+_SHAPE = Shape(workload=lambda test, size: (2, 64, max(size, 256))[test.options["n_breaks"]])
+"""Series go one by one, so that each pays only for its own dates and lags."""
+_SURFACE = Declaration[Any](lm_surface, name="Lee-Strazicich by date", shape=_SHAPE)
+_BREAKS = ((), ("break_date",), ("first_break", "second_break"))
+
+
+class MultipleBreakResult(BrokenResult):
+    """The outcome of `lee_strazicich`. A break is dated by the last date of the old regime."""
+
+    break_dates = Field(
+        "Those dates, or for unlabelled data their positions; a tuple for one series.",
+        axis="break",
+        kind="date",
+        output="break_index",
+        one=tuple,
+    )
+    break_index = Field(
+        "The positions of those dates among all the dates of the data, counted from 0.",
+        axis="break",
+        kind="place",
+        column=False,
+        one=tuple,
+    )
+
+    def _surfaces(self, index: Indices) -> Values:
+        """Search some series again, and keep every t ratio."""
+        if not self.options["n_breaks"]:
+            raise ValueError("With n_breaks=0 no dates are searched; use n_breaks=1 or 2.")
+        values, blank = self._series[index], np.zeros(len(index), np.intp)
+        columns = Columns(values.__getitem__, *values.shape)
+        batch = Batch(columns, "trim", blank, self._labels.length[index], blank.astype(bool))
+        test = _SURFACE.bind(**self.options)
+        return evaluate(test, batch, Runner.create().careful())[0]["by_date"]
+
+    def _searched(self, row: int) -> Values:
+        if self.options["n_breaks"] == 2:
+            raise ValueError("Two breaks have a t ratio for each pair of dates; see surface().")
+        return self._surfaces(np.array([row]))[0]
+
+    def surface(self, series: Any = None) -> pd.Series | pd.DataFrame:
+        """One series' t ratio at every candidate, and NaN at the dates that were not searched.
+
+        For two breaks it is a frame, with the first break down the rows and the second across. In
+        a batch, ``series`` is the label (for an array, the position) of the series.
+        """
+        row = self._row(series)
+        ratios, dates = self._surfaces(np.array([row]))[0], self._labels.dates_of(row)
+        if ratios.ndim == 1:
+            return pd.Series(ratios[: len(dates)], dates, name="statistic")
+        first, second = (dates.rename(name) for name in _BREAKS[2])
+        return pd.DataFrame(ratios[: len(dates), : len(dates)], first, second)
+
+    @property
+    def by_date(self) -> Any:
+        """The t ratio at every candidate date. For one break, a batch has a column for each series.
+
+        For two breaks this is the `surface` of a single series.
+        """
+        if self.options["n_breaks"] == 2 and len(self._series) > 1:
+            raise ValueError(
+                "With two breaks each series has a matrix of its own; ask for one, such as "
+                f"surface({self._labels.index.tolist()[0]!r})."
+            )
+        if self.options["n_breaks"] != 1:
+            return self.surface()
+        answered = self._findings.answered
+        table: Values = np.full(self._series.shape, np.nan)
+        if answered.size:
+            ratios = self._surfaces(answered)[:, : table.shape[1]]
+            table[answered, : ratios.shape[1]] = ratios
+        return self._labels.along_dates(table, "by_date")
 
 
 def _on_the_dates(trial: Trial, outputs: Outputs) -> str:
@@ -51,7 +133,8 @@ LEE_STRAZICICH = Declaration(
         knots=knots,
         thinning=thinning,
     ),
-    shape=SEARCH_SHAPE,
+    shape=_SHAPE,
+    derive=[lambda trial, found: found.along(**{"break": _BREAKS[found.options["n_breaks"]]})],
     result=MultipleBreakResult,
     notes=[_on_the_dates],
     reference=papers.LEE_STRAZICICH,

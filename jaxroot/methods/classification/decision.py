@@ -1,10 +1,9 @@
 """The verdict on each series, from the two robust tests."""
 
-from dataclasses import replace
+from functools import partial
 from typing import Literal, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jaxroot.cleaning.lines import has_slope
 from jaxroot.cleaning.series import cleaned
@@ -19,45 +18,51 @@ from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.methods.classification.explosion import has_explosive_root
 from jaxroot.methods.classification.result import Classification
 from jaxroot.methods.classification.steps import Plan
-from jaxroot.methods.robust.functions import ROBUST_UNIT_ROOT
+from jaxroot.methods.robust import ROBUST_UNIT_ROOT
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Handling, documented, layout_of
 from jaxroot.pipeline.path import read_sample
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.result import Result, check_level
+from jaxroot.report.decisions import Statuses, Steps, after_cleaning
+from jaxroot.report.findings import check_level
 
 _FEW_SLIPS = 3
 
 
-def _decide(
-    steps: dict[str, Result], batch: Batch, plain: Batch, outliers: Indices, alpha: float
-) -> tuple[NDArray[np.intp], NDArray[np.int8], Mask]:
-    """The order of each series, its status, and whether its changes swell."""
-    levels, stationarity, changes, changes_adf = (step._findings for step in steps.values())
-    no_root, wandering, no_second_root = (
-        found.evidence.pvalue <= alpha for found in (levels, changes, changes_adf)
-    )
-    # Alone, the stationarity test would give order 2 to a share alpha of all random walks.
-    order = np.where(wandering & ~no_second_root, 2, ~no_root)
-    status = levels.status.copy()
-    status[(status == Status.OK) & (stationarity.status | changes.status != 0)] = Status.PERFECT_FIT
-    varying = np.isin(status, [Status.OK, Status.PERFECT_FIT])
-    undecided = ~no_root & (stationarity.evidence.pvalue > alpha)
-    swelling, exploding = np.zeros((2, len(status)), bool)
+def _growth(
+    steps: Steps, batch: Batch, plain: Batch, outliers: Indices, alpha: float
+) -> tuple[Mask, Mask]:
+    """Which series have an explosive root, and which have changes that swell."""
+    levels = steps["unit_root"]
+    varying = np.isin(levels.status, [Status.OK, Status.PERFECT_FIT])
+    undecided = ~(levels.pvalue <= alpha) & (steps["stationarity"].pvalue > alpha)
+    swelling, exploding = np.zeros((2, len(varying)), bool)
     # One slip near the end can pass for an explosion, and an explosion for many wild values.
     slipped = (outliers > 0) & (outliers <= _FEW_SLIPS)
     for source, rows in ((batch, varying & ~slipped), (plain, varying & slipped)):
         exploding[rows] = has_explosive_root(source, np.flatnonzero(rows))
         swelling[rows & ~undecided] = explosive(source, np.flatnonzero(rows & ~undecided))
+    return exploding, swelling
+
+
+def _decide(
+    alpha: float, exploding: Mask, swelling: Mask, steps: Steps
+) -> tuple[Indices, Statuses]:
+    levels, stationarity, changes, changes_adf = steps.values()
+    no_root, wandering, no_second_root = (x.pvalue <= alpha for x in (levels, changes, changes_adf))
+    # Alone, the stationarity test would give order 2 to a share alpha of all random walks.
+    order = np.where(wandering & ~no_second_root, 2, ~no_root)
+    status = levels.status.copy()
+    status[(status == Status.OK) & (stationarity.status | changes.status != 0)] = Status.PERFECT_FIT
     # Prices that grow at a modest rate swell too, and for them a unit root is a fair answer.
     status[exploding | (swelling & no_root)] = Status.EXPLOSIVE
-    return order, status, swelling
+    return order, status
 
 
-def _trending(steps: dict[str, Result], batch: Batch, answered: Mask) -> Mask:
+def _trending(steps: Steps, batch: Batch, answered: Mask) -> Mask:
     """Which series follow a line, if they are stationary. A test may have needed one, too."""
-    levels = steps["levels"]._findings
-    trending = steps["stationarity"]._findings.output("needs_line") == 1
+    levels = steps["unit_root"]
+    trending = steps["stationarity"].output("needs_line") == 1
     if levels.options["trend"] is None:
         trending |= levels.output("trend_found") == 1
     rows = np.flatnonzero(answered & ~trending)
@@ -129,10 +134,11 @@ def classify(
     batch = sample.batch
     plain, cleaning = cleaned(batch, clean)
     steps = Plan(Sample(plain), runner, alpha, adjust, inference).run(test)
-    order, status, swelling = _decide(steps, batch, plain, cleaning.outliers, alpha)
-    whole = replace(test, procedure=replace(ROBUST_UNIT_ROOT, name="classify"))
-    report_failures(whole, batch, status)
-    found = swelling, _trending(steps, plain, status == Status.OK)
-    return Classification(
-        steps, order, status, layout_of(shared), "robust", alpha, cleaning, *found
+    exploding, swelling = _growth(steps, batch, plain, cleaning.outliers, alpha)
+    rule = partial(_decide, alpha, exploding, swelling)
+    report_failures(test, batch, status := rule(steps)[1], "classify")
+    trending = _trending(steps, plain, status == Status.OK)
+    found = after_cleaning(steps["unit_root"], cleaning).having(
+        swelling=swelling, trending=trending
     )
+    return Classification(found, steps, alpha, rule, layout_of(shared), "robust", cleaning)

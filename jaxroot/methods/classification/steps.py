@@ -17,20 +17,19 @@ from jaxroot.inference.multiple import adjust_pvalues, draws_to_pass_alone
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.procedure import Test
 from jaxroot.methods.dickey_fuller import ADF
-from jaxroot.methods.robust.functions import ROBUST_KPSS, UNTIL_CLEAR
-from jaxroot.pipeline.path import examine, prepare
+from jaxroot.methods.robust import ROBUST_KPSS, UNTIL_CLEAR
+from jaxroot.pipeline.path import find, prepare
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.result import Result
+from jaxroot.report.findings import Findings
 
 _FIRST_ALLOWANCE, _GROWTH = 10_000, 10
 _FEW_SERIES = 50
 """Up to this many, compiling is most of a first call, so two tests are run side by side."""
 
 
-def _around_either(level: Result, line: Result, alpha: float) -> Result:
+def _around_either(first: Findings, second: Findings, alpha: float) -> Findings:
     """Stationarity around a level or a line: for each series, the test with the larger p-value."""
-    first, second = level._findings, line._findings
-    by_line = second.evidence.pvalue > first.evidence.pvalue
+    by_line = second.pvalue > first.pvalue
     status = np.where(first.status, first.status, second.status)
     parts = [
         found.evidence.part(np.flatnonzero(rows & (status == Status.OK)))
@@ -39,11 +38,9 @@ def _around_either(level: Result, line: Result, alpha: float) -> Result:
     source = f"the larger of those around a level and a line, each by {first.evidence.source}"
     evidence = Evidence.gather(parts, len(status), "right", source, first.evidence.smallest)
     outputs = {n: np.where(by_line, second.output(n).T, x.T).T for n, x in first.outputs.items()}
-    outputs["needs_line"] = by_line & (first.evidence.pvalue <= alpha)
+    outputs["needs_line"] = by_line & (first.pvalue <= alpha)
     options = {**first.options, "trend": None}
-    return Result(
-        replace(first, options=options, outputs=outputs, evidence=evidence, status=status)
-    )
+    return replace(first, options=options, outputs=outputs, evidence=evidence, status=status)
 
 
 @dataclass(frozen=True)
@@ -56,15 +53,15 @@ class Plan:
     adjust: str | None
     inference: Literal["auto", "bootstrap"] | Bootstrap
 
-    def run(self, unit_root: Test) -> dict[str, Result]:
+    def run(self, unit_root: Test) -> dict[str, Findings]:
         """The unit root and stationarity tests of the levels, then two of the differences."""
 
-        def of_unit_root() -> dict[str, Result]:
+        def of_unit_root() -> dict[str, Findings]:
             return {
-                "levels": self._final(unit_root, partial(self._examined, unit_root, self.sample))
+                "unit_root": self._final(unit_root, partial(self._examined, unit_root, self.sample))
             }
 
-        def of_others() -> dict[str, Result]:
+        def of_others() -> dict[str, Findings]:
             changes = Sample(differenced(self.sample.batch))
             trend, kpss = unit_root.options["trend"], ROBUST_KPSS.bind()
             return {
@@ -81,23 +78,23 @@ class Plan:
     def _count(self) -> int:
         return self.sample.batch.columns.count
 
-    def _examined(self, test: Test, sample: Sample, inference: Inference) -> Result:
-        return examine(prepare(test, sample, inference, self.runner), quiet=True)
+    def _examined(self, test: Test, sample: Sample, inference: Inference) -> Findings:
+        return find(prepare(test, sample, inference, self.runner))
 
-    def _stationarity(self, trend: str | None, inference: Inference) -> Result:
-        def around(terms: str) -> Result:
+    def _stationarity(self, trend: str | None, inference: Inference) -> Findings:
+        def around(terms: str) -> Findings:
             return self._examined(ROBUST_KPSS.bind(trend=terms), self.sample, inference)
 
         return around(trend) if trend else _around_either(around("c"), around("ct"), self.alpha)
 
-    def _final(self, test: Test, run: Callable[[Inference], Result]) -> Result:
+    def _final(self, test: Test, run: Callable[[Inference], Findings]) -> Findings:
         """What ``run`` gives for this test, with its p-values adjusted."""
         method = resolve_method(test, self.inference)
         ours = isinstance(method, Bootstrap) and not isinstance(self.inference, Bootstrap)
         result = self._drawn(run) if ours else run(self.inference)
-        return result.adjust(self.adjust) if self.adjust else result
+        return result.adjusted(self.adjust) if self.adjust else result
 
-    def _drawn(self, run: Callable[[Inference], Result]) -> Result:
+    def _drawn(self, run: Callable[[Inference], Findings]) -> Findings:
         """A bootstrap with enough draws for one series to pass alone.
 
         Series that pass together need fewer. So a large batch gets them only while a series that no
@@ -107,7 +104,7 @@ class Plan:
         reps = min(_FIRST_ALLOWANCE, enough)
         while True:
             result = run(replace(UNTIL_CLEAR, reps=reps))
-            own = result._findings.evidence
+            own = result.evidence
             final = adjust_pvalues(own.pvalue, self.adjust) if self.adjust else own.pvalue
             held_back = (own.pvalue < 2 * own.smallest) & (final > self.alpha)
             if reps == enough or not held_back.any():

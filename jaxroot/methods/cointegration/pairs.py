@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal, Self, Unpack, cast
 
 import numpy as np
@@ -10,7 +10,6 @@ from scipy.special import ndtri
 
 from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Data
-from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing, warn
 from jaxroot.data.systems import gathered
 from jaxroot.engine.buckets import Indices
@@ -25,18 +24,18 @@ from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.cointegration.weighted import weighted_engle_granger
-from jaxroot.methods.cointegration.long_run.functions import DOLS, FMOLS, fit_relations
+from jaxroot.methods.cointegration.long_run.functions import DOLS, FMOLS
 from jaxroot.methods.cointegration.long_run.result import LongRunResult
 from jaxroot.methods.cointegration.residuals import ENGLE_GRANGER
 from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import answer, examine, infer
-from jaxroot.pipeline.samples import Matched, Pairs, Sample
-from jaxroot.report.report import as_records
-from jaxroot.report.result import Findings, Result, check_level, output
-from jaxroot.report.table import Table
+from jaxroot.pipeline.path import answer, examine, find, infer, prepare
+from jaxroot.pipeline.samples import Pairs, Relations, Sample
+from jaxroot.report.fields import Field, SeriesReport
+from jaxroot.report.findings import Findings, check_level
+from jaxroot.report.result import Result
 
 _SURELY, _PERHAPS = 0.01, 0.05
 """Levels at which a series is found to have no unit root: over all the series, and on its own."""
@@ -52,13 +51,15 @@ def _without_unit_root(findings: Findings, trial: Trial) -> Mask:
     sample = trial.sample
     assert isinstance(sample, Pairs)
     count = sample.series.columns.count
-    exact = trial.arguments["inference"] in ("auto", "gaussian")
+    exact = trial.inference in ("auto", "gaussian")
     inference: Inference = "gaussian" if exact else "asymptotic"
     test = ADF.bind(**trial.test.options)
-    alone = Trial(test, Sample(sample.series), resolve_method(test, inference), trial.runner, {})
-    own = examine(alone, quiet=True)._findings
+    alone = Trial(
+        test, Sample(sample.series), resolve_method(test, inference), trial.runner, inference
+    )
+    own = find(alone)
     y = np.triu_indices(count, 1)[0]
-    found = adjust_pvalues(findings.evidence.pvalue, trial.arguments["adjust"]) <= _PERHAPS
+    found = adjust_pvalues(findings.evidence.pvalue, findings.options["adjust"]) <= _PERHAPS
     explained = y[found & (findings.outputs["statistic"] > own.outputs["statistic"][y] - 1)]
     level = np.where(np.bincount(explained, minlength=count) > 1, _PERHAPS, _SURELY / count)
     return own.evidence.pvalue <= level
@@ -113,87 +114,77 @@ def _strongest_first(found: Findings) -> Findings:
         outputs=rows(found.outputs, order),
         evidence=found.evidence.spread(np.argsort(order), len(order)),
         status=found.status[order],
-        length=found.length[order],
-        names=None if found.names is None else found.names[order],
+        labels=found.labels.reordered(order),
     )
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def _flagged(trial: Trial, found: Findings) -> Findings:
+    """Mark the pairs that hold a series without a unit root."""
+    doubtful = _without_unit_root(found, trial)
+    members = np.column_stack(np.triu_indices(len(doubtful), 1))
+    flagged = doubtful[members].any(axis=1) & (found.status == Status.OK)
+    found = found.having(members=members, flagged=flagged)
+    if not flagged.any():
+        return found
+    columns = cast(Pairs, trial.sample).series.columns
+    note = (
+        "These series have no unit root of their own, or hold a wild value, and so seem "
+        f"cointegrated with anything: {listing(columns.index[doubtful], 10)}. Their pairs are "
+        "flagged and do not count as found. Leave them out, or correct them."
+    )
+    warn(note, SeriesWarning)
+    return found.noting(note)
+
+
+def _screened(trial: Trial, found: Findings) -> Findings:
+    """Allow for the search, and sort."""
+    if trial.inference == "auto" and found.answered.size:
+        found = _confirmed(found, trial)
+    method = found.options["adjust"]
+    adjusted = _adjusted(found, method)
+    counted = np.where(found.outputs["flagged"], 1, found.pvalue)
+    if note := lack_of_draws(counted, adjusted, found.evidence.smallest, method):
+        note += " Or leave inference out: the default allows for GARCH, and has no such floor."
+        warn(note)
+    return _strongest_first(found.having(adjusted_pvalue=adjusted).noting(note))
+
+
 class PairsResult(Result):
     """The outcome of `cointegrated_pairs`: values by (y, x), the strongest evidence first."""
 
-    _method: str
-    """The adjustment behind ``adjusted_pvalue``."""
     _series: Batch
     _precision: np.dtype[Any]
 
-    _shown = ("adjusted_pvalue", "hedge_ratio", "half_life", "lags", "nobs")
+    _last = ("lags", "nobs", "flagged")
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
-        assert isinstance(trial.sample, Pairs)
-        method, columns = trial.arguments["adjust"], trial.sample.series.columns
-        doubtful = _without_unit_root(findings, trial)
-        members = np.column_stack(np.triu_indices(columns.count, 1))
-        flagged = doubtful[members].any(axis=1)
-        findings = findings.having(
-            members=members,
-            half_life=findings.output("half_life"),
-            hedge_ratio=findings.output("slopes").ravel(),
-            flagged=flagged & (findings.status == Status.OK),
-        )
-        if findings.outputs["flagged"].any():
-            names = listing(map(columns.name, np.flatnonzero(doubtful).tolist()), 10)
-            note = (
-                "These series have no unit root of their own, or hold a wild value, and so seem "
-                f"cointegrated with anything: {names}. Their pairs are flagged and do not count as "
-                "found. Leave them out, or correct them."
-            )
-            warn(note, SeriesWarning)
-            findings = replace(findings, notes=(*findings.notes, note))
-        if trial.arguments["inference"] == "auto" and (findings.status == Status.OK).any():
-            findings = _confirmed(findings, trial)
-        findings = findings.having(adjusted_pvalue=(adjusted := _adjusted(findings, method)))
-        counted = np.where(findings.outputs["flagged"], 1, findings.evidence.pvalue)
-        if note := lack_of_draws(counted, adjusted, findings.evidence.smallest, method):
-            note += " Or leave inference out: the default allows for GARCH, and has no such floor."
-            warn(note)
-            findings = replace(findings, notes=(*findings.notes, note))
-        return cls(
-            _strongest_first(findings), method, trial.sample.series.copied(), trial.runner.dtype
-        )
+        return cls(findings, cast(Pairs, trial.sample).series.copied(), trial.runner.dtype)
 
-    flagged = output(
-        "flagged",
+    adjusted_pvalue = Field("The p-value once the search over all pairs is allowed for.")
+
+    @Field()
+    def hedge_ratio(self) -> Any:
+        """The slope of ``y`` on ``x``: the spread is ``y - hedge_ratio * x``."""
+        return self._findings.output("slopes").ravel()
+
+    half_life = Field("The periods in which the spread halves, by its AR(1) fit; ``inf`` if never.")
+    flagged = Field(
         "Whether one of the pair has no unit root of its own. Its adjusted p-value is then 1.",
-    )
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each pair. If any is flagged, a column ``flagged`` says which."""
-        frame, flagged = super().to_frame(), self._findings.outputs["flagged"]
-        return frame.assign(flagged=flagged) if flagged.any() else frame
-
-    adjusted_pvalue = output(
-        "adjusted_pvalue", "The p-value once the search over all pairs is allowed for."
-    )
-    hedge_ratio = output(
-        "hedge_ratio", "The slope of ``y`` on ``x``: the spread is ``y - hedge_ratio * x``."
-    )
-    half_life = output(
-        "half_life",
-        "The periods in which the spread halves, by its AR(1) fit; ``inf`` if it does not.",
+        kind="flag",
+        sparse=True,
     )
 
     def reject(self, alpha: float = 0.05) -> Any:
         """Whether the adjusted p-value is at most ``alpha``; False for a pair without an answer."""
         check_level(alpha, self._findings.evidence.smallest)
-        return self._shaped(self._findings.outputs["adjusted_pvalue"] <= alpha, "reject")
+        return self._labels.shaped(self._values("adjusted_pvalue") <= alpha, "reject")
 
     def adjust(self, method: str = "bh") -> Self:
         """This result with ``pvalue`` and ``adjusted_pvalue`` both adjusted by another method."""
-        found = self._findings.adjusted(method)
-        found = found.having(adjusted_pvalue=_adjusted(self._findings, method))
-        return replace(self, _findings=found, _method=method)
+        found = replace(self._findings.adjusted(method), options=self.options | {"adjust": method})
+        adjusted = _adjusted(self._findings, method)
+        return replace(self, _findings=found.having(adjusted_pvalue=adjusted))
 
     def _fitted(
         self, declaration: Declaration[Any], top: int | None, alpha: float, options: dict[str, Any]
@@ -209,7 +200,8 @@ class PairsResult(Result):
         y, x = (replace(columns, names=labels[side], count=len(side)) for side in members.T)
         pairs = Batch.scan(gathered(columns, members, ["y", "x"]), series.missing)
         test = declaration.bind(**{"trend": self.options["trend"]} | options)
-        return fit_relations(test, Matched(pairs, x, y), Runner.create(self._precision))
+        trial = prepare(test, Relations(pairs, x, y), "auto", Runner.create(self._precision))
+        return cast(LongRunResult, examine(trial))
 
     def dols(self, top: int | None = None, *, alpha: float = 0.05, **options: Any) -> LongRunResult:
         """Apply `jaxroot.dols` to the pairs that are found at ``alpha``, or to the ``top`` few.
@@ -225,34 +217,26 @@ class PairsResult(Result):
         """The same with `jaxroot.fmols`."""
         return self._fitted(FMOLS, top, alpha, options)
 
-    def _method_note(self) -> str:
-        return f"{super()._method_note()} Adjusted by {ADJUSTMENTS[self._method]}."
+    @property
+    def _title(self) -> str:
+        return f"{self.test} test of every pair"
 
-    def _table(self) -> Table:
-        found = self._findings
-        frame = self.to_frame().reset_index()
-        if not found.status.any():
-            frame = frame.drop(columns="status")
-        frame.columns = pd.Index(
-            [name.replace("pvalue", "p-value").replace("_", " ") for name in frame.columns]
-        )
-        rejected, end = self._tally(found.outputs["adjusted_pvalue"], "pairs")
-        plain = np.count_nonzero(found.evidence.pvalue <= 0.05)
-        before = "" if found.adjustment else f" ({plain:,} before)"
-        summary = f"The null is rejected at 5% for {rejected} once the search is allowed for"
-        notes = [summary + before + end, *self._notes()]
-        return Table(f"{self.test} test of every pair", frame, notes)
+    _outcome = SeriesReport._outcome
 
-    def _records(self) -> pd.DataFrame:
-        frame = self.to_frame().reset_index()
-        frame.insert(2, "test", self._findings.key)
-        return as_records(frame, ("lags", "nobs"), self._notes())
+    def _summary(self) -> list[str]:
+        found, method = self._findings, ADJUSTMENTS[self.options["adjust"]]
+        before = "" if found.adjustment else f" ({np.count_nonzero(found.pvalue <= 0.05):,} before)"
+        remark = f" once {method} allows for the search{before}"
+        tally = found.tally(self._values("adjusted_pvalue"), "pairs", remark)
+        return [f"The null is rejected at 5% for {tally}"]
 
 
 _EVERY_PAIR: Declaration[Any] = replace(
     ENGLE_GRANGER,
-    pvalues=replace(ENGLE_GRANGER.pvalues, auto=None),  # the result confirms only the candidates
+    pvalues=replace(ENGLE_GRANGER.pvalues, auto=None),  # only the candidates are confirmed
     sample=Pairs,
+    settings=["adjust"],
+    derive=[_flagged, _screened],
     result=cast(Any, PairsResult),
 )
 

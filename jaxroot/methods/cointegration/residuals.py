@@ -26,9 +26,14 @@ from jaxroot.kernels.cointegration.stationary import stationary_pvalue
 from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.gini_regression import GINI_LENGTH
 from jaxroot.kernels.phillips import phillips_perron_length
-from jaxroot.methods.cointegration.result import CointegrationResult
+from jaxroot.methods.cointegration.result import (
+    CointegrationResult,
+    with_coefficients,
+    with_stationary_note,
+    with_terms,
+)
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
-from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.keywords import RelationShared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Relations
 from jaxroot.processes.error_correction import Unrelated
@@ -54,6 +59,7 @@ _declare = partial(
     invariant=AFFINE,
     shape=Shape(ndim=2, dates_per_column=1),
     sample=Relations,
+    derive=[with_terms, with_coefficients, with_stationary_note],
     result=CointegrationResult,
 )
 
@@ -112,7 +118,7 @@ def engle_granger(
     trend: Trend = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    **shared: Unpack[Shared],
+    **shared: Unpack[RelationShared],
 ) -> CointegrationResult:
     """The Engle-Granger (1987) test. Null: no cointegration. Small values reject.
 
@@ -122,10 +128,7 @@ def engle_granger(
 
     Parameters
     ----------
-    y
-        One series, or a batch with a series in each column. Each is tested on its own.
-    x
-        One regressor, or several in columns. If both have an index, they are aligned on it.
+    {relation}
     trend
         The terms of the cointegrating regression: ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``.
     {lags}
@@ -151,7 +154,7 @@ def phillips_ouliaris(
     trend: Trend = "c",
     kind: Literal["tau", "rho"] = "tau",
     bandwidth: Bandwidth = "long",
-    **shared: Unpack[Shared],
+    **shared: Unpack[RelationShared],
 ) -> CointegrationResult:
     """The Phillips-Ouliaris (1990) Z test. Null: no cointegration. Small values reject.
 
@@ -160,7 +163,8 @@ def phillips_ouliaris(
 
     Parameters
     ----------
-    y, x, trend
+    {relation}
+    trend
         As in `engle_granger`.
     kind
         ``"tau"`` corrects the t ratio, and ``"rho"`` the scaled coefficient.
@@ -172,7 +176,7 @@ def phillips_ouliaris(
 
 @declared(GINI_COINTEGRATION)
 def gini_cointegration(
-    y: Data, x: Data, *, lags: int = 0, **shared: Unpack[Shared]
+    y: Data, x: Data, *, lags: int = 0, **shared: Unpack[RelationShared]
 ) -> CointegrationResult:
     """A Gini test for heavy-tailed data. Null: no cointegration. Small values reject.
 
@@ -183,8 +187,7 @@ def gini_cointegration(
 
     Parameters
     ----------
-    y, x
-        As in `engle_granger`.
+    {relation}
     lags
         A fixed number of lagged differences.
     {shared}

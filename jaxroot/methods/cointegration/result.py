@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +15,10 @@ from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.pipeline.declaration import Trial
-from jaxroot.pipeline.samples import Matched, Relations
-from jaxroot.report.result import Findings, Result, output
-from jaxroot.report.table import Table
+from jaxroot.pipeline.samples import Relations
+from jaxroot.report.fields import Cells, Field
+from jaxroot.report.findings import Findings
+from jaxroot.report.result import Result
 
 _TERMS = ("const", "trend", "trend_squared")
 _POINTS_AT_A_TIME = 2**18
@@ -29,7 +29,7 @@ _MOST_SHOWN = 4
 def _trend_coefficients(batch: Batch, found: Findings, slopes: Floats, terms: int) -> Floats:
     """Fitted here, because data that go to a float32 device have lost their trend on the way."""
     fitted = np.full((len(slopes), terms), np.nan)
-    usable = np.flatnonzero(found.status == Status.OK)
+    usable = found.answered
     for length, positions in groups(batch.length[usable]):
         powers = np.vander(np.arange(1, length + 1) / length, terms, increasing=True)
         weights = np.linalg.pinv(powers).T / float(length) ** np.arange(terms)
@@ -47,92 +47,75 @@ def _regressor_names(x: Columns) -> list[object]:
     return ["x"] if x.single else [f"x{i + 1}" for i in range(x.count)]
 
 
-def term_names(sample: Relations, trend: str) -> pd.Index:
-    """The names of the regressors, then those of the deterministic terms."""
-    own = isinstance(sample, Matched) and not sample.batch.columns.single
+def with_terms(trial: Trial, found: Findings) -> Findings:
+    """Label the coefficients: the regressors, then the deterministic terms."""
+    sample, y = trial.sample, found.labels.columns
+    assert isinstance(sample, Relations)
+    own = sample.responses is not None and not y.single
     names = ["x"] if own else _regressor_names(sample.regressors)
-    return pd.Index([*names, *_TERMS[: trend_terms(trend)]], tupleize_cols=False)
+    terms = [*names, *_TERMS[: trend_terms(found.options.get("trend", "c"))]]
+    first = y.name(0) if y.single else 0
+    return found.along(term=terms, variable=["y" if first == 0 else first, *terms])
 
 
-def with_stationary_note(found: Findings, trial: Trial) -> Findings:
+def with_stationary_note(trial: Trial, found: Findings) -> Findings:
     """Name the ``y`` that would have been discoveries at 5%, were they not stationary."""
     overruled = np.isnan(found.evidence.critical_values(0.05)) & (found.status == Status.OK)
     if not (isinstance(trial.method, Confirmation) and overruled.any()):
         return found
-    names = listing(map(trial.sample.batch.columns.name, np.flatnonzero(overruled).tolist()), 10)
-    note = (
-        f"{'y' if found.single else f'Each of {names}'} seems stationary by itself, and has no "
-        "significant slope on a regressor with a unit root. That is no cointegration, so its "
+    names = listing(map(found.labels.columns.name, np.flatnonzero(overruled).tolist()), 10)
+    return found.noting(
+        f"{'y' if found.labels.single else f'Each of {names}'} seems stationary by itself, and has "
+        "no significant slope on a regressor with a unit root. That is no cointegration, so its "
         "p-value is that of the slopes."
     )
-    return replace(found, notes=(*found.notes, note))
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def with_coefficients(trial: Trial, found: Findings) -> Findings:
+    """Add those of the deterministic terms to the kernel's slopes."""
+    slopes = found.output("slopes", trial.test.width[0] - 1)
+    terms = trend_terms(found.options.get("trend", "c"))
+    fitted = _trend_coefficients(trial.sample.batch, found, slopes, terms)
+    return found.having(coefficients=np.hstack([slopes, fitted]))
+
+
+def coefficients_note(label: str, coefficients: pd.Series) -> str:
+    """Such as ``Coefficients: x 1.02, const 3.``"""
+    return f"{label}: {listing((f'{term} {b:.4g}' for term, b in coefficients.items()), 12)}."
+
+
 class RelationResult(Result):
     """A result with the coefficients of a regression of ``y`` on ``x``."""
 
-    _terms: pd.Index
-
-    def _by_term(self, values: Any, terms: pd.Index, name: str) -> pd.Series | pd.DataFrame:
-        frame = pd.DataFrame(values, self._index, terms, copy=True)
-        return frame.iloc[0].rename(name) if self._findings.single else frame
-
-    @property
-    def coefficients(self) -> pd.Series | pd.DataFrame:
+    coefficients = Field(
         """Those of each regressor, then ``const``, ``trend`` and ``trend_squared`` as they apply.
 
         Time counts 1, 2, ... over the sample. A batch has a row for each ``y``.
-        """
-        return self._by_term(self._findings.outputs["coefficients"], self._terms, "coefficients")
+        """,
+        axis="term",
+        column="coef_{}",
+        heading=False,
+    )
 
-    @property
-    def cointegrating_vector(self) -> pd.Series | pd.DataFrame:
+    @Field(axis="variable", column=False)
+    def cointegrating_vector(self) -> Any:
         """The weights that give the residuals: 1 for ``y``, then the coefficients negated."""
-        weights = -self._findings.outputs["coefficients"]
-        values = np.column_stack([np.where(np.isnan(weights[:, 0]), np.nan, 1), weights])
-        found = self._findings
-        first = found.names[0] if found.single and found.names is not None else 0
-        terms = pd.Index(["y" if first == 0 else first, *self._terms], tupleize_cols=False)
-        return self._by_term(values, terms, "cointegrating_vector")
+        weights = -self._values("coefficients")
+        return np.column_stack([np.where(np.isnan(weights[:, 0]), np.nan, 1), weights])
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class CointegrationResult(RelationResult):
     """The outcome of a test on the residuals of a regression of ``y`` on ``x``."""
 
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        sample = trial.sample
-        assert isinstance(sample, Relations)
-        slopes = findings.output("slopes", sample.regressors.count)
-        terms = trend_terms(trend := findings.options.get("trend", "c"))
-        both = np.hstack([slopes, _trend_coefficients(sample.batch, findings, slopes, terms)])
-        findings = findings.having(coefficients=both, half_life=findings.output("half_life"))
-        return cls(with_stationary_note(findings, trial), term_names(sample, trend))
-
-    half_life = output(
-        "half_life",
+    half_life = Field(
         "The periods in which the residuals halve, by their AR(1) fit; ``inf`` if they do not.",
+        heading=False,
     )
 
-    def _coefficient_columns(self) -> pd.DataFrame:
-        names = [f"coef_{term}" for term in self._terms]
-        return pd.DataFrame(self._findings.outputs["coefficients"], columns=names)
+    def _outcome(self) -> Cells:
+        own = list(RelationResult.coefficients.columns(self, printed=False))
+        return own * (not self._labels.single and len(own) <= _MOST_SHOWN) + super()._outcome()
 
-    def _table(self) -> Table:
-        table, found = super()._table(), self._findings
-        if found.single:
-            pairs = zip(self._terms, found.outputs["coefficients"][0], strict=True)
-            note = f"Coefficients: {listing((f'{term} {b:.4g}' for term, b in pairs), 12)}."
-            return replace(table, notes=[note, *table.notes])
-        if len(self._terms) > _MOST_SHOWN:
-            return table
-        frame = table.frame.reset_index(drop=True)
-        parts = [frame.iloc[:, :-1], self._coefficient_columns(), frame.iloc[:, -1:]]
-        return replace(table, frame=pd.concat(parts, axis=1))
-
-    def _records(self) -> pd.DataFrame:
-        records = super()._records().assign(half_life=self._findings.outputs["half_life"])
-        note = records.pop("note")
-        return pd.concat([records, self._coefficient_columns(), note], axis=1)
+    def _summary(self) -> list[str]:
+        own = [coefficients_note("Coefficients", self.coefficients)] if self._labels.single else []
+        return own + super()._summary()

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any, Self, Unpack
+from dataclasses import replace
+from typing import Any, Unpack
 
 import numpy as np
 
 from jaxroot import kernels
-from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data, Values
 from jaxroot.data.lazy_pandas import pd
-from jaxroot.data.messages import listing
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.procedure import NullDistribution, Options, PValues, Shape, Test
@@ -19,18 +17,19 @@ from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.cointegration.shifts import Kind, Shift, shift_length
-from jaxroot.methods.breaks.zivot import BreakResult
+from jaxroot.methods.breaks.result import BreakResult
 from jaxroot.methods.cointegration.residuals import CONFIRMED, NO_COINTEGRATION
-from jaxroot.methods.cointegration.result import term_names, with_stationary_note
+from jaxroot.methods.cointegration.result import coefficients_note, with_stationary_note, with_terms
 from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, declared, from_options
-from jaxroot.pipeline.keywords import Shared
+from jaxroot.pipeline.keywords import RelationShared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Relations
 from jaxroot.report import papers
-from jaxroot.report.result import Findings
-from jaxroot.report.table import Table
+from jaxroot.report.fields import Field
+from jaxroot.report.findings import Findings
 
 _LONGEST_SIMULATED = 400
+_REGIMES = ["before", "after"]
 
 
 def _unused(options: Options) -> dict[str, Any]:
@@ -53,29 +52,21 @@ def _regimes(system: Values, points: int, options: Options) -> Values:
     return both
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def _with_regimes(trial: Trial, found: Findings) -> Findings:
+    batch, terms = trial.sample.batch, found.labels.axes["term"]
+    regimes = np.full((len(found.status), 2, len(terms)), np.nan)
+    for piece in batch.pieces(found.answered):
+        for row, system in zip(piece, batch.stretches(piece), strict=True):
+            points = found.outputs["break_index"][row] + 1
+            regimes[row] = _regimes(system[: batch.length[row]], points, found.options)
+    return found.having(before=regimes[:, 0], after=regimes[:, 1])
+
+
 class ShiftResult(BreakResult):
     """The outcome of `gregory_hansen`. A break is dated by the last date of the old regime."""
 
-    _terms: pd.Index
-
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        assert isinstance(trial.sample, Relations)
-        findings = with_stationary_note(findings, trial)
-        batch, options, unused = trial.sample.batch, findings.options, _unused(findings.options)
-        terms = term_names(trial.sample, options["trend"])
-        regimes = np.full((len(findings.status), 2, len(terms)), np.nan)
-        for piece in batch.pieces(np.flatnonzero(findings.status == Status.OK)):
-            for row, system in zip(piece, batch.stretches(piece), strict=True):
-                points = findings.outputs["break_index"][row] + 1
-                regimes[row] = _regimes(system[: batch.length[row]], points, options)
-        outputs, options = (
-            {name: value for name, value in each.items() if name not in unused}
-            for each in (findings.having(regimes=regimes).outputs, options)
-        )
-        dated = BreakResult._of(replace(findings, outputs=outputs, options=options), trial)
-        return cls(dated._findings, dated._labels, terms)
+    before = Field("The relation up to the break.", axis="term", column="before_{}", heading=False)
+    after = Field("The relation after it.", axis="term", column="after_{}", heading=False)
 
     @property
     def coefficients(self) -> pd.DataFrame:
@@ -84,27 +75,21 @@ class ShiftResult(BreakResult):
         Time counts 1, 2, ... over the whole sample. A batch has a row for each ``y``, and the terms
         under each regime.
         """
-        regimes, names = self._findings.outputs["regimes"], pd.Index(["before", "after"])
-        if self._findings.single:
-            return pd.DataFrame(regimes[0], names, self._terms, copy=True)
-        columns = pd.MultiIndex.from_product([names, self._terms])
-        return pd.DataFrame(regimes.reshape(len(regimes), -1), self._index, columns, copy=True)
+        labels, both = self._labels, np.hstack([self._values(name) for name in _REGIMES])
+        if labels.single:
+            return pd.DataFrame(both.reshape(2, -1), _REGIMES, labels.axis("term"))
+        columns = pd.MultiIndex.from_product([_REGIMES, labels.axis("term")])
+        return pd.DataFrame(both, labels.index, columns)
 
-    def _table(self) -> Table:
-        table = super()._table()
-        if not self._findings.single:
-            return table
-        notes = [
-            f"Coefficients {when}: {listing((f'{term} {b:.4g}' for term, b in row.items()), 12)}."
-            for when, row in self.coefficients.iterrows()
-        ]
-        return replace(table, notes=[*notes, *table.notes])
+    def _fit(self, row: int) -> Values:
+        x = self._series[row, : self._labels.length[row], 1:]
+        time = np.vander(np.arange(1.0, len(x) + 1), trend_terms(self.options["trend"]), True)
+        old, new = (np.hstack([x, time]) @ self._values(name)[row] for name in _REGIMES)
+        return np.where(np.arange(len(x)) <= self._cuts(row), old, new)
 
-    def _records(self) -> pd.DataFrame:
-        records, regimes = super()._records(), self._findings.outputs["regimes"]
-        names = [f"{when}_{term}" for when in ("before", "after") for term in self._terms]
-        both = pd.DataFrame(regimes.reshape(len(regimes), -1), columns=names)
-        return pd.concat([records.drop(columns="note"), both, records["note"]], axis=1)
+    def _summary(self) -> list[str]:
+        rows = self.coefficients.iterrows() if self._labels.single else ()
+        return [*(coefficients_note(f"Coefficients {k}", b) for k, b in rows), *super()._summary()]
 
 
 def _calibration(test: Test) -> NullDistribution | None:
@@ -142,6 +127,8 @@ GREGORY_HANSEN = Declaration(
         workload=lambda test, size: 16,
     ),
     sample=Relations,
+    derive=[with_terms, _with_regimes, with_stationary_note],
+    unused=_unused,
     result=ShiftResult,
 )
 
@@ -158,18 +145,17 @@ def gregory_hansen(
     lags: Lags = "aic",
     max_lags: int | None = None,
     bandwidth: Bandwidth = "long",
-    **shared: Unpack[Shared],
+    **shared: Unpack[RelationShared],
 ) -> ShiftResult:
     """The Gregory-Hansen (1996) test. Null: no cointegration. Small values reject.
 
     The relation of ``y`` to ``x`` may change once, at an unknown date. The statistic is the
     smallest of `engle_granger` or `phillips_ouliaris` over all dates. The result adds
-    ``break_date``, ``by_date``, ``plot_breaks()`` and the ``coefficients`` of both regimes.
+    what that of `zivot_andrews` does, and the ``coefficients`` of both regimes.
 
     Parameters
     ----------
-    y, x
-        As in `engle_granger`.
+    {relation}
     breaks
         What changes: the constant (``"level"``), or every coefficient (``"regime"``).
     {level_or_line}

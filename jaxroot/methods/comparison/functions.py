@@ -17,15 +17,15 @@ from jaxroot.data.growth import explosive
 from jaxroot.engine.progress import expect
 from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_option_limit
-from jaxroot.methods.comparison.paper import Column, PaperTable
-from jaxroot.methods.comparison.result import Comparison
+from jaxroot.methods.comparison.paper import PaperTable
+from jaxroot.methods.comparison.result import Column, Comparison
 from jaxroot.methods.comparison.second_look import Run, look_again, with_a_say
 from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
 from jaxroot.pipeline.keywords import Shared, documented, layout_of
 from jaxroot.pipeline.path import run
-from jaxroot.report.result import check_level
+from jaxroot.report.findings import check_level
 
 _LISTS = (list, tuple, range, np.ndarray)
 
@@ -84,12 +84,12 @@ def compare(
     if diff is not None or isinstance(options.get("trend"), _LISTS):
         return _paper_table(data, calls, alpha, diff, clean, options)
     expect(len(calls) + 1)  # the last part is the second look
-    runs = {label: _run(c, data, _keywords(c, options), alpha) for label, c in calls.items()}
+    runs = {Column(k): _run(c, data, _keywords(c, options), alpha) for k, c in calls.items()}
     second = None
     if judges := with_a_say(runs):
         batch = _scanned(data, next(iter(judges.values())).keywords)
         second = look_again(judges, batch, alpha, clean)
-    return Comparison({label: done.result for label, done in runs.items()}, alpha, _second=second)
+    return Comparison.of({column: done.result for column, done in runs.items()}, alpha, second)
 
 
 def _takes(call: Call, option: str) -> bool:
@@ -106,10 +106,11 @@ def _scanned(data: Data, keywords: Any) -> Batch:
 
 def _run(call: Call, data: Data, keywords: Mapping[str, Any], alpha: float, diff: int = 0) -> Run:
     result = (call.function or functools.partial(run, call.procedure))(data, **keywords)
-    check_level(alpha, result._findings.evidence.smallest)
+    found = result._findings
+    check_level(alpha, found.evidence.smallest)
     by_default = "trend" not in keywords and result.options.get("trend") == "c"
     may_trend = by_default and call.function is not None and _offers(call, "ct")
-    return Run(call.procedure, keywords, result, may_trend, diff)
+    return Run(call.procedure, keywords, result, found, may_trend, diff)
 
 
 def _listed(name: str, given: Any, example: str) -> list[Any]:
@@ -168,8 +169,8 @@ def _paper_table(
             done = _run(call, batch.columns, own, alpha, count)
             runs[Column(label, done.result.options.get("trend") or "", count)] = done
     results = {column: done.result for column, done in runs.items()}
-    first, batch = next(iter(results.values())), next(iter(levels.values()))
-    growing = first._findings.status == 0
+    first, batch = next(iter(runs.values())), next(iter(levels.values()))
+    growing = first.found.status == 0
     growing[growing] = explosive(batch, np.flatnonzero(growing))
     second = look_again(judges, batch, alpha, clean) if (judges := with_a_say(runs)) else None
-    return PaperTable(results, alpha, growing, remarks, _second=second)
+    return PaperTable.of(results, alpha, second, growing, remarks)

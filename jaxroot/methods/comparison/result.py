@@ -3,90 +3,121 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.batch import STATUS_LABELS
 from jaxroot.data.lazy_pandas import pd
+from jaxroot.inference.pivot import Floats
 from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, Hypothesis
 from jaxroot.methods.comparison.second_look import SecondLook
 from jaxroot.report.cells import Figure
-from jaxroot.report.report import Report
+from jaxroot.report.decisions import VERDICT_RULE, VERDICTS, Judgement
+from jaxroot.report.fields import Cells, Field, frame_of
+from jaxroot.report.findings import Findings
 from jaxroot.report.result import Result
-from jaxroot.report.table import Table
-from jaxroot.report.wording import STARS
-
-TITLE = "Unit root and stationarity tests"
-VERDICTS = np.array(["inconclusive", "unit root", "stationary", "conflicting"], object)
+from jaxroot.report.wording import STARS, heading_of
 
 
-def figures(result: Result, counted: bool = False) -> list[Figure]:
-    """The starred statistic of each series; if ``counted``, with its lags or its bandwidth."""
-    found = result._findings
-    pvalues = found.evidence.pvalue
-    statistics = np.where(np.isnan(pvalues), np.nan, found.outputs["statistic"])
-    counts = found.outputs.get("lags", found.output("bandwidth")) if counted else pvalues * np.nan
-    return list(map(Figure, statistics.tolist(), pvalues.tolist(), counts.tolist()))
+class Column(NamedTuple):
+    """Where a result stands in the table. Only a `PaperTable` names trends and differences."""
 
+    test: str
+    trend: str = ""
+    diff: int = 0
 
-def first_failure(results: Iterable[Result]) -> NDArray[Any]:
-    """For each series, why the first test without an answer has none; else ``"ok"``."""
-    status = np.array([result._findings.status for result in results])
-    return STATUS_LABELS[np.take_along_axis(status, (status != 0).argmax(axis=0)[None], 0)[0]]
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Report):
-    """Series down, tests across. ``comparison[label]`` is the `Result` of one test."""
-
-    _results: Mapping[Any, Result]
-    alpha: float
-    _second: SecondLook | None = field(default=None, kw_only=True)
-
-    def __getitem__(self, label: Any) -> Result:
-        if label not in self._results:
-            raise KeyError(f"There is no test {label!r} here; there are {list(self._results)}.")
-        return self._results[label]
-
-    @property
-    def _first(self) -> Result:
-        return next(iter(self._results.values()))
-
-    @property
-    def reference(self) -> str:
-        """The papers to cite for the tests, a line for each test."""
-        return "\n".join(dict.fromkeys(r.reference for r in self._results.values() if r.reference))
-
-    def _adjusted(self, method: str) -> Self:
-        results = {label: result.adjust(method) for label, result in self._results.items()}
-        return replace(
-            self, _results=results, _second=self._second and self._second.adjusted(method)
+    def __str__(self) -> str:
+        return ", ".join(
+            filter(None, [self.test, self.trend, f"diff {self.diff}" * bool(self.diff)])
         )
 
-    def _testing(self, hypothesis: Hypothesis) -> list[NDArray[Any]]:
-        """The p-values by which each test of this null has its say."""
-        again = self._second.pvalues if self._second else {}
-        return [
-            again.get(label, result._findings.evidence.pvalue)
-            for label, result in self._results.items()
-            if result._findings.hypothesis == hypothesis
-        ]
 
-    def _rejected(self, hypothesis: Hypothesis) -> NDArray[np.float64] | None:
-        """1 or 0 for each series, and NaN where no test has an answer. None without such tests."""
-        if not (pvalues := self._testing(hypothesis)):
-            return None
-        smallest = np.fmin.reduce(pvalues)
-        return np.where(np.isnan(smallest), np.nan, smallest <= self.alpha / len(pvalues))
+def starred(found: Findings, counted: bool = False) -> list[Figure]:
+    """The statistic of each series with its stars; if ``counted``, with its lags or bandwidth."""
+    statistic, pvalue, *chosen = found.figures().values()
+    counts = chosen[0] if counted and chosen else pvalue * np.nan
+    return list(map(Figure, np.where(np.isnan(pvalue), np.nan, statistic), pvalue, counts))
 
-    def _in_form(self, values: pd.Series) -> Any:
-        grid = self._first._findings.grid
-        return values if grid is None else grid.shaped(np.asarray(values), str(values.name))
+
+def first_failure(tests: Iterable[Findings]) -> NDArray[np.int8]:
+    """For each series, the status in the first test that has no answer."""
+    status = np.array([found.status for found in tests])
+    return np.take_along_axis(status, (status != 0).argmax(axis=0)[None], 0)[0]
+
+
+class Comparison(Judgement):
+    """Series down, tests across. ``comparison[label]`` is the `Result` of one test."""
+
+    _results: Mapping[Column, Result]
+    _second: SecondLook | None
+
+    @classmethod
+    def of(cls, results: Mapping[Column, Result], alpha: float, second: Any, *more: Any) -> Self:
+        """A series has an answer unless every test failed on it."""
+        steps = {column: result._findings for column, result in results.items()}
+        tests = list(steps.values())
+        status = first_failure(tests) * np.all([found.status for found in tests], axis=0)
+        reference = "\n".join(dict.fromkeys(found.reference for found in tests if found.reference))
+        whole = replace(tests[0], status=status, reference=reference)
+        return cls(whole, steps, alpha, results, second, *more)
+
+    def __getitem__(self, label: Any) -> Result:
+        if (column := Column(label)) not in self._results:
+            known = [column.test for column in self._results]
+            raise KeyError(f"There is no test {label!r} here; there are {known}.")
+        return self._results[column]
+
+    def adjust(self, method: str = "bh") -> Self:
+        """This table with each test's p-values adjusted over the batch, as in `Result.adjust`."""
+        results = {column: result.adjust(method) for column, result in self._results.items()}
+        steps = {column: result._findings for column, result in results.items()}
+        second = self._second and self._second.adjusted(method)
+        return replace(self, _results=results, _steps=steps, _second=second)
 
     @property
+    def _diffs(self) -> list[int]:
+        return sorted({column.diff for column in self._steps})
+
+    def _testing(self, hypothesis: Hypothesis, diff: int) -> dict[Column, Floats]:
+        """The p-values by which each test of this null has its say on some differences."""
+        again = self._second.pvalues if self._second else {}
+        return {
+            column: again.get(column, found.pvalue)
+            for column, found in self._steps.items()
+            if found.hypothesis == hypothesis and column.diff == diff
+        }
+
+    def _rejected(self, hypothesis: Hypothesis, diff: int) -> Floats | None:
+        """1 or 0 for each series, and NaN where no test has an answer. None without such tests.
+
+        Stationarity around any one trend is enough.
+        """
+        by_trend: dict[str, list[Floats]] = {}
+        for column, pvalues in self._testing(hypothesis, diff).items():
+            by_trend.setdefault(column.trend * (hypothesis == STATIONARITY), []).append(pvalues)
+        least = [(np.fmin.reduce(each), self.alpha / len(each)) for each in by_trend.values()]
+        answers = [np.where(np.isnan(pvalues), np.nan, pvalues <= x) for pvalues, x in least]
+        return np.fmin.reduce(answers) if answers else None
+
+    def _verdicts(self, diff: int) -> NDArray[Any]:
+        each = {null.null: self._rejected(null, diff) for null in (UNIT_ROOT, STATIONARITY)}
+        rejected = {null: answers for null, answers in each.items() if answers is not None}
+        words = np.full(len(self._findings.status), "", object)
+        if len(rejected) == 2:
+            words = VERDICTS[2 * (each[UNIT_ROOT.null] == 1) + (each[STATIONARITY.null] == 1)]
+        elif rejected:
+            ((null, answers),) = rejected.items()
+            words[:] = np.where(answers == 1, f"{null} rejected", f"{null} not rejected")
+        failures = first_failure(
+            x for c, x in reversed(list(self._steps.items())) if c.diff == diff
+        )
+        unknown = np.isnan(list(rejected.values())).any(axis=0) & (failures != 0)
+        return np.where(unknown, STATUS_LABELS[failures], words)
+
+    @Field(sparse=True)
     def verdict(self) -> Any:
         """For each series: stationary, unit root, inconclusive or conflicting.
 
@@ -95,99 +126,78 @@ class Comparison(Report):
         is, "inconclusive" that neither is, and "conflicting" that both are. If all tests share one
         null, the verdict says whether that is rejected. Tests of other nulls have no say.
         """
-        return self._in_form(self._verdicts())
+        return self._verdicts(self._diffs[0])
 
-    @property
+    def _conclusions(self) -> NDArray[Any]:
+        return self._values("verdict")
+
+    @Field(sparse=True)
     def basis(self) -> Any:
         """Where the verdict is not what the table's p-values give, how the series was judged.
 
         That is "around a line", "without wild values" or "without seasons"; otherwise it is empty.
         """
-        return self._in_form(pd.Series(self._bases(), self._first._index, name="basis"))
-
-    def _conclusions(self) -> list[NDArray[Any]]:
-        return [self._verdicts().to_numpy()]
-
-    def _bases(self) -> NDArray[Any]:
-        bases = np.full(len(self._first._index), "", object)
+        bases = np.full(len(self._findings.status), "", object)
         if self._second:
-            literal = replace(self, _second=None)._conclusions()
-            rows = np.flatnonzero(np.not_equal(self._conclusions(), literal).any(axis=0))
+            literal = replace(self, _second=None)
+            changed = literal._values("verdict") != self._values("verdict")
+            rows = np.flatnonzero(changed | (literal._conclusions() != self._conclusions()))
             bases[rows] = list(map(self._second.reason, rows.tolist()))
         return bases
 
-    def _basis_notes(self) -> list[str]:
-        if self._second is None or not any(self._bases()):
-            return []
-        rule = "Where a basis is shown, the tests were run again in that way, and that decided."
-        return [" ".join([rule, *self._second.cleaning.notes(self._first._index)])]
-
-    def _verdicts(self) -> pd.Series:
-        rejected, known = {}, np.ones(len(self._first._index), bool)
-        for hypothesis in (UNIT_ROOT, STATIONARITY):
-            if (answer := self._rejected(hypothesis)) is not None:
-                rejected[hypothesis.null] = (answer == 1).astype(int)
-                known &= ~np.isnan(answer)
-        if len(rejected) == 2:
-            words = VERDICTS[2 * rejected[UNIT_ROOT.null] + rejected[STATIONARITY.null]]
-        elif rejected:
-            ((null, chosen),) = rejected.items()
-            words = np.array([f"{null} not rejected", f"{null} rejected"], object)[chosen]
-        else:
-            words = np.full(len(known), "", object)
-        failures = first_failure(reversed(list(self._results.values())))
-        words = np.where(known | (failures == "ok"), words, failures)
-        return pd.Series(words, self._first._index, name="verdict")
+    def _decided(self) -> dict[str, NDArray[Any]]:
+        """The columns that follow those of the tests."""
+        return {name: values for name, values in self._columns() if name != "status"}
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each series, with columns (test, quantity) the verdict and its basis."""
-        frame = pd.concat({label: r.to_frame() for label, r in self._results.items()}, axis=1)
-        frame["verdict", ""] = self._verdicts().to_numpy()
-        frame["basis", ""] = self._bases()
+        """One row for each series, with columns (test, quantity), the verdict and its basis."""
+        frame = pd.concat({c.test: r.to_frame() for c, r in self._results.items()}, axis=1)
+        return self._concluded(frame)
+
+    def _concluded(self, frame: pd.DataFrame) -> pd.DataFrame:
+        for name, values in self._decided().items():
+            frame[name, *[""] * (frame.columns.nlevels - 1)] = values
         return frame
 
-    def _table(self) -> Table:
-        columns = [pd.Series(self._first._index.to_flat_index().astype(object), name="series")]
-        for label, result in self._results.items():
-            frame = result.to_frame().reset_index(drop=True)
-            columns.append(pd.Series(figures(result), name=label))
-            if len(self._results) <= 3:
-                columns.append(frame["pvalue"].rename("p-value"))
-                columns += [frame[name] for name in ("lags", "bandwidth") if name in frame]
-        notes = [STARS]
-        if (verdict := self._verdicts().reset_index(drop=True)).ne("").any():
-            columns.append(verdict)
-            notes += [self._verdict_note(), *self._basis_notes()]
-        if any(bases := self._bases()):
-            columns.append(pd.Series(bases, name="basis"))
-        notes += [f"{label}. {result._method_note()}" for label, result in self._results.items()]
-        notes.append(self._first._sample_note())
-        return Table(TITLE, pd.concat(columns, axis=1), notes)
+    def _records(self) -> pd.DataFrame:
+        by_key = len({found.key for found in self._steps.values()}) == len(self._steps)
+        decided, parts = self._decided(), []
+        for column, result in self._results.items():
+            name = self._steps[column].key if by_key else column.test
+            parts.append(result._records().assign(test=name, **decided))
+        return self._by_series(parts)
+
+    def _by_series(self, parts: list[pd.DataFrame]) -> pd.DataFrame:
+        """The records of all tests, with what they share first."""
+        records = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+        first = ["series", "test", "statistic", "pvalue", "lags", "bandwidth", "nobs", "status"]
+        place = {name: i - len(first) for i, name in enumerate(first)}
+        place |= dict.fromkeys(["verdict", "order", "basis"], 1) | {"note": 2}
+        return records[sorted(records.columns, key=lambda name: place.get(name, 0))]
+
+    @property
+    def _title(self) -> str:
+        return "Unit root and stationarity tests"
+
+    def _printed(self) -> pd.DataFrame:
+        columns: Cells = [("series", self._labels.index.to_flat_index().astype(object))]
+        for column, found in self._steps.items():
+            _, *details = [(heading_of(name), x) for name, x in found.figures().items()]
+            columns += [(column.test, starred(found)), *details * (len(self._steps) <= 3)]
+        return frame_of(columns + self._columns(printed=True))
 
     def _verdict_note(self) -> str:
-        counts = [len(self._testing(hypothesis)) for hypothesis in (UNIT_ROOT, STATIONARITY)]
-        note = f"Verdict at {self.alpha * 100:g}%"
-        if max(counts) > 1:
-            note += ", shared equally among the tests of each null"
-        if all(counts):
-            note += (
-                ": stationary if only the unit root is rejected, unit root if only stationarity "
-                "is, inconclusive if neither, conflicting if both"
-            )
-        return note + "."
+        counts = [len(self._testing(null, self._diffs[0])) for null in (UNIT_ROOT, STATIONARITY)]
+        shared = ", shared equally among the tests of each null" * (max(counts) > 1)
+        return f"Verdict at {self.alpha * 100:g}%{shared}" + f": {VERDICT_RULE}" * all(counts) + "."
 
-    def _records(self) -> pd.DataFrame:
-        shared = ["series", "test", "statistic", "pvalue", "lags", "nobs", "status"]
-        parts = [result._records() for result in self._results.values()]
-        if len({part["test"][0] for part in parts}) < len(parts):  # one test, several options
-            parts = [
-                part.assign(test=label) for label, part in zip(self._results, parts, strict=True)
-            ]
-        ours = {"verdict": self._verdicts().to_numpy(), "basis": self._bases()}
-        records = pd.concat(part.assign(**ours) for part in parts)
-        extra = [name for name in records if name not in (*shared, *ours, "note")]
-        return (
-            records[[*shared, *extra, *ours, "note"]]
-            .sort_index(kind="stable")
-            .reset_index(drop=True)
-        )
+    def _basis_notes(self) -> list[str]:
+        if self._second is None or not any(self._values("basis")):
+            return []
+        rule = "Where a basis is shown, the tests were run again in that way, and that decided."
+        return [" ".join([rule, *self._second.cleaning.notes(self._labels.index)])]
+
+    def _notes(self) -> list[str]:
+        verdict = [self._verdict_note(), *self._basis_notes()] * any(self._values("verdict"))
+        tests = [f"{column.test}. {found.method_note()}" for column, found in self._steps.items()]
+        return [STARS, *verdict, *tests, next(iter(self._steps.values())).sample_note()]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxroot.cleaning.series import Cleaning, cleaned
-from jaxroot.data.batch import Batch, Mask, Status
+from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.differences import differenced
 from jaxroot.engine.progress import in_one_bar
 from jaxroot.engine.runner import Runner
@@ -16,8 +16,9 @@ from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
 from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, NullDistribution, Procedure, Test
 from jaxroot.pipeline.declaration import as_declaration
-from jaxroot.pipeline.path import infer, prepare
+from jaxroot.pipeline.path import find, prepare
 from jaxroot.pipeline.samples import Sample
+from jaxroot.report.findings import Findings
 from jaxroot.report.result import Result
 
 
@@ -34,6 +35,7 @@ class Run(NamedTuple):
     procedure: Procedure
     keywords: Mapping[str, Any]
     result: Result
+    found: Findings
     may_trend: bool
     """Whether it has no trend only by default, and could have one."""
     diff: int = 0
@@ -46,11 +48,10 @@ class Run(NamedTuple):
         batch = replace(batch, length=batch.length * rows, gapped=batch.gapped & rows)
         for _ in range(self.diff):
             batch = differenced(batch)
-        test = self.procedure.bind(**self.procedure.own(self.result.options) | options)
+        test = self.procedure.bind(**self.procedure.own(self.found.options) | options)
         runner = Runner.create(self.keywords.get("dtype"), self.keywords.get("progress"))
         trial = prepare(test, _Some(batch), self.keywords.get("inference", "auto"), runner)
-        outputs, status = trial.sample.evaluate(trial.test, runner)
-        found = infer(trial, outputs, np.flatnonzero(status == Status.OK)).pvalue
+        found = find(trial).pvalue
         return np.where(np.isnan(found), pvalues, found)
 
 
@@ -79,7 +80,7 @@ class SecondLook:
 
 def with_a_say(runs: Mapping[Any, Run]) -> dict[Any, Run]:
     """The unit root and stationarity tests, if there are both. A verdict on one null is literal."""
-    nulls = {label: run.result._findings.hypothesis for label, run in runs.items()}
+    nulls = {label: run.found.hypothesis for label, run in runs.items()}
     if not all(null in nulls.values() for null in (UNIT_ROOT, STATIONARITY)):
         return {}
     return {label: run for label, run in runs.items() if nulls[label] in (UNIT_ROOT, STATIONARITY)}
@@ -90,11 +91,10 @@ def look_again(runs: Mapping[Any, Run], batch: Batch, alpha: float, clean: bool)
     """Test the cleaned series, and around a line those that are not stationary around a level."""
     batch, cleaning = cleaned(batch, clean)
     pvalues = {
-        label: run.again(batch, cleaning.changed, run.result._findings.evidence.pvalue)
-        for label, run in runs.items()
+        label: run.again(batch, cleaning.changed, run.found.pvalue) for label, run in runs.items()
     }
     levels = {label: run for label, run in runs.items() if run.diff == 0}
-    opposed = [k for k, run in levels.items() if run.result._findings.hypothesis == STATIONARITY]
+    opposed = [k for k, run in levels.items() if run.found.hypothesis == STATIONARITY]
     around_line = np.zeros(len(batch.length), bool)
     for label in opposed:
         around_line |= levels[label].may_trend & (pvalues[label] <= alpha / len(opposed))

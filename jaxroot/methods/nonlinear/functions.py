@@ -1,5 +1,6 @@
 """Unit root tests against nonlinear mean reversion."""
 
+from operator import methodcaller
 from typing import Unpack
 
 from jaxroot import kernels
@@ -9,14 +10,50 @@ from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine
-from jaxroot.kernels.nonlinear import UNIONS, KssLags, UnionKind, nonlinear_length
+from jaxroot.kernels.nonlinear import MEMBERS, UNIONS, KssLags, UnionKind, nonlinear_length
 from jaxroot.methods.nonlinear.nulls import PublishedKss, PublishedUnion, UnionPivot
-from jaxroot.methods.nonlinear.result import UnionResult
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
+from jaxroot.report.cells import Figure
+from jaxroot.report.fields import Cells, Field
 from jaxroot.report.result import Result
+
+_HEADINGS = ("DF mu", "KSS mu", "DF tau", "KSS tau")
+
+
+class UnionResult(Result):
+    """A `Result` that also has the four member tests, and whether a trend was found."""
+
+    members = Field(
+        "The statistics df_mu, kss_mu, df_tau and kss_tau; a dict for one series.",
+        axis="member",
+        one=methodcaller("to_dict"),
+    )
+    member_lags = Field(
+        "The lags of each member.",
+        axis="member",
+        kind="count",
+        column="{}_lags",
+        one=methodcaller("to_dict"),
+    )
+    trend_found = Field(
+        "Whether BIC finds a mean in the differences.", kind="flag", heading="trend"
+    )
+
+    def _columns(self, printed: bool = False) -> Cells:
+        columns = super()._columns(printed)
+        if not printed:
+            return columns
+        each = zip(_HEADINGS, self._values("members").T, self._values("member_lags").T, strict=True)
+        members = [(name, list(map(Figure, x, [None] * len(x), lags))) for name, x, lags in each]
+        return [*columns[:2], *members, columns[-1]]
+
+    def _summary(self) -> list[str]:
+        key = "Members are on demeaned (mu) or detrended (tau) data, with their lags in brackets."
+        return [*super()._summary(), key]
+
 
 KSS = Declaration[Result](
     kernels.kss,
@@ -40,6 +77,7 @@ UNION = Declaration(
         tables=[{"kind": kind} for kind in ("star", *UNIONS)],
         pivot=lambda test: UnionPivot(test.options["kind"]),
     ),
+    derive=[lambda trial, found: found.along(member=MEMBERS)],
     result=UnionResult,
 )
 

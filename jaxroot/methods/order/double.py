@@ -1,7 +1,6 @@
 """The test for two unit roots."""
 
-from dataclasses import replace
-from typing import Literal, Self, Unpack
+from typing import Literal, Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
@@ -12,25 +11,15 @@ from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.order import Divisor, Estimator, double_root_length
-from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, declared
+from jaxroot.pipeline.declaration import AFFINE, Declaration, declared
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
-from jaxroot.report.result import Findings, Result
+from jaxroot.report.result import Result
 
 _PLAIN_F = {"kind": "f", "lags": 0, "bandwidth": "short", "variance": "null", "divisor": "ols"}
 """Every statistic has the limit of this one with the same estimator."""
 _UNUSED = {"f": ("bandwidth", "variance"), "z": ("lags", "max_lags")}
-
-
-class _DoubleRootResult(Result):
-    """Lists only the options that its kind of statistic uses."""
-
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        unused = _UNUSED[findings.options["kind"]]
-        options = {name: value for name, value in findings.options.items() if name not in unused}
-        return cls(replace(findings, options=options))
 
 
 DOUBLE_ROOT = Declaration[Result](
@@ -46,7 +35,7 @@ DOUBLE_ROOT = Declaration[Result](
         limit=lambda test: SimulatedLimit(**_PLAIN_F),
         tables=({"kind": "f"}, {"kind": "z"}),
     ),
-    result=_DoubleRootResult,
+    unused=lambda options: _UNUSED[options["kind"]],
 )
 
 

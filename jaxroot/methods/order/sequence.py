@@ -1,17 +1,17 @@
 """The order of integration, by a sequence of tests."""
 
-from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Literal, Unpack, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jaxroot.cleaning.series import cleaned
-from jaxroot.data.batch import Status
+from jaxroot.data.batch import Mask, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
+from jaxroot.engine.buckets import Indices
 from jaxroot.engine.progress import expect
 from jaxroot.inference.options import Inference
 from jaxroot.inference.procedure import Options, Test
@@ -19,15 +19,76 @@ from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.methods.dickey_fuller import ADF
-from jaxroot.methods.order.result import IntegrationOrder
 from jaxroot.methods.stationarity.functions import KPSS
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Handling, documented, layout_of
-from jaxroot.pipeline.path import examine, prepare, read_sample
+from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.result import Result, check_level
+from jaxroot.report import papers
+from jaxroot.report.decisions import Decision, Statuses, Steps, after_cleaning
+from jaxroot.report.fields import Cells
+from jaxroot.report.findings import check_level
+from jaxroot.report.wording import heading_of
 
 Method = Literal["both", "dickey-pantula", "kpss"]
+
+_RULES = {
+    "both": (
+        "ADF and KPSS at {level}: order 2 if both find a unit root in the differences, 0 if both "
+        "find the levels stationary, and otherwise 1. The rule is jaxroot's own."
+    ),
+    "dickey-pantula": (
+        "Dickey-Pantula sequence at {level}: order 2 unless ADF rejects a unit root in the "
+        "differences, then 1 unless it rejects one in the levels."
+    ),
+    "kpss": (
+        "KPSS sequence at {level}: order 0 unless stationarity of the levels is rejected, then 1 "
+        "unless that of the differences is."
+    ),
+}
+
+
+class IntegrationOrder(Decision):
+    """The outcome of `integration_order`. It is immutable, with values shaped as in `Result`.
+
+    Its ``steps`` test the ``"levels"`` and the ``"differences"``. Under ``"both"`` those are ADF,
+    and ``"differences_kpss"`` and ``"levels_kpss"`` follow. In its frame, a step that a series did
+    not reach holds NaN.
+    """
+
+    def _evidence(self, printed: bool) -> Cells:
+        stop, columns = {"kpss": 0, "dickey-pantula": 2}.get(self.method), []
+        reached, both = self._findings.status == Status.OK, self.method == "both"
+        for step, found in self._steps.items():
+            first = f"{step.partition('_')[0]} {found.name}" if both else step
+            for i, (name, values) in enumerate(found.figures().items()):
+                heading = (heading_of(name) if i else first) if printed else f"{step}_{name}"
+                if not (printed and both and i > 1):
+                    columns.append((heading, np.where(reached, values, np.nan)))
+            reached &= self._values("order") != stop
+        return columns
+
+    @property
+    def _title(self) -> str:
+        return "Order of integration"
+
+    def _summary(self) -> list[str]:
+        counts = (np.count_nonzero(self._values("order") == order) for order in range(3))
+        tally = "Series of order 0, 1 and 2: {:,}, {:,} and {:,}.".format(*counts)
+        return [tally] * (not self._labels.single)
+
+    def _notes(self) -> list[str]:
+        rule, levels = (
+            _RULES[self.method].format(level=f"{self.alpha * 100:g}%"),
+            self._steps["levels"],
+        )
+        by_note: dict[str, list[str]] = {}
+        for step, found in self._steps.items():
+            by_note.setdefault(f"{found.name}. {found.method_note()}", []).append(
+                step.partition("_")[0]
+            )
+        steps = [f"{' and '.join(on).capitalize()}: {note}" for note, on in by_note.items()]
+        return [rule, *self._findings.notes, *steps, levels.sample_note()]
 
 
 def _for_levels(test: Test) -> Test:
@@ -48,11 +109,11 @@ def _sequence(test: Test) -> Test:
 
 
 def _decide(
-    steps: Mapping[str, Result], method: Method, alpha: float
-) -> tuple[NDArray[np.intp], NDArray[np.int8]]:
+    method: Method, alpha: float, short: Mask, growing: Mask, steps: Steps
+) -> tuple[Indices, Statuses]:
     """The order of each series, and its status in the steps that lead there."""
-    levels, differences = steps["levels"]._findings, steps["differences"]._findings
-    rejects = {name: step._findings.evidence.pvalue <= alpha for name, step in steps.items()}
+    levels, differences = steps["levels"], steps["differences"]
+    rejects = {name: found.rejects(alpha) for name, found in steps.items()}
     in_levels, in_differences = rejects["levels"], rejects["differences"]
     if method == "both":
         stationary = in_levels & ~rejects["levels_kpss"]
@@ -68,7 +129,10 @@ def _decide(
         status = np.where(failed, differences.status, levels.status)
     # What is wrong with the data is best said of the levels: a line is not a constant.
     status[status == Status.CONSTANT] = Status.PERFECT_FIT
-    return order, np.where((status != 0) & (levels.status != 0), levels.status, status)
+    status = np.where((status != 0) & (levels.status != 0), levels.status, status)
+    status[short] = Status.TOO_SHORT
+    status[(status == Status.OK) & (order == 0) & growing] = Status.EXPLOSIVE
+    return order, status
 
 
 @documented
@@ -143,12 +207,13 @@ def integration_order(
         plan |= {"differences_kpss": (second, changes), "levels_kpss": (second, levels)}
     trials = {n: prepare(own, Sample(on), inference, runner) for n, (own, on) in plan.items()}
     expect(len(trials))
-    steps = {name: examine(trial, quiet=True) for name, trial in trials.items()}
-    check_level(alpha, max(step._findings.evidence.smallest for step in steps.values()))
-    order, status = _decide(steps, method, alpha)
-    sequence = _sequence(test)
-    status[(batch.length < sequence.min_length) & ~batch.unusable] = Status.TOO_SHORT
-    stationary = np.flatnonzero((status == Status.OK) & (order == 0))
-    status[stationary[explosive(batch, stationary)]] = Status.EXPLOSIVE
-    report_failures(sequence, batch, status)
-    return IntegrationOrder(steps, order, status, layout_of(shared), method, alpha, cleaning)
+    steps, sequence = {name: find(trial) for name, trial in trials.items()}, _sequence(test)
+    found, short = steps["levels"], (batch.length < sequence.min_length) & ~batch.unusable
+    growing = (found.status == Status.OK) & (found.rejects(alpha) != (method == "kpss"))
+    growing[growing] = explosive(batch, np.flatnonzero(growing))
+    rule = partial(_decide, method, alpha, short, growing)
+    report_failures(sequence, batch, rule(steps)[1])
+    cited = [papers.DICKEY_PANTULA] * (method == "dickey-pantula")
+    reference = " ".join(dict.fromkeys(cited + [step.reference for step in steps.values()]))
+    found = after_cleaning(replace(found, reference=reference), cleaning)
+    return IntegrationOrder(found, steps, alpha, rule, layout_of(shared), method)

@@ -1,7 +1,6 @@
 """Several statistics of one panel, all read against the same draws."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,10 @@ from jaxroot.methods.panel.nulls import Recombined
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import Means, PanelRelations
-from jaxroot.report.result import Findings
-from jaxroot.report.table import Table
+from jaxroot.report.fields import Field
+from jaxroot.report.findings import Findings
+from jaxroot.report.result import VERDICT
+from jaxroot.report.wording import heading_of
 
 _RIGHT_SIDED = "panel-v"
 
@@ -56,7 +57,7 @@ class Battery(Pivot):
 
 
 class RecombinedBattery(Recombined):
-    """The same dealt panels serve every statistic."""
+    """Null panels made of simulated units, with every kind of statistic computed on each."""
 
     def outputs(self, test: Test, means: Means, terms: Floats) -> Outputs:
         every = means.combine(terms, test.width[0])
@@ -92,11 +93,22 @@ class PublishedMoments(NullDistribution):
         return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def by_kind(trial: Trial, found: Findings) -> Findings:
+    """Add the z and the p-value of every statistic."""
+    pivot, evidence = trial.test.pivot, found.evidence
+    assert isinstance(pivot, Battery)
+    assert evidence.constants is not None
+    assert evidence.pvalues is not None
+    (mean, deviation), pvalues = evidence.constants.reshape(2, -1), evidence.pvalues.copy()
+    pvalues[:, pivot.chosen] = evidence.pvalue  # which differs if a bootstrap stopped early
+    zs = (found.outputs["statistics"] - mean) / deviation
+    return found.having(zs=zs, pvalues=pvalues, z=zs[:, pivot.chosen]).along(kind=pivot.kinds)
+
+
 class PanelCointegrationResult(PanelResult):
     """The outcome of `pedroni` or `westerlund`. Its ``statistic`` is that of one ``kind``."""
 
-    _statistics: pd.DataFrame
+    z = Field("The statistic less its mean under the null, over its standard deviation there.")
 
     @classmethod
     def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
@@ -105,48 +117,27 @@ class PanelCointegrationResult(PanelResult):
         labels = ["slope"] if len(names) == 1 else [f"slope_{name}" for name in names]
         return dict(zip(labels, each["slopes"].T, strict=True)) | {"alpha": each["adjustment"]}
 
-    @classmethod
-    def _more(cls, findings: Findings, trial: Trial) -> tuple[pd.DataFrame]:
-        pivot, evidence, raw = (
-            trial.test.pivot,
-            findings.evidence,
-            findings.outputs["statistics"][0],
-        )
-        assert isinstance(pivot, Battery)
-        assert evidence.constants is not None
-        assert evidence.pvalues is not None
-        mean, deviation = evidence.constants.reshape(2, -1)
-        pvalues = evidence.pvalues[0].copy()
-        pvalues[pivot.chosen] = evidence.pvalue[0]  # which differs if a bootstrap stopped early
-        columns = {"statistic": raw, "z": (raw - mean) / deviation, "pvalue": pvalues}
-        return (pd.DataFrame(columns, pd.Index(pivot.kinds, name="kind")),)
-
     @property
     def statistics(self) -> pd.DataFrame:
         """One row for each ``kind``: its raw statistic, z and p-value, all from the same draws."""
-        return self._statistics.copy()
-
-    @property
-    def z(self) -> float:
-        """The statistic less its mean under the null, over its standard deviation there."""
-        return float(self._statistics["z"][self._findings.options["kind"]])
+        columns = {
+            name: self._findings.outputs[f"{name}s"] for name in ("statistic", "z", "pvalue")
+        }
+        return self._labels.stacked("kind", columns)
 
     def _by_kind(self) -> pd.DataFrame:
         """The chosen statistic, and then the others."""
-        frame = self._statistics.reset_index()
-        others = frame["kind"] != self._findings.options["kind"]
-        return pd.concat([frame[~others], frame[others]], ignore_index=True)
+        frame, chosen = self.statistics.reset_index(), self.options["kind"]
+        return frame.sort_values("kind", key=lambda kinds: kinds != chosen, kind="stable")
 
-    def _table(self) -> Table:
-        plain, frame = super()._table(), self._by_kind()
-        frame["verdict at 5%"] = self._words(frame["pvalue"].to_numpy())
-        kind = self._findings.options["kind"]
-        notes = [
-            note.replace("Critical values:", f"Critical values of {kind}:") for note in plain.notes
-        ]
-        return Table(plain.title, frame.rename(columns={"pvalue": "p-value"}), notes)
+    def _printed(self) -> pd.DataFrame:
+        frame = self._by_kind().rename(columns=heading_of)
+        return frame.assign(**{VERDICT: self._findings.words(frame["p-value"])})
+
+    def _summary(self) -> list[str]:
+        return [note.replace(":", f" of {self.options['kind']}:") for note in super()._summary()]
 
     def _records(self) -> pd.DataFrame:
-        shared, frame = super()._records().iloc[0], self._by_kind()
+        shared, frame = super()._records().iloc[0], self._by_kind().reset_index(drop=True)
         frame.insert(0, "test", shared["test"])
         return frame.assign(**shared[["nobs", "status", "note"]])

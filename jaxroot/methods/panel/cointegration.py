@@ -21,6 +21,7 @@ from jaxroot.methods.panel.battery import (
     PanelCointegrationResult,
     PublishedMoments,
     RecombinedBattery,
+    by_kind,
     side_of,
 )
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
@@ -102,6 +103,7 @@ def _declare(
         ),
         sample=PanelRelations,
         units=Units(means=means, instead=""),
+        derive=[by_kind],
         result=PanelCointegrationResult,
         **parts,
     )

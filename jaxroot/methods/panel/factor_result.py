@@ -1,7 +1,6 @@
 """The result of PANIC."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,9 @@ from jaxroot.methods.panel.factor_nulls import factor_tests
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import WholePanel
-from jaxroot.report.result import Findings, output
+from jaxroot.report.fields import Field
+from jaxroot.report.findings import Findings
+from jaxroot.report.result import VERDICT
 from jaxroot.report.table import Table
 
 
@@ -19,62 +20,61 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}" + "s" * (count != 1)
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def with_factor_tests(trial: Trial, found: Findings) -> Findings:
+    """Test the factors for stochastic trends."""
+    assert isinstance(trial.sample, WholePanel)
+    panel, count = trial.sample.panel, found.outputs["n_factors"][0]
+    dates = panel.units.columns.labels(np.arange(panel.span.start + 1, panel.span.stop), 0)
+    tests = factor_tests(found.outputs["factors"][0, :, :count], trial)
+    columns = {f"factor_{name}": column.to_numpy()[None] for name, column in tests.items()}
+    return found.having(**columns).along(date=dates, trends=tests.index)
+
+
 class PanicResult(PanelResult):
     """The outcome of `panic`. ``statistic`` and ``pvalue`` concern only the units' own parts."""
 
-    _dates: pd.Index
-    _factor_tests: pd.DataFrame
-
-    _shown: ClassVar[tuple[str, ...]] = ("n_factors", "nobs")
+    _last = ("nobs",)
 
     @classmethod
     def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
         return {"pvalue": each["pvalues"]}
 
-    @classmethod
-    def _more(cls, findings: Findings, trial: Trial) -> tuple[pd.Index, pd.DataFrame]:
-        assert isinstance(trial.sample, WholePanel)
-        panel, outputs = trial.sample.panel, findings.outputs
-        columns = panel.units.columns
-        dates = pd.RangeIndex(columns.size) if columns.dates is None else columns.dates
-        factors = outputs["factors"][0, :, : outputs["n_factors"][0]]
-        return dates[panel.span][1:], factor_tests(factors, trial)
+    n_factors = Field("The number of common factors.", kind="count")
+    explained = Field("The factors' share of the variance of the differences.")
 
-    n_factors = output("n_factors", "The number of common factors.")
-    explained = output("explained", "The factors' share of the variance of the differences.")
-
-    def _by_factor(self, name: str, index: pd.Index) -> pd.DataFrame:
+    def _by_factor(self, name: str, axis: str) -> pd.DataFrame:
         numbers = pd.RangeIndex(1, self.n_factors + 1, name="factor")
-        return pd.DataFrame(
-            self._findings.outputs[name][0, :, : len(numbers)], index, numbers, copy=True
-        )
+        values = self._findings.outputs[name][0, :, : len(numbers)]
+        return pd.DataFrame(values, self._labels.axis(axis), numbers, copy=True)
 
     @property
     def factors(self) -> pd.DataFrame:
         """The common factors from the second date on, each signed as the units are on average."""
-        return self._by_factor("factors", self._dates)
+        return self._by_factor("factors", "date")
 
     @property
     def loadings(self) -> pd.DataFrame:
         """Each unit's loading on each factor, in the units of the data."""
-        return self._by_factor("loadings", self._names.rename("unit"))
+        return self._by_factor("loadings", "unit")
 
     @property
     def idiosyncratic(self) -> pd.DataFrame:
         """What the factors leave of each unit's change since the first date, less any drift."""
         own = self._findings.outputs["idiosyncratic"][0]
-        return pd.DataFrame(own, self._dates, self._names, copy=True)
+        return pd.DataFrame(
+            own, self._labels.axis("date"), self._units.index.rename(None), copy=True
+        )
 
     @property
     def factor_tests(self) -> pd.DataFrame:
         """A row for each number of stochastic trends among the factors, which is its null."""
-        return self._factor_tests.copy()
+        outputs, names = self._findings.outputs, ("test", "statistic", "pvalue")
+        return self._labels.stacked("trends", {name: outputs[f"factor_{name}"] for name in names})
 
     @property
     def n_trends(self) -> int:
         """The number of stochastic trends: from the most down, the first not rejected at 5%."""
-        tests = self._factor_tests
+        tests = self.factor_tests
         return int(max(tests.index[~(tests["pvalue"] <= 0.05)], default=0))
 
     @property
@@ -89,7 +89,7 @@ class PanicResult(PanelResult):
         """The pooled test, and those of the factors as far as their sequence went."""
         pooled = ("idiosyncratic", "P_e", self.null, self.statistic, self.pvalue)
         rows: list[tuple[Any, ...]] = [pooled]
-        for trends, name, statistic, pvalue in self._factor_tests.itertuples():
+        for trends, name, statistic, pvalue in self.factor_tests.itertuples():
             null = self.null if self.n_factors == 1 else _counted(trends, "trend")
             rows += [("factors", name, null, statistic, pvalue)] * (trends >= self.n_trends)
         return pd.DataFrame(rows, columns=["part", "kind", "null", "statistic", "pvalue"])
@@ -107,12 +107,14 @@ class PanicResult(PanelResult):
     def _table(self) -> Table:
         frame = self._parts().rename(columns={"kind": "test", "pvalue": "p-value"})
         outcome = np.where(frame["p-value"] <= 0.05, " rejected", " not rejected")
-        frame["verdict at 5%"] = [*self._verdicts(), *(frame.pop("null") + outcome)[1:]]
-        return Table(f"{self.test} test", frame, self._notes())
+        frame[VERDICT] = [*self._verdicts(), *(frame.pop("null") + outcome)[1:]]
+        return Table(self._title, frame, self._notes())
 
     def _records(self) -> pd.DataFrame:
         shared, frame = super()._records().iloc[0], self._parts()
         frame.insert(0, "test", shared["test"])
         return frame.assign(
-            **shared[["n_factors", "status"]], verdict=self.verdict, note=shared["note"]
+            **shared[["n_factors", "explained", "nobs", "status"]],
+            verdict=self.verdict,
+            note=shared["note"],
         )

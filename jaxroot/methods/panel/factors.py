@@ -21,7 +21,7 @@ from jaxroot.methods.panel.factor_nulls import (
     PooledUnits,
     unit_log_pvalues,
 )
-from jaxroot.methods.panel.factor_result import PanicResult
+from jaxroot.methods.panel.factor_result import PanicResult, with_factor_tests
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.keywords import PanelShared
@@ -93,6 +93,7 @@ PANIC = PanelDeclaration(
     shape=Shape(ndim=2, workload=lambda test, size: 2),
     sample=FactorPanel,
     units=Units(fewest=2, instead="cips"),
+    derive=[with_factor_tests],
     result=PanicResult,
     notes=[_doubtful_count],
     reference=papers.BAI_NG,

@@ -1,9 +1,8 @@
 """The results of panel tests."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,15 @@ from jaxroot.data.messages import listing
 from jaxroot.inference.pivot import Outputs
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import WholePanel, units_of
+from jaxroot.report import plots
+from jaxroot.report.fields import Field
+from jaxroot.report.findings import Findings
 from jaxroot.report.report import Report
-from jaxroot.report.result import Findings, Result, output
+from jaxroot.report.result import Result
 from jaxroot.report.table import Table
 from jaxroot.report.wording import describe_sample
+
+_TITLE = "Panel unit root tests"
 
 
 def describe_panel(lengths: NDArray[np.integer], period: str | None, dropped: pd.Series) -> str:
@@ -27,15 +31,11 @@ def describe_panel(lengths: NDArray[np.integer], period: str | None, dropped: pd
     return sample + (left_out and f" Left out: {left_out}.")
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class PanelResult(Result):
     """The outcome of a test on one panel: one statistic and p-value, and a table of units."""
 
-    _names: pd.Index
-    _units: Mapping[str, NDArray[Any]]
+    _units: pd.DataFrame
     _dropped: pd.Series
-
-    _shown: ClassVar[tuple[str, ...]] = ("nobs",)
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
@@ -53,17 +53,13 @@ class PanelResult(Result):
         table |= {name: each[name] for name in ("lags", "bandwidth", "nobs") if name in each}
         panel = sample.panel
         table["length"] = panel.units.length
-        return cls(findings, panel.names, table, panel.dropped, *cls._more(findings, trial))
+        frame = pd.DataFrame(table, panel.names.rename("unit"))
+        return cls(findings.along(unit=frame.index), frame, panel.dropped)
 
     @classmethod
     def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
         """Further columns for the table of units, from the outputs for each unit."""
         return {}
-
-    @classmethod
-    def _more(cls, findings: Findings, trial: Trial) -> tuple[Any, ...]:
-        """The fields that a subclass adds."""
-        return ()
 
     @property
     def dropped(self) -> pd.Series:
@@ -73,52 +69,43 @@ class PanelResult(Result):
     @property
     def units(self) -> pd.DataFrame:
         """One row for each unit: its own statistic, lags or bandwidth, and length."""
-        return pd.DataFrame(dict(self._units), self._names.rename("unit"), copy=True)
+        return self._units.copy()
 
-    def _output(self, name: str) -> Any:
-        """Lags and bandwidths are each unit's own."""
-        of_units = name in ("lags", "bandwidth") and name in self._units
-        return self.units[name] if of_units else super()._output(name)
+    def _chosen(self, name: str) -> Any:
+        return self.units[name] if name in self._units else getattr(super(), name)
 
-    def _sample_note(self) -> str:
-        chosen = [
-            f" {name.capitalize()} used: "
-            + " to ".join(dict.fromkeys([f"{x.min():g}", f"{x.max():g}"]))
-            + "."
-            for name, x in self._units.items()
-            if name in ("lags", "bandwidth")
-        ]
-        sample = describe_panel(self._units["length"], self._findings.period, self._dropped)
-        return sample + "".join(chosen)
+    lags = property(lambda self: self._chosen("lags"), doc="Those of each unit.")
+    bandwidth = property(lambda self: self._chosen("bandwidth"), doc="That of each unit.")
 
-    def _records(self) -> pd.DataFrame:
-        return super()._records().drop(columns=["series", "lags"])
+    def _keys(self) -> pd.DataFrame:
+        return super()._keys()[["test"]]
 
-
-def half_life(root: float) -> float:
-    """The periods in which a shock halves at this root: infinite from 1 up, and 0 from 0 down."""
-    return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
+    def _notes(self) -> list[str]:
+        units, found = self._units, self._findings
+        sentences = [describe_panel(units["length"].to_numpy(), found.period, self._dropped)]
+        for name, x in units.filter(["lags", "bandwidth"]).items():
+            used = " to ".join(dict.fromkeys([f"{x.min():g}", f"{x.max():g}"]))
+            sentences.append(f"{str(name).capitalize()} used: {used}.")
+        return [found.method_note(), " ".join(sentences)]
 
 
 class SurResult(PanelResult):
     """The outcome of a SUR test, with its estimate of the common root."""
 
-    _shown: ClassVar[tuple[str, ...]] = ("root", "half_life", "nobs")
+    _last = ("nobs",)
 
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        life = np.array([half_life(findings.outputs["root"][0])])
-        return super()._of(findings.having(half_life=life), trial)
+    root = Field(
+        "The common root. Like any least-squares root, it is biased down in short samples."
+    )
+    std_error = Field(
+        "That of the root: the statistic is ``(root - 1) / std_error``.", heading=False
+    )
 
-    root = output(
-        "root", "The common root. Like any least-squares root, it is biased down in short samples."
-    )
-    std_error = output(
-        "std_error", "The standard error of the root: the statistic is ``(root - 1) / std_error``."
-    )
-    half_life = output(
-        "half_life", "``log(0.5) / log(root)`` periods; infinite for a root of 1 or more."
-    )
+    @Field()
+    def half_life(self) -> Any:
+        """``log(0.5) / log(root)`` periods; infinite for a root of 1 or more, and 0 from 0 down."""
+        root = self.root
+        return np.array([math.inf if root >= 1 else math.log(0.5, root) if root > 0 else 0.0])
 
 
 @dataclass(frozen=True)
@@ -134,7 +121,6 @@ class Row:
     note: str
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class PanelSummary(Report):
     """The panel tests in one table. ``summary["ips"]`` is the full result of one of them."""
 
@@ -168,6 +154,12 @@ class PanelSummary(Report):
         index = pd.Index([row.key for row in self._rows], name="test")
         return pd.DataFrame(map(record, self._rows), index).astype({"nobs": "Int64"})
 
+    def plot(self, *, ax: plots.Axes | None = None) -> plots.Axes:
+        """Draw the p-value of every test that has one, against the 5% level."""
+        ax = plots.pvalue_stems({x.name: x.result.pvalue for x in self._rows if x.result}, 0.05, ax)
+        ax.set_title(_TITLE)
+        return ax
+
     def _records(self) -> pd.DataFrame:
         return self.to_frame().reset_index()
 
@@ -185,4 +177,4 @@ class PanelSummary(Report):
                 "trusted": [("yes" if r.trusted else "no") if r.result else "" for r in rows],
             }
         )
-        return Table("Panel unit root tests", frame, self._notes)
+        return Table(_TITLE, frame, self._notes)

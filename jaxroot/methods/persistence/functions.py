@@ -2,12 +2,12 @@
 
 import numbers
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Unpack, cast
 
 import numpy as np
 
 from jaxroot import kernels
-from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices, buckets, groups
 from jaxroot.engine.layout import is_accelerator
@@ -23,22 +23,12 @@ from jaxroot.methods.persistence.grid import POINTS, Plan, grid_bootstrap
 from jaxroot.methods.persistence.result import HalfLife
 from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial
 from jaxroot.pipeline.evaluation import load_series
-from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import explain, prepare, read_sample
-from jaxroot.pipeline.samples import Sample
+from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
+from jaxroot.report.findings import Findings
 
 _DRAWS_AT_A_TIME = 2**20
-
-HALF_LIFE = Declaration(
-    kernels.half_life,
-    name="Half-life",
-    invariant=AFFINE,
-    min_length=lambda o: length_for_lags(o["lags"], base_length(o["trend"])),
-    result=HalfLife,
-    reference=papers.HANSEN,
-)
 
 
 def _resampling(inference: Inference, level: float) -> Bootstrap:
@@ -62,11 +52,13 @@ def _resampling(inference: Inference, level: float) -> Bootstrap:
     return spec
 
 
-def _bootstrapped(trial: Trial, lags: Floats, index: Indices) -> Iterator[tuple[Indices, Outputs]]:
+def _bootstrapped(
+    trial: Trial, lags: Floats, index: Indices, level: float
+) -> Iterator[tuple[Indices, Outputs]]:
     """Some of the rows ``index`` at a time, with the outcome of their grid bootstrap."""
     test, spec, runner, batch = trial.test, trial.method, trial.runner, trial.sample.batch
     assert isinstance(spec, Bootstrap)
-    shared = root_key(spec.seed, Stream.BOOTSTRAP), float(trial.arguments["level"])
+    shared = root_key(spec.seed, Stream.BOOTSTRAP), float(level)
     block, work = 512 if is_accelerator(runner.devices[0]) else 64, POINTS * spec.reps
     caps = lags[index].astype(int)
     if spare := int(isinstance(test.options["lags"], str)):  # chosen orders share a few programs
@@ -105,12 +97,13 @@ def _spanned(values: Floats, roots: Floats, lags: Floats) -> Floats:
     return np.column_stack([lowest, values[:, 1], values.max(axis=1)])
 
 
-def _estimated(trial: Trial, outputs: Outputs, index: Indices) -> tuple[Outputs, Evidence]:
-    """The outputs with the estimates added, and the evidence against a unit root."""
+def _estimated(trial: Trial, fit: Findings) -> Findings:
+    """Add the estimates, and the evidence against a unit root."""
+    outputs = fit.outputs
     count, spec, lags = len(outputs["statistic"]), cast(Bootstrap, trial.method), outputs["lags"]
     roots, largest, lives, reach = (np.full((count, width), np.nan) for width in (3, 3, 4, 2))
     readings = []
-    for part, found in _bootstrapped(trial, lags, index):
+    for part, found in _bootstrapped(trial, lags, fit.answered, fit.options["level"]):
         roots[part], lives[part], reach[part] = found["roots"], found["half_lives"], found["reach"]
         largest[part] = _largest_roots(found["weights"])
         for row, null in zip(part[:, None], found["null"], strict=True):
@@ -125,10 +118,21 @@ def _estimated(trial: Trial, outputs: Outputs, index: Indices) -> tuple[Outputs,
         ),
     }
     added = {name: table[:, i] for names, table in triples.items() for i, name in enumerate(names)}
-    blank = dict.fromkeys(("ols_root", "std_error"), np.full(count, np.nan))
     source = f"{spec.scheme or 'wild'} grid bootstrap ({spec.reps:,} resamples, seed {spec.seed})"
     evidence = Evidence.gather(readings, count, "left", source, 1 / (1 + spec.reps))
-    return {**blank, **outputs, **added, "ols_half_life": lives[:, 3]}, evidence
+    return replace(fit.having(**added, ols_half_life=lives[:, 3]), evidence=evidence)
+
+
+HALF_LIFE = Declaration(
+    kernels.half_life,
+    name="Half-life",
+    invariant=AFFINE,
+    min_length=lambda o: length_for_lags(o["lags"], base_length(o["trend"])),
+    settings=["level"],
+    infer=_estimated,
+    result=HalfLife,
+    reference=papers.HANSEN,
+)
 
 
 @documented
@@ -172,12 +176,5 @@ def half_life(
     >>> round(result.ols_half_life), round(result.estimate), result.lags
     (4, 5, 1)
     """
-    handling = dict(shared)
-    spec = _resampling(cast(Inference, handling.pop("inference", "auto")), level)
-    sample, runner = read_sample(Sample, data, **handling)  # type: ignore[arg-type]
-    test = HALF_LIFE.bind(trend=trend, lags=lags, max_lags=max_lags)
-    trial = prepare(test, sample, spec, runner, {"level": level})
-    fitted, status = sample.evaluate(test, trial.runner)
-    report_failures(test, sample.batch, status)
-    outputs, evidence = _estimated(trial, fitted, np.flatnonzero(status == Status.OK))
-    return cast(HalfLife, explain(trial, outputs, status, evidence, quiet=False))
+    shared["inference"] = _resampling(shared.get("inference", "auto"), level)
+    return answer(HALF_LIFE, locals())

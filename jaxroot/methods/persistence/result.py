@@ -2,73 +2,42 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
-
 import numpy as np
 
-from jaxroot.data.batch import Status
 from jaxroot.data.lazy_pandas import pd
-from jaxroot.pipeline.declaration import Trial
-from jaxroot.report.plots import axes, literal
-from jaxroot.report.report import as_records
-from jaxroot.report.result import Findings, Result, output
-from jaxroot.report.table import Table
+from jaxroot.report.fields import Field, SeriesReport
+from jaxroot.report.plots import Axes, axes, literal
+from jaxroot.report.result import Result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_HALF_LIVES = ("estimate", "lower", "upper", "ols_half_life")
-_ROOTS = ("root", "root_lower", "root_upper")
-_LARGEST = ("largest_root", "largest_root_lower", "largest_root_upper")
-_HEADINGS = {
-    "estimate": "half-life",
-    "lower": "lower",
-    "upper": "upper",
-    "ols_half_life": "least squares",
-    "root": "root",
-    "root_lower": "root lower",
-    "root_upper": "root upper",
-    "pvalue": "p-value",
-    "lags": "lags",
-}
 _MOST_DRAWN = 60
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class HalfLife(Result):
     """The outcome of `half_life`, in rows of the data.
 
     ``statistic`` is the Dickey-Fuller t ratio, and ``pvalue`` tests a unit root by the same draws.
     """
 
-    level: float
-    """The coverage of the intervals."""
-
-    _shown = (*_HALF_LIVES, *_ROOTS, "ols_root", "std_error", *_LARGEST, "lags", "nobs")
+    _last = ("statistic", "pvalue", "lags", "nobs")
     _spells_infinity = True
 
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        return cls(findings, float(trial.arguments["level"]))
+    estimate = Field("The median-unbiased half-life; ``inf`` if none.", heading="half-life")
+    lower = Field("The lower end of its interval.")
+    upper = Field("The upper end; ``inf`` if a unit root cannot be ruled out.")
+    ols_half_life = Field("That by least squares, which is too short.", heading="least squares")
+    root = Field("The median-unbiased sum of the autoregressive coefficients.")
+    root_lower = Field("The lower end of its interval; ``-inf`` if that is open.")
+    root_upper = Field("The upper end, which may pass 1; ``inf`` if it is open.")
+    ols_root = Field("That sum by least squares.", heading=False)
+    std_error = Field("The standard error of ``ols_root``.", heading=False)
+    largest_root = Field("The greatest modulus among the roots, at ``root``.", heading=False)
+    largest_root_lower = Field("The lower end of its interval.", heading=False)
+    largest_root_upper = Field("The upper end.", heading=False)
 
-    estimate = output("estimate", "The median-unbiased half-life; ``inf`` if a shock never fades.")
-    lower = output("lower", "The lower end of its interval.")
-    upper = output("upper", "The upper end; ``inf`` if a unit root cannot be ruled out.")
-    ols_half_life = output("ols_half_life", "The half-life by least squares, which is too short.")
-    root = output("root", "The median-unbiased sum of the autoregressive coefficients.")
-    root_lower = output("root_lower", "The lower end of its interval; ``-inf`` if that is open.")
-    root_upper = output("root_upper", "The upper end, which may pass 1; ``inf`` if it is open.")
-    ols_root = output("ols_root", "That sum by least squares.")
-    std_error = output("std_error", "The standard error of ``ols_root``.")
-    largest_root = output("largest_root", "The greatest modulus among the roots, at ``root``.")
-    largest_root_lower = output("largest_root_lower", "The lower end of its interval.")
-    largest_root_upper = output("largest_root_upper", "The upper end.")
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each series: half-lives, roots, the test of a unit root and the status."""
-        frame = super().to_frame()
-        return frame[[*self._shown[:-2], "statistic", "pvalue", "lags", "nobs", "status"]]
+    @property
+    def level(self) -> float:
+        """The coverage of the intervals."""
+        return float(self.options["level"])
 
     def plot_intervals(self, *, ax: Axes | None = None) -> Axes:
         """Draw each half-life with its interval, on a logarithmic scale. An arrow is infinite."""
@@ -78,7 +47,7 @@ class HalfLife(Result):
                 f"This figure holds 1 to {_MOST_DRAWN} series, and {len(frame):,} have an answer; "
                 "draw a histogram of estimate instead."
             )
-        values, ax = frame[list(_HALF_LIVES)].to_numpy(), axes(ax)
+        values, ax = frame.loc[:, :"ols_half_life"].to_numpy(), axes(ax)
         finite = values[np.isfinite(values) & (values > 0)]
         left, right = (finite.min() / 1.5, finite.max() * 2) if finite.size else (1, 10)
         (estimate, lower, upper, ols), rows = values.clip(left, right).T, np.arange(len(frame))
@@ -107,16 +76,14 @@ class HalfLife(Result):
             summary += f" The interval of the root runs past the grid for {open_ends:,} series."
         return [summary, *super()._notes()]
 
-    def _table(self) -> Table:
-        whole = self.to_frame()
-        frame = whole[list(_HEADINGS)].rename(columns=_HEADINGS)
-        if (self._findings.status != Status.OK).any():
-            frame["status"] = whole["status"]
-        return Table("Half-life of a shock", self._labelled(frame), self._notes())
+    @property
+    def _title(self) -> str:
+        return "Half-life of a shock"
 
-    def _records(self) -> pd.DataFrame:
-        frame = self.to_frame().reset_index(drop=True)
-        frame.insert(0, "series", self._index.to_flat_index())
-        frame.insert(1, "test", self._findings.key)
-        frame.insert(2, "level", self.level)
-        return as_records(frame, ("lags", "nobs"), self._notes())
+    def _keys(self) -> pd.DataFrame:
+        return super()._keys().assign(level=self.level)
+
+    def _printed(self) -> pd.DataFrame:
+        return super()._printed().drop(columns=["statistic", "nobs"])
+
+    _outcome, _summary = SeriesReport._outcome, SeriesReport._summary

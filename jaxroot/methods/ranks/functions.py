@@ -28,7 +28,8 @@ from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, decla
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
-from jaxroot.report.result import Result, output
+from jaxroot.report.fields import Field
+from jaxroot.report.result import Result
 
 _SETTLED = 101
 """With a trend, the longest series for which the partial sum test is simulated."""
@@ -37,9 +38,9 @@ _SETTLED = 101
 class RankUnitRootResult(Result):
     """The outcome of `rank_unit_root`. Its statistic is ``score_sum / std_error``."""
 
-    score_sum = output("score_sum", "The sum S of the scores, weighted by their dates.")
-    std_error = output(
-        "std_error", "The exact standard deviation of S under the null, given the ties."
+    score_sum = Field("The sum S of the scores, weighted by their dates.", heading=False)
+    std_error = Field(
+        "The exact standard deviation of S under the null, given ties.", heading=False
     )
 
     def _verdicts(self) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """`rolling`: the usual path of a call, with windows in the place of series."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,16 +10,19 @@ from numpy.typing import NDArray
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.messages import listing, printable, warn
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.runner import Runner
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count
 from jaxroot.methods.rolling.cutting import Windows
-from jaxroot.methods.rolling.result import RollingResult
+from jaxroot.methods.rolling.result import RollingResult, WindowLabels
 from jaxroot.pipeline.declaration import TestLike, as_declaration, take_apart
+from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import documented
-from jaxroot.pipeline.path import findings_of, infer, prepare, read_sample
+from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.result import Result
+from jaxroot.report.labels import Labels
 
 _CAUSES = {
     Status.CONSTANT: "constant",
@@ -52,26 +55,46 @@ def _check_window(window: int, test: Test, series: Batch) -> None:
         )
 
 
-def _warn_once(test: Test, series: Batch, windows: Windows, status: NDArray[np.int8]) -> None:
-    """Of the windows that have no answer, and of the series that have no window."""
-    columns, parts = series.columns, []
-    for code in map(Status, np.unique(status[status != Status.OK])):
-        failed = np.flatnonzero(status == code)
-        row = int(windows.owner[failed[0]])
-        where = "" if columns.single else f" in series {printable(columns.name(row))}"
-        date = columns.date(int(windows.end[failed[0]]), row)
-        parts.append(f"{len(failed):,} {_CAUSES[code]} (the first ends at {date}{where})")
-    counted = f"{np.count_nonzero(status):,} of {len(status):,} windows"
-    sentences = [f"{test.procedure.name} has no answer for {counted}: {'; '.join(parts)}."]
-    sentences *= bool(parts)
-    if (status == Status.GAP).any() and series.missing == "trim":
-        closing = "" if test.takes("period") else "missing='drop' or "
-        sentences.append(f"To test across gaps, pass {closing}missing='interpolate'.")
-    if (short := np.setdiff1d(np.arange(columns.count), windows.owner)).size:
-        names = listing(map(columns.name, short))
-        sentences.append(f"These series are shorter than the window, and have no answer: {names}.")
-    if sentences:
-        warn(" ".join(sentences), SeriesWarning)
+@dataclass(frozen=True)
+class _Windowed(Sample):
+    """The windows of some series, each as an item."""
+
+    batch: Windows
+    series: Sample
+
+    def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
+        return super().evaluate(_Brief(**vars(test)), runner)
+
+    def labels(self, dated: bool) -> Labels:
+        each, series = vars(super().labels(False)), self.series.labels(True)
+        return WindowLabels(**each, series=series, owner=self.batch.owner, end=self.batch.end)
+
+    def period(self, index: Indices) -> str | None:
+        return self.series.period(np.unique(self.batch.owner))
+
+    def report(self, test: Test, status: NDArray[np.int8]) -> None:
+        """Of the windows that have no answer, and of the series that have no window."""
+        series, windows = self.series.batch, self.batch
+        columns, parts = series.columns, []
+        for code in map(Status, np.unique(status[status != Status.OK])):
+            failed = np.flatnonzero(status == code)
+            row = int(windows.owner[failed[0]])
+            where = "" if columns.single else f" in series {printable(columns.name(row))}"
+            date = columns.date(int(windows.end[failed[0]]), row)
+            parts.append(f"{len(failed):,} {_CAUSES[code]} (the first ends at {date}{where})")
+        counted = f"{np.count_nonzero(status):,} of {len(status):,} windows"
+        sentences = [f"{test.procedure.name} has no answer for {counted}: {'; '.join(parts)}."]
+        sentences *= bool(parts)
+        if (status == Status.GAP).any() and series.missing == "trim":
+            closing = "" if test.takes("period") else "missing='drop' or "
+            sentences.append(f"To test across gaps, pass {closing}missing='interpolate'.")
+        if (short := np.setdiff1d(np.arange(columns.count), windows.owner)).size:
+            names = listing(map(columns.name, short))
+            sentences.append(
+                f"These series are shorter than the window, and have no answer: {names}."
+            )
+        if sentences:
+            warn(" ".join(sentences), SeriesWarning)
 
 
 @documented
@@ -129,12 +152,6 @@ def rolling(
     sample, bound = sample.bound(procedure, options | listed)
     _check_window(window, bound, sample.batch)
 
-    windows = Windows.of(sample.batch, window, step, bool(expanding))
-    trial = prepare(bound, Sample(windows), inference, runner)
-    brief = _Brief(procedure, bound.settings, corrected=trial.test.corrected)
-    outputs, status = trial.sample.evaluate(brief, trial.runner)
-    _warn_once(bound, sample.batch, windows, status)
-    evidence = infer(trial, outputs, np.flatnonzero(status == Status.OK))
-    found = findings_of(trial, outputs, status, evidence)
-    found = replace(found, period=sample.period(np.unique(windows.owner)))
-    return RollingResult.of(Result(found), sample.batch, windows, window, step, bool(expanding))
+    windows = _Windowed(Windows.of(sample.batch, window, step, bool(expanding)), sample)
+    found = find(prepare(bound, windows, inference, runner), quiet=False)
+    return RollingResult(found, window, step, bool(expanding))

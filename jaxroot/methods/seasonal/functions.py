@@ -8,7 +8,7 @@ from jaxroot.inference.procedure import Hypothesis, Shape
 from jaxroot.kernels.seasonal.roots import HegyLags, HegyTrend, OcsbLags, hegy_length, ocsb_length
 from jaxroot.kernels.seasonal.stability import Lag1, Scores, canova_hansen_length
 from jaxroot.methods.seasonal.nulls import CANOVA_HANSEN_PVALUES, HEGY_PVALUES, OCSB_PVALUES
-from jaxroot.methods.seasonal.result import SeasonalResult
+from jaxroot.methods.seasonal.result import SeasonalResult, by_frequency
 from jaxroot.methods.seasonal.sample import Seasons
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
@@ -31,6 +31,7 @@ HEGY = Declaration(
     pvalues=HEGY_PVALUES,
     shape=_SQUARE,
     sample=Seasons,
+    derive=[by_frequency],
     result=SeasonalResult,
     reference=papers.HYLLEBERG_ENGLE_GRANGER_YOO,
     example=_QUARTERS,
@@ -45,6 +46,7 @@ CANOVA_HANSEN = Declaration(
     pvalues=CANOVA_HANSEN_PVALUES,
     shape=_SQUARE,
     sample=Seasons,
+    derive=[by_frequency],
     result=SeasonalResult,
     reference=papers.CANOVA_HANSEN,
     example=_QUARTERS,

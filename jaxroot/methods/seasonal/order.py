@@ -2,30 +2,37 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, Literal, NamedTuple, Unpack
+from functools import partial
+from typing import Any, Literal, NamedTuple, Self, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jaxroot import kernels
-from jaxroot.data.batch import Batch, Status
+from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Columns, Data, Selection, Values
+from jaxroot.data.seasons import on_full_calendar
+from jaxroot.engine.buckets import Indices
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.options import Inference
-from jaxroot.inference.procedure import Options
+from jaxroot.inference.pivot import Outputs
+from jaxroot.inference.procedure import Lengths, NullDistribution, Options, Test
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.seasonal.strength import strength_length
 from jaxroot.methods.seasonal.functions import CANOVA_HANSEN, HEGY, OCSB
 from jaxroot.methods.seasonal.nulls import FORECAST_HEGY
-from jaxroot.methods.seasonal.order_result import SeasonalOrder
 from jaxroot.methods.seasonal.sample import Seasons
 from jaxroot.pipeline.declaration import Declaration, from_options
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Handling, documented, layout_of
-from jaxroot.pipeline.path import findings_of, infer, prepare, read_sample
+from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report import papers
-from jaxroot.report.result import Result, check_level
+from jaxroot.report import papers, plots
+from jaxroot.report.decisions import Decision, Statuses, Steps
+from jaxroot.report.fields import Cells
+from jaxroot.report.findings import Findings, check_level
+from jaxroot.report.result import Result
+from jaxroot.report.wording import heading_of
 
 Method = Literal["strength", "ocsb", "hegy", "canova-hansen"]
 
@@ -65,7 +72,85 @@ _RULES = {
 }
 
 
-def _differenced(batch: Batch, period: int, wanted: NDArray[np.bool_]) -> Batch:
+class _NoPvalues(NullDistribution):
+    """For a rule with a fixed threshold."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        return Evidence.gather([], len(lengths), test.side, "none")
+
+
+def _calls_for_more(found: Findings, threshold: float | None, alpha: float) -> Mask:
+    if threshold is not None:
+        return found.outputs["statistic"] > threshold
+    rejected = found.rejects(alpha)
+    return ~rejected & (found.status == Status.OK) if found.hypothesis.seasonal else rejected
+
+
+def _decide(threshold: float | None, alpha: float, steps: Steps) -> tuple[Indices, Statuses]:
+    more = [_calls_for_more(found, threshold, alpha) for found in steps.values()]
+    status = steps["levels"].status
+    return np.cumprod(more, axis=0).sum(axis=0), status * (status != Status.CONSTANT)
+
+
+class SeasonalOrder(Decision):
+    """The outcome of `seasonal_order`. It is immutable, with values shaped as in `Result`.
+
+    In its frame, ``statistic`` is that of the series, ``statistic_1`` that of its seasonal
+    differences, and so on.
+    """
+
+    period: int
+    _threshold: float | None
+    _most: int
+
+    def adjust(self, method: str = "bh") -> Self:
+        """Decide again, with the p-values adjusted over the batch as in `Result.adjust`."""
+        if self._threshold is not None or self._most > 1:
+            raise ValueError(
+                "Only the p-values of one step can be adjusted; pass method='hegy' or "
+                "method='canova-hansen', with max_order=1."
+            )
+        return super().adjust(method)
+
+    def _lagged(self, columns: Columns) -> tuple[Columns, int]:
+        return on_full_calendar(columns)[0], self.period
+
+    def _evidence(self, printed: bool) -> Cells:
+        named = heading_of if printed else str
+        return [
+            (named(f"{name}_{taken}" if taken else name), values)
+            for taken, found in enumerate(self._steps.values())
+            for name, values in found.figures().items()
+            if name != "pvalue" or self._threshold is None
+        ]
+
+    def _plot_steps(self, row: int, ax: plots.Axes | None) -> plots.Axes:
+        if (limit := self._threshold) is None:
+            return super()._plot_steps(row, ax)
+        values = {name: found.outputs["statistic"][row] for name, found in self._steps.items()}
+        ax = plots.stems(values, 0, limit, np.greater(list(values.values()), limit), ax)
+        ax.set_ylabel(f"{self._findings.name}; a difference above the line")
+        return ax
+
+    @property
+    def _title(self) -> str:
+        return "Seasonal order"
+
+    def _summary(self) -> list[str]:
+        orders = self._values("order")
+        needed = f"{np.count_nonzero(orders > 0):,} of {len(orders):,} series"
+        return [f"{needed} need a seasonal difference."] * (not self._labels.single)
+
+    def _notes(self) -> list[str]:
+        judged, found = self._threshold is None, self._findings
+        words = _RULES[self.method].words.format(100 * self.alpha if judged else self._threshold)
+        rule = (
+            f"A difference at lag {self.period} is taken while {words}, up to order {self._most}."
+        )
+        return [rule, *[found.method_note()] * judged, found.sample_note()]
+
+
+def _differenced(batch: Batch, period: int, wanted: Mask) -> Batch:
     """The seasonal differences of the stretches that are wanted; the others are left empty."""
     columns, every = batch.columns, np.arange(batch.columns.count)
 
@@ -127,34 +212,15 @@ def seasonal_order(
     sample, runner = read_sample(Seasons, data, **shared)
     sample, test = sample.bound(rule.declaration, {"period": period, **rule.options})
     period = int(test.options["period"])
-    batch, order, steps = sample.batch, np.zeros(len(sample.batch.length), np.intp), []
-    limit = rule.threshold(period) if rule.threshold else 100 * alpha
+    threshold, batch, steps = rule.threshold and rule.threshold(period), sample.batch, {}
+    source = _NoPvalues() if rule.threshold else "gaussian" if inference == "auto" else inference
     for taken in range(most):
-        trial = prepare(
-            test, Sample(batch), "gaussian" if inference == "auto" else inference, runner
-        )
-        outputs, status = trial.sample.evaluate(test, trial.runner)
-        answered = np.flatnonzero((status == Status.OK) & (rule.threshold is None))
-        evidence = infer(trial, outputs, answered)
-        check_level(alpha, evidence.smallest)
-        steps.append(findings_of(trial, outputs, status, evidence))
-        if rule.threshold:
-            again = outputs["statistic"] > limit
-        else:
-            again = (
-                evidence.pvalue > alpha if test.hypothesis.seasonal else evidence.pvalue <= alpha
-            )
-        order += again
-        if taken + 1 == most or not again.any():
+        found = find(prepare(test, Sample(batch), source, runner))
+        steps[f"differences_{taken}" if taken else "levels"] = found
+        if taken + 1 == most or not (more := _calls_for_more(found, threshold, alpha)).any():
             break
-        batch = _differenced(batch, period, again)
-
-    status = np.where(steps[0].status == Status.CONSTANT, Status.OK, steps[0].status).astype(
-        np.int8
-    )
-    named = replace(test, procedure=replace(test.procedure, name="seasonal_order"))
-    report_failures(named, sample.batch, status)
-    words = f"A difference at lag {period} is taken while {rule.words.format(limit)}"
-    words += f", up to order {most}."
-    results = tuple(map(Result, steps))
-    return SeasonalOrder(results, order, status, layout_of(shared), words, method, period)
+        batch = _differenced(batch, period, more)
+    decide, layout = partial(_decide, threshold, alpha), layout_of(shared)
+    report_failures(test, sample.batch, decide(steps)[1], "seasonal_order")
+    found = steps["levels"]
+    return SeasonalOrder(found, steps, alpha, decide, layout, method, period, threshold, most)

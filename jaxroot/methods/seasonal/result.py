@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.evidence import CRITICAL_LEVELS, LEVELS
-from jaxroot.inference.pivot import Floats
 from jaxroot.pipeline.declaration import Trial
+from jaxroot.report.fields import Field
+from jaxroot.report.findings import Findings, check_level
 from jaxroot.report.listing import Listing
-from jaxroot.report.plots import REJECT_COLOUR, axes, literal
-from jaxroot.report.result import Findings, Result, check_level
+from jaxroot.report.plots import Axes, literal, pvalue_stems
+from jaxroot.report.result import VERDICT, Result
 from jaxroot.report.table import Table
 
-if TYPE_CHECKING:
-    from typing import Any
-
-    from matplotlib.axes import Axes
-
-_SMALLEST_SHOWN = 1e-4
+_FIGURES = ("statistic", "pvalue", *(f"critical_{level:.0%}" for level in CRITICAL_LEVELS))
 
 
 class _Term(NamedTuple):
@@ -46,39 +41,35 @@ def _terms(findings: Findings) -> list[_Term]:
     return [_Term("joint", np.nan, "LM"), *waves]
 
 
-@dataclass(frozen=True, repr=False, eq=False)
+def by_frequency(trial: Trial, found: Findings) -> Findings:
+    """Add each term's statistic, p-value and critical values, with the joint tests last."""
+    evidence, terms = found.evidence, _terms(found)
+    order = [*range(1, len(terms)), 0]
+    if found.key == "hegy":
+        order[-2:] = 0, len(terms) - 1
+    found = found.along(frequency=[terms[i].frequency for i in order])
+    described = np.array(terms, object)[order].T[1:, None].repeat(len(found.status), axis=1)
+    found = found.having(each_cycle=described[0].astype(float), each_kind=described[1])
+    if evidence.pvalues is None:
+        return found.having(lag1=found.output("lag1")) if "lag1" in found.options else found
+    signs = np.array([-1 if term.kind == "t" else 1 for term in terms])
+    statistics = trial.test.pivot.candidates(found.outputs, np.empty(0)).T * signs
+    pvalues = np.column_stack([evidence.pvalue, evidence.pvalues[:, 1:]])
+    curves = evidence.curve[:, None] + np.arange(len(terms)) * (evidence.curve[:, None] > 0)
+    critical = evidence.curves[:, np.searchsorted(LEVELS, CRITICAL_LEVELS)].T[:, curves] * -signs
+    each = zip(_FIGURES, [statistics, pvalues, *critical], strict=True)
+    return found.having(**{f"each_{name}": values[:, order] for name, values in each})
+
+
 class SeasonalResult(Result):
     """The outcome of `hegy` or `canova_hansen`. Its statistic is the joint seasonal one."""
 
-    _by_term: dict[str, Floats]
-    """The columns of `frequencies`, each as (series, terms)."""
+    _last = ("bandwidth", "nobs")
 
-    _shown = ("lags", "lag1", "bandwidth", "nobs")
+    lag1 = Field("Whether the previous value is a regressor.", kind="flag", optional=True)
 
-    @classmethod
-    def _of(cls, findings: Findings, trial: Trial) -> Self:
-        evidence, terms, count = findings.evidence, _terms(findings), len(findings.status)
-        names = ["statistic", "pvalue", *(f"critical_{level:.0%}" for level in CRITICAL_LEVELS)]
-        if evidence.pvalues is None:
-            return cls(findings, dict.fromkeys(names, np.full((count, len(terms)), np.nan)))
-        signs = np.array([-1 if term.kind == "t" else 1 for term in terms])
-        statistics = trial.test.pivot.candidates(findings.outputs, np.empty(0)).T * signs
-        pvalues = np.column_stack([evidence.pvalue, evidence.pvalues[:, 1:]])
-        curves = evidence.curve[:, None] + np.arange(len(terms)) * (evidence.curve[:, None] > 0)
-        critical = (
-            evidence.curves[:, np.searchsorted(LEVELS, CRITICAL_LEVELS)].T[:, curves] * -signs
-        )
-        return cls(findings, dict(zip(names, [statistics, pvalues, *critical], strict=True)))
-
-    def _frequencies(self) -> pd.DataFrame:
-        terms, count = _terms(self._findings), len(self._index)
-        order = [*range(1, len(terms)), 0]
-        if self._findings.key == "hegy":
-            order[-2:] = 0, len(terms) - 1
-        frame = pd.DataFrame(terms).iloc[np.tile(order, count)].reset_index(drop=True)
-        frame = frame.assign(**{name: x[:, order].ravel() for name, x in self._by_term.items()})
-        frame.insert(0, "series", self._index.to_flat_index().repeat(len(terms)))
-        return frame
+    def _each(self, name: str) -> Any:
+        return self._findings.output(f"each_{name}", len(self._labels.axes["frequency"]))
 
     @property
     def frequencies(self) -> pd.DataFrame:
@@ -88,10 +79,8 @@ class SeasonalResult(Result):
         statistic of the ``kind`` t rejects when small, and the others when large. Each has its own
         p-value and critical values, which are not adjusted for their number.
         """
-        frame = self._frequencies()
-        if self._findings.single:
-            return frame.drop(columns="series").set_index("frequency")
-        return frame.set_index(["series", "frequency"])
+        columns = {name: self._each(name) for name in ("cycle", "kind", *_FIGURES)}
+        return self._labels.stacked("frequency", columns)
 
     def plot_frequencies(
         self, series: Any = None, *, alpha: float = 0.05, ax: Axes | None = None
@@ -101,37 +90,28 @@ class SeasonalResult(Result):
         In a batch, ``series`` is the label (for an array, the position) of the one to draw.
         """
         check_level(alpha)
-        row, ax, count = self._row(series), axes(ax), len(_terms(self._findings))
-        own = self._frequencies().iloc[row * count :][:count]
-        pvalues, x = own["pvalue"].to_numpy(), np.arange(count)
-        shown = np.maximum(pvalues, _SMALLEST_SHOWN)
-        colours = np.where(pvalues <= alpha, REJECT_COLOUR, "C0").tolist()
-        ax.vlines(x, shown, 1, colors=colours, linewidth=1)
-        ax.scatter(x, shown, color=colours, zorder=3)
-        ax.axhline(alpha, color="black", linestyle="--", linewidth=1)
-        ax.set_xticks(x, own["frequency"], rotation=90 if count > 10 else 45)
-        name = "" if self._findings.names is None else f": {self._findings.names[row]}"
-        ax.set(title=f"{self.test}{literal(name)}\nnull: {self.null}", yscale="log")
-        ax.set(xlabel="frequency", ylabel=f"p-value, down to {_SMALLEST_SHOWN:g}")
-        ax.set_ylim(_SMALLEST_SHOWN / 2, 1.3)
+        row, names = self._row(series), self._labels.axis("frequency")
+        ax = pvalue_stems(dict(zip(names, self._each("pvalue")[row], strict=True)), alpha, ax)
+        title = literal(self._labels.title(self.test, row))
+        ax.set(title=f"{title}\nnull: {self.null}", xlabel="frequency")
         return ax
 
     def _details(self, alpha: float) -> Listing:
-        return Listing(f"{self.test} test by frequency", self._frequencies(), self._notes())
+        frame = self.frequencies.reset_index()
+        if self._labels.single:
+            frame.insert(0, "series", [self._labels.index[0]] * len(frame))
+        return Listing(f"{self.test} test by frequency", frame, self._notes())
 
     def _table(self) -> Table:
-        table = super()._table()
-        if not self._findings.single or self._findings.adjustment:
-            return table
+        found = self._findings
+        if not self._labels.single or found.adjustment:
+            return super()._table()
         frame = self.frequencies.reset_index().drop(columns=["critical_1%", "critical_10%"])
         frame = frame.rename(columns={"pvalue": "p-value", "critical_5%": "5% point"})
-        words = np.array([f"{self.null} not rejected", f"{self.null} rejected"], object)
-        if self._findings.key == "hegy":
-            words[:] = "unit root not rejected", "unit root rejected"
-        frame["verdict at 5%"] = words[(frame["p-value"] <= 0.05).to_numpy(int)]
-        if self._findings.evidence.smallest > 0.05:
-            frame["verdict at 5%"] = "too few draws"
-        fit = self.to_frame().filter(list(self._shown)).iloc[0]
-        facts = "; ".join(f"{name} {value}" for name, value in fit.items()).capitalize() + "."
-        name = "" if self._findings.names is None else f": {self._findings.names[0]}"
-        return replace(table, title=table.title + name, frame=frame, notes=[facts, *self._notes()])
+        frame[VERDICT] = found.words(
+            frame["p-value"], "unit root" if found.key == "hegy" else self.null
+        )
+        fit = "; ".join(f"{name} {value[0]}" for name, value in self._columns(printed=True)[2:])
+        return Table(
+            self._labels.title(self._title), frame, [f"{fit.capitalize()}.", *self._notes()]
+        )

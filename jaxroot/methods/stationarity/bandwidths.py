@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Sequence
+from typing import Any, Unpack
 
 import numpy as np
 
-from jaxroot.data.columns import Data
+from jaxroot.data.columns import Data, Values
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import warn
 from jaxroot.engine.progress import expect
@@ -24,16 +23,13 @@ from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.keywords import Handling, documented
-from jaxroot.pipeline.path import examine, prepare, read_sample
+from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
-from jaxroot.report.plots import REJECT_COLOUR, axes, literal
-from jaxroot.report.report import Report
-from jaxroot.report.result import Result
-from jaxroot.report.table import Table, number_text
+from jaxroot.report.cells import number_text
+from jaxroot.report.fields import SeriesReport
+from jaxroot.report.plots import REJECT_COLOUR, Axes, axes, titled
+from jaxroot.report.report import as_records
 from jaxroot.report.wording import describe_options
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _PERSISTENT = Andrews(0.9)
 _LABELS = {"raw": "KPSS"}
@@ -68,37 +64,22 @@ def large_bandwidth(trial: Trial, outputs: Outputs) -> str | None:
     return message
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class BandwidthPaths(Report):
+class BandwidthPaths(SeriesReport):
     """The outcome of `bandwidth_path`. It is immutable."""
 
-    _results: Mapping[str, Result]
-    """By scores. Each has the whole path among its outputs."""
     critical_value: float
     """The 5% point of the limit law, which all scores share."""
 
     @property
-    def _first(self) -> Result:
-        return next(iter(self._results.values()))
-
-    def _paths(self) -> Any:
-        """(bandwidths, series, scores)"""
-        found = [result._findings for result in self._results.values()]
-        paths = np.full((found[0].length.max(), len(found[0].length), len(found)), np.nan)
-        for k, own in enumerate(found):
-            if "path" in own.outputs:
-                path = own.outputs["path"].T[: len(paths)]
-                paths[: len(path), :, k] = path
-        return paths
+    def _paths(self) -> Values:
+        """(series, bandwidths, scores)"""
+        return self._findings.outputs["paths"]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each bandwidth, and a column for each of the scores (of each series)."""
-        paths, columns = self._paths(), pd.Index(list(self._results), name="scores")
-        if not self._first._findings.single:
-            series = self._first._index.to_flat_index()
-            columns = pd.MultiIndex.from_product([series, columns], names=["series", "scores"])
+        paths, columns = self._paths.swapaxes(0, 1), self._labels.stacked("scores", {}).index
         index = pd.RangeIndex(len(paths), name="bandwidth")
-        return pd.DataFrame(paths.reshape(len(paths), -1), index, columns)
+        return pd.DataFrame(paths.reshape(len(paths), -1), index, columns, copy=True)
 
     def plot(
         self, series: Any = None, *, max_bandwidth: int | None = None, ax: Axes | None = None
@@ -108,59 +89,50 @@ class BandwidthPaths(Report):
         The dotted line is the bandwidth that suits AR(1) noise with a coefficient of 0.9. By
         default the plot ends at twice that. In a batch, ``series`` is the label of the one to draw.
         """
-        found, row = self._first._findings, self._first._row(series)
-        length = int(found.length[row])
+        length = int(self._labels.length[row := self._row(series)])
         suited = _PERSISTENT(length)
         last = 2 * suited if max_bandwidth is None else check_count("max_bandwidth", max_bandwidth)
         ax = axes(ax)
         from matplotlib.ticker import LogLocator
 
-        for scores, result in self._results.items():
-            path = result._findings.outputs["path"][row, : min(last + 1, length)]
+        paths = self._paths[row, : min(last + 1, length)].T
+        for scores, path in zip(self._labels.axes["scores"], paths, strict=True):
             ax.plot(path, label=_LABELS.get(scores, f"rank KPSS, {scores} scores"))
-        ax.axhline(
-            self.critical_value,
-            color=REJECT_COLOUR,
-            linestyle="--",
-            lw=1,
-            label="5% critical value",
-        )
+        ax.axhline(self.critical_value, c=REJECT_COLOUR, ls="--", lw=1, label="5% critical value")
         if suited <= last:
             ax.axvline(suited, color="black", linestyle=":", lw=1, label="Andrews(0.9)")
-        title = "KPSS by bandwidth" + ("" if found.names is None else f": {found.names[row]}")
-        ax.set(title=literal(title), xlabel="bandwidth", ylabel="statistic", yscale="log")
+        title = self._labels.title(_PATH.name, row)
+        titled(ax, title, xlabel="bandwidth", ylabel="statistic", yscale="log")
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.yaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_minor_formatter("")
-        ax.legend(frameon=False)
         return ax
 
-    def _note(self) -> str:
-        trend = describe_options({"trend": self._first.options["trend"]})
+    @property
+    def _title(self) -> str:
+        return "KPSS statistics by bandwidth and scores"
+
+    def _notes(self) -> list[str]:
+        trend = describe_options({"trend": self._findings.options["trend"]})
         critical = number_text(self.critical_value)
-        return (
+        return [
             f"Null: stationarity. Options: {trend}. Values above {critical} reject at 5% by the "
-            "limit law, which holds for bandwidths far below the length. "
-            f"{self._first._sample_note()}"
-        )
+            "limit law, which holds for bandwidths far below the length.",
+            self._findings.sample_note(),
+        ]
 
-    def _long(self) -> pd.DataFrame:
-        """A row for each series and bandwidth that has a statistic."""
-        paths, names = self._paths().swapaxes(0, 1), self._first._index.to_flat_index()
-        row, bandwidth = np.nonzero(~np.isnan(paths).all(axis=2))
-        values = dict(zip(self._results, paths[row, bandwidth].T, strict=True))
-        return pd.DataFrame({"series": names[row], "bandwidth": bandwidth, **values})
-
-    def _table(self) -> Table:
-        frame = self._long()
-        frame = frame[frame["bandwidth"] & (frame["bandwidth"] - 1) == 0]  # 0, 1, 2, 4, 8, ...
-        if self._first._findings.single:
-            frame = frame.drop(columns="series")
-        notes = [self._note(), "to_frame() has every bandwidth."]
-        return Table("KPSS statistics by bandwidth and scores", frame, notes)
+    def _summary(self) -> list[str]:
+        return ["to_frame() has every bandwidth."]
 
     def _records(self) -> pd.DataFrame:
-        return self._long().assign(note=self._note())
+        row, bandwidth = np.nonzero(~np.isnan(self._paths).all(axis=2))
+        keys = {"series": self._labels.index.to_flat_index()[row], "bandwidth": bandwidth}
+        values = zip(self._labels.axes["scores"], self._paths[row, bandwidth].T, strict=True)
+        return as_records(pd.DataFrame(keys | dict(values)), (), self._notes())
+
+    def _printed(self) -> pd.DataFrame:
+        frame = self._records().drop(columns=["note", *["series"] * self._labels.single])
+        return frame[frame["bandwidth"] & (frame["bandwidth"] - 1) == 0]  # 0, 1, 2, 4, 8, ...
 
 
 @documented
@@ -196,9 +168,11 @@ def bandwidth_path(
     for given in wanted or [None]:
         check_choice("scores", given, ANY_SCORES)
     (sample, runner), law = read_sample(Sample, data, **shared), CramerVonMises(trend)
-    results: dict[str, Result] = {}
+    paths = np.full((len(sample.batch.length), sample.batch.columns.size, len(wanted)), np.nan)
     expect(len(wanted))
-    for name in wanted:  # the first scores name the bad series for all
-        trial = prepare(_PATH.bind(trend=trend, scores=name), sample, law, runner)
-        results[name] = examine(trial, quiet=bool(results))
-    return BandwidthPaths(results, -oriented_quantiles(law, "right")[LEVELS == 0.05].item())
+    for i, name in enumerate(wanted):  # the first scores name the bad series for all
+        found = find(prepare(_PATH.bind(trend=trend, scores=name), sample, law, runner), i > 0)
+        path = found.output("path", 0)[:, : paths.shape[1]]
+        paths[:, : path.shape[1], i] = path
+    found = found.having(paths=paths[:, : found.labels.length.max()]).along(scores=wanted)
+    return BandwidthPaths(found, -oriented_quantiles(law, "right")[LEVELS == 0.05].item())

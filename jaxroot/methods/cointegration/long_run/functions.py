@@ -2,24 +2,22 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, Unpack, cast
+from typing import Any, Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
-from jaxroot.engine.runner import Runner
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.options import Inference
-from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
+from jaxroot.inference.procedure import Hypothesis, PValues, Shape
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
-from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.cointegration.long_run import dols_span, long_run_length
 from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
 from jaxroot.methods.cointegration.long_run.result import LongRunResult
+from jaxroot.methods.cointegration.result import with_terms
 from jaxroot.pipeline.declaration import Declaration
-from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import examine, prepare, read_sample
-from jaxroot.pipeline.samples import Matched, Relations
+from jaxroot.pipeline.keywords import RelationShared, documented
+from jaxroot.pipeline.path import answer
+from jaxroot.pipeline.samples import Relations
 from jaxroot.report import papers
 
 # No invariance is declared, since the estimates need the data in their own units.
@@ -33,6 +31,7 @@ _declare = partial(
         auto=lambda test: PersistentSpread(),
     ),
     sample=Relations,
+    derive=[with_terms],
     result=LongRunResult,
 )
 
@@ -54,31 +53,14 @@ FMOLS = _declare(
 )
 
 
-def fit_relations(
-    test: Test, sample: Relations, runner: Runner, inference: Inference = "auto"
-) -> LongRunResult:
-    """Estimate every relation of a sample."""
-    trial, columns = prepare(test, sample, inference, runner), sample.batch.columns
-    if columns.count == columns.width[0] - 1 > 1 and columns.size < trial.test.min_length:
-        raise ValueError(
-            f"Each y would be regressed on all {columns.count:,} columns of x, which takes more "
-            f"than {columns.size:,} observations. To give each y its own column, pass paired=True."
-        )
-    return cast(LongRunResult, examine(trial))
-
-
-def _answer(declaration: Declaration[Any], arguments: Mapping[str, Any]) -> LongRunResult:
-    handling = dict(arguments["shared"])
-    if (inference := handling.pop("inference", "auto")) not in ("auto", "gaussian", "asymptotic"):
+def _answer(declaration: Declaration[LongRunResult], arguments: Mapping[str, Any]) -> LongRunResult:
+    inference = arguments["shared"].get("inference", "auto")
+    if inference not in ("auto", "gaussian", "asymptotic"):
         raise ValueError(
             f"{declaration.name} has no inference={inference!r}; leave it out, or pass "
             "'asymptotic' for the published normal limit."
         )
-    check_flag("paired", arguments["paired"])
-    kind = Matched if arguments["paired"] else Relations
-    sample, runner = read_sample(kind, arguments["y"], arguments["x"], **handling)
-    test = declaration.bind(**declaration.own(arguments))
-    return fit_relations(test, cast(Relations, sample), runner, inference)
+    return answer(declaration, arguments)
 
 
 @documented
@@ -90,8 +72,7 @@ def dols(
     lags: int | None = None,
     leads: int | None = None,
     bandwidth: Bandwidth = "long",
-    paired: bool = False,
-    **shared: Unpack[Shared],
+    **shared: Unpack[RelationShared],
 ) -> LongRunResult:
     """Dynamic least squares (Stock and Watson 1993): the relation of cointegrated series.
 
@@ -101,17 +82,12 @@ def dols(
 
     Parameters
     ----------
-    y
-        One series, or a batch with a series in each column.
-    x
-        One regressor, or several in columns. If both have an index, they are aligned on it.
+    {relation}
     trend
         The terms of the relation: ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``.
     lags, leads
         How many past and future changes of ``x``; default ``floor(2 (T/100)^(1/4))`` of each.
     {bandwidth}
-    paired
-        Regress each column of ``y`` on its own column of ``x``, and not on all of them.
     unit, time, value, missing, axis, dtype, progress
         As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
 
@@ -133,8 +109,7 @@ def fmols(
     *,
     trend: Trend = "c",
     bandwidth: Bandwidth = "long",
-    paired: bool = False,
-    **shared: Unpack[Shared],
+    **shared: Unpack[RelationShared],
 ) -> LongRunResult:
     """Fully modified least squares (Phillips and Hansen 1990): the relation of cointegrated series.
 
@@ -142,7 +117,8 @@ def fmols(
 
     Parameters
     ----------
-    y, x, trend, paired
+    {relation}
+    trend
         As in `dols`.
     {bandwidth}
     unit, time, value, missing, axis, dtype, progress

@@ -38,6 +38,11 @@ class Kept:
     def __reduce__(self) -> tuple[Any, ...]:
         return Kept, (self.batch.copied(), True)
 
+    @property
+    def dates(self) -> pd.Index | None:
+        """Those of the data."""
+        return self.batch.columns.dates
+
     def spreads(self, coefficients: Values, index: Indices) -> Values:
         """(relations, dates), with NaN on the dates that a relation did not use."""
         batch = self.batch

@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
 from jaxroot import kernels
-from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import warn
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.inference.confirmation import Confirmation
@@ -30,15 +30,13 @@ from jaxroot.kernels.cointegration.systems import (
 )
 from jaxroot.methods.cointegration.systems import nulls
 from jaxroot.methods.cointegration.systems.result import JohansenResult
-from jaxroot.methods.cointegration.systems.sample import Systems
-from jaxroot.methods.cointegration.systems.seasons import calendar_periods, evident_seasons
+from jaxroot.methods.cointegration.systems.sample import Systems, unsought_seasons
 from jaxroot.pipeline.declaration import Declaration, Trial, declared
-from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Shared
-from jaxroot.pipeline.path import findings_of, prepare, read_sample
-from jaxroot.pipeline.samples import Sample
+from jaxroot.pipeline.path import answer
 from jaxroot.processes.error_correction import RankWild, Unrelated
 from jaxroot.report import papers
+from jaxroot.report.findings import Findings
 
 _MOST_TABULATED = 5
 _TABULATED = {"trend": "c", "lags": 1, "drift": False, "seasons": None}
@@ -64,7 +62,69 @@ def _knots(shortest: int) -> list[int]:
     return near + [length for length in (40, 50, 70, 100, 200, 500, 2000) if length > near[-1]]
 
 
-JOHANSEN = Declaration[Any](
+def _alike(trial: Trial, outputs: Outputs, index: Indices) -> Iterator[tuple[Trial, Indices]]:
+    """The systems ``index`` in groups, each with what was chosen for it as its options."""
+    drift = outputs["drift"] & (type(trial.method) is not Bootstrap)
+    for code, places in groups(2 * outputs["seasons"][index] + drift[index]):
+        test = trial.test.having(seasons=code // 2 or None, drift=bool(code % 2))
+        yield replace(trial, test=test), index[places]
+
+
+def _by_rank(trial: Trial, found: Findings) -> Findings:
+    """The evidence, with a row for each system and null rank, and the p-values of both kinds."""
+    (m,), count, index = (
+        nulls.without_regressors(trial.test).width,
+        len(found.status),
+        found.answered,
+    )
+    found = found.having(**{kind: found.output(kind, m) for kind in nulls.KINDS})
+    alike = list(_alike(trial, found.outputs, index)) if index.size else [(trial, index)]
+    ranks = [
+        nulls.merged([(i, nulls.rank_evidence(own, found.outputs, i, rank)) for own, i in alike])
+        for rank in range(m)
+    ]
+    parts = [(np.arange(count) * m + rank, each.reading) for rank, each in enumerate(ranks)]
+    source = "; for higher ranks, ".join(dict.fromkeys(each.source for each in ranks))
+    evidence = Evidence.gather(parts, count * m, "right", source, ranks[0].smallest)
+    if evidence.pvalues is not None:
+        both = zip(nulls.KINDS, evidence.pvalues.T.reshape(2, count, m), strict=True)
+        found = found.having(**{f"{kind}_pvalue": pvalues for kind, pvalues in both})
+    return replace(found, evidence=evidence).along(null_rank=pd.RangeIndex(m, name="null_rank"))
+
+
+def _assumptions(trial: Trial, outputs: Outputs) -> str:
+    """What the p-values take for granted, where that matters."""
+    trend, drift, exog = (trial.test.options[name] for name in ("trend", "drift", "exog"))
+    if type(trial.method) is Bootstrap:
+        return ""
+    have, sentences = "drift" if trend == "c" else "have a quadratic trend", []
+    if trend in ("c", "ct") and (drift is True or isinstance(trial.method, nulls.Doornik)):
+        sentences.append(
+            f"The p-values assume that the series {have}, and are too small otherwise."
+        )
+    if exog:
+        sentences.append("With exog the p-values are approximate.")
+    return " ".join(sentences)
+
+
+def _checked_roots(trial: Trial, found: Findings) -> Findings:
+    """The bootstrap is valid only where the model that it runs is not explosive."""
+    if type(trial.method) is not Bootstrap:
+        return found
+    flagged, note = np.zeros(found.outputs["trace"].shape, bool), ""
+    for own, some in _alike(trial, found.outputs, found.answered):
+        flagged |= nulls.unstable(own, found.outputs, some)
+    if flagged.any():
+        note = (
+            f"The model fitted under {np.count_nonzero(flagged):,} of the null ranks has an "
+            "explosive root, so their bootstrap p-values are in doubt; they are flagged. Check for "
+            "explosive series, or try other lags."
+        )
+        warn(note)
+    return found.having(flagged=flagged).noting(note)
+
+
+JOHANSEN = Declaration(
     kernels.johansen,
     name="Johansen",
     reference=papers.JOHANSEN,
@@ -89,86 +149,11 @@ JOHANSEN = Declaration[Any](
     ),
     shape=nulls.SHAPE,
     sample=Systems,
+    infer=_by_rank,
+    derive=[_checked_roots],
+    result=JohansenResult,
+    notes=[_assumptions, unsought_seasons],
 )
-
-
-def _chosen_seasons(trial: Trial) -> tuple[Indices, str]:
-    """The period of each system's dummies, or 0; and a sentence if some could have none."""
-    batch, wanted = trial.sample.batch, trial.test.options["seasons"]
-    if wanted is None:
-        return np.zeros_like(batch.length), ""
-    periods, skipping = calendar_periods(batch)
-    dropped = skipping & (batch.missing == "drop")
-    remedy = "give every period a row, and pass missing='interpolate' if some have no value"
-    if wanted != "auto":
-        if (dropped | (skipping & (periods == wanted))).any():
-            raise ValueError(f"Some dates are left out, which would shift the seasons; {remedy}.")
-        return np.full_like(periods, wanted), ""
-    (series,) = nulls.without_regressors(trial.test).width
-    found = evident_seasons(batch, periods * ~skipping, series, trial.test.min_length)
-    if (dropped & (periods > 1)).any():
-        return found, f"No seasons were sought where dates were dropped; to have them, {remedy}."
-    return found, ""
-
-
-def _evaluated_by_seasons(trial: Trial, seasons: Indices) -> tuple[Outputs, Any]:
-    """As `evaluated`, each system with its own dummies. Adds what was chosen to the outputs."""
-    batch, outputs, status = trial.sample.batch, dict[str, Any](), np.zeros(len(seasons), np.int8)
-    for period, index in groups(seasons):
-        some = Sample(replace(batch, length=batch.length * (seasons == period)))
-        found, own = some.evaluate(trial.test.having(seasons=period or None), trial.runner)
-        status[index] = own[index]
-        for name, values in found.items():
-            outputs.setdefault(name, np.full(values.shape, np.nan))[index] = values[index]
-    if not status.any():
-        outputs |= {name: outputs[name].astype(np.int64) for name in ("lags", "nobs")}
-    drift, found = trial.test.options["drift"], outputs.get("drifts", np.zeros(len(seasons))) == 1
-    matters = (status == Status.OK) & (trial.test.options["trend"] in ("c", "ct"))
-    outputs |= {"seasons": seasons, "drift": matters & (found if drift == "auto" else bool(drift))}
-    return _completed(trial, outputs, status), status
-
-
-def _alike(trial: Trial, outputs: Outputs, index: Indices) -> Iterator[tuple[Trial, Indices]]:
-    """The systems ``index`` in groups, each with what was chosen for it as its options."""
-    drift = outputs["drift"] & (type(trial.method) is not Bootstrap)
-    for code, places in groups(2 * outputs["seasons"][index] + drift[index]):
-        test = trial.test.having(seasons=code // 2 or None, drift=bool(code % 2))
-        yield replace(trial, test=test), index[places]
-
-
-def _evidence(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> Evidence:
-    parts = list(_alike(trial, outputs, index)) if index.size else [(trial, index)]
-    return nulls.merged([(i, nulls.rank_evidence(own, outputs, i, rank)) for own, i in parts])
-
-
-def _assumptions(trial: Trial) -> str:
-    """What the p-values take for granted, where that matters."""
-    trend, drift, exog = (trial.test.options[name] for name in ("trend", "drift", "exog"))
-    if type(trial.method) is Bootstrap:
-        return ""
-    have, sentences = "drift" if trend == "c" else "have a quadratic trend", []
-    if trend in ("c", "ct") and (drift is True or isinstance(trial.method, nulls.Doornik)):
-        sentences.append(
-            f"The p-values assume that the series {have}, and are too small otherwise."
-        )
-    if exog:
-        sentences.append("With exog the p-values are approximate.")
-    return " ".join(sentences)
-
-
-def _checked_roots(trial: Trial, outputs: Outputs, index: Any) -> tuple[Outputs, str]:
-    """The bootstrap is valid only where the model that it runs is not explosive."""
-    flagged, note = np.zeros(outputs["trace"].shape, bool), ""
-    for own, some in _alike(trial, outputs, index):
-        flagged |= nulls.unstable(own, outputs, some)
-    if flagged.any():
-        note = (
-            f"The model fitted under {np.count_nonzero(flagged):,} of the null ranks has an "
-            "explosive root, so their bootstrap p-values are in doubt; they are flagged. Check for "
-            "explosive series, or try other lags."
-        )
-        warn(note)
-    return {**outputs, "flagged": flagged}, note
 
 
 @declared(JOHANSEN)
@@ -230,37 +215,7 @@ def johansen(
     >>> result.rank, result.statistic.round(1).tolist()
     (0, [28.9, 11.4, 2.6])
     """
-    handling: dict[str, Any] = dict(shared)
-    inference = handling.pop("inference", "auto")
+    inference = shared.get("inference")
     if isinstance(inference, Bootstrap) and inference.scheme not in (None, "wild"):
         raise ValueError("Only the wild bootstrap imposes each null rank; leave scheme out.")
-    sample, runner = read_sample(Systems, data, subsets=subsets, exog=exog, **handling)
-    assert isinstance(sample, Systems)
-    test = JOHANSEN.bind(**JOHANSEN.own(locals()) | {"exog": sample.exog or None})
-    trial = prepare(test, sample, inference, runner)
-    periods, unseen = _chosen_seasons(trial)
-    outputs, status = _evaluated_by_seasons(trial, periods)
-    index, ranks = np.flatnonzero(status == Status.OK), range(outputs["trace"].shape[1])
-    evidence = tuple(_evidence(trial, outputs, index, rank) for rank in ranks)
-    note = _assumptions(trial)
-    if type(trial.method) is Bootstrap:
-        outputs, note = _checked_roots(trial, outputs, index)
-    findings = replace(findings_of(trial, outputs, status, evidence[0]), notes=(note, unseen))
-    return JohansenResult(findings, evidence, sample.stack.series, sample.stack.members)
-
-
-def _completed(trial: Trial, outputs: Outputs, status: Any) -> Outputs:
-    """Report the failures, and add the outputs that are absent if no system could be run."""
-    report_failures(trial.test, trial.sample.batch, status)
-    (m,) = nulls.without_regressors(trial.test).width
-    restricted = trial.test.options["trend"] in ("rc", "crt")
-    shapes: dict[str, tuple[int, ...]] = dict.fromkeys((*nulls.KINDS, "eigenvalues"), (m,))
-    shapes |= {"vectors": (m + restricted, m), "loadings": (m, m)}
-    absent = {name: shape for name, shape in shapes.items() if name not in outputs}
-    return {**outputs} | {k: np.full((len(status), *shape), np.nan) for k, shape in absent.items()}
-
-
-def evaluated(trial: Trial) -> tuple[Outputs, Any]:
-    """The kernel's outputs, all present even if no system could be run, and the statuses."""
-    outputs, status = trial.sample.evaluate(trial.test, trial.runner)
-    return _completed(trial, outputs, status), status
+    return answer(JOHANSEN, locals())

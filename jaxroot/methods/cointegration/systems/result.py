@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import STATUS_LABELS, Status
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing, warn
 from jaxroot.engine.buckets import Indices, groups
-from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence
+from jaxroot.inference.evidence import CRITICAL_LEVELS
 from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.tracing import check_count
-from jaxroot.report import plots
+from jaxroot.methods.cointegration.systems.sample import Systems
+from jaxroot.pipeline.declaration import Trial
+from jaxroot.report.fields import Cells, Field, SeriesReport, frame_of
+from jaxroot.report.findings import Findings
+from jaxroot.report.plots import Axes
 from jaxroot.report.report import as_records
-from jaxroot.report.result import Result, check_level, output
-from jaxroot.report.table import Table
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from jaxroot.report.result import Result
+from jaxroot.report.wording import heading_of
 
 _RESTRICTED = {"rc": ["const"], "crt": ["trend"]}
 _KINDS = {"trace": "trace", "max_eigen": "maximum eigenvalue"}
 _TRENDING = {"c": "Drift", "ct": "Quadratic trend"}
 _SINGULAR = 1e-10
+_RANK = "null_rank"
 
 
-@dataclass(frozen=True, repr=False, eq=False)
 class JohansenResult(Result):
     """The outcome of `johansen`.
 
@@ -39,112 +39,108 @@ class JohansenResult(Result):
     for each system.
     """
 
-    _evidence: tuple[Evidence, ...]
-    """By null rank."""
-    _series: pd.Index
-    _members: Indices | None
-    """Which of the series make up each system, unless all have the same."""
+    _stack: tuple[pd.Index, Indices | None]
+    """The series, and which of them make up each system unless all have the same."""
 
-    seasons = output("seasons", "The period of the seasonal dummies, or 0 if there are none.")
-    drift = output("drift", "Whether they are taken to drift, where the trend leaves that open.")
+    _item = "system"
+    _last = ("lags", "seasons", "drift", "nobs")
+
+    @classmethod
+    def _of(cls, findings: Findings, trial: Trial) -> Self:
+        assert isinstance(trial.sample, Systems)
+        return cls(findings, (trial.sample.stack.series, trial.sample.stack.members))
+
+    @Field(axis=_RANK, column=False)
+    def statistic(self) -> Any:
+        """That of the test named by ``kind``, by null rank."""
+        return self._findings.outputs[self.options["kind"]]
+
+    @Field(axis=_RANK, column=False)
+    def pvalue(self) -> Any:
+        """Its p-value, by null rank."""
+        return self._findings.pvalue.reshape(-1, len(self._ranks))
+
+    eigenvalues = Field(
+        "The squared canonical correlations of the changes and the levels, the largest first.",
+        axis=_RANK,
+        column="eigenvalue",
+    )
+    trace = Field("The trace statistic, by null rank.", axis=_RANK)
+    trace_pvalue = Field("Its p-value.", axis=_RANK)
+    max_eigen = Field("The maximum eigenvalue statistic, by null rank.", axis=_RANK)
+    max_eigen_pvalue = Field("Its p-value.", axis=_RANK)
+    flagged = Field(
+        "For a bootstrap: whether the model fitted under each null rank is explosive.",
+        axis=_RANK,
+        optional=True,
+    )
+
+    @Field(kind="count")
+    def rank(self) -> Any:
+        """The number of cointegrating relations, at 5%; NaN for a system without an answer."""
+        decides = self._findings.evidence.smallest <= 0.05
+        return self._selected() if decides else self._findings.output("rank")
+
+    seasons = Field("The period of the seasonal dummies, or 0 if there are none.", sparse=True)
+    drift = Field(
+        "Whether they are taken to drift, where the trend leaves that open.",
+        kind="flag",
+        sparse=True,
+    )
 
     @property
     def _ranks(self) -> pd.Index:
-        return pd.RangeIndex(len(self._evidence), name="null_rank")
-
-    @property
-    def _pvalues(self) -> Floats:
-        return np.column_stack([evidence.pvalue for evidence in self._evidence])
-
-    def _by_rank(self, values: NDArray[Any], name: str) -> Any:
-        frame = pd.DataFrame(values, self._index, self._ranks, copy=True)
-        return frame.iloc[0].rename(name) if self._findings.single else frame
+        return self._labels.axis(_RANK)
 
     def _stacked(self, inner: pd.Index, each: int) -> pd.Index:
         """The labels of a table with ``each`` rows for every system."""
-        if self._findings.single:
+        if self._labels.single:
             return inner
-        outer = self._index.repeat(each)
+        outer = self._labels.index.repeat(each)
         levels = [outer.get_level_values(i) for i in range(outer.nlevels)]
         names = ["system"] if list(outer.names) == [None] else list(outer.names)
         inner = inner[np.arange(len(outer)) % len(inner)]
         return pd.MultiIndex.from_arrays([*levels, inner], names=[*names, inner.name])
 
     @property
-    def statistic(self) -> Any:
-        """That of the test named by ``kind``, by null rank."""
-        return self._by_rank(self._findings.outputs[self.options["kind"]], "statistic")
-
-    @property
-    def pvalue(self) -> Any:
-        """Its p-value, by null rank."""
-        return self._by_rank(self._pvalues, "pvalue")
-
-    @property
-    def eigenvalues(self) -> Any:
-        """The squared canonical correlations of the changes and the levels, the largest first."""
-        return self._by_rank(self._findings.outputs["eigenvalues"], "eigenvalue")
-
-    @property
-    def source(self) -> str:
-        """Where the p-values and critical values come from."""
-        own = (replace(self._findings, evidence=evidence) for evidence in self._evidence)
-        return "; for higher ranks, ".join(dict.fromkeys(Result(found).source for found in own))
-
-    @property
     def critical_values(self) -> pd.DataFrame:
         """Of ``statistic``: a row for each null rank, and a column for 0.01, 0.05 and 0.10."""
-        values = {
-            level: np.column_stack([each.critical_values(level) for each in self._evidence]).ravel()
-            for level in CRITICAL_LEVELS
-        }
+        values = {x: self._findings.evidence.critical_values(x) for x in CRITICAL_LEVELS}
         return pd.DataFrame(values, self._stacked(self._ranks, len(self._ranks)))
 
-    def _rejected(self, alpha: float) -> NDArray[np.bool_]:
-        check_level(alpha, self._findings.evidence.smallest)
-        return self._pvalues <= alpha
-
-    def reject(self, alpha: float = 0.05) -> Any:
-        """Whether each null rank is rejected; False for a system without an answer."""
-        return self._by_rank(self._rejected(alpha), "reject")
-
     def _selected(self, alpha: float = 0.05) -> NDArray[Any]:
-        ranks, failed = (
-            self._rejected(alpha).cumprod(axis=1).sum(axis=1),
-            self._findings.status != 0,
-        )
-        return np.where(failed, np.nan, ranks) if failed.any() else ranks
+        status, rejected = self._findings.status, self._findings.rejects(alpha)
+        ranks = rejected.reshape(len(status), -1).cumprod(axis=1).sum(axis=1)
+        return np.where(status, np.nan, ranks) if status.any() else ranks
 
     def select_rank(self, alpha: float = 0.05) -> Any:
         """The first null rank that is not rejected at ``alpha``; m if all are."""
-        return self._shaped(self._selected(alpha), "rank")
-
-    @property
-    def rank(self) -> Any:
-        """The number of cointegrating relations, at 5%; NaN for a system without an answer."""
-        return self.select_rank()
+        return self._labels.shaped(self._selected(alpha), "rank")
 
     def adjust(self, method: str = "bh") -> Self:
         """This result with the p-values of each null rank adjusted over the systems.
 
         ``rank`` then allows for the search. The methods are those of `Result.adjust`.
         """
-        adjusted, notes = [], dict.fromkeys(self._findings.notes)
-        for evidence in self._evidence:
-            found = replace(self._findings, evidence=evidence).adjusted(method)
-            notes |= dict.fromkeys(found.notes)
-            both = [adjust_pvalues(pvalues, method) for pvalues in self._both(evidence).T]
-            adjusted.append(replace(found.evidence, pvalues=np.column_stack(both)))
-        findings = replace(found, evidence=adjusted[0], notes=tuple(notes))
-        return replace(self, _findings=findings, _evidence=tuple(adjusted))
+        found = self._findings.adjusted(method)
+        for name in ("trace_pvalue", "max_eigen_pvalue"):
+            adjusted = np.apply_along_axis(adjust_pvalues, 0, self._values(name), method)
+            found = found.having(**{name: adjusted})
+        return replace(self, _findings=found)
+
+    def _weights(self) -> tuple[Floats, Floats]:
+        """The vectors and the loadings."""
+        m, found = len(self._ranks), self._findings
+        rows = m + (self.options["trend"] in _RESTRICTED)
+        return found.output("vectors", rows, m), found.output("loadings", m, m)
 
     def _matrices(self, values: Floats) -> pd.DataFrame:
         """One for each system, with its series and any restricted term down the rows."""
-        (_, rows, relations), count = values.shape, len(self._series)
+        (_, rows, relations), (series, members) = values.shape, self._stack
         terms = _RESTRICTED.get(self.options["trend"], [])
-        labels = pd.Index([*self._series, *terms], tupleize_cols=False, name="series")
-        places = np.arange(len(self._ranks))[None] if self._members is None else self._members
-        places = np.pad(places, ((0, 0), (0, rows - places.shape[1])), constant_values=count)
+        labels = pd.Index([*series, *terms], tupleize_cols=False, name="series")
+        places = np.arange(len(self._ranks))[None] if members is None else members
+        places = np.pad(places, ((0, 0), (0, rows - places.shape[1])), constant_values=len(series))
         index = self._stacked(labels[places.ravel()], rows)
         columns = pd.RangeIndex(1, relations + 1, name="relation")
         return pd.DataFrame(values.reshape(len(index), relations), index, columns, copy=True)
@@ -155,15 +151,15 @@ class JohansenResult(Result):
 
         A restricted constant or trend has the last row. Many systems are stacked.
         """
-        return self._matrices(self._findings.outputs["vectors"])
+        return self._matrices(self._weights()[0])
 
     @property
     def loadings(self) -> pd.DataFrame:
         """How the change of each series responds to each of ``vectors``."""
-        return self._matrices(self._findings.outputs["loadings"])
+        return self._matrices(self._weights()[1])
 
     def _normalised(self, rank: int | None) -> tuple[Floats, Floats]:
-        vectors, loadings = (self._findings.outputs[name] for name in ("vectors", "loadings"))
+        vectors, loadings = self._weights()
         if rank is not None and check_count("rank", rank) > len(self._ranks):
             raise ValueError(f"{len(self._ranks)} series have at most that rank, not {rank}.")
         ranks = self._selected() if rank is None else np.full(len(vectors), rank)
@@ -193,92 +189,60 @@ class JohansenResult(Result):
         """How the change of each series responds to each relation of ``beta``."""
         return self._matrices(self._normalised(rank)[1])
 
-    @staticmethod
-    def _both(evidence: Evidence) -> Floats:
-        blank = np.full((len(evidence.pvalue), 2), np.nan)
-        return blank if evidence.pvalues is None else evidence.pvalues
-
     def to_frame(self) -> pd.DataFrame:
         """A row for each system and null rank, with both tests, the rank and what was chosen."""
-        found, count = self._findings, len(self._ranks)
-        both = np.stack([self._both(evidence) for evidence in self._evidence], axis=1)
-        columns = {"eigenvalue": found.outputs["eigenvalues"].ravel()}
-        for i, kind in enumerate(_KINDS):
-            columns |= {kind: found.outputs[kind].ravel(), f"{kind}_pvalue": both[..., i].ravel()}
-        if "flagged" in found.outputs:
-            columns["flagged"] = found.outputs["flagged"].ravel()
-        own = {name: found.outputs[name] for name in ("lags", "seasons", "drift", "nobs")}
-        own = {"rank": self._selected() if self._decides else np.full(len(both), np.nan)} | own
-        own["status"] = STATUS_LABELS[found.status]
-        columns |= {name: values.repeat(count) for name, values in own.items()}
-        return pd.DataFrame(columns, self._stacked(self._ranks, count))
+        m, columns = len(self._ranks), {}
+        for name, field in self._fields.items():
+            if field.column and field.is_in(self):
+                values, name = field.values(self), name if field.column is True else field.column
+                columns[name] = values.ravel() if field.axis else values.repeat(m)
+        return pd.DataFrame(columns, self._stacked(self._ranks, m))
 
-    @property
-    def _decides(self) -> bool:
-        return self._findings.evidence.smallest <= 0.05
+    def _records(self) -> pd.DataFrame:
+        frame, m = self.to_frame().reset_index(drop=True), len(self._ranks)
+        keys = self._keys().iloc[frame.index // m].reset_index(drop=True)
+        records = pd.concat([keys.assign(null_rank=frame.index % m), frame], axis=1)
+        return as_records(records, ("rank", "nobs"), self._notes())
 
     def plot(self, series: Any = None, *, rank: int = 0, ax: Axes | None = None) -> Axes:
         """Draw the statistic of one null rank against its distribution.
 
         Among many systems, ``series`` is the label (for an array, the position) of the one to draw.
         """
-        found, row = self._findings, self._row(series)
-        if found.adjustment:
-            raise ValueError("An adjusted result has no null distribution; plot the original.")
+        first = self._row(series) * len(self._ranks)
         if rank not in self._ranks:
             raise ValueError(f"rank must be a null rank from 0 to {self._ranks[-1]}, not {rank!r}.")
-        statistic = found.outputs[self.options["kind"]][row, rank]
-        title = f"{self._title}: rank {rank}"
-        return plots.null_distribution(self._evidence[rank], row, statistic, title, ax)
+        return self._plot_null(first + rank, f"{self._title}: rank {rank}", ax)
 
     @property
     def _title(self) -> str:
         return f"Johansen {_KINDS[self.options['kind']]} test"
 
-    def _one_table(self, frame: pd.DataFrame) -> Table:
-        """Both tests, with the 5% point of the one that decides."""
-        rank, lags, kind = frame["rank"].iloc[0], self.lags, self.options["kind"]
-        shown = frame.loc[:, :"max_eigen_pvalue"].copy()
-        place = list(shown).index(kind) + 1
-        shown.insert(place, "5% point", self.critical_values[0.05])
-        if "flagged" in frame and frame["flagged"].any():
-            shown["flagged"] = frame["flagged"]
-        shown = shown.reset_index().rename(columns=_heading)
-        summary = f"Rank at 5%: {rank}." if self._decides else "Too few draws for a rank at 5%."
-        summary += f" Lags: {lags}. Seasonal dummies: "
+    def _printed(self) -> pd.DataFrame:
+        """For one system both tests, with the 5% point of the one that decides."""
+        flagged, whole = self._findings.outputs.get("flagged", np.zeros(1)), self.to_frame()
+        if self._labels.single:
+            shown = whole.loc[:, : "flagged" if flagged.any() else "max_eigen_pvalue"].copy()
+            place = list(shown).index(self.options["kind"]) + 1
+            shown.insert(place, "5% point", self.critical_values[0.05])
+            return shown.reset_index().rename(columns=heading_of)
+        names = [", ".join(map(str, x)) if isinstance(x, tuple) else x for x in self._labels.index]
+        columns: Cells = [("system", np.array(names, object)), ("rank", self._values("rank"))]
+        columns += [("statistic", self._values("statistic")[:, 0])]
+        columns += [(f"rank {i} p-value", x) for i, x in enumerate(self._values("pvalue").T)]
+        for name in ("lags", "seasons", "drift"):
+            columns += self._fields[name].columns(self, printed=True)
+        columns += [("flagged", flagged.any(axis=-1))] * bool(flagged.any())
+        return frame_of(columns + SeriesReport._outcome(self))
+
+    def _summary(self) -> list[str]:
+        if not self._labels.single:
+            tally = self._findings.tally(self._values("pvalue")[:, 0], "systems")
+            return [f"Rank 0, whose statistic is shown, is rejected at 5% for {tally}"]
+        few = np.isnan(self.rank)
+        summary = "Too few draws for a rank at 5%." if few else f"Rank at 5%: {self.rank}."
+        summary += f" Lags: {self.lags}. Seasonal dummies: "
         summary += f"period {self.seasons}." if self.seasons else "none."
         if subject := _TRENDING.get(self.options["trend"]):
             summary += f" {subject}: {'yes' if self.drift else 'no'}."
-        summary += f" Series: {listing(self._series, 12)}."
-        return Table(self._title, shown, [summary, *self._notes()])
-
-    def _table(self) -> Table:
-        found, whole, count = self._findings, self.to_frame(), len(self._ranks)
-        if found.single:
-            return self._one_table(whole)
-        first = whole.iloc[::count].reset_index(drop=True)
-        names = [", ".join(map(str, x)) if isinstance(x, tuple) else x for x in self._index]
-        frame = pd.DataFrame({"system": pd.Series(names, dtype=object), "rank": first["rank"]})
-        frame["statistic"] = found.outputs["statistic"]
-        for rank, pvalues in enumerate(self._pvalues.T):
-            frame[f"rank {rank} p-value"] = pvalues
-        frame["lags"] = first["lags"]
-        frame = frame.assign(**{k: first[k] for k in ("seasons", "drift") if first[k].any()})
-        if "flagged" in whole and whole["flagged"].any():
-            frame["flagged"] = np.asarray(found.outputs["flagged"].any(axis=1))
-        if (found.status != Status.OK).any():
-            frame["status"] = first["status"]
-        rejected, end = self._tally(found.evidence.pvalue, "systems")
-        summary = f"Rank 0, whose statistic is shown, is rejected at 5% for {rejected}{end}"
-        return Table(self._title, frame, [summary, *self._notes()])
-
-    def _records(self) -> pd.DataFrame:
-        frame, count = self.to_frame().reset_index(drop=True), len(self._ranks)
-        frame.insert(0, "system", self._index.to_flat_index().repeat(count))
-        frame.insert(1, "test", self._findings.key)
-        frame.insert(2, "null_rank", np.arange(len(frame)) % count)
-        return as_records(frame, ("rank", "lags", "nobs"), self._notes())
-
-
-def _heading(name: str) -> str:
-    return name.replace("pvalue", "p-value").replace("_", " ")
+        return [f"{summary} Series: {listing(self._stack[0], 12)}."]

@@ -1,16 +1,28 @@
 """One system of series, or many of one size."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
-from jaxroot.data.batch import Missing
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxroot.data.batch import Missing, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns, keywords_for
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.stacks import Stack, by_entry, by_last_axes, by_subset, by_unit
 from jaxroot.data.systems import as_one_item, with_regressors
+from jaxroot.engine.buckets import Indices, groups
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.pivot import Outputs
+from jaxroot.inference.procedure import Options, Procedure, Test
+from jaxroot.methods.cointegration.systems.seasons import calendar_periods, evident_seasons
+from jaxroot.pipeline.declaration import Trial
+from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.samples import Sample, scanned
+
+_REMEDY = "give every period a row, and pass missing='interpolate' if some have no value"
 
 
 def _is_long(data: Data, layout: dict[str, Any]) -> bool:
@@ -85,3 +97,46 @@ class Systems(Sample):
     ) -> Self:
         stack, count = _with_exog(data[0], subsets, exog, layout)
         return cls(scanned(stack.systems, missing), stack, count)
+
+    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+        return self, procedure.bind(**{**options, "exog": self.exog or None})
+
+    def _seasons(self, test: Test) -> Indices:
+        """The period of each system's dummies, or 0."""
+        batch, wanted = self.batch, test.options["seasons"]
+        if wanted is None:
+            return np.zeros_like(batch.length)
+        periods, skipping = calendar_periods(batch)
+        if wanted == "auto":
+            series = test.width[0] - self.exog
+            return evident_seasons(batch, periods * ~skipping, series, test.min_length)
+        if (skipping & ((batch.missing == "drop") | (periods == wanted))).any():
+            raise ValueError(f"Some dates are left out, which would shift the seasons; {_REMEDY}.")
+        return np.full_like(periods, wanted)
+
+    def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
+        """Each system has its own dummies. What was chosen joins the outputs."""
+        batch, seasons = self.batch, self._seasons(test)
+        outputs, status = dict[str, Any](), np.zeros(len(seasons), np.int8)
+        for period, index in groups(seasons):
+            some = Sample(replace(batch, length=batch.length * (seasons == period)))
+            found, own = some.evaluate(test.having(seasons=period or None), runner)
+            status[index] = own[index]
+            for name, values in found.items():
+                outputs.setdefault(name, np.full(values.shape, np.nan))[index] = values[index]
+        if not status.any():
+            outputs |= {name: outputs[name].astype(np.int64) for name in ("lags", "nobs")}
+        drift = test.options["drift"]
+        drifts = outputs.get("drifts", 0) == 1 if drift == "auto" else bool(drift)
+        matters = (status == Status.OK) & (test.options["trend"] in ("c", "ct"))
+        return outputs | {"seasons": seasons, "drift": matters & drifts}, status
+
+
+def unsought_seasons(trial: Trial, outputs: Outputs) -> str:
+    """A sentence if some systems could have no dummies."""
+    batch = trial.sample.batch
+    if trial.test.options["seasons"] != "auto" or batch.missing != "drop":
+        return ""
+    periods, skipping = calendar_periods(batch)
+    note = f"No seasons were sought where dates were dropped; to have them, {_REMEDY}."
+    return note if (skipping & (periods > 1)).any() else ""

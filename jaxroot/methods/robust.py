@@ -1,5 +1,6 @@
 """The robust unit root test and the robust KPSS test."""
 
+from operator import methodcaller
 from typing import Unpack
 
 import numpy as np
@@ -18,17 +19,35 @@ from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.robust.stationarity import robust_kpss_length
 from jaxroot.kernels.robust.unit_root import robust_unit_root_length
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, scores_workload
-from jaxroot.methods.robust.result import RobustResult
 from jaxroot.pipeline.declaration import AFFINE, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.robust import ArmaWild, BoundedWild
+from jaxroot.report.fields import Field
 from jaxroot.report.result import Result
 
 UNTIL_CLEAR = Bootstrap(stop_after=20)
 OUR_OWN = "The method is jaxroot's own, and its size is known from simulation alone."
 _KNOTS = (20, 24, 30, 40, 60, 100, 200, 500)
 _KPSS_KNOTS = (15, 17, *_KNOTS, 1000, 2000)
+
+
+class RobustResult(Result):
+    """A `Result` that also has the four members, and a model of the changes."""
+
+    lags = Field("The autoregressive order of the model of the differences.", kind="count")
+    ma = Field("The moving average coefficient of that model.")
+    trend_found = Field(
+        "Whether a trend was found or declared, so that only the detrended members count.",
+        kind="flag",
+        heading="trend",
+    )
+    members = Field(
+        "ols_mu, gls_mu, ols_tau and gls_tau, unscaled; a dict for one series.",
+        axis="member",
+        heading=False,
+        one=methodcaller("to_dict"),
+    )
 
 
 class _TrendKept(Pivot):
@@ -74,6 +93,7 @@ ROBUST_UNIT_ROOT = Declaration(
         knots=lambda test: _KNOTS,
         thinning=lambda test, length: 4,
     ),
+    derive=[lambda trial, found: found.along(member=("ols_mu", "gls_mu", "ols_tau", "gls_tau"))],
     result=RobustResult,
     notes=[lambda trial, outputs: OUR_OWN],
 )
@@ -98,6 +118,7 @@ ROBUST_KPSS = Declaration[Result](
             1 if test.options["scores"] == "raw" else scores_workload(test.options["trend"])
         )
     ),
+    derive=[lambda trial, found: found.having(lags=found.output("lags"))],
     notes=[lambda trial, outputs: OUR_OWN],
 )
 

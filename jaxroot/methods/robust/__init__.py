@@ -1,1 +1,0 @@
-"""The unit root and stationarity tests that keep their size on messy series."""
