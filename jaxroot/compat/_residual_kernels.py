@@ -156,6 +156,7 @@ ENGLE_GRANGER = replace(
     procedures.ENGLE_GRANGER,
     kernel=engle_granger,
     min_length=_shortest,
+    derive=residuals.ENGLE_GRANGER.derive,
     result=residuals.ENGLE_GRANGER.result,
 )
 PHILLIPS_OULIARIS = replace(

@@ -34,10 +34,10 @@ def _sorted_alike(y: Columns, x: Columns) -> Common | None:
 
 def _as_the_original(y: Columns, x: Columns) -> bool:
     """Whether a drop-in goes by position, which it does unless both have distinct dates."""
-    from jaxroot.data.ordering import look_like_years
-
     if y.dates is None or x.dates is None:
         return True
+    from jaxroot.data.ordering import look_like_years
+
     if y.times is not None and x.times is not None:
         if not y.times.equals(x.times) and y.times.isin(x.times).any():
             warn(

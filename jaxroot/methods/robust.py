@@ -1,7 +1,7 @@
 """The robust unit root test and the robust KPSS test."""
 
 from operator import methodcaller
-from typing import Unpack
+from typing import ClassVar, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,8 @@ _KPSS_KNOTS = (15, 17, *_KNOTS, 1000, 2000)
 
 class RobustResult(Result):
     """A `Result` that also has the four members, and a model of the changes."""
+
+    _axes: ClassVar = {"member": ("ols_mu", "gls_mu", "ols_tau", "gls_tau")}
 
     lags = Field("The autoregressive order of the model of the differences.", kind="count")
     ma = Field("The moving average coefficient of that model.")
@@ -93,7 +95,6 @@ ROBUST_UNIT_ROOT = Declaration(
         knots=lambda test: _KNOTS,
         thinning=lambda test, length: 4,
     ),
-    derive=[lambda trial, found: found.along(member=("ols_mu", "gls_mu", "ols_tau", "gls_tau"))],
     result=RobustResult,
     notes=[lambda trial, outputs: OUR_OWN],
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -90,7 +90,7 @@ class Field(property):
         if self.compute is not None:
             values = self.compute(report)
         else:
-            shape = [] if self.axis is None else [len(found.labels.axes.get(self.axis, ()))]
+            shape = [] if self.axis is None else [len(report._labels.axes.get(self.axis, ()))]
             values = found.output(self.output or self.name, *shape)
         if self.kind == "flag":
             return ((values.T == 1) & (found.status == Status.OK)).T
@@ -147,6 +147,8 @@ class SeriesReport(Report):
     """Inherited fields that follow the class's own. The status always does."""
     _item: ClassVar[str] = "series"
     _dated: ClassVar[bool] = False
+    _axes: ClassVar[Mapping[str, Sequence[str]]] = {}
+    """The labels along those axes that do not depend on the data or the options."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -158,7 +160,7 @@ class SeriesReport(Report):
 
     @property
     def _labels(self) -> Labels:
-        return self._findings.labels
+        return (self._findings.along(**self._axes) if self._axes else self._findings).labels
 
     def _values(self, name: str) -> NDArray[Any]:
         """A field as a plain array."""

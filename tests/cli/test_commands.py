@@ -51,7 +51,7 @@ def test_the_main_job(command):
 def test_records_are_those_of_the_library(command, tmp_path):
     _, out, _ = command("test --example macro --format csv")
     table = pd.read_csv(io.StringIO(out), dtype=str)
-    assert list(table)[:7] == ["series", "test", "statistic", "pvalue", "lags", "nobs", "status"]
+    assert list(table)[:6] == ["series", "test", "statistic", "pvalue", "lags", "bandwidth"]
     np.testing.assert_array_equal(table["pvalue"][1::2].map(float), jaxroot.kpss(MACRO).pvalue)
     assert command("test --example macro --output", tmp_path / "t.json") == (0, "", "")
     assert len(json.loads((tmp_path / "t.json").read_text())) == 24
@@ -79,7 +79,7 @@ def test_a_name_with_a_comma_and_options_for_one_test(command, prices):
     )
     records = json.loads(command(line, "Korea, Rep.", prices[0])[1])
     assert [record["series"] for record in records] == ["Korea, Rep."] * 2
-    assert records[0]["lags"] == 2
+    assert records[0]["bandwidth"] == 2
     assert "19 resamples" in records[0]["note"]
 
 

@@ -32,7 +32,7 @@ def test_a_series_that_is_stationary_around_a_line_is_no_unit_root(slope, root):
     assert np.mean(found.verdict == "unit root") < MOST_WRONG
     pd.testing.assert_frame_equal(found["ADF"].to_frame(), jaxroot.adf(data).to_frame())
     level, line = (jaxroot.compare(data, trend=trend).verdict for trend in ("c", "ct"))
-    pd.testing.assert_series_equal(found.verdict, line.where(found["KPSS"].reject(), level))
+    np.testing.assert_array_equal(found.verdict, np.where(found["KPSS"].reject(), line, level))
     np.testing.assert_array_equal(found.basis == "around a line", found.verdict != level)
     told = np.mean(line == "stationary")  # the power when the trend is known
     assert np.mean(found.verdict == "stationary") > 0.8 * told > 0.3
@@ -54,7 +54,7 @@ def test_a_wild_value_changes_the_table_and_not_the_verdict():
     assert np.mean(found.verdict == expected) > 0.85
     assert np.mean(found.verdict == "stationary") < MOST_WRONG
     pd.testing.assert_frame_equal(found["ADF"].to_frame(), literal["ADF"].to_frame())
-    assert found.basis[found.verdict != literal.verdict].str.contains("without wild values").all()
+    assert all("without wild values" in x for x in found.basis[found.verdict != literal.verdict])
     assert "series 0 (a wild value at position 25)" in " ".join(found.to_text().split())
     assert np.mean(jaxroot.compare(data, diff=[0, 1]).order == 0) < MOST_WRONG
 

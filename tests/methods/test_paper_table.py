@@ -53,10 +53,10 @@ def test_it_gives_the_papers_to_cite(table):
 def test_the_order_is_found():
     data = np.hstack([walks(203, 100, seed=order, order=order) for order in (0, 1, 2)])
     table = jaxroot.compare(data, ["adf", "kpss"], trend=["c", "ct"], diff=[0, 1, 2])
-    right = (table.order.to_numpy() == np.repeat([0, 1, 2], 100)).reshape(3, 100).mean(axis=1)
+    right = (table.order == np.repeat([0, 1, 2], 100)).reshape(3, 100).mean(axis=1)
     assert (right >= 0.95 - 3 * np.sqrt(0.05 * 0.95 / 100)).all()  # three standard errors
     short = jaxroot.compare(data, ["adf"], trend=["c", "ct"], diff=[0, 1])
-    np.testing.assert_array_equal(short.order.isna(), table.order == 2)
+    np.testing.assert_array_equal(np.isnan(short.order), table.order == 2)
     assert "> I(1)" in short.to_text()
 
 

@@ -1,7 +1,7 @@
 """Unit root tests against nonlinear mean reversion."""
 
 from operator import methodcaller
-from typing import Unpack
+from typing import ClassVar, Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
@@ -25,6 +25,8 @@ _HEADINGS = ("DF mu", "KSS mu", "DF tau", "KSS tau")
 
 class UnionResult(Result):
     """A `Result` that also has the four member tests, and whether a trend was found."""
+
+    _axes: ClassVar = {"member": MEMBERS}
 
     members = Field(
         "The statistics df_mu, kss_mu, df_tau and kss_tau; a dict for one series.",
@@ -77,7 +79,6 @@ UNION = Declaration(
         tables=[{"kind": kind} for kind in ("star", *UNIONS)],
         pivot=lambda test: UnionPivot(test.options["kind"]),
     ),
-    derive=[lambda trial, found: found.along(member=MEMBERS)],
     result=UnionResult,
 )
 

@@ -89,6 +89,11 @@ class PanelResult(Result):
         return [found.method_note(), " ".join(sentences)]
 
 
+def half_life(root: float) -> float:
+    """The periods in which a shock halves at this root."""
+    return math.inf if root >= 1 else math.log(0.5, root) if root > 0 else 0.0
+
+
 class SurResult(PanelResult):
     """The outcome of a SUR test, with its estimate of the common root."""
 
@@ -104,8 +109,7 @@ class SurResult(PanelResult):
     @Field()
     def half_life(self) -> Any:
         """``log(0.5) / log(root)`` periods; infinite for a root of 1 or more, and 0 from 0 down."""
-        root = self.root
-        return np.array([math.inf if root >= 1 else math.log(0.5, root) if root > 0 else 0.0])
+        return np.array([half_life(self.root)])
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def test_the_date_is_the_last_of_the_old_regime_whatever_is_missing():
     frame = pd.DataFrame({"whole": y, "late": y[17:], "holed": y.drop(dates[40:44]), "flat": 1.0})
     with pytest.warns(jaxroot.SeriesWarning, match="flat is constant"):
         result = jaxroot.zivot_andrews(frame, missing="drop")
-    assert result.break_date.tolist() == [pd.Period("1995Q2")] * 3 + [None]
+    assert result.break_date.tolist() == [pd.Period("1995Q2")] * 3 + [pd.NaT]
     assert (result.by_date.iloc[:, :3].idxmin() == pd.Period("1995Q2")).all()
     assert result.by_date["holed"].iloc[40:44].isna().all()
     assert result.reject().tolist() == [True, True, True, False]
@@ -116,9 +116,9 @@ def test_bad_options_are_named(w, options):
 def test_plot_shows_the_search_the_break_and_the_critical_value():
     pyplot = pytest.importorskip("matplotlib.pyplot")
     result, (figure, ax) = jaxroot.zivot_andrews(MACRO), pyplot.subplots()
-    assert result.plot_breaks("infl", ax=ax) is ax
+    assert result.plot_search("infl", ax=ax) is ax
     search, point, critical = (line.get_ydata() for line in ax.lines)
-    np.testing.assert_array_equal(search, result.by_date["infl"].dropna())
+    np.testing.assert_array_equal(search, result.by_date["infl"])
     assert point[0] == result.statistic["infl"]
     assert critical[0] == result.critical_values.loc["infl", 0.05]
     pyplot.close(figure)

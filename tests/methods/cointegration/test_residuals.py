@@ -153,4 +153,4 @@ def test_reports_hold_the_coefficients():
     batch = engle_granger(MACRO[["realcons", "m1"]], MACRO["realgdp"])
     assert f"realgdp {single.coefficients['realgdp']:.4g}" in repr(single)
     assert "coef_realgdp" in repr(batch)
-    assert "half_life,coef_realgdp,coef_const,note" in batch.to_csv()
+    assert "coef_realgdp,coef_const,half_life,status,note" in batch.to_csv()
