@@ -1,5 +1,5 @@
 """Every test in the package, found by its declaration."""
 
-from jaxroot.cli.selection import every_test
+from jaxroot.cli.keywords import every_test
 
 __all__ = ["every_test"]

@@ -4,11 +4,9 @@ Each takes a frame with a unit in each column, a long frame with ``unit=``, ``ti
 ``value=``, or a Series with a (unit, time) MultiIndex.
 """
 
-from jaxroot.methods.panel.battery import PanelCointegrationResult
-from jaxroot.methods.panel.cointegration import pedroni, westerlund
+from jaxroot.methods.panel.cointegration import PanelCointegrationResult, pedroni, westerlund
 from jaxroot.methods.panel.dependent import cd, cips
-from jaxroot.methods.panel.factor_result import PanicResult
-from jaxroot.methods.panel.factors import panic
+from jaxroot.methods.panel.factors import PanicResult, panic
 from jaxroot.methods.panel.independent import breitung, fisher, hadri, ips, llc
 from jaxroot.methods.panel.overview import summary
 from jaxroot.methods.panel.result import PanelResult, PanelSummary, SurResult

@@ -4,10 +4,9 @@ import argparse
 from typing import Any
 
 import jaxroot
-from jaxroot.cli.keywords import flag_keywords, parse_value
+from jaxroot.cli.keywords import choose_tests, flag_keywords, parse_value, procedure_of
 from jaxroot.cli.loading import load_series
 from jaxroot.cli.output import check_output, emit
-from jaxroot.cli.selection import choose_tests, procedure_of
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,12 +1,25 @@
-"""From the text of flags to the values and keywords that the library takes."""
+"""From the text of flags to the tests that they name, with the keywords that each takes."""
 
 import argparse
 import contextlib
+import functools
+import inspect
 import re
+from collections.abc import Callable, Sequence
+from types import ModuleType
 from typing import Any
 
 import jaxroot
-from jaxroot.cli.parser import TEST_FLAGS
+from jaxroot.cli.messages import flag, unknown
+from jaxroot.cli.parser import NOT_TESTS, TEST_FLAGS
+from jaxroot.inference.procedure import Procedure
+from jaxroot.pipeline.keywords import Handling
+
+Chosen = functools.partial[Any]
+
+_NOT_TESTS = (*NOT_TESTS, "monte_carlo", "pure", "read", "run")
+# These concern the data or the run as a whole, so no test can have its own.
+_NOT_OWN = tuple(Handling.__annotations__)
 
 
 def parse_value(text: str) -> Any:
@@ -55,3 +68,54 @@ def flag_keywords(args: argparse.Namespace, in_study: bool = False) -> dict[str,
     shared = {} if in_study else handling(args)
     shared["inference"] = _inference(args, seed_is_ours=not in_study)
     return keywords | {name: value for name, value in shared.items() if value is not None}
+
+
+def _own_options(function: Callable[..., Any]) -> list[str]:
+    """What may follow the name of a test."""
+    parameters = inspect.signature(function).parameters.values()
+    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name not in _NOT_OWN]
+
+
+def _find(name: str, homes: Sequence[ModuleType]) -> Callable[..., Any]:
+    def is_test(home: ModuleType, export: str) -> bool:
+        return export not in _NOT_TESTS and inspect.isfunction(getattr(home, export))
+
+    for home in homes:
+        if name in home.__all__ and is_test(home, name):
+            return getattr(home, name)
+    if name == "classify":
+        raise ValueError("classify is a command of its own; run 'jaxroot classify'.")
+    if name in jaxroot.panel.__all__:
+        raise ValueError(f"{name} is a panel test; run it with 'jaxroot panel'.")
+    raise unknown("test", name, [n for home in homes for n in home.__all__ if is_test(home, n)])
+
+
+def procedure_of(test: Chosen) -> Procedure | None:
+    """The declaration of a test; None for a function that sums up several."""
+    return getattr(test.func, "_procedure", None)
+
+
+def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> list[Chosen]:
+    """Each named test, with the keywords that it has and with its own ``:NAME=VALUE`` options."""
+    chosen: list[Chosen] = []
+    for entry in text.split(","):
+        name, *settings = entry.strip().split(":")
+        function = _find(name.lower().replace("-", "_"), homes)
+        own = {option: parse_value(value) for option, value in map(split_setting, settings)}
+        known = _own_options(function)
+        if foreign := [option for option in own if option not in known]:
+            raise unknown(f"option of {name} called", foreign[0], known)
+        accepted = inspect.signature(function).parameters
+        taken = {option: value for option, value in keywords.items() if option in accepted}
+        if any(test.func is function and test.keywords == taken | own for test in chosen):
+            raise ValueError(f"--test names {name} twice with the same options; leave one out.")
+        chosen.append(functools.partial(function, **taken | own))
+    if unused := [name for name in keywords if not any(name in c.keywords for c in chosen)]:
+        raise ValueError(f"{flag(unused[0])} does not apply to {text}; leave it out.")
+    return chosen
+
+
+def every_test() -> dict[str, Any]:
+    """The functions of `jaxroot` and of `jaxroot.panel` that have a declaration, by name."""
+    members = {n: getattr(home, n) for home in (jaxroot, jaxroot.panel) for n in home.__all__}
+    return {name: member for name, member in members.items() if hasattr(member, "_procedure")}

@@ -7,10 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 import jaxroot
-from jaxroot.cli.keywords import flag_keywords
+from jaxroot.cli.keywords import choose_tests, flag_keywords
 from jaxroot.cli.loading import load_series
 from jaxroot.cli.output import check_output, emit
-from jaxroot.cli.selection import choose_tests
 
 
 def _variables(args: argparse.Namespace) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:

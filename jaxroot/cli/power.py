@@ -7,10 +7,15 @@ from typing import Any
 
 import jaxroot
 from jaxroot import processes
-from jaxroot.cli.keywords import flag_keywords, parse_value, split_setting
+from jaxroot.cli.keywords import (
+    choose_tests,
+    flag_keywords,
+    parse_value,
+    procedure_of,
+    split_setting,
+)
 from jaxroot.cli.messages import unknown
 from jaxroot.cli.output import check_destination, check_output, emit
-from jaxroot.cli.selection import choose_tests, procedure_of
 from jaxroot.report import plots
 from jaxroot.report.files import replacing
 

@@ -8,10 +8,9 @@ from typing import Any
 import pandas as pd
 
 import jaxroot
-from jaxroot.cli.keywords import flag_keywords
+from jaxroot.cli.keywords import Chosen, choose_tests, flag_keywords, procedure_of
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_output, emit
-from jaxroot.cli.selection import Chosen, choose_tests, procedure_of
 from jaxroot.engine.progress import expect, part
 from jaxroot.methods.comparison.result import Column, Comparison
 from jaxroot.pipeline.declaration import labelled_calls

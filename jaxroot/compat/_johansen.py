@@ -13,8 +13,7 @@ from jaxroot.compat import _options as options
 from jaxroot.compat._peers import HypothesisTestWarning
 from jaxroot.data.batch import Batch, Status
 from jaxroot.data.columns import Data
-from jaxroot.data.stacks import by_last_axes
-from jaxroot.data.systems import as_one_item
+from jaxroot.data.systems import as_one_item, by_last_axes
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.pivot import Floats, Outputs
 from jaxroot.kernels.blocks.figures import figures

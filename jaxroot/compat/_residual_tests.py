@@ -26,7 +26,7 @@ from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.kernels.blocks.trends import TRENDS
-from jaxroot.methods.cointegration.long_run.spreads import Kept
+from jaxroot.methods.cointegration.long_run.result import Kept
 from jaxroot.methods.cointegration.result import CointegrationResult
 from jaxroot.pipeline.path import examine, prepare
 from jaxroot.pipeline.samples import Relations, scanned

@@ -7,8 +7,9 @@ then an array or a Series.
 import contextlib
 import functools
 from collections.abc import Iterator
+from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from jaxroot.compat import _procedures as procedures
 from jaxroot.compat import _regressions as regressions
 from jaxroot.compat._johansen import JohansenTestResult, coint_johansen
 from jaxroot.compat._peers import CollinearityWarning, MissingDataError
-from jaxroot.compat._results import ADFullerResult, CointResult, KPSSResult, RURResult
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Data
 from jaxroot.inference.calibration import Calibrated
@@ -54,6 +54,57 @@ _KPSS_CRITICAL_VALUES = {  # Kwiatkowski, Phillips, Schmidt and Shin (1992), as 
 }
 _COLLINEAR = 1.5e-6
 """The unexplained share of variance below which statsmodels gives up on a relation."""
+
+
+@dataclass(frozen=True)
+class _UnpacksAsTwo:
+    statistic: Any
+    pvalue: Any
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.statistic, self.pvalue))
+
+    def __getitem__(self, item: int | slice) -> Any:
+        return (self.statistic, self.pvalue)[item]
+
+    def __len__(self) -> int:
+        return 2
+
+
+@dataclass(frozen=True)
+class ADFullerResult(_UnpacksAsTwo):
+    """What `adfuller` returns for ``result_object=True``. It unpacks as (statistic, pvalue)."""
+
+    lags: Any
+    nobs: Any
+    critical_values: dict[str, Any]
+    icbest: Any
+    resstore: SimpleNamespace | None
+
+
+@dataclass(frozen=True)
+class KPSSResult(_UnpacksAsTwo):
+    """What `kpss` returns for ``result_object=True``. It unpacks as (statistic, pvalue)."""
+
+    lags: Any
+    critical_values: dict[str, float]
+    resstore: SimpleNamespace | None
+
+
+@dataclass(frozen=True)
+class RURResult(_UnpacksAsTwo):
+    """What `range_unit_root_test` returns for ``result_object=True``."""
+
+    critical_values: dict[str, Any]
+    resstore: SimpleNamespace | None
+
+
+class CointResult(NamedTuple):
+    """What `coint` returns. The critical values are those at 1%, 5% and 10%."""
+
+    coint_t: Any
+    pvalue: Any
+    critical_values: Any
 
 
 def __dir__() -> list[str]:

@@ -15,11 +15,11 @@ from jaxroot.data.messages import Notes, option, quote, quoted
 from jaxroot.data.tables.cells import Column, as_cell, text
 from jaxroot.data.tables.stamps import spelling_of
 from jaxroot.limits import check_limit
-from jaxroot.reading.decoding import decode
 from jaxroot.reading.delimited import load_text
 from jaxroot.reading.framing import Row, find_frame
 from jaxroot.reading.layouts import holds_numbers
 from jaxroot.reading.options import Options
+from jaxroot.reading.source import decode
 from jaxroot.reading.table import Table
 
 _ZIP, _OLD_WORKBOOK, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"

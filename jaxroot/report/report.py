@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 import json
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, dataclass_transform
@@ -151,3 +151,17 @@ class Report(abc.ABC):
             for row in records.itertuples(index=False)
         )
         return _deliver("[\n" + ",\n".join(lines) + "\n]", path)
+
+
+class Listing(Report):
+    """The details of a result, for the command line. The frame's index is not shown."""
+
+    title: str
+    frame: pd.DataFrame
+    notes: Sequence[str]
+
+    def _table(self) -> Table:
+        return Table(self.title, self.frame.rename(columns={"pvalue": "p-value"}), self.notes)
+
+    def _records(self) -> pd.DataFrame:
+        return as_records(self.frame, (), self.notes)

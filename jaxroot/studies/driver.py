@@ -38,8 +38,7 @@ from jaxroot.studies.design import (
     varied,
 )
 from jaxroot.studies.identity import as_begun, check_same_draws, check_same_study
-from jaxroot.studies.ledger import Ledger
-from jaxroot.studies.locking import exclusive
+from jaxroot.studies.ledger import Ledger, exclusive
 from jaxroot.studies.replication import DRAW, Record, Replicator
 from jaxroot.studies.result import Cell, Study
 

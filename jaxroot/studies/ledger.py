@@ -4,7 +4,8 @@ import json
 import os
 import time
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,35 @@ VERSION = 2
 _SHORTEST_INTERVAL = 2.0
 _WORK_PER_WRITE = 20
 """Work goes on this many times as long as the last write took, so a slow disk costs 5%."""
+
+
+@contextmanager
+def exclusive(checkpoint: FilePath | None) -> Iterator[None]:
+    """Hold a lock beside the checkpoint. Of several hosts, only the first does."""
+    if checkpoint is None or jax.process_index() > 0:
+        yield
+        return
+    from filelock import FileLock, Timeout
+
+    path = Path(f"{os.path.realpath(Path(checkpoint).expanduser())}.lock")
+    lock = FileLock(path, timeout=0)
+    # Where nothing can be written, the first save says so, and a finished study still opens.
+    with suppress(OSError, NotImplementedError):
+        try:
+            if path.parent.is_dir():
+                lock.acquire()
+        except Timeout:
+            raise ValueError(
+                f"The checkpoint {checkpoint} is in use by another run; "
+                "wait until that ends, or give another path."
+            ) from None
+    try:
+        yield
+    finally:
+        if lock.is_locked:
+            with suppress(OSError):  # Windows keeps a file that is open
+                path.unlink()
+        lock.release()
 
 
 class Ledger:

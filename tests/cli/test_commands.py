@@ -12,7 +12,7 @@ import pytest
 import jaxroot
 from bench.catalogue import every_test
 from jaxroot.cli import main, parser
-from jaxroot.cli.selection import choose_tests
+from jaxroot.cli.keywords import choose_tests
 from tests.support import walks
 
 MACRO = jaxroot.datasets.load("macro")

@@ -3,8 +3,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from jaxroot.data.panel_relations import read_relations
-from jaxroot.data.panels import read_panel
+from jaxroot.data.panels import read_panel, read_relations
 from tests.support import walks
 
 WIDE = pd.DataFrame(walks(6, 3), range(2000, 2006), ["a", "b", "c"])

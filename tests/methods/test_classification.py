@@ -10,8 +10,8 @@ from scipy import signal, stats
 
 import jaxroot
 from jaxroot import Bootstrap, classify, robust_kpss, robust_unit_root
-from jaxroot.methods.classification import steps
-from jaxroot.methods.classification.explosion import has_explosive_root
+from jaxroot.data.growth import has_explosive_root
+from jaxroot.methods.classification import decision
 from jaxroot.pipeline.samples import Sample
 from tests.support import walks
 
@@ -225,7 +225,7 @@ def test_adjusted_pvalues(result, adjust):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("allowance", [10_000, 300])
 def test_one_series_can_pass_alone_in_a_batch(monkeypatch, allowance):
-    monkeypatch.setattr(steps, "_FIRST_ALLOWANCE", allowance)
+    monkeypatch.setattr(decision, "_FIRST_ALLOWANCE", allowance)
     batch = walks(LENGTH, 80)
     batch[:, 0] += TIME**2 / 10
     changes = classify(batch, trend="c", adjust="bh", inference="bootstrap").steps["differences"]

@@ -10,8 +10,8 @@ from jaxroot import Bootstrap, Simulation, gsadf, sadf
 from jaxroot.cli import main
 from jaxroot.inference import shipped
 from jaxroot.inference.evidence import LEVELS
-from jaxroot.methods.explosive.episodes import find_episodes
 from jaxroot.methods.explosive.nulls import extended
+from jaxroot.methods.explosive.result import find_episodes
 from tests.support import assert_rate, assert_size, figures, walks
 
 FIGURES = figures("explosive")

@@ -17,7 +17,7 @@ from jaxroot.cli import main
 from jaxroot.data.batch import Batch
 from jaxroot.data.containers import as_columns
 from jaxroot.data.float32 import narrow
-from jaxroot.methods.rolling.cutting import Windows
+from jaxroot.methods.rolling.function import Windows
 from tests.support import walks
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")

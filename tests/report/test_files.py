@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from jaxroot.report.files import write_text
-from jaxroot.report.listing import Listing
+from jaxroot.report.report import Listing
 
 ENDINGS = {
     "text": "txt",

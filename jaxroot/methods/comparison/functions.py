@@ -17,8 +17,7 @@ from jaxroot.data.growth import explosive
 from jaxroot.engine.progress import expect
 from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_option_limit
-from jaxroot.methods.comparison.paper import PaperTable
-from jaxroot.methods.comparison.result import Column, Comparison
+from jaxroot.methods.comparison.result import Column, Comparison, PaperTable
 from jaxroot.methods.comparison.second_look import Run, look_again, with_a_say
 from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss

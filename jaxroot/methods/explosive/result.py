@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from typing import Any, Self, get_args
+from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
 from scipy.special import ndtri
@@ -19,13 +20,38 @@ from jaxroot.inference.simulation import Simulated
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.methods.explosive import critical as by_date
 from jaxroot.methods.explosive.critical import Critical
-from jaxroot.methods.explosive.episodes import Episode, find_episodes
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.report.fields import LIKE_DATA, Field
 from jaxroot.report.findings import Findings, check_level
-from jaxroot.report.listing import Listing
 from jaxroot.report.plots import REJECT_COLOUR, Axes, along_dates, axes, titled
+from jaxroot.report.report import Listing
 from jaxroot.report.result import Result
+
+
+class Episode(NamedTuple):
+    """``first``, ``peak`` and ``last`` are positions in the series, and belong to the episode."""
+
+    first: int
+    peak: int
+    last: int
+    duration: int
+    ongoing: bool
+    direction: str
+    statistic: float
+
+
+def find_episodes(
+    y: Floats, sequence: Floats, critical: Floats, min_duration: int | None
+) -> Iterator[Episode]:
+    """Every run of at least ``min_duration`` dates; by default ``round(ln T)``."""
+    least = round(math.log(len(y))) if min_duration is None else min_duration
+    edges = np.flatnonzero(np.diff(sequence > critical, prepend=False, append=False))
+    for first, stop in edges.reshape(-1, 2).tolist():
+        if stop - first >= least:
+            peak = first + int(sequence[first:stop].argmax())
+            change = y[peak] - y[first] or y[first] - y[first - 1]
+            direction, ongoing = "up" if change > 0 else "down", stop == len(y)
+            yield Episode(first, peak, stop - 1, stop - first, ongoing, direction, sequence[peak])
 
 
 class BubbleResult(Result):

@@ -18,8 +18,7 @@ from jaxroot.methods.panel.nulls import CommonMean
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panel_checks import PanelError
-from jaxroot.pipeline.panels import PanelDeclaration, Units, WholePanel
+from jaxroot.pipeline.panels import PanelDeclaration, PanelError, Units, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Sample
 from jaxroot.processes.panel_resampling import UnitByUnit

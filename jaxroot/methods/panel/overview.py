@@ -24,8 +24,7 @@ from jaxroot.methods.panel.result import PanelResult, PanelSummary, Row, describ
 from jaxroot.methods.panel.sur import dfgls_sur
 from jaxroot.pipeline.declaration import take_apart
 from jaxroot.pipeline.keywords import PanelShared, documented
-from jaxroot.pipeline.panel_checks import PanelError
-from jaxroot.pipeline.panels import WholePanel
+from jaxroot.pipeline.panels import PanelError, WholePanel
 from jaxroot.pipeline.path import read_sample
 from jaxroot.report.wording import describe_options
 

@@ -21,8 +21,13 @@ from jaxroot.methods.panel.independent import COMMON_ROOT
 from jaxroot.methods.panel.result import SurResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
-from jaxroot.pipeline.panel_checks import PanelError, check_values, name_units
-from jaxroot.pipeline.panels import PanelDeclaration, WholePanel
+from jaxroot.pipeline.panels import (
+    PanelDeclaration,
+    PanelError,
+    WholePanel,
+    check_values,
+    name_units,
+)
 from jaxroot.pipeline.path import answer
 from jaxroot.processes.panel_resampling import FittedGaussian
 from jaxroot.processes.panel_wild import PanelWild

@@ -19,9 +19,8 @@ from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, NullDistribution, Options, Test
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.seasonal.strength import strength_length
-from jaxroot.methods.seasonal.functions import CANOVA_HANSEN, HEGY, OCSB
+from jaxroot.methods.seasonal.functions import CANOVA_HANSEN, HEGY, OCSB, Seasons
 from jaxroot.methods.seasonal.nulls import FORECAST_HEGY
-from jaxroot.methods.seasonal.sample import Seasons
 from jaxroot.pipeline.declaration import Declaration, from_options
 from jaxroot.pipeline.failures import report_failures
 from jaxroot.pipeline.keywords import Handling, documented, layout_of

@@ -11,8 +11,8 @@ from jaxroot.inference.evidence import CRITICAL_LEVELS, LEVELS
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.report.fields import Field
 from jaxroot.report.findings import Findings, check_level
-from jaxroot.report.listing import Listing
 from jaxroot.report.plots import Axes, literal, pvalue_stems
+from jaxroot.report.report import Listing
 from jaxroot.report.result import VERDICT, Result
 from jaxroot.report.table import Table
 

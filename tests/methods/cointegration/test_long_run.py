@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 
 import jaxroot
 from jaxroot.kernels.cointegration.spread import Spread
-from jaxroot.methods.cointegration.long_run import spreads
+from jaxroot.methods.cointegration.long_run import result as long_run
 from tests.support import assert_rate, figures, walks
 
 MACRO = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi", "realinv"]])
@@ -172,7 +172,7 @@ def test_a_bad_pair_is_named_and_the_others_go_on(prices, estimator):
 def test_later_changes_to_the_data_give_no_wrong_spread(monkeypatch):
     y, x = walks(200, 2).T.copy()
     small = jaxroot.dols(y, x)
-    monkeypatch.setattr(spreads, "_MOST_COPIED", 0)
+    monkeypatch.setattr(long_run, "_MOST_COPIED", 0)
     large = jaxroot.dols(y, x)
     before, saved = large.spread, pickle.dumps(large)
     y *= 2

@@ -5,7 +5,7 @@ import jaxroot
 from bench.replicate import published
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import read_draws
-from jaxroot.methods.nonlinear.nulls import PublishedKss, PublishedUnion, UnionPivot
+from jaxroot.methods.nonlinear import PublishedKss, PublishedUnion, UnionPivot
 from tests.support import figures
 
 FIGURES = figures("unions")

@@ -1,1 +1,0 @@
-"""Unit root tests against nonlinear mean reversion."""

@@ -1,1 +1,0 @@
-"""Rank tests of a unit root."""
