@@ -117,6 +117,12 @@ def _gini() -> Iterator[Case]:
         yield case(name, 100, "size", 200, partial(run, _walks(name), _walks(name), 0))
     spread: Make = lambda draw: draw.autoregress(draw.student(1), 0.7)  # noqa: E731
     yield case(
+        "a stationary y", 100, "size", 200, partial(run, _walks("Gaussian"), _stationary(0.4), 0)
+    )
+    yield case(
+        "a stationary y, Cauchy", 100, "size", 200, partial(run, _walks("Cauchy"), spread, 0)
+    )
+    yield case(
         "Cauchy, spread's root 0.7", 100, "power", 100, partial(run, _walks("Cauchy"), spread, 1)
     )
 

@@ -15,7 +15,7 @@ from jaxroot.engine.layout import inner_layout
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.evidence import Evidence, Reading, extremes, read_draws
+from jaxroot.inference.evidence import LEVELS, SMALL, Evidence, Reading, extremes, read_draws
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
@@ -134,6 +134,48 @@ def _read_if_stopped(test: Test, outputs: Outputs, draws: Outputs, count: int) -
     return reading._replace(pvalue=pvalue, score=ndtri(np.minimum(pvalue, count / (count + 1))))
 
 
+@precise
+def _other_pvalue(
+    test: Test, other_null: Callable[..., Array], make: Job, item: Tree, shared: Tree
+) -> Array:
+    y, length, _ = make(item, shared)
+    return other_null(y, test.options.get("trend", "c"), length)
+
+
+def with_other_null(
+    test: Test, spec: Bootstrap, found: Evidence, subjects: Sequence[Subjects], runner: Runner
+) -> Evidence:
+    """Raise the small p-values to that of the scheme's ``other_null``, if it has one.
+
+    At a usual level where only that keeps a row from rejecting, the critical value is NaN.
+    """
+    if (other_null := getattr(resolve_scheme(test, spec), "other_null", None)) is None:
+        return found
+    parts: list[tuple[Indices | slice, Reading]] = [(slice(None), found.reading)]
+    for group in subjects:
+        if not (index := group.rows[found.pvalue[group.rows] < LEVELS[SMALL]]).size:
+            continue
+        least = runner.map(
+            Job(_other_pvalue, (test, other_null, group.make)),
+            len(index),
+            lambda start, stop, load=group.load, index=index: load(index[start:stop]),
+            points=test.points(group.size),
+            shared=group.shared,
+        ).astype(float)
+        own = found.part(index)[1]
+        overruled = (own.pvalue[:, None] <= LEVELS) & (
+            least.clip(0, LEVELS[SMALL])[:, None] > LEVELS
+        )
+        weaker = own._replace(
+            pvalue=np.maximum(own.pvalue, least),
+            score=np.maximum(own.score, ndtri(least).clip(max=8)),
+            quantiles=np.where(overruled, np.nan, own.quantiles),
+            constants=found.constants,
+        )
+        parts.append((index, weaker))
+    return Evidence.gather(parts, len(found.pvalue), test.side, found.source, found.smallest)
+
+
 def bootstrap(
     test: Test,
     outputs: Outputs,
@@ -176,4 +218,5 @@ def bootstrap(
         subjects = [group._replace(first_count=len(group.rows)) for group in subjects]
     parts = (part for group in subjects for part in readings(group, {}, 0))
     count, source = len(outputs["statistic"]), describe_bootstrap(test, spec)
-    return Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))
+    found = Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))
+    return with_other_null(test, spec, found, subjects, runner)

@@ -5,29 +5,23 @@ Gaussian null is shifted and stretched onto them, and the larger of the two p-va
 Values are oriented here, so that the small ones reject.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from jax import Array
-from scipy.special import ndtri
 
 from jaxroot.engine.buckets import Indices
-from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.bootstrap import Subjects, bootstrap_draws, resolve_scheme
+from jaxroot.inference.bootstrap import Subjects, bootstrap_draws, resolve_scheme, with_other_null
 from jaxroot.inference.calibration import Calibrated
-from jaxroot.inference.evidence import LEVELS, Evidence, Reading, Summary, orient, read_curve
+from jaxroot.inference.evidence import LEVELS, SMALL, Evidence, Reading, Summary, orient, read_curve
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, rows
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
-from jaxroot.kernels.blocks.tracing import precise
 
 FIRST_ROUND = 64
-SMALL = int(np.searchsorted(LEVELS, 0.12))
-"""The place in ``LEVELS`` above which a p-value rejects at no usual level, and so stands."""
 _MATCHED = slice(*np.searchsorted(LEVELS, [0.02, 0.51]))
 _ROWS_AT_A_TIME = 256
 
@@ -37,8 +31,6 @@ class Confirmation(Bootstrap):
     """As a test's default: resample only the series whose Gaussian p-value is small."""
 
     reps: int = 512
-    other_null: Callable[..., Array] | None = field(default=None, kw_only=True)
-    """From the data, the trend and the length to the p-value of a further way to be null."""
 
 
 @dataclass(frozen=True)
@@ -84,50 +76,20 @@ def matched_line(drawn: Any, curves: Any) -> tuple[Any, Any]:
     return xp.where(usable, shift, 0), xp.where(usable, stretch, 1)
 
 
-@precise
-def _other_pvalue(test: Test, spec: Confirmation, make: Job, item: Tree, shared: Tree) -> Array:
-    assert spec.other_null is not None
-    y, length, _ = make(item, shared)
-    return spec.other_null(y, test.options["trend"], length)
-
-
-def _least_pvalues(test: Test, spec: Confirmation, group: Subjects, runner: Runner) -> Floats:
-    if spec.other_null is None:
-        return np.zeros(len(group.rows))
-    return runner.map(
-        Job(_other_pvalue, (test, spec, group.make)),
-        len(group.rows),
-        lambda start, stop: group.load(group.rows[start:stop]),
-        points=test.points(group.size),
-        shared=group.shared,
-    )
-
-
 def _weakest(
-    test: Test,
-    outputs: Outputs,
-    first: Evidence,
-    row: int,
-    gaussian: Floats,
-    fitted: Floats,
-    least: float,
+    test: Test, outputs: Outputs, first: Evidence, row: int, gaussian: Floats, fitted: Floats
 ) -> tuple[Indices, Reading]:
-    """One row's reading by ``first``, by the ``fitted`` curves, or by its ``least`` p-value.
-
-    At a usual level where only that keeps it from rejecting, the critical value is NaN.
-    """
+    """One row's reading by ``first`` or by the ``fitted`` curves."""
     index, constants = np.array([row]), first.constants
     summary = Summary(np.empty(0) if constants is None else constants, fitted)
     found = read_curve(test, rows(outputs, index), summary)
-    pvalue = np.maximum(found.pvalue, first.pvalue[row])
-    overruled = (pvalue <= LEVELS) & (min(least, LEVELS[SMALL]) > LEVELS)
     every = found.pvalues
     if every is not None and first.pvalues is not None:
         every = np.maximum(every, first.pvalues[row])
     return index, found._replace(
-        pvalue=np.maximum(pvalue, least),
-        score=np.maximum(found.score, max(first.score[row], min(ndtri(least), 8))),
-        quantiles=np.where(overruled, np.nan, np.minimum(fitted, gaussian)),
+        pvalue=np.maximum(found.pvalue, first.pvalue[row]),
+        score=np.maximum(found.score, first.score[row]),
+        quantiles=np.minimum(fitted, gaussian),
         pvalues=every,
     )
 
@@ -168,13 +130,13 @@ def confirm(
 
     def readings(group: Subjects) -> Iterator[tuple[Indices, Reading]]:
         gaussian, early = first.curves[places[group.rows]], drawn(group, range(FIRST_ROUND))
-        own, least = fitted(early, gaussian), _least_pvalues(test, spec, group, runner)
-        close = is_close(values[group.rows], np.minimum(own, gaussian)) & (least < LEVELS[SMALL])
+        own = fitted(early, gaussian)
+        close = is_close(values[group.rows], np.minimum(own, gaussian))
         advance(np.count_nonzero(~close) * (1 - FIRST_ROUND / spec.reps))
         if close.any():
             late = drawn(group._replace(rows=group.rows[close]), range(FIRST_ROUND, spec.reps))
             own[close] = fitted(np.concatenate([early[close], late], axis=2), gaussian[close])
-        for row, *rest in zip(group.rows.tolist(), gaussian, own, least.tolist(), strict=True):
+        for row, *rest in zip(group.rows.tolist(), gaussian, own, strict=True):
             yield _weakest(test, compared, first, row, *rest)
 
     parts: list[tuple[Indices | slice, Reading]] = [(slice(None), first.reading)]
@@ -186,4 +148,5 @@ def confirm(
             some = doubtful[start : start + _ROWS_AT_A_TIME]
             parts += readings(group._replace(rows=some, first_count=4 * len(doubtful)))
     source = f"{first.source}; {describe_confirmation(test, spec)}"
-    return Evidence.gather(parts, len(first.pvalue), test.side, source)
+    found = Evidence.gather(parts, len(first.pvalue), test.side, source)
+    return with_other_null(test, spec, found, subjects, runner)

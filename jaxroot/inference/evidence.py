@@ -19,6 +19,8 @@ CRITICAL_LEVELS = (0.01, 0.05, 0.10)
 LEVELS: Floats = np.union1d(ndtr(np.linspace(-3.5, 3.5, 57)), CRITICAL_LEVELS)
 """The tail probabilities at which every null distribution is kept."""
 SCORES: Floats = ndtri(LEVELS)
+SMALL = int(np.searchsorted(LEVELS, 0.12))
+"""The place in ``LEVELS`` above which a p-value rejects at no usual level, and so stands."""
 
 _TAIL_BASE = 8
 """The slope of a tail is measured over this many of the outermost levels."""

@@ -13,8 +13,8 @@ from jaxroot.engine.layout import cache_block
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resample, resolve_scheme
-from jaxroot.inference.confirmation import FIRST_ROUND, SMALL, is_close, matched_line
-from jaxroot.inference.evidence import scores_on
+from jaxroot.inference.confirmation import FIRST_ROUND, is_close, matched_line
+from jaxroot.inference.evidence import SMALL, scores_on
 from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Side

@@ -98,6 +98,8 @@ class Unrelated:
     """
 
     name: str = "bounded-wild"
+    other_null: Callable[[Array, str, Count | None], Array] | None = None
+    """From the data, the trend and the length to the p-value of a null that it cannot draw."""
 
     def sampler(
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]

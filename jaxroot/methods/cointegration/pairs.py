@@ -14,8 +14,7 @@ from jaxroot.data.messages import listing, warn
 from jaxroot.data.systems import gathered
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.confirmation import SMALL
-from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading
+from jaxroot.inference.evidence import LEVELS, SCORES, SMALL, Evidence, Reading
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
 from jaxroot.inference.options import Inference

@@ -47,10 +47,8 @@ NO_COINTEGRATION = Hypothesis(
     verdicts=("cointegration not found", "cointegration found"),
 )
 
-CONFIRMED: dict[str, Any] = {
-    "auto": Confirmation(scheme=Unrelated.name, other_null=stationary_pvalue),
-    "schemes": [Unrelated()],
-}
+_UNRELATED = Unrelated(other_null=stationary_pvalue)
+CONFIRMED: dict[str, Any] = {"auto": Confirmation(scheme=Unrelated.name), "schemes": [_UNRELATED]}
 """The default p-values of the least-squares tests."""
 
 _declare = partial(
@@ -105,8 +103,8 @@ GINI_COINTEGRATION = _declare(
     ),
     invariant=("scale", "sign", "level"),
     min_length=lambda o: length_for_lags(check_count("lags", o["lags"]), GINI_LENGTH),
-    scheme=Unrelated(),
-    pvalues=PValues(auto=Bootstrap(reps=499), schemes=[Unrelated(), VectorSieve()]),
+    scheme=_UNRELATED,
+    pvalues=PValues(auto=Bootstrap(reps=499), schemes=[_UNRELATED, VectorSieve()]),
 )
 
 

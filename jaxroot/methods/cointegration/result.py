@@ -11,7 +11,6 @@ from jaxroot.data.columns import Columns
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing
 from jaxroot.engine.buckets import groups
-from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.pipeline.declaration import Trial
@@ -61,7 +60,7 @@ def with_terms(trial: Trial, found: Findings) -> Findings:
 def with_stationary_note(trial: Trial, found: Findings) -> Findings:
     """Name the ``y`` that would have been discoveries at 5%, were they not stationary."""
     overruled = np.isnan(found.evidence.critical_values(0.05)) & (found.status == Status.OK)
-    if not (isinstance(trial.method, Confirmation) and overruled.any()):
+    if found.evidence.smallest > 0.05 or not overruled.any():
         return found
     names = listing(map(found.labels.columns.name, np.flatnonzero(overruled).tolist()), 10)
     return found.noting(

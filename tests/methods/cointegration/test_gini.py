@@ -51,6 +51,13 @@ def test_changes_that_reverse_are_no_relation():
     assert_size(jaxroot.gini_cointegration(data[:, 1:], data[:, 0]).reject(), 0.09)
 
 
+@pytest.mark.exhaustive
+def test_a_stationary_y_is_no_discovery():
+    result = jaxroot.gini_cointegration(walks(100, 100, order=0), walks(100, 1, 1)[:, 0])
+    assert_size(result.reject(), 0.05)
+    assert "seems stationary by itself" in " ".join(repr(result).split())
+
+
 def test_it_finds_a_relation_under_cauchy_errors():
     steps, noise = np.random.default_rng(1).standard_cauchy((2, 100))
     result = jaxroot.gini_cointegration(2 * steps.cumsum() + noise, steps.cumsum())
