@@ -50,6 +50,8 @@ class PanelWild:
     """
 
     compares: bool = False
+    distance: int = 10
+    """Over the length: how far from 1 the root of a stationary unit must stay."""
     name: str = "panel-wild"
 
     def sampler(
@@ -62,7 +64,9 @@ class PanelWild:
         units, scales = _standardized(y.T, present)
         if options.get("scores", "raw") != "raw":  # so that only the ranks matter
             units = jax.vmap(lambda x: detrended_scores(x, length, trend, "normal").values)(y.T)
-        draw = self._integrated(units, present) if order else _stationary(units, present, trend)
+        draw = (
+            self._integrated(units, present) if order else self._stationary(units, present, trend)
+        )
         return lambda key: jnp.where(present, draw(key) * scales, jnp.nan).T
 
     def _integrated(self, units: Array, present: Array) -> Sampler:
@@ -82,22 +86,16 @@ class PanelWild:
 
         return draw
 
-
-def largest_root(length: Array) -> Array:
-    """Where the null of stationarity ends: 0.8 up to 50 dates, 0.9 at 100 and 0.95 at 400."""
-    return jnp.maximum(0.8, 1 - jnp.maximum(10 / length, 1 / jnp.sqrt(length)))
-
-
-def _stationary(units: Array, present: Array, trend: str) -> Sampler:
-    """Left free, the sieve of a random walk would mimic it, and the test would have no power."""
-    sieve = fit_sieve(units, present, trend)
-    bounds = largest_root(jnp.sum(present, axis=1, dtype=units.dtype))
-    weights = jax.vmap(damp)(sieve.weights, bounds)
-    # The common part passes through both autoregressions, which share the bound.
-    left = jnp.maximum(1 - jnp.mean((1 - bounds) / (1 - weights.sum(axis=1))), 0)
-    sieve = sieve._replace(weights=weights, common_weights=damp(sieve.common_weights, left))
-    errors = sieve.resampler()
-    return lambda key: errors(_signs(key, units))
+    def _stationary(self, units: Array, present: Array, trend: str) -> Sampler:
+        """Left free, the sieve of a walk would mimic it, and the test would have no power."""
+        sieve, n = fit_sieve(units, present, trend), jnp.sum(present, axis=1, dtype=units.dtype)
+        bounds = jnp.maximum(0.8, 1 - jnp.maximum(self.distance / n, 1 / jnp.sqrt(n)))
+        weights = jax.vmap(damp)(sieve.weights, bounds)
+        # The common part passes through both autoregressions, which share the bound.
+        left = jnp.maximum(1 - jnp.mean((1 - bounds) / (1 - weights.sum(axis=1))), 0)
+        sieve = sieve._replace(weights=weights, common_weights=damp(sieve.common_weights, left))
+        errors = sieve.resampler()
+        return lambda key: errors(_signs(key, units))
 
 
 @dataclass(frozen=True)

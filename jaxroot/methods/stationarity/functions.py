@@ -37,6 +37,8 @@ from jaxroot.report.result import Result
 
 _SHORT = 71
 """The longest series for which the null of a costly rank statistic is simulated."""
+_JOINT_WILD = PanelWild(distance=20)
+"""A few series cannot tell a root as large as Hadri's from a unit root, as a panel can."""
 
 
 def _shortest(options: Options, allowed: tuple[str, ...] = SCORES) -> int:
@@ -103,8 +105,8 @@ NYBLOM_HARVEY = _declare(
     reference=papers.NYBLOM_HARVEY,
     null=Hypothesis("joint stationarity", "a unit root in some series", 0),
     min_length=lambda options: _shortest(options, ANY_SCORES),
-    scheme=PanelWild(),
-    pvalues=PValues(limit=_limit, gaussian=_joint_null, auto=RESAMPLED, schemes=[PanelWild()]),
+    scheme=_JOINT_WILD,
+    pvalues=PValues(limit=_limit, gaussian=_joint_null, auto=RESAMPLED, schemes=[_JOINT_WILD]),
     shape=Shape(ndim=2, dates_per_column=1),
     sample=Joint,
     notes=[
