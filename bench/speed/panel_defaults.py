@@ -29,7 +29,7 @@ def races_of(name: str, count: int, length: int) -> Iterator[Race]:
     test, scheme, (draws, runs) = getattr(panel, name), RIVALS[name], _SHAPES[count, length]
     shocks, steps = np.random.default_rng(0).normal(size=(2, length, count))
     kept, rejected = (
-        lfilter([1], [1, -1.01], shocks, axis=0),
+        lfilter([1], [1, -1.03], shocks, axis=0),
         lfilter([1], [1, -0.5], shocks, axis=0),
     )
     if name == "hadri":

@@ -36,13 +36,16 @@ def adjust_pvalues(pvalues: Floats, method: str) -> Floats:
     return adjusted
 
 
-def lack_of_draws(pvalues: Floats, adjusted: Floats, smallest: float, method: str) -> str:
-    """A sentence if p-values as small as their draws allow fail at 5% once adjusted, else none."""
-    held = np.count_nonzero((pvalues <= smallest * (1 + 1e-9)) & (adjusted > 0.05))
+def lack_of_draws(
+    pvalues: Floats, adjusted: Floats, smallest: float, method: str, alpha: float = 0.05
+) -> str:
+    """A sentence if p-values as small as their draws allow fail once adjusted, else none."""
+    held = np.count_nonzero((pvalues <= smallest * (1 + 1e-9)) & (adjusted > alpha))
     if not (smallest and held):
         return ""
-    needed = draws_to_pass_alone(0.05, method, int(np.count_nonzero(~np.isnan(pvalues))))
+    needed = draws_to_pass_alone(alpha, method, int(np.count_nonzero(~np.isnan(pvalues))))
     return (
         f"{held:,} of the p-values are the smallest that {round(1 / smallest) - 1:,} draws can "
-        f"give, which is too large to pass {ADJUSTMENTS[method]} at 5%; use reps={needed} or more."
+        f"give, which is too large to pass {ADJUSTMENTS[method]} at {100 * alpha:g}%; use "
+        f"reps={needed} or more."
     )

@@ -46,6 +46,8 @@ class Findings:
     reference: str
     adjustment: str | None = None
     notes: Sequence[str] = ()
+    searched: Sequence[tuple[Floats, Floats, str]] = ()
+    """For each adjustment: the p-values before and after it, and its method."""
 
     @property
     def pvalue(self) -> Floats:
@@ -59,8 +61,15 @@ class Findings:
 
     def rejects(self, alpha: float) -> Mask:
         """Which p-values are at most ``alpha``, if they had the draws to be."""
-        check_level(alpha, self.evidence.smallest)
+        self.check_draws(alpha)
         return self.pvalue <= alpha
+
+    def check_draws(self, alpha: float) -> None:
+        """Raise or warn if they were too few for this level. An adjustment itself warns of 5%."""
+        check_level(alpha, smallest := self.evidence.smallest)
+        for before, after, method in self.searched if alpha < 0.05 else ():
+            if note := lack_of_draws(before, after, smallest, method, alpha):
+                warn(note)
 
     def output(self, name: str, *shape: int) -> NDArray[Any]:
         """One of the outputs; all NaN where no series could be run, so that it was never made."""
@@ -96,8 +105,9 @@ class Findings:
                 warn(note)
                 found = found.noting(note)
         blank = self.evidence.curves * np.nan
+        searched = [(*pair, method) for pair in zip(plain, adjusted, strict=True)]
         evidence = replace(self.evidence, pvalue=adjusted.T.ravel(), curves=blank)
-        return replace(found, evidence=evidence, adjustment=method)
+        return replace(found, evidence=evidence, adjustment=method, searched=searched)
 
     @property
     def source(self) -> str:

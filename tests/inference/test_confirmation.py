@@ -62,4 +62,7 @@ def test_an_adjustment_says_when_its_draws_defeat_it():
     result = sadf(data, inference=jaxroot.Simulation(99))
     with pytest.warns(UserWarning, match="smallest that 99 draws can give.*reps=800 or more"):
         assert not result.adjust().reject().any()
-    assert sadf(data, inference=jaxroot.Simulation(800)).adjust().reject()[0]
+    enough = sadf(data, inference=jaxroot.Simulation(800)).adjust()
+    assert enough.reject()[0]
+    with pytest.warns(UserWarning, match="at 1%; use reps=4000 or more"):
+        assert not enough.reject(0.01).any()

@@ -33,7 +33,7 @@ from jaxroot.pipeline.keywords import Shared, documented
 from jaxroot.pipeline.path import answer, examine, find, infer, prepare
 from jaxroot.pipeline.samples import Pairs, Relations, Sample
 from jaxroot.report.fields import Field, SeriesReport
-from jaxroot.report.findings import Findings, check_level
+from jaxroot.report.findings import Findings
 from jaxroot.report.result import Result
 
 _SURELY, _PERHAPS = 0.01, 0.05
@@ -145,6 +145,7 @@ def _screened(trial: Trial, found: Findings) -> Findings:
     if note := lack_of_draws(counted, adjusted, found.evidence.smallest, method):
         note += " Or leave inference out: the default allows for GARCH, and has no such floor."
         warn(note)
+    found = replace(found, searched=[(counted, adjusted, method)])
     return _strongest_first(found.having(adjusted_pvalue=adjusted).noting(note))
 
 
@@ -176,7 +177,7 @@ class PairsResult(Result):
 
     def reject(self, alpha: float = 0.05) -> Any:
         """Whether the adjusted p-value is at most ``alpha``; False for a pair without an answer."""
-        check_level(alpha, self._findings.evidence.smallest)
+        self._findings.check_draws(alpha)
         return self._labels.shaped(self._values("adjusted_pvalue") <= alpha, "reject")
 
     def adjust(self, method: str = "bh") -> Self:
