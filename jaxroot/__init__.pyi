@@ -46,6 +46,8 @@ from .methods.gini_regression import gini as gini
 from .methods.nonlinear import UnionResult as UnionResult
 from .methods.nonlinear import kss as kss
 from .methods.nonlinear import union as union
+from .methods.order.differencing import DifferencingOrders as DifferencingOrders
+from .methods.order.differencing import differencing_orders as differencing_orders
 from .methods.order.double import double_root as double_root
 from .methods.order.sequence import IntegrationOrder as IntegrationOrder
 from .methods.order.sequence import integration_order as integration_order

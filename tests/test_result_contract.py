@@ -41,6 +41,7 @@ OPTIONS = {
     "canova_hansen": {"period": 4},
     "seasonal_order": {"period": 4, "method": "hegy"},
     "variance_ratio": {"horizon": [2, 4], "inference": jaxroot.Simulation(39)},
+    "differencing_orders": {"period": 4},
     "classify": {"inference": "auto"},
 }
 CALLS = {name: getattr(home, name) for home in (jaxroot, panel) for name in home.__all__}
@@ -57,7 +58,7 @@ def call(name, data):
     parameters, options = inspect.signature(CALLS[name]).parameters, OPTIONS.get(name, {})
     if "inference" in parameters or "options" in parameters:
         options = {"inference": FEW if name in WHOLE else "gaussian"} | options
-    x = [X if name in WHOLE else X[:, 0]] * ("x" in parameters)
+    x = [X if name in WHOLE else X[:, 0]] * ("x" in parameters and name != "rolling")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return CALLS[name](data, *x, **options)
@@ -217,7 +218,9 @@ def test_every_plot_draws_on_the_axes_that_it_is_given(function):
     assert pyplot.get_fignums() == figures
 
 
-@pytest.mark.parametrize("function", ["classify", "integration_order", "seasonal_order"])
+@pytest.mark.parametrize(
+    "function", ["classify", "integration_order", "seasonal_order", "differencing_orders"]
+)
 def test_the_orders_are_one_kind_of_decision(function):
     result = result_of(function, "some valid")
     shared = {"order", "status", "statistic", "pvalue", "steps", "method", "alpha", "reference"}

@@ -43,8 +43,6 @@ def _series_and_regressors(args: argparse.Namespace) -> tuple[pd.DataFrame, pd.D
 def _on_windows(test: Chosen, args: argparse.Namespace) -> Chosen:
     if args.window is None:
         raise ValueError("--step and --expanding need --window, the observations in a window.")
-    if not _fits_a_comparison(test) or args.regressors:
-        raise ValueError("--window takes one test of one series, such as --test adf.")
     step = 1 if args.step is None else args.step
     return partial(jaxroot.rolling, test, window=args.window, step=step, expanding=args.expanding)
 
@@ -66,10 +64,10 @@ def run(args: argparse.Namespace) -> int:
     tests = choose_tests(args.test, flag_keywords(args), jaxroot)
     if args.details and (len(tests) > 1 or args.window or not _has_details(tests[0])):
         raise ValueError("--details takes one test with a longer table, such as --test gsadf.")
-    if args.window is not None or args.step is not None or args.expanding:
-        tests = [_on_windows(test, args) for test in tests]
     if any(_takes_regressors(test) != bool(args.regressors) for test in tests):
         raise ValueError("A cointegration test and --regressors go together; give both or neither.")
+    if args.window is not None or args.step is not None or args.expanding:
+        tests = [_on_windows(test, args) for test in tests]
     compared = not args.details and (len(tests) > 1 or args.alpha is not None)
     if compared and (alone := [test for test in tests if not _fits_a_comparison(test)]):
         name = "--window" if args.window else alone[0].func.__name__

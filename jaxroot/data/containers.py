@@ -100,6 +100,18 @@ def listed(key: Key) -> list[Any]:
     return key if isinstance(key, list) else [] if key is None or isinstance(key, bool) else [key]
 
 
+def column_names(given: Any) -> list[str]:
+    """The names, if this is one or several; none if it is data."""
+    is_list = isinstance(given, list | tuple) or type(given).__name__ == "Index"
+    names = list(given) if is_list else [given]
+    return names if all(isinstance(name, str) for name in names) else []
+
+
+def layout_of(shared: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that say where the series stand in the data."""
+    return {name: key for name, key in shared.items() if name in ("axis", "unit", "time", "value")}
+
+
 def keywords_for(data: Data, layout: Mapping[str, Any]) -> dict[str, Any]:
     """Those of the keywords ``unit``, ``time`` and ``value`` that these data have a column for."""
     keys = {name: listed(layout.get(name)) for name in ("unit", "time", "value")}

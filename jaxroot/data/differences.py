@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data, Selection, Values
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing
+from jaxroot.engine.buckets import groups
 
 
 def differenced(batch: Batch) -> Batch:
@@ -48,39 +49,58 @@ def _steps(values: Values) -> Values:
     return steps
 
 
+def at_lags(batch: Batch, lags: NDArray[np.intp]) -> Batch:
+    """Each stretch less itself at its own lag, without dates. A lag of 0 leaves it as it is."""
+    columns, every = batch.columns, np.arange(batch.columns.count)
+
+    def read(selection: Selection) -> Values:
+        values = batch.take(every[selection], max(1, batch.length[selection].max()))
+        for lag, rows in groups(lags[selection]):
+            if lag:
+                with np.errstate(invalid="ignore", over="ignore"):
+                    values[rows, :-lag] = values[rows, lag:] - values[rows, :-lag]
+        return values
+
+    length = np.maximum(batch.length - lags, 0)
+    steps = Columns(read, columns.count, columns.size)
+    return Batch(steps, "trim", np.zeros_like(length), length, batch.unusable)
+
+
 def by_orders(
     columns: Columns,
-    orders: NDArray[Any],
+    steps: Sequence[tuple[NDArray[Any], Any]],
     names: pd.Index | None,
     single: bool,
-    lag: int,
     missing: Missing = "trim",
     trends: Callable[[Batch, NDArray[np.intp]], Values] | None = None,
 ) -> Data:
-    """Each series differenced at ``lag`` as often as its order says, in the form of the data.
+    """Each series differenced as its ``steps`` say, in the form of the data.
 
+    A step has an order for each series, and a lag for all or for each.
     ``names`` are those of the series that the orders were found for, which may be a ``single`` one.
     Gaps are closed or filled first, if ``missing`` says so. ``trends`` are then subtracted.
     """
-    tested = np.arange(len(orders))
+    tested = np.arange(len(steps[0][0]))
     if names is not None and columns.names is not None and not (single and columns.single):
         if unknown := [repr(name) for name in columns.names if name not in names]:
             raise ValueError(f"No order was found for {listing(unknown)}; test them first.")
         if not names.equals(columns.names):
             tested = pd.Series(tested, names).loc[columns.names].to_numpy()
-    orders = orders[tested]
-    if len(orders) != columns.count:
+    if len(tested) != columns.count:
         raise ValueError(
-            f"There are orders for {len(orders):,} series, not {columns.count:,}; "
+            f"There are orders for {len(tested):,} series, not {columns.count:,}; "
             "pass the series that were tested."
         )
     batch = Batch.scan(columns, "trim" if missing in ("longest", "raise") else missing)
-    values = np.where(np.isnan(orders)[:, None], np.nan, batch.stretches(np.arange(len(orders))))
-    values -= trends(batch, tested) if trends else 0
-    for times in range(1, int(np.nanmax(orders, initial=0)) + 1):
-        rows = orders >= times
-        values[rows, lag:] -= values[rows, :-lag]
-        values[rows, :lag] = np.nan
+    values = batch.stretches(np.arange(len(tested))) - (trends(batch, tested) if trends else 0)
+    for orders, lags in steps:
+        orders, lags = orders[tested], np.broadcast_to(lags, len(orders))[tested]
+        values[np.isnan(orders)] = np.nan
+        for times in range(1, int(np.nanmax(orders, initial=0)) + 1):
+            for lag, rows in groups(lags * (orders >= times)):
+                if lag:
+                    values[rows, lag:] -= values[rows, :-lag]
+                    values[rows, :lag] = np.nan
     table = np.full((columns.count, batch.columns.size), np.nan)
     for row, own in enumerate(values):
         table[row, batch.positions(row)] = own[: batch.length[row]]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from jaxroot.data.alignment import matched, placed
 from jaxroot.data.batch import STATUS_LABELS, Batch, Mask, Missing, Status, flaws, present_dates
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.containers import as_columns, keywords_for, listed, tabular
+from jaxroot.data.containers import as_columns, column_names, keywords_for, listed, tabular
 from jaxroot.data.messages import listing, names_text
 
 Variables = dict[Hashable, Columns]
@@ -167,8 +167,6 @@ def _from_one_table(
     if value in names or len(set(names)) < len(names):
         raise ValueError(f"y is {value!r} and x is {names_text(names)}; name each only once.")
     y, *x = (_read(table, {**layout, "value": name}) for name in (value, *names))
-    if y.single:
-        raise ValueError(f"The table has no units; name their column with unit=. {_FORMS}")
     return y, dict(zip(names, x, strict=True))
 
 
@@ -215,12 +213,18 @@ def _rows_of(x: Columns, name: Hashable, y: Columns) -> Any:
     return rows
 
 
-def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hashable]]:
-    """The units, each with y and then its regressors on every date; and the regressors' names."""
+def read_relations(
+    y: Data, x: Data, alone: bool = False, **layout: Any
+) -> tuple[Columns, list[Hashable]]:
+    """The units, each with y and then its regressors on every date; and the regressors' names.
+
+    With ``alone``, one table without units is one relation.
+    """
     y, x = tabular(y), tabular(x)
-    names = list(x) if isinstance(x, list | tuple | pd.Index) else [x]
-    if names and all(isinstance(name, str) for name in names):
+    if names := column_names(x):
         first, regressors = _from_one_table(y, names, layout)
+        if first.single and not alone:
+            raise ValueError(f"The table has no units; name their column with unit=. {_FORMS}")
     elif isinstance(x, list | tuple | Mapping) and not x:
         raise ValueError(f"x has no regressor. {_FORMS}")
     else:
@@ -233,4 +237,6 @@ def read_relations(y: Data, x: Data, **layout: Any) -> tuple[Columns, list[Hasha
     parts = placed(parts, matched(parts))
     tables = [part.read(slice(None))[own] for part, own in zip(parts, rows, strict=True)]
     read, width = np.stack(tables, axis=2).__getitem__, (len(parts),)
-    return replace(parts[0], read=read, width=width, single=False, restore=None), list(regressors)
+    return replace(
+        parts[0], read=read, width=width, single=alone and first.single, restore=None
+    ), list(regressors)

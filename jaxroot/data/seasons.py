@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from jaxroot.data import like_input
+from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.dates.calendars import Calendar, calendar_of
 from jaxroot.engine.buckets import Indices
@@ -49,6 +51,26 @@ def on_full_calendar(columns: Columns, strict: bool = True) -> tuple[Columns, Pe
     heard = [calendar for calendar in calendars if len(calendar.absent) >= 2 * longest]
     periods = {calendar.period for calendar in heard or calendars}
     return _filled_ragged(columns, ragged, at, calendars), periods
+
+
+def calendar_periods(batch: Batch) -> tuple[Indices, Mask]:
+    """The period that each series' dates imply, or 0; and whether its rows skip some seasons."""
+    columns, ragged = batch.columns, batch.columns.ragged
+    periods, skipping = np.zeros(columns.count, np.intp), batch.gapped & (batch.missing == "drop")
+    assert columns.times is not None
+    alike: dict[bytes, list[int]] = defaultdict(list)
+    for row in range(columns.count if ragged else 0):
+        assert ragged is not None
+        alike[ragged.places[slice(*ragged.starts[row : row + 2])].tobytes()].append(row)
+    own: list[tuple[list[int] | slice, NDArray[np.integer]]] = [
+        (rows, np.frombuffer(key, ragged.places.dtype)) for key, rows in alike.items() if ragged
+    ]
+    for rows, places in own or [(slice(None), np.arange(columns.size))]:
+        if len(places) > 1:
+            calendar = calendar_of(columns.times[places], True)
+            periods[rows] = calendar.period or 0
+            skipping[rows] |= calendar.absent.any()
+    return periods, skipping
 
 
 def _keep_to(common: Calendar, ragged: Ragged, strict: bool) -> Any:

@@ -174,6 +174,7 @@ class UnionResult(Result):
     members = Field(
         "The statistics df_mu, kss_mu, df_tau and kss_tau; a dict for one series.",
         axis="member",
+        column="{}",
         one=methodcaller("to_dict"),
     )
     member_lags = Field(

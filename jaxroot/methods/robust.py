@@ -47,6 +47,7 @@ class RobustResult(Result):
     members = Field(
         "ols_mu, gls_mu, ols_tau and gls_tau, unscaled; a dict for one series.",
         axis="member",
+        column="{}",
         heading=False,
         one=methodcaller("to_dict"),
     )

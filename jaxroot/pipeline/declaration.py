@@ -58,8 +58,10 @@ class Declaration(Procedure, Generic[R]):
     shape: Shape = field(default_factory=Shape)
     sample: type[Sample] = Sample
     """What the data are: series, relations between series, a panel, and so on."""
-    settings: Sequence[str] = ()
-    """The function's keywords that are for the steps below. They join the findings' options."""
+    settings: Options = field(default_factory=dict)
+    """The function's keywords that are for the steps below, with their defaults."""
+    admits: Callable[..., Inference] = lambda inference, **settings: inference
+    """Checks ``inference=`` where only some kinds apply, and says what it stands for."""
     infer: Step | None = None
     """The test's own way to its evidence, in the place of what ``pvalues`` says."""
     derive: Sequence[Step] = ()
@@ -85,6 +87,17 @@ def declared(declaration: Declaration[Any]) -> Callable[[F], F]:
     def mark(function: F) -> F:
         public = documented(function)
         public._procedure = declaration  # type: ignore[attr-defined]
+        return public
+
+    return mark
+
+
+def estimated(declaration: Declaration[Any]) -> Callable[[F], F]:
+    """Mark a function as the door to an estimate, which `rolling` takes and a study does not."""
+
+    def mark(function: F) -> F:
+        public = documented(function)
+        public._estimate = declaration  # type: ignore[attr-defined]
         return public
 
     return mark

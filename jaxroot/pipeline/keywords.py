@@ -36,7 +36,7 @@ class Shared(Handling, total=False):
 class RelationShared(Shared, total=False):
     """The same for a function of ``y`` and ``x``."""
 
-    paired: bool
+    paired: bool | None
 
 
 class PanelShared(Shared, total=False):
@@ -50,7 +50,7 @@ DEFAULTS: dict[str, Any] = dict.fromkeys(PanelShared.__annotations__) | {
     "missing": "trim",
     "axis": 0,
     "drop_units": False,
-    "paired": False,
+    "paired": None,
 }
 
 _SHARED_DOC = """\
@@ -108,21 +108,19 @@ x
     "shared": _SHARED_DOC,
     "relation": """\
 y
-    One series, or a batch with a series in each column. Each is taken on its own.
+    One series, or a batch with a series in each column. Each is taken on its own. Or one table
+    that holds all variables, with ``value`` (the column of y) and, if it is long, ``unit``.
 x
-    One regressor, or several in columns. If both have an index, they are aligned on it.
+    One regressor, or several in columns. If both have an index, they are aligned on it. With one
+    table, the names of the regressors' columns.
 paired
-    Regress each column of ``y`` on its own column of ``x``, and not on all of them.""",
+    Whether each series of ``y`` is regressed on its own of ``x``, and not on all of them. By
+    default it is if both have the same names.""",
     "panel_shared": _SHARED_DOC
     + """
 drop_units
     Leave out the units that the test cannot use, and list them in the result's ``dropped``.""",
 }
-
-
-def layout_of(shared: Handling) -> dict[str, Any]:
-    """The keywords that say where the series stand in the data."""
-    return {name: key for name, key in shared.items() if name in ("axis", "unit", "time", "value")}
 
 
 def _spelled_out(signature: inspect.Signature) -> inspect.Signature:

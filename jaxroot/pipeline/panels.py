@@ -184,6 +184,7 @@ class WholePanel(Sample):
     drop_units: bool = False
 
     keywords = (*Sample.keywords, "drop_units")
+    is_whole = True
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:

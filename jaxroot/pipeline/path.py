@@ -1,7 +1,7 @@
 """The path of every call, on series, systems or panels: prepare, evaluate, infer, derive."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -37,14 +37,24 @@ from jaxroot.report.result import Result
 
 def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
     """Answer a call of a test's function, whose ``locals()`` are the ``arguments``."""
-    kind, shared = declaration.sample, dict(arguments["shared"])
-    inference, given = shared.pop("inference", "auto"), declaration.own(arguments)
-    given |= {name: shared.pop(name) for name in list(shared) if name not in kind.keywords}
-    shared |= {name: arguments[name] for name in kind.keywords if name in arguments}
-    sample, runner = read_sample(kind, *(arguments[name] for name in kind.inputs), **shared)
-    sample, test = sample.bound(declaration, given)
-    settings = {name: arguments[name] for name in declaration.settings}
-    return cast(R, examine(prepare(test, sample, inference, runner), **settings))
+    kind = declaration.sample
+    named = (*declaration.option_names, *declaration.settings, *kind.keywords)
+    keywords = {name: arguments[name] for name in named if name in arguments} | arguments["shared"]
+    call = read_call(declaration, [arguments[name] for name in kind.inputs], keywords)
+    return cast(R, examine(prepare(*call[:-1]), **call[-1]))
+
+
+def read_call(
+    procedure: Procedure, data: Sequence[Data], keywords: dict[str, Any]
+) -> tuple[Test, Sample, Inference, Runner, dict[str, Any]]:
+    """Sort the keywords of a call into what `prepare` takes, and the declaration's settings."""
+    declaration = as_declaration(procedure)
+    settings = {name: keywords.pop(name, default) for name, default in declaration.settings.items()}
+    inference = declaration.admits(keywords.pop("inference", "auto"), **settings)
+    shared = {name: keywords.pop(name) for name in declaration.sample.keywords if name in keywords}
+    sample, runner = read_sample(declaration.sample, *data, **shared)
+    sample, test = sample.bound(procedure, keywords)
+    return test, sample, inference, runner, settings
 
 
 def read_sample(
@@ -104,6 +114,12 @@ def examine(trial: Trial, quiet: bool = False, **settings: Any) -> Result:
     declaration, found = as_declaration(trial.test.procedure), find(trial, quiet, **settings)
     if declaration.notes and not quiet:
         found = found.noting(*(note(trial, found.outputs) for note in declaration.notes))
+    return conclude(trial, found)
+
+
+def conclude(trial: Trial, found: Findings) -> Result:
+    """Derive what follows from the findings, and make the result that the test declares."""
+    declaration = as_declaration(trial.test.procedure)
     for step in declaration.derive:
         found = step(trial, found)
     if unused := declaration.unused(found.options):

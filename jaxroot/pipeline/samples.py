@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from jaxroot.data.alignment import on_common_dates
 from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Columns, Data
-from jaxroot.data.containers import as_columns, keywords_for, tabular
+from jaxroot.data.containers import as_columns, column_names, keywords_for, tabular
+from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import warn
 from jaxroot.data.systems import as_one_item, every_pair, in_pairs, with_regressors
 from jaxroot.engine.buckets import Indices
@@ -53,6 +54,8 @@ class Sample:
     """The arguments that hold the data."""
     keywords: ClassVar[Collection[str]] = Handling.__annotations__
     """The shared keywords that apply."""
+    is_whole: ClassVar[bool] = False
+    """Whether its series are tested together in a way that no window of it can be."""
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
@@ -74,6 +77,10 @@ class Sample:
     def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
         """The kernel's outputs, and the status of each item."""
         return evaluate(test, self.batch, runner)
+
+    def cut(self, windows: Batch, owner: Indices) -> Self:
+        """This sample with windows as its items, each cut from the item that ``owner`` names."""
+        return replace(self, batch=windows)
 
     def report(self, test: Test, status: NDArray[np.int8]) -> None:
         """Raise or warn, if some items have no answer."""
@@ -105,6 +112,18 @@ def read_sides(y: Data, x: Data, layout: dict[str, Any]) -> tuple[Columns, Colum
     return left, right
 
 
+def _are_namesakes(y: Columns, x: Columns) -> bool:
+    """Whether ``y`` and ``x`` hold series of the same names, each of which has its partner."""
+    if y.names is None or x.names is None or y.count < 2 or set(y.names) != set(x.names):
+        return False
+    if y.ragged is None and y.names.equals(pd.RangeIndex(y.count)):
+        raise ValueError(
+            f"y and x both have the columns 0 to {y.count - 1}. Pass paired=True to give each y "
+            "its own column of x, or paired=False to regress each on all of them."
+        )
+    return True
+
+
 @dataclass(frozen=True)
 class Relations(Sample):
     """Each series of ``y``, followed by all those of ``x`` or, if paired, by its own."""
@@ -112,15 +131,24 @@ class Relations(Sample):
     regressors: Columns
     responses: Columns | None = None
     """The series of ``y``, if they are paired."""
+    table: Mapping[str, Any] | None = None
+    """The keywords of the one table that holds all variables, if ``x`` named its columns."""
 
     inputs = ("y", "x")
     keywords = (*Sample.keywords, "paired")
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        check_flag("paired", paired := layout.pop("paired", False))
+        paired = layout.pop("paired", None)
+        check_flag("paired", False if paired is None else paired)
+        if names := column_names(data[1]):
+            from jaxroot.data.panels import read_relations
+
+            y = read_relations(data[0], names, alone=True, **layout)[0]
+            x = replace(y.without_values(False), count=len(names), names=pd.Index(names))
+            return cls(scanned(y, missing), x, table=layout)
         y, x = read_sides(data[0], data[1], layout)
-        if paired:
+        if _are_namesakes(y, x) if paired is None else paired:
             pairs, x = in_pairs(y, x)
             return cls(scanned(pairs, missing), x, y)
         x = on_common_dates(x)
@@ -152,6 +180,8 @@ class Pairs(Sample):
 
 class Joint(Sample):
     """All the series as one item, on the dates that they share."""
+
+    is_whole = True
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from jaxroot.cleaning.series import Cleaning
 from jaxroot.data.batch import Batch
-from jaxroot.data.columns import Columns, Data, Values
-from jaxroot.data.containers import as_columns, keywords_for
+from jaxroot.data.columns import Data, Values
+from jaxroot.data.containers import as_columns, keywords_for, layout_of
 from jaxroot.data.differences import by_orders
 from jaxroot.engine.buckets import Indices
 from jaxroot.report import plots
@@ -74,7 +74,7 @@ class Decision(Judgement):
     """How often each series must be differenced. Its findings are those of the test of levels."""
 
     _rule: Rule
-    _layout: Mapping[str, Any]
+    _handling: Mapping[str, Any]
     """The keywords with which the data were read."""
     method: str
 
@@ -115,9 +115,9 @@ class Decision(Judgement):
         steps = {name: found.adjusted(method) for name, found in self._steps.items()}
         return replace(self, _findings=self._findings.adjusted(method), _steps=steps)
 
-    def _lagged(self, columns: Columns) -> tuple[Columns, int]:
-        """The series as `difference` takes them, and the lag of a difference."""
-        return columns, 1
+    def _differences(self) -> list[tuple[Any, Any]]:
+        """The orders of the series, each with the lag of its difference."""
+        return [(self._values("order"), 1)]
 
     def _trends(self, batch: Batch, tested: Indices) -> Values:
         """What `difference` subtracts from a batch of the series in the rows ``tested``."""
@@ -127,12 +127,18 @@ class Decision(Judgement):
         """Difference each series of ``data`` as often as its order says.
 
         ``data`` holds the series that were tested, over any dates. The result has its form, with
-        NaN where a difference does not exist and throughout a series that has no order. After
-        `classify`, a series that is stationary around a line loses the line that fits it best.
+        NaN where a difference does not exist and throughout a series that has no order. Gaps
+        are first closed or filled as they were for the tests. After `classify`, a series that is
+        stationary around a line loses the line that fits it best.
         """
-        columns, lag = self._lagged(as_columns(data, **keywords_for(data, self._layout)))
-        orders, tested = self._values("order"), self._labels.columns
-        return by_orders(columns, orders, tested.names, tested.single, lag, trends=self._trends)
+        columns = as_columns(data, **keywords_for(data, layout_of(self._handling)))
+        steps, tested = self._differences(), self._labels.columns
+        if any(np.max(lags) > 1 for _, lags in steps):  # a holiday must not shift the seasons
+            from jaxroot.data.seasons import on_full_calendar
+
+            columns = on_full_calendar(columns)[0]
+        missing = self._handling.get("missing", "trim")
+        return by_orders(columns, steps, tested.names, tested.single, missing, self._trends)
 
     def _conclusions(self) -> NDArray[Any]:
         return np.array([f"order {order:g}" for order in self._values("order")], object)

@@ -31,11 +31,12 @@ class Field(property):
     axis
         Its second axis: `DATES`, `LIKE_DATA`, or one that the findings have labels for.
     kind
-        A ``"count"`` is whole in records, and a ``"flag"`` is False without an answer. A point of a
-        series is shown as its ``"date"``, or as its ``"place"`` among the dates.
+        A ``"count"`` is whole in records, and an ``"order"`` wherever pandas holds it. A ``"flag"``
+        is False without an answer. A point of a series is shown as its ``"date"``, or as its
+        ``"place"`` among the dates.
     column
         Whether it is in the frame and the records, or its name there. With an axis it has a column
-        for each label, which stands in for ``{}``.
+        for each label, which stands in for ``{}`` or else follows the name.
     heading
         The same for the printed table. By default that has every column, in words.
     one
@@ -51,7 +52,7 @@ class Field(property):
         doc: str = "",
         *,
         axis: str | None = None,
-        kind: Literal["number", "count", "flag", "date", "place"] = "number",
+        kind: Literal["number", "count", "order", "flag", "date", "place"] = "number",
         column: bool | str = True,
         heading: bool | str | None = None,
         output: str | None = None,
@@ -94,6 +95,8 @@ class Field(property):
             values = found.output(self.output or self.name, *shape)
         if self.kind == "flag":
             return ((values.T == 1) & (found.status == Status.OK)).T
+        if self.kind == "order" and not found.status.any():
+            return values.astype(np.int64)
         if self.kind in ("date", "place"):
             return found.labels.located(values, self.kind == "date")
         return values
@@ -103,13 +106,15 @@ class Field(property):
         if self.axis in (DATES, LIKE_DATA):
             return labels.along_dates(values, self.name, self.axis == LIKE_DATA)
         shaped = labels.shaped(values, self.name, self.axis)
+        if self.kind == "order" and labels.columns.names is not None and not labels.single:
+            return shaped.astype("Int64")
         return self.one(shaped) if self.one and labels.single else shaped
 
     def columns(self, report: SeriesReport, printed: bool) -> Iterator[tuple[str, NDArray[Any]]]:
         """Its columns in the frame, or with their headings in the ``printed`` table."""
         if not ((self.heading if printed else self.column) and self.is_in(report)):
             return
-        values, name = self.values(report), "{}" if self.axis else self.name
+        values, name = self.values(report), self.name
         if printed and self.sparse and not any(values.ravel()):
             return
         name = self.column if isinstance(self.column, str) else name
@@ -120,6 +125,7 @@ class Field(property):
         if self.axis is None:
             yield name, values
         else:
+            name = name if "{}" in name else f"{name}_{{}}"
             yield from zip(map(name.format, report._labels.axes[self.axis]), values.T, strict=True)
 
 
@@ -188,14 +194,16 @@ class SeriesReport(Report):
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each series, with its figures and its status."""
-        return frame_of(self._columns(), self._labels.index)
+        orders = {name: "Int64" for name, each in self._fields.items() if each.kind == "order"}
+        frame = frame_of(self._columns(), self._labels.index)
+        return frame.astype(orders) if orders else frame
 
     def _keys(self) -> pd.DataFrame:
         """The first columns of the records."""
         return self._labels.keys(self._item)
 
     def _records(self) -> pd.DataFrame:
-        counts = (each for each in self._fields.values() if each.kind in ("count", "date", "place"))
+        counts = (each for each in self._fields.values() if each.kind not in ("number", "flag"))
         whole = [name for each in counts for name, _ in each.columns(self, False)]
         frame = pd.concat([self._keys(), frame_of(self._columns())], axis=1)
         return as_records(frame, whole, self._notes())

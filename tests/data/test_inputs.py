@@ -83,7 +83,7 @@ def test_polars_in_gives_polars_out():
     for frame in (wide, long):
         given = pl.DataFrame(frame.to_dict("list")).cast({"date": pl.Date})
         source = containers.as_columns(given.lazy())
-        found = by_orders(source, np.ones(3), None, False, 1)
+        found = by_orders(source, [(np.ones(3), 1)], None, False)
         steps = FRAME.diff().iloc[SHUFFLE].to_numpy()
         assert found.schema == given.schema
         assert found["date"].equals(given["date"])

@@ -222,7 +222,7 @@ def test_absent_periods_are_missing_for_systems_panels_and_differences():
     filled = holed.interpolate().diff().loc[frame.index]
     steps = {"trim": holed.diff().loc[frame.index], "drop": frame.diff(), "interpolate": filled}
     for missing, expected in steps.items():
-        found = by_orders(as_columns(frame), np.ones(3), None, False, 1, missing)
+        found = by_orders(as_columns(frame), [(np.ones(3), 1)], None, False, missing)
         pd.testing.assert_frame_equal(found, expected)
 
 

@@ -136,3 +136,15 @@ def test_strength_is_that_of_the_stl_in_statsmodels(period, spans, lengths, x64)
         fit = STL(y[:length], period, 11, *spans, seasonal_deg=0, **jumps).fit(2, 0)
         expected = max(0, 1 - fit.resid.var() / (fit.resid + fit.seasonal).var())
         assert kernel(y, length=length).statistic == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("rule", ["long", "auto", jaxroot.Andrews(0.5), 2.5])
+def test_canova_hansen_takes_the_bandwidths_of_kpss(rule, x64):
+    y = walks(61, 1, order=0)[:, 0] + walks(61, 1, seed=1)[:, 0] / 5
+    statistic = partial(kernels.canova_hansen, period=4, lag1=False, kind="dummy")
+    found = quick_jit(partial(statistic, bandwidth=rule))(np.pad(y, (0, 3)), length=61)
+    scores = np.where(np.arange(61) % 4 == 0, y - y[::4].mean(), 0)
+    apart = np.abs(np.subtract.outer(np.arange(61), np.arange(61)))
+    variance = scores @ np.maximum(1 - apart / (float(found.bandwidth) + 1), 0) @ scores
+    assert found.individual[0] == pytest.approx(np.sum(scores.cumsum() ** 2) / 61 / variance)
+    assert rule == "auto" or found.bandwidth == kernels.kpss(y, bandwidth=rule).bandwidth

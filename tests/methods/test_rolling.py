@@ -147,7 +147,7 @@ def test_memory_does_not_grow_with_windows_times_length():
         (adf, {"window": 30.5}, "window must be a whole number"),
         (adf, {"window": 30, "step": 0}, "step must be a whole number"),
         (adf, {"window": 30, "max_lags": 20}, "too large for 30"),
-        (jaxroot.engle_granger, {"window": 30}, "test of one series"),
+        (jaxroot.engle_granger, {"window": 30}, "needs x="),
     ],
 )
 def test_refusals(test, options, message):

@@ -28,8 +28,8 @@ from jaxroot.kernels.seasonal.regression import (
     within_seasons,
 )
 
-HegyLags = int | Literal["aic", "bic"]
-OcsbLags = int | Literal["aic", "bic", "forecast"]
+HegyLags = int | Literal["aic", "bic", "hqic"]
+OcsbLags = int | Literal["aic", "bic", "hqic", "forecast"]
 HegyTrend = Literal["n", "c", "ct"]
 
 OCSB_MAX_LAGS = 3
@@ -49,7 +49,7 @@ class HegyStatistic(NamedTuple):
 
 def _length(lags: OcsbLags, base: int, *rules: str) -> int:
     if isinstance(lags, str):
-        check_choice("lags", lags, ("aic", "bic", *rules))
+        check_choice("lags", lags, ("aic", "bic", "hqic", *rules))
         return base
     return length_for_lags(lags, base)
 
@@ -202,7 +202,8 @@ def ocsb(
     if rule is not None and cap:
         orders, rows = jnp.arange(cap + 1, dtype=jnp.int32), series.n - period - 1 - limit
         lowers, conditionings = jax.vmap(partial(fit, first=limit))(orders)
-        penalty = orders.astype(dtype) * (jnp.log(rows) if rule == "bic" else 2)
+        each = {"bic": jnp.log(rows), "hqic": 2 * jnp.log(jnp.log(rows))}.get(rule, 2)
+        penalty = orders.astype(dtype) * each
         offset = int(lags == "forecast")
         tried = (orders >= offset) & (orders <= limit)
         criterion = 2 * rows * jnp.log(lowers[:, -1, -1]) + penalty

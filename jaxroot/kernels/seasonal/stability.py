@@ -4,6 +4,9 @@ The scores of the cycles are a fixed map of those of the dummies, of which only 
 each date. So all sums are taken over a table of years by seasons, in O(T period) operations.
 """
 
+import math
+import numbers
+from functools import partial
 from typing import Literal, NamedTuple
 
 import jax
@@ -12,9 +15,21 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxroot.kernels.blocks.series import Series, following, rounding_floor, standardize
+from jaxroot.kernels.blocks.bandwidth import (
+    Bandwidth,
+    choose_bandwidth,
+    length_for_bandwidth,
+    rule_of_length,
+)
+from jaxroot.kernels.blocks.series import (
+    Series,
+    following,
+    rounding_floor,
+    schwert_long,
+    standardize,
+)
 from jaxroot.kernels.blocks.sums import running_sum
-from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, check_size, kernel
+from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
 from jaxroot.kernels.seasonal.regression import (
@@ -50,11 +65,13 @@ def default_bandwidth(period: int, length: int) -> int:
     return round(period * (length / 100) ** 0.25)
 
 
-def canova_hansen_length(period: int | None, kind: str, lag1: Lag1, bandwidth: int | None) -> int:
+def canova_hansen_length(
+    period: int | None, kind: str, lag1: Lag1, bandwidth: Bandwidth | None
+) -> int:
     """The shortest series with more than two cycles of residuals, and more than the bandwidth."""
     check_choice("kind", kind, ("trigonometric", "dummy"))
     check_choice("lag1", lag1, ("auto", True, False))
-    widest = 0 if bandwidth is None else check_count("bandwidth", bandwidth)
+    widest = 0 if bandwidth is None else length_for_bandwidth(bandwidth) - 1
     return max(2 * check_period(period), widest) + 1 + (lag1 != "auto" and bool(lag1))
 
 
@@ -67,7 +84,20 @@ def _residuals(series: Series, period: int, lag1: bool) -> Array:
     return residuals - past * (jnp.sum(past * residuals) / jnp.sum(past * past))
 
 
-def _weighted_products(table: Array, width: Count, years: int) -> Array:
+def _chosen_bandwidth(
+    option: Bandwidth | None, period: int, series: Series, residuals: Array
+) -> tuple[float | Array, float]:
+    """The bandwidth and a static bound on it. ``"auto"`` is held to twice ``"long"``."""
+    if isinstance(option, numbers.Real):
+        return (int(option) if option % 1 == 0 else float(option)), float(option)
+    rule = rule_of_length(option) or partial(default_bandwidth, period)
+    if option != "auto":
+        return following(rule, series), rule(series.size)
+    chosen = choose_bandwidth(option, series, series.holding(residuals))
+    return jnp.minimum(chosen, 2 * following(schwert_long, series)), 2 * schwert_long(series.size)
+
+
+def _weighted_products(table: Array, width: float | Array, years: int) -> Array:
     """Products of each season with each, weighted by ``width`` less their distance in time."""
     count, period = table.shape
     apart = np.subtract.outer(np.arange(period), np.arange(period))
@@ -87,15 +117,12 @@ def canova_hansen(
     period: int | None = None,
     kind: Scores = "trigonometric",
     lag1: Lag1 = "auto",
-    bandwidth: int | None = None,
+    bandwidth: Bandwidth | None = None,
     length: Count | None = None,
 ) -> StabilityStatistic:
     """The Canova-Hansen statistics, which need a ``period``. See `jaxroot.canova_hansen`."""
     period, series = check_period(period), detrend(standardize(y, length), "c")
     check_size(series.size, canova_hansen_length(period, kind, lag1, bandwidth))
-
-    def rule(length: int) -> int:
-        return default_bandwidth(period, length) if bandwidth is None else bandwidth
 
     if lag1 == "auto":
         plain = _residuals(series, period, False)
@@ -104,11 +131,12 @@ def canova_hansen(
         residuals = jnp.where(lagged, _residuals(series, period, True), plain)
     else:
         lagged, residuals = jnp.asarray(lag1, bool), _residuals(series, period, lag1)
-    lags, rows = following(rule, series), series.length - lagged.astype(jnp.int32)
+    lags, most = _chosen_bandwidth(bandwidth, period, series, residuals)
+    rows = series.length - lagged.astype(jnp.int32)
     table = by_year(residuals, period)
     n, dtype = rows.astype(table.dtype), table.dtype
 
-    covariance = _weighted_products(table, lags + 1, -(-rule(series.size) // period))
+    covariance = _weighted_products(table, lags + 1, math.ceil(most / period))
     covariance /= n * jnp.asarray(lags + 1, dtype)
     # A season's partial sum holds for a year, so two overlap for a period less their distance.
     squares = _weighted_products(jax.vmap(running_sum, 1, 1)(table), period, 1) / n**2
@@ -130,5 +158,5 @@ def canova_hansen(
     sound = (conditioning > 0) & (noise > rounding_floor(rows, dtype))
     joint = jnp.sum(inverse @ squares * inverse)
     joint, individual = (jnp.where(sound, x, jnp.nan) for x in (joint, individual))
-    width = jnp.asarray(lags, jnp.int32)
+    width = jnp.asarray(lags, dtype if isinstance(lags, float) else jnp.int32)
     return StabilityStatistic(joint, individual, width, rows, conditioning, lagged)

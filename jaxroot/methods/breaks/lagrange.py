@@ -42,6 +42,7 @@ class MultipleBreakResult(BrokenResult):
         "Those dates, or for unlabelled data their positions; a tuple for one series.",
         axis="break",
         kind="date",
+        column="{}",
         output="break_index",
         one=tuple,
     )

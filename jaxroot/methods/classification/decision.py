@@ -27,7 +27,7 @@ from jaxroot.methods.classification.result import Classification
 from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.methods.robust import ROBUST_KPSS, ROBUST_UNIT_ROOT, UNTIL_CLEAR
 from jaxroot.pipeline.failures import report_failures
-from jaxroot.pipeline.keywords import Handling, documented, layout_of
+from jaxroot.pipeline.keywords import Handling, documented
 from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.decisions import Statuses, Steps, after_cleaning
@@ -236,4 +236,4 @@ def classify(
     found = after_cleaning(steps["unit_root"], cleaning).having(
         swelling=swelling, trending=trending
     )
-    return Classification(found, steps, alpha, rule, layout_of(shared), "robust", cleaning)
+    return Classification(found, steps, alpha, rule, shared, "robust", cleaning)

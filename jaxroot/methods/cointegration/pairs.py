@@ -235,7 +235,7 @@ _EVERY_PAIR: Declaration[Any] = replace(
     ENGLE_GRANGER,
     pvalues=replace(ENGLE_GRANGER.pvalues, auto=None),  # only the candidates are confirmed
     sample=Pairs,
-    settings=["adjust"],
+    settings={"adjust": "bh"},
     derive=[_flagged, _screened],
     result=cast(Any, PairsResult),
 )

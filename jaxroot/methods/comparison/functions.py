@@ -11,7 +11,7 @@ import numpy as np
 
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
-from jaxroot.data.containers import as_columns
+from jaxroot.data.containers import as_columns, layout_of
 from jaxroot.data.differences import differenced
 from jaxroot.data.growth import explosive
 from jaxroot.engine.progress import expect
@@ -22,7 +22,7 @@ from jaxroot.methods.comparison.second_look import Run, look_again, with_a_say
 from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
-from jaxroot.pipeline.keywords import Shared, documented, layout_of
+from jaxroot.pipeline.keywords import Shared, documented
 from jaxroot.pipeline.path import run
 from jaxroot.report.findings import check_level
 

@@ -21,7 +21,7 @@ from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.methods.stationarity.functions import KPSS
 from jaxroot.pipeline.failures import report_failures
-from jaxroot.pipeline.keywords import Handling, documented, layout_of
+from jaxroot.pipeline.keywords import Handling, documented
 from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report import papers
@@ -216,4 +216,4 @@ def integration_order(
     cited = [papers.DICKEY_PANTULA] * (method == "dickey-pantula")
     reference = " ".join(dict.fromkeys(cited + [step.reference for step in steps.values()]))
     found = after_cleaning(replace(found, reference=reference), cleaning)
-    return IntegrationOrder(found, steps, alpha, rule, layout_of(shared), method)
+    return IntegrationOrder(found, steps, alpha, rule, shared, method)

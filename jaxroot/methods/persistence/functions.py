@@ -23,9 +23,9 @@ from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.methods.persistence.grid import POINTS, Plan, grid_bootstrap
-from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial
+from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, estimated
 from jaxroot.pipeline.evaluation import load_series
-from jaxroot.pipeline.keywords import Shared, documented
+from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
 from jaxroot.report.fields import Field, SeriesReport
@@ -63,6 +63,9 @@ class HalfLife(Result):
     def level(self) -> float:
         """The coverage of the intervals."""
         return float(self.options["level"])
+
+    def _over_time(self) -> tuple[str, Floats, Floats, Floats]:
+        return "half-life", self._values("estimate"), self._values("lower"), self._values("upper")
 
     def plot_intervals(self, *, ax: Axes | None = None) -> Axes:
         """Draw each half-life with its interval, on a logarithmic scale. An arrow is infinite."""
@@ -211,14 +214,15 @@ HALF_LIFE = Declaration(
     name="Half-life",
     invariant=AFFINE,
     min_length=lambda o: length_for_lags(o["lags"], base_length(o["trend"])),
-    settings=["level"],
+    settings={"level": 0.9},
+    admits=_resampling,
     infer=_estimated,
     result=HalfLife,
     reference=papers.HANSEN,
 )
 
 
-@documented
+@estimated(HALF_LIFE)
 def half_life(
     data: Data,
     *,
@@ -259,5 +263,4 @@ def half_life(
     >>> round(result.ols_half_life), round(result.estimate), result.lags
     (4, 5, 1)
     """
-    shared["inference"] = _resampling(shared.get("inference", "auto"), level)
     return answer(HALF_LIFE, locals())

@@ -3,8 +3,8 @@
 Windows share the values of their series. Only a block of them is ever copied.
 """
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, Self
 
 import jax
@@ -13,7 +13,7 @@ from jax import Array, lax
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from jaxroot.data.batch import Batch, Mask, Status
+from jaxroot.data.batch import Batch, Mask, Status, present_dates
 from jaxroot.data.columns import Columns, Data, Values
 from jaxroot.data.messages import listing, printable, warn
 from jaxroot.data.on_device import cut, send
@@ -21,16 +21,17 @@ from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT64
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
-from jaxroot.inference.procedure import Test
+from jaxroot.inference.procedure import Procedure, Test
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count
 from jaxroot.methods.rolling.result import RollingResult, WindowLabels
 from jaxroot.pipeline.declaration import TestLike, as_declaration, take_apart
 from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import documented
-from jaxroot.pipeline.path import find, prepare, read_sample
+from jaxroot.pipeline.path import conclude, find, prepare, read_call
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.labels import Labels
+from jaxroot.report.result import Result
 
 _CAUSES = {
     Status.CONSTANT: "constant",
@@ -55,7 +56,7 @@ def _filled_in(series: Batch, positions: Indices, starts: Indices) -> Mask:
     filled = np.zeros(len(positions), bool)
     for row in np.flatnonzero(series.gapped & (series.missing == "interpolate")):
         own = slice(starts[row], starts[row] + series.length[row])
-        filled[own] = np.isnan(series.columns.read(slice(row, row + 1))[0, positions[own]])
+        filled[own] = ~present_dates(series.columns.read(slice(row, row + 1)))[0, positions[own]]
     return filled
 
 
@@ -88,11 +89,12 @@ class Windows(Batch):
         offset, length = starts[owner] + moved * (not expanding), window + moved * expanding
         last, longest = offset + length - 1, int(length.max())
 
-        holes = np.concatenate([[0], np.cumsum(np.isnan(values))])
+        holes = np.concatenate([[0], np.cumsum(~present_dates(values[None])[0])])
         gapped = (holes[last + 1] > holes[offset]) | _filled_in(series, positions, starts)[last]
-        source = np.pad(values, (0, longest))
-        view = sliding_window_view(source, longest)
-        columns = Columns(lambda rows: view[offset[rows]], len(owner), longest)
+        width = series.columns.width
+        source = np.concatenate([values, np.zeros((longest, *width))])
+        view = np.moveaxis(sliding_window_view(source, longest, axis=0), -1, 1)
+        columns = Columns(lambda rows: view[offset[rows]], len(owner), longest, width=width)
         first = np.zeros_like(length)
         return cls(columns, "trim", first, length, gapped, source, offset, owner, positions[last])
 
@@ -102,7 +104,8 @@ class Windows(Batch):
         """Send each point once, however many windows hold it, and cut them there."""
         offset = self.offset[index]
         low, span = int(offset.min()), int(np.ptp(offset)) + size
-        sent: NDArray[np.float64] = np.zeros(1 << (span - 1).bit_length())  # few shapes to compile
+        room = 1 << (span - 1).bit_length()  # few shapes to compile
+        sent: NDArray[np.float64] = np.zeros((room, *self.columns.width))
         part = self.source[low : low + span]
         sent[: len(part)] = part
         with own_settings(FLOAT64):
@@ -117,7 +120,11 @@ class _Brief(Test):
 
     def apply(self, y: Array, length: Count | None = None) -> dict[str, Array]:
         outputs = super().apply(y, length)
-        return {k: v for k, v in outputs.items() if np.ndim(v) == 0 or k in self.compared_fields}
+        return {
+            k: v
+            for k, v in outputs.items()
+            if len(y) not in np.shape(v) or k in self.compared_fields
+        }
 
 
 def _check_window(window: int, test: Test, series: Batch) -> None:
@@ -141,8 +148,13 @@ class _Windowed(Sample):
     batch: Windows
     series: Sample
 
+    @cached_property
+    def each(self) -> Sample:
+        """The windows as the kind of sample that the test takes."""
+        return self.series.cut(self.batch, self.batch.owner)
+
     def evaluate(self, test: Test, runner: Runner) -> tuple[Found, NDArray[np.int8]]:
-        return super().evaluate(_Brief(**vars(test)), runner)
+        return self.each.evaluate(_Brief(**vars(test)), runner)
 
     def labels(self, dated: bool) -> Labels:
         each, series = vars(super().labels(False)), self.series.labels(True)
@@ -176,10 +188,20 @@ class _Windowed(Sample):
             warn(" ".join(sentences), SeriesWarning)
 
 
+def _taken_apart(test: Any) -> tuple[Procedure, dict[str, Any]]:
+    """As for any test, but an estimate will do too."""
+    function = getattr(test, "func", test)
+    if hasattr(function, "_estimate"):
+        return function._estimate, dict(getattr(test, "keywords", {}))
+    call = take_apart(test)
+    return call.procedure, dict(call.keywords)
+
+
 @documented
 def rolling(
     test: TestLike,
     data: Data,
+    x: Data = None,
     *,
     window: int,
     step: int = 1,
@@ -194,9 +216,11 @@ def rolling(
     Parameters
     ----------
     test
-        Any test of one series: a function such as `adf`, a ``functools.partial`` of one, or a
-        `Procedure` of your own.
+        A function such as `adf`, a ``functools.partial`` of one, or a `Procedure` of your own. It
+        may test a relation or a system, or be `dols`, `fmols` or `half_life`.
     {data}
+    x
+        For a relation: the regressors, as the test takes them. ``data`` is then ``y``.
     window
         The number of observations in a window; with ``expanding``, in the first.
     step
@@ -215,22 +239,27 @@ def rolling(
     >>> int(result.statistic.count()), result.reject().loc[["1980-01-01", "2005-01-01"]].tolist()
     (144, [False, True])
     """
-    call = take_apart(test)
-    procedure, options = call.procedure, call.keywords | options
-    if procedure.shape.ndim != 1:
+    procedure, keywords = _taken_apart(test)
+    declaration, name = as_declaration(procedure), procedure.name
+    if declaration.sample.is_whole:
+        raise ValueError(f"{name} takes all its series at once; call it on slices of the data.")
+    if (x is None) != (len(declaration.sample.inputs) == 1):
         raise ValueError(
-            f"rolling takes a test of one series, and {procedure.name} takes several. Call it on "
-            "slices of the data, or pass a spread to a test of one series."
+            f"{name} needs x=, its regressors." if x is None else f"{name} takes no x."
         )
     window, step = check_count("window", window, 1), check_count("step", step, 1)
     check_choice("expanding", expanding, (False, True))
-    inference, kind = options.pop("inference", "auto"), as_declaration(procedure).sample
-    shared = {name: options.pop(name) for name in kind.keywords if name in options}
-    listed = {k: tuple(v) for k, v in options.items() if isinstance(v, list | range)}
-    sample, runner = read_sample(kind, data, **shared)
-    sample, bound = sample.bound(procedure, options | listed)
-    _check_window(window, bound, sample.batch)
+    keywords |= options
+    for option, value in procedure.own(keywords).items():
+        keywords[option] = tuple(value) if isinstance(value, list | range) else value
+    given = [data] if x is None else [data, x]
+    bound, sample, inference, runner, settings = read_call(procedure, given, keywords)
+    _check_window(window, replace(bound, width=sample.batch.columns.width), sample.batch)
 
     windows = _Windowed(Windows.of(sample.batch, window, step, bool(expanding)), sample)
-    found = find(prepare(bound, windows, inference, runner), quiet=False)
-    return RollingResult(found, window, step, bool(expanding))
+    trial = prepare(bound, windows, inference, runner)
+    found = find(trial, quiet=False, **settings)
+    brief = declaration.result._dated  # what runs along the dates of a window is not kept
+    each = Result(found) if brief else conclude(replace(trial, sample=windows.each), found)
+    each = replace(each, _findings=replace(each._findings, notes=()))  # they would number windows
+    return RollingResult(each._findings, each, window, step, bool(expanding))

@@ -9,6 +9,7 @@ from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns
 from jaxroot.data.seasons import Periods, on_full_calendar
 from jaxroot.inference.procedure import Hypothesis, Options, Procedure, Shape, Test
+from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.seasonal.regression import check_period
 from jaxroot.kernels.seasonal.roots import HegyLags, HegyTrend, OcsbLags, hegy_length, ocsb_length
 from jaxroot.kernels.seasonal.stability import Lag1, Scores, canova_hansen_length
@@ -135,8 +136,8 @@ def hegy(
         Whether the regression has seasonal dummies. Without them a fixed pattern changes the
         statistics. ``trend="n"`` needs False.
     lags
-        A number of lagged seasonal differences, or the rule that chooses it: ``"aic"`` or
-        ``"bic"``.
+        A number of lagged seasonal differences, or the rule that chooses it: ``"aic"``,
+        ``"bic"`` or ``"hqic"``.
     max_lags
         The limit of that search; default ``min(period, (T - 3 period) // 4)``.
     {shared}
@@ -158,7 +159,7 @@ def canova_hansen(
     period: int | None = None,
     kind: Scores = "trigonometric",
     lag1: Lag1 = "auto",
-    bandwidth: int | None = None,
+    bandwidth: Bandwidth | None = None,
     **shared: Unpack[Shared],
 ) -> SeasonalResult:
     """The Canova-Hansen (1995) test. Null: a stable seasonal pattern. Large values reject.
@@ -177,7 +178,8 @@ def canova_hansen(
         Whether to regress on the previous value too, which absorbs an ordinary unit root or a
         trend. ``"auto"`` does so for a series whose first autocorrelation is above 0.5.
     bandwidth
-        Of the Bartlett long-run covariance; default ``round(period (T/100)^(1/4))``.
+        Of the Bartlett long-run covariance, as in `kpss`, but ``"auto"`` is at most twice
+        ``"long"``. The default is ``round(period (T/100)^(1/4))``.
     {shared}
     """
     return answer(CANOVA_HANSEN, locals())
@@ -206,8 +208,8 @@ def ocsb(
         Whether both steps have seasonal dummies, which is an option of our own. Without them a
         fixed pattern changes the statistic.
     lags
-        A number of lags, or the rule that chooses it: ``"aic"``, ``"bic"``, or ``"forecast"``,
-        which as in that package is the best AIC from one lag up, less one.
+        A number of lags, or the rule that chooses it: ``"aic"``, ``"bic"``, ``"hqic"`` or
+        ``"forecast"``, which as in that package is the best AIC from one lag up, less one.
     max_lags
         The limit of that search; default 3.
     {shared}

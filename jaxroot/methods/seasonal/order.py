@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, NamedTuple, Self, Unpack
 
 import numpy as np
 
 from jaxroot import kernels
-from jaxroot.data.batch import Batch, Mask, Status
-from jaxroot.data.columns import Columns, Data, Selection, Values
-from jaxroot.data.seasons import on_full_calendar
+from jaxroot.data.batch import Mask, Status
+from jaxroot.data.columns import Data
+from jaxroot.data.differences import at_lags
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence
@@ -23,7 +24,7 @@ from jaxroot.methods.seasonal.functions import CANOVA_HANSEN, HEGY, OCSB, Season
 from jaxroot.methods.seasonal.nulls import FORECAST_HEGY
 from jaxroot.pipeline.declaration import Declaration, from_options
 from jaxroot.pipeline.failures import report_failures
-from jaxroot.pipeline.keywords import Handling, documented, layout_of
+from jaxroot.pipeline.keywords import Handling, documented
 from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report import papers, plots
@@ -71,7 +72,7 @@ _RULES = {
 }
 
 
-class _NoPvalues(NullDistribution):
+class NoPvalues(NullDistribution):
     """For a rule with a fixed threshold."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
@@ -111,8 +112,8 @@ class SeasonalOrder(Decision):
             )
         return super().adjust(method)
 
-    def _lagged(self, columns: Columns) -> tuple[Columns, int]:
-        return on_full_calendar(columns)[0], self.period
+    def _differences(self) -> list[tuple[Any, Any]]:
+        return [(self._values("order"), self.period)]
 
     def _evidence(self, printed: bool) -> Cells:
         named = heading_of if printed else str
@@ -147,19 +148,6 @@ class SeasonalOrder(Decision):
             f"A difference at lag {self.period} is taken while {words}, up to order {self._most}."
         )
         return [rule, *[found.method_note()] * judged, found.sample_note()]
-
-
-def _differenced(batch: Batch, period: int, wanted: Mask) -> Batch:
-    """The seasonal differences of the stretches that are wanted; the others are left empty."""
-    columns, every = batch.columns, np.arange(batch.columns.count)
-
-    def read(selection: Selection) -> Values:
-        values = batch.stretches(every[selection])
-        return np.roll(values, -period, axis=1) - values
-
-    length = np.where(wanted, batch.length - period, 0)
-    steps = Columns(read, columns.count, columns.size)
-    return Batch(steps, "trim", np.zeros_like(length), length, np.zeros_like(wanted))
 
 
 @documented
@@ -212,14 +200,14 @@ def seasonal_order(
     sample, test = sample.bound(rule.declaration, {"period": period, **rule.options})
     period = int(test.options["period"])
     threshold, batch, steps = rule.threshold and rule.threshold(period), sample.batch, {}
-    source = _NoPvalues() if rule.threshold else "gaussian" if inference == "auto" else inference
+    source = NoPvalues() if rule.threshold else "gaussian" if inference == "auto" else inference
     for taken in range(most):
         found = find(prepare(test, Sample(batch), source, runner))
         steps[f"differences_{taken}" if taken else "levels"] = found
         if taken + 1 == most or not (more := _calls_for_more(found, threshold, alpha)).any():
             break
-        batch = _differenced(batch, period, more)
-    decide, layout = partial(_decide, threshold, alpha), layout_of(shared)
+        batch = at_lags(replace(batch, length=batch.length * more), period * more)
+    decide = partial(_decide, threshold, alpha)
     report_failures(test, sample.batch, decide(steps)[1], "seasonal_order")
     found = steps["levels"]
-    return SeasonalOrder(found, steps, alpha, decide, layout, method, period, threshold, most)
+    return SeasonalOrder(found, steps, alpha, decide, shared, method, period, threshold, most)

@@ -1,6 +1,5 @@
 """Dynamic and fully modified least squares."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any, Unpack
 
@@ -14,11 +13,21 @@ from jaxroot.kernels.cointegration.long_run import dols_span, long_run_length
 from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
 from jaxroot.methods.cointegration.long_run.result import LongRunResult
 from jaxroot.methods.cointegration.result import with_terms
-from jaxroot.pipeline.declaration import Declaration
-from jaxroot.pipeline.keywords import RelationShared, documented
+from jaxroot.pipeline.declaration import Declaration, estimated
+from jaxroot.pipeline.keywords import RelationShared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Relations
 from jaxroot.report import papers
+
+
+def _without_draws(inference: Any) -> Any:
+    if inference not in ("auto", "gaussian", "asymptotic"):
+        raise ValueError(
+            f"dols and fmols have no inference={inference!r}; leave it out, or pass 'asymptotic' "
+            "for the published normal limit."
+        )
+    return inference
+
 
 # No invariance is declared, since the estimates need the data in their own units.
 _declare = partial(
@@ -31,6 +40,7 @@ _declare = partial(
         auto=lambda test: PersistentSpread(),
     ),
     sample=Relations,
+    admits=_without_draws,
     derive=[with_terms],
     result=LongRunResult,
 )
@@ -53,17 +63,7 @@ FMOLS = _declare(
 )
 
 
-def _answer(declaration: Declaration[LongRunResult], arguments: Mapping[str, Any]) -> LongRunResult:
-    inference = arguments["shared"].get("inference", "auto")
-    if inference not in ("auto", "gaussian", "asymptotic"):
-        raise ValueError(
-            f"{declaration.name} has no inference={inference!r}; leave it out, or pass "
-            "'asymptotic' for the published normal limit."
-        )
-    return answer(declaration, arguments)
-
-
-@documented
+@estimated(DOLS)
 def dols(
     y: Data,
     x: Data,
@@ -99,10 +99,10 @@ def dols(
     >>> round(fit.hedge_ratio, 2), fit.test_slope(1).reject(0.05)
     (1.04, False)
     """
-    return _answer(DOLS, locals())
+    return answer(DOLS, locals())
 
 
-@documented
+@estimated(FMOLS)
 def fmols(
     y: Data,
     x: Data,
@@ -124,4 +124,4 @@ def fmols(
     unit, time, value, missing, axis, dtype, progress
         As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
     """
-    return _answer(FMOLS, locals())
+    return answer(FMOLS, locals())

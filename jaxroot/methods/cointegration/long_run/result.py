@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from jaxroot.data.alignment import Common
 from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Columns, Data, Values
+from jaxroot.data.containers import column_names
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing
 from jaxroot.data.systems import in_one_table
@@ -155,6 +156,7 @@ class LongRunResult(RelationResult):
     _names: tuple[pd.Index | None, pd.Index | None]
     """Those of the series of y and of x, by which new data are matched."""
     _paired: bool
+    _table_layout: Mapping[str, Any] | None
     _robust: PersistentSpread | None
     """None for the published normal limit."""
     _tested: bool = False
@@ -174,7 +176,7 @@ class LongRunResult(RelationResult):
         robust = trial.method if isinstance(trial.method, PersistentSpread) else None
         found = replace(findings, hypothesis=null)
         found = found.along(regressor=found.labels.axes["term"][: columns.width[0] - 1])
-        return cls(found, Kept.of(sample.batch), (y, x), paired, robust)
+        return cls(found, Kept.of(sample.batch), (y, x), paired, sample.table, robust)
 
     std_errors = Field(
         "The published standard errors of ``coefficients``, which hold in the limit.",
@@ -275,6 +277,36 @@ class LongRunResult(RelationResult):
         """The spread in standard deviations from its mean. Both use the whole sample."""
         return self._on_dates(self._spreads(self._findings.answered), self._data.dates, True)
 
+    def _is_a_row(self, y: pd.Series, x: Data) -> bool:
+        """Whether the labels of a Series are those of series, and not dates."""
+        names = self._names[0 if x is not None else 1]
+        return names is not None and bool(names.isin(y.index).any())
+
+    def _new_rows(self, y: Data, x: Data, layout: dict[str, Any]) -> tuple[Common, Values, Values]:
+        """Their dates, y as (relations, dates), and x as (relations or 1, regressors, dates)."""
+        count, (of_y, of_x) = len(self._findings.status), self._names
+        if self._table_layout is not None and not self._labels.single:
+            new = Relations.read(y, of_x if x is None else x, **{**self._table_layout, **layout})
+            columns = new.batch.columns
+            both = columns.read(picked(columns, of_y, count, "y", look_up=True))
+            return Common(columns.dates, columns.times, []), both[..., 0], both[..., 1:].mT
+        if x is None and (of_y is None or of_x is None or of_y.equals(of_x)):
+            raise ValueError(
+                "The fitted series have no labels that tell y from x; pass both y and x."
+            )
+        x = None if column_names(x) else x
+        sides = read_sides(y, y if x is None else x, layout)
+        common, (left, right) = in_one_table(*sides)
+        left = left[picked(sides[0], of_y, count, "y", x is None)]
+        right = right[
+            picked(sides[1], of_x, count if self._paired else self._slopes, "x", x is None)
+        ]
+        return common, left, right[:, None] if self._paired else right[None]
+
+    def _over_time(self) -> tuple[str, Values, Values, Values]:
+        lower, upper = (end[:, 0] for end in self._ends(0.95).values())
+        return "slope", self._values("coefficients")[:, 0], lower, upper
+
     def apply(
         self,
         y: Data,
@@ -290,7 +322,7 @@ class LongRunResult(RelationResult):
         ----------
         y, x
             The new rows. Series are matched by label where they have one, so one frame that holds
-            them all is enough.
+            them all is enough. One row may be a Series, by those labels.
         zscore
             Standardize by the mean and standard deviation of the fitted spread.
         start
@@ -299,19 +331,13 @@ class LongRunResult(RelationResult):
         **layout
             ``unit``, ``time``, ``value`` and ``axis``, as for the fit.
         """
-        if x is None and (self._names[0] is None or self._names[1] is None):
-            raise ValueError("The fitted series have no labels to look up; pass both y and x.")
-        sides, found = read_sides(y, y if x is None else x, layout), self._findings
-        common, tables = in_one_table(*sides)
-        counts = len(found.status), len(found.status) if self._paired else self._slopes
-        left, right = (
-            tables[i][picked(sides[i], self._names[i], counts[i], role, look_up=x is None)]
-            for i, role in enumerate("yx")
-        )
+        if isinstance(y, pd.Series) and self._is_a_row(y, x):
+            y, x = (None if row is None else row.to_frame().T.infer_objects() for row in (y, x))
+            return self.apply(y, x, zscore=zscore, start=start).iloc[0]
+        common, left, right = self._new_rows(y, x, layout)
         time = np.ones(1)
         if trend_terms(self.options["trend"]) > 1:
             time = self._data.time(common, left.shape[1], start)
-        right = right[:, None] if self._paired else right[None]
         values = spread(left, right, time, self._values("coefficients"))
         return self._on_dates(values, common.dates, zscore)
 

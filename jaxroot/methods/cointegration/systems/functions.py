@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -124,6 +124,12 @@ def _checked_roots(trial: Trial, found: Findings) -> Findings:
     return found.having(flagged=flagged).noting(note)
 
 
+def _wild_only(inference: Any) -> Any:
+    if isinstance(inference, Bootstrap) and inference.scheme not in (None, "wild"):
+        raise ValueError("Only the wild bootstrap imposes each null rank; leave scheme out.")
+    return inference
+
+
 JOHANSEN = Declaration(
     kernels.johansen,
     name="Johansen",
@@ -149,6 +155,7 @@ JOHANSEN = Declaration(
     ),
     shape=nulls.SHAPE,
     sample=Systems,
+    admits=_wild_only,
     infer=_by_rank,
     derive=[_checked_roots],
     result=JohansenResult,
@@ -215,7 +222,4 @@ def johansen(
     >>> result.rank, result.statistic.round(1).tolist()
     (0, [28.9, 11.4, 2.6])
     """
-    inference = shared.get("inference")
-    if isinstance(inference, Bootstrap) and inference.scheme not in (None, "wild"):
-        raise ValueError("Only the wild bootstrap imposes each null rank; leave scheme out.")
     return answer(JOHANSEN, locals())

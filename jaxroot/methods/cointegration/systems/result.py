@@ -220,14 +220,21 @@ class JohansenResult(Result):
 
     def _printed(self) -> pd.DataFrame:
         """For one system both tests, with the 5% point of the one that decides."""
-        flagged, whole = self._findings.outputs.get("flagged", np.zeros(1)), self.to_frame()
+        flagged = self._findings.outputs.get("flagged", np.zeros(1))
         if self._labels.single:
-            shown = whole.loc[:, : "flagged" if flagged.any() else "max_eigen_pvalue"].copy()
+            shown = (
+                self.to_frame().loc[:, : "flagged" if flagged.any() else "max_eigen_pvalue"].copy()
+            )
             place = list(shown).index(self.options["kind"]) + 1
             shown.insert(place, "5% point", self.critical_values[0.05])
             return shown.reset_index().rename(columns=heading_of)
-        names = [", ".join(map(str, x)) if isinstance(x, tuple) else x for x in self._labels.index]
-        columns: Cells = [("system", np.array(names, object)), ("rank", self._values("rank"))]
+        keys = self._labels.keys(self._item).map(
+            lambda x: ", ".join(map(str, x)) if isinstance(x, tuple) else x
+        )
+        columns: Cells = [
+            *((str(name), x) for name, x in keys.items()),
+            ("rank", self._values("rank")),
+        ]
         columns += [("statistic", self._values("statistic")[:, 0])]
         columns += [(f"rank {i} p-value", x) for i, x in enumerate(self._values("pvalue").T)]
         for name in ("lags", "seasons", "drift"):

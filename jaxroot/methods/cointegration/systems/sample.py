@@ -1,6 +1,5 @@
 """One system of series, or many of one size, and the seasonal dummies that each gets."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
@@ -11,7 +10,7 @@ from scipy.special import fdtrc
 
 from jaxroot.data.batch import Batch, Mask, Missing, Status
 from jaxroot.data.columns import Data, Values
-from jaxroot.data.containers import as_columns, keywords_for
+from jaxroot.data.containers import as_columns, column_names, keywords_for
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.systems import (
     Stack,
@@ -35,27 +34,12 @@ _FEWEST_CYCLES = 2
 _REMEDY = "give every period a row, and pass missing='interpolate' if some have no value"
 
 
-def calendar_periods(batch: Batch) -> tuple[Indices, Mask]:
-    """The period that each system's dates imply, or 0; and whether its rows skip some seasons."""
-    columns, ragged = batch.columns, batch.columns.ragged
-    periods, skipping = np.zeros(columns.count, np.intp), batch.gapped & (batch.missing == "drop")
-    if columns.times is None:
-        return periods, skipping
-    from jaxroot.data.dates.calendars import calendar_of
+def _calendar(batch: Batch) -> tuple[Indices, Mask]:
+    if batch.columns.times is None:
+        return np.zeros_like(batch.length), batch.gapped & (batch.missing == "drop")
+    from jaxroot.data.seasons import calendar_periods
 
-    alike: dict[bytes, list[int]] = defaultdict(list)
-    for row in range(columns.count if ragged else 0):
-        assert ragged is not None
-        alike[ragged.places[slice(*ragged.starts[row : row + 2])].tobytes()].append(row)
-    own: list[tuple[list[int] | slice, NDArray[np.integer]]] = [
-        (rows, np.frombuffer(key, ragged.places.dtype)) for key, rows in alike.items() if ragged
-    ]
-    for rows, places in own or [(slice(None), np.arange(columns.size))]:
-        if len(places) > 1:
-            calendar = calendar_of(columns.times[places], True)
-            periods[rows] = calendar.period or 0
-            skipping[rows] |= calendar.absent.any()
-    return periods, skipping
+    return calendar_periods(batch)
 
 
 def _pvalues(values: Values, period: int) -> Values:
@@ -105,16 +89,10 @@ def _stack(data: Data, subsets: Any, layout: dict[str, Any]) -> Stack:
     return Stack(as_one_item(columns), columns.index)
 
 
-def _regressor_names(exog: Any) -> list[str] | None:
-    listed = [exog] if isinstance(exog, str) else exog
-    named = isinstance(listed, list | tuple) and all(isinstance(name, str) for name in listed)
-    return list(listed) if named else None
-
-
 def _with_exog(data: Any, subsets: Any, exog: Any, layout: dict[str, Any]) -> tuple[Stack, int]:
     """Each system followed by the regressors, and their number."""
-    names = [] if exog is None else _regressor_names(exog)
-    if names == []:
+    names = column_names(exog)
+    if exog is None or (isinstance(exog, list | tuple) and not exog):
         return _stack(data, subsets, layout), 0
     if (
         names
@@ -143,6 +121,8 @@ class Systems(Sample):
 
     stack: Stack
     exog: int
+    calendar: tuple[Indices, Mask] | None = None
+    """`calendar_periods`, for items that have no dates of their own."""
 
     keywords: ClassVar[Collection[str]] = (*Sample.keywords, "subsets", "exog")
 
@@ -161,12 +141,16 @@ class Systems(Sample):
     def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
         return self, procedure.bind(**{**options, "exog": self.exog or None})
 
+    def cut(self, windows: Batch, owner: Indices) -> Self:
+        periods, skipping = _calendar(self.batch)
+        return replace(self, batch=windows, calendar=(periods[owner], skipping[owner]))
+
     def _seasons(self, test: Test) -> Indices:
         """The period of each system's dummies, or 0."""
         batch, wanted = self.batch, test.options["seasons"]
         if wanted is None:
             return np.zeros_like(batch.length)
-        periods, skipping = calendar_periods(batch)
+        periods, skipping = self.calendar or _calendar(batch)
         if wanted == "auto":
             series = test.width[0] - self.exog
             return evident_seasons(batch, periods * ~skipping, series, test.min_length)
@@ -197,6 +181,6 @@ def unsought_seasons(trial: Trial, outputs: Outputs) -> str:
     batch = trial.sample.batch
     if trial.test.options["seasons"] != "auto" or batch.missing != "drop":
         return ""
-    periods, skipping = calendar_periods(batch)
+    periods, skipping = _calendar(batch)
     note = f"No seasons were sought where dates were dropped; to have them, {_REMEDY}."
     return note if (skipping & (periods > 1)).any() else ""
