@@ -17,6 +17,12 @@ tracing_for: Any = jax.make_user_context(None)
 It holds in one thread, and ``jax.jit`` keeps a trace for each value.
 """
 
+fusing_sums: Any = jax.make_user_context(False)
+"""True while tracing for a compiler that makes one vectorised loop of some sums and their terms.
+
+The engine knows that of its own programs for a CPU. Elsewhere such a loop may be a slow one.
+"""
+
 _NAMES_IN_XLA = {"cpu": ("cpu",), "gpu": ("cuda", "rocm"), "tpu": ("tpu",)}
 
 
@@ -29,6 +35,14 @@ def by_platform(default: Callable[..., R], *operands: Any, **forms: Callable[...
         return forms.get(tracing_for.value, default)(*operands)
     named = {name: form for kind, form in forms.items() for name in _NAMES_IN_XLA[kind]}
     return lax.platform_dependent(*operands, default=default, **named)
+
+
+def stored(x: Array) -> Array:
+    """``x``, which a CPU computes in a loop of its own.
+
+    XLA would merge it into each gather or pad that reads it, and compute it a number at a time.
+    """
+    return by_platform(lambda: x, cpu=lambda: lax.optimization_barrier(x))
 
 
 def _refuse_float64(*context: Any) -> Any:

@@ -3,7 +3,7 @@
 import enum
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 import jax.numpy as jnp
@@ -15,6 +15,7 @@ from jaxroot.data.columns import Columns, Selection
 from jaxroot.data.messages import date_text
 from jaxroot.data.on_device import cut, send, worth_sending
 from jaxroot.engine.buckets import Indices
+from jaxroot.engine.in_place import SLACK, Stretches
 from jaxroot.engine.layout import aligned_empty, has_float64
 from jaxroot.engine.precision import FLOAT32, FLOAT64
 from jaxroot.engine.runner import Runner
@@ -77,6 +78,8 @@ class Batch:
     length: Indices
     gapped: Mask
     """Whether values are missing inside that stretch."""
+    unseen: Mask | None = field(default=None, kw_only=True)
+    """After a glance: the series that have both their ends, and are yet to be searched for gaps."""
 
     @classmethod
     def whole(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
@@ -87,8 +90,12 @@ class Batch:
         return cls(columns, missing, start, length, np.zeros(columns.count, bool))
 
     @classmethod
-    def scan(cls, columns: Columns, missing: Missing = "trim") -> "Batch":
-        """Find the stretches, in one pass of bounded memory. An absent period counts as missing."""
+    def scan(cls, columns: Columns, missing: Missing = "trim", glance: bool = False) -> "Batch":
+        """Find the stretches, in one pass of bounded memory. An absent period counts as missing.
+
+        A ``glance`` at a large table reads only its first and last dates, if that settles the
+        stretches. The gaps of the other series are left to `look_at`, or to `unusable`.
+        """
         if columns.times is not None and columns.keywords and not columns.consecutive:
             from jaxroot.data.seasons import on_full_calendar
 
@@ -103,12 +110,29 @@ class Batch:
         elif columns.resident is not None:
             batch._scan_resident(columns.resident)
             return batch
-        for index in batch.pieces(suspects):
-            values = columns.read(_as_selection(index))
+        elif glance and missing == "trim" and columns.count * columns.size > _POINTS_AT_A_TIME:
+            batch = replace(
+                batch, unseen=np.concatenate([*map(batch._ends, batch.pieces(suspects))])
+            )
+            suspects = np.flatnonzero(~batch.unseen)
+        batch._search(suspects)
+        return batch
+
+    def _ends(self, index: Indices) -> Mask:
+        return present_dates(self.columns.read(_as_selection(index))[:, [0, -1]]).all(axis=1)
+
+    def _search(self, suspects: Indices) -> None:
+        for index in self.pieces(suspects):
+            values = self.columns.read(_as_selection(index))
             if np.isnan(values.max(initial=0)):
                 holed = np.isnan(values.max(axis=tuple(range(1, values.ndim))))
-                batch._mark(index[holed], present_dates(values[holed]))
-        return batch
+                self._mark(index[holed], present_dates(values[holed]))
+
+    def look_at(self, suspects: Mask) -> None:
+        """Finish a glance, given that no other series has a gap."""
+        if self.unseen is not None:
+            self._search(np.flatnonzero(self.unseen & suspects))
+            self.unseen[:] = False
 
     def _scan_resident(self, values: Array) -> None:
         """Only a few numbers for each series come back from the accelerator."""
@@ -138,6 +162,13 @@ class Batch:
     @property
     def unusable(self) -> Mask:
         """The series with a gap that the ``missing`` option does not close."""
+        if self.unseen is not None:
+            self.look_at(self.unseen)
+        return self.known_unusable
+
+    @property
+    def known_unusable(self) -> Mask:
+        """Those of them that have been seen."""
         return self.gapped & (self.missing == "trim")
 
     def positions(self, row: int) -> Indices:
@@ -188,6 +219,27 @@ class Batch:
         with own_settings(FLOAT32 if values.dtype == dtype == FLOAT32 else FLOAT64):
             stretch = start if start.any() else None, self.length[index]
             return cut(values, *stretch, size=size, gaps=gaps, terms=terms, dtype=dtype)
+
+    def in_place(self, index: Indices, size: int) -> Stretches:
+        """As ``take``, but followed by anything, and with no copy if the series lie end to end."""
+        columns, starts = self.columns, self.start[index]
+        if not self.gapped[index].any():
+            if columns.ragged is not None:
+                starts = starts + columns.ragged.starts[index]
+            else:
+                starts = starts + index * columns.size
+            if np.ptp(starts) <= (len(index) - 1) * size:
+                return self._around(starts, size)
+        return Stretches(self.take(index, size).ravel(), np.arange(len(index)) * size, size)
+
+    def _around(self, starts: Indices, size: int) -> Stretches:
+        """The neighbours are read too, since a window of them reaches a little further."""
+        columns, first = self.columns, int(starts.min())
+        if columns.ragged is not None:
+            return Stretches(np.ascontiguousarray(columns.ragged.values, float), starts, size)
+        low, high = max(0, first - SLACK), first + len(starts) * size + SLACK
+        rows = slice(low // columns.size, min(columns.count, -(-high // columns.size)))
+        return Stretches(columns.read(rows).ravel(), starts - rows.start * columns.size, size)
 
     def take(self, index: Indices, size: int) -> NDArray[np.float64]:
         """Some series, each moved to the start and followed by zeros: (series, size, *width)."""

@@ -15,10 +15,12 @@ from jax.stages import Compiled, Lowered
 from jaxroot.engine import disk
 from jaxroot.engine.layout import Device, is_accelerator
 from jaxroot.engine.workers import interruptible
+from jaxroot.platforms import fusing_sums
 
+_CLASSIC, _SPLITTING = "xla_cpu_use_fusion_emitters", "cpu-parallel-task-assigner"
 _TUNED: dict[str, Any] = {
     # The classic emitters compile these many small operations in half the time, and run no slower.
-    "xla_cpu_use_fusion_emitters": False,
+    _CLASSIC: False,
     # These three halve the time again: the loops are too short to gain from more than vectorising.
     "xla_backend_optimization_level": 1,
     "xla_llvm_disable_expensive_passes": True,
@@ -26,8 +28,17 @@ _TUNED: dict[str, Any] = {
     "xla_cpu_prefer_vector_width": 512,
     # Each core has a call of its own, so splitting one operation among them only costs time.
     "xla_cpu_multi_thread_eigen": False,
+    "xla_disable_hlo_passes": _SPLITTING,
+    # Nor need operations run side by side, for which each would get memory of its own.
+    "xla_cpu_enable_concurrency_optimized_scheduler": False,
 }
-_QUICK = _TUNED | {"xla_backend_optimization_level": 0}
+_QUICK = {"xla_backend_optimization_level": 0}
+_FUSED_SUMS = {
+    # The classic emitters vectorise a sum together with its terms, unless a library takes it or it
+    # is cut into a tree. The last pass would remove the barriers of `stored` too early.
+    "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
+    "xla_disable_hlo_passes": f"{_SPLITTING},tree_reduction_rewriter,cse_barrier_expander",
+}
 
 
 def _accepted(options: dict[str, Any]) -> bool:
@@ -38,13 +49,17 @@ def _accepted(options: dict[str, Any]) -> bool:
     return True
 
 
-@functools.cache
-def cpu_options(quick: bool = False) -> dict[str, Any]:
-    """Those of our options that this version of XLA has. ``quick`` leaves the code unoptimised."""
-    wanted = _QUICK if quick else _TUNED
+def _available(wanted: dict[str, Any]) -> dict[str, Any]:
     if _accepted(wanted):
         return wanted
     return {name: value for name, value in wanted.items() if _accepted({name: value})}
+
+
+@functools.cache
+def cpu_options(quick: bool = False) -> dict[str, Any]:
+    """Those of our options that this version of XLA has. ``quick`` leaves the code unoptimised."""
+    options = _available(_TUNED | _QUICK if quick else _TUNED)
+    return options if quick or _CLASSIC not in options else options | _available(_FUSED_SUMS)
 
 
 @functools.cache
@@ -92,7 +107,9 @@ def executable(
     hits = _jax_cache_hits()
     before = hits.total()
     options = {} if is_accelerator(devices[0]) else cpu_options(quick)
-    fresh = interruptible(functools.partial(lower().compile, options))
+    with fusing_sums(_CLASSIC in options and not quick):
+        lowered = lower()
+    fresh = interruptible(functools.partial(lowered.compile, options))
     # What came from JAX's own cache would be saved without its machine code, and fail when run.
     if key is not None and hits.total() == before:
         _save(key, fresh)

@@ -10,6 +10,9 @@ from numpy.typing import DTypeLike, NDArray
 
 Device = Any
 
+ALIGNMENT = 64
+"""A CPU device can use an array without a copy if it starts on a multiple of this many bytes."""
+
 _CACHE_POINTS = 2**13
 """Input points per block on a CPU: the block and its scratch then stay in a core's cache."""
 _CALL_POINTS = 2**18
@@ -81,7 +84,7 @@ def has_float64(device: Device) -> bool:
 
 def chosen_devices() -> tuple[Device, ...]:
     """All devices of all hosts, unless ``jax.default_device`` names a device or a platform."""
-    chosen = jax.config.values["jax_default_device"]
+    chosen = jax.default_device.value
     if chosen is None:
         return tuple(jax.devices())
     return tuple(jax.devices(chosen)) if isinstance(chosen, str) else (chosen,)
@@ -102,10 +105,10 @@ def float64_device() -> Device:
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike = float) -> NDArray[Any]:
-    """An unfilled array on a 64-byte boundary, which a CPU device can use without a copy."""
+    """An unfilled array that a CPU device can use without a copy."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.empty(size + 64, np.uint8)
-    start = -raw.__array_interface__["data"][0] % 64
+    raw = np.empty(size + ALIGNMENT, np.uint8)
+    start = -raw.__array_interface__["data"][0] % ALIGNMENT
     return raw[start : start + size].view(dtype).reshape(shape)
 
 

@@ -13,6 +13,7 @@ from jax.stages import Lowered
 
 from jaxroot.engine.compiling import executable
 from jaxroot.engine.identity import cache_key
+from jaxroot.engine.in_place import Window
 from jaxroot.engine.layout import Layout
 from jaxroot.engine.settings import own_settings
 from jaxroot.platforms import tracing_for
@@ -50,12 +51,15 @@ def blockwise(job: Job) -> Callable[[Tree, Tree, Array], Tree]:
 
     def run(items: Tree, shared: Tree, steps: Array) -> Tree:
         def block(i: Array | int) -> Tree:
-            return step(jax.tree.map(lambda x: x[i], items), shared)
+            def cut(x: Any) -> Array:
+                return x.block(i) if isinstance(x, Window) else x[i]
+
+            return step(jax.tree.map(cut, items, is_leaf=lambda x: isinstance(x, Window)), shared)
 
         def store(i: Array, out: Tree) -> Tree:
             return jax.tree.map(lambda whole, part: whole.at[i].set(part), out, block(i))
 
-        capacity = len(jax.tree.leaves(items)[0])
+        capacity = len(jax.tree.leaves(items)[-1])
         if capacity == 1:  # a loop of unknown length would make an accelerator wait for the host
             return jax.tree.map(lambda x: x[None], block(0))
         shapes = jax.eval_shape(lambda: block(0))

@@ -15,6 +15,7 @@ from numpy.typing import DTypeLike
 
 from jaxroot.engine.compile_effort import plan
 from jaxroot.engine.forking import check_not_forked
+from jaxroot.engine.in_place import Stretches
 from jaxroot.engine.layout import (
     Device,
     Layout,
@@ -32,7 +33,7 @@ from jaxroot.engine.settings import own_settings
 from jaxroot.engine.workers import Watch, Workers, check_wanted, outcome
 
 Load = Callable[[int, int], Tree]
-"""Gives the items ``start..stop``, stacked along the first axis of each array."""
+"""Gives the items ``start..stop``, as `Stretches` or along the first axis of each array."""
 
 
 def numbers(start: int, stop: int) -> Tree:
@@ -82,6 +83,11 @@ class Runner:
     def capacity(self) -> int:
         """Roughly how many CPUs' worth of work the devices should be given at a time."""
         return sum(32 if is_accelerator(device) else 1 for device in self.devices)
+
+    @property
+    def reads_in_place(self) -> bool:
+        """Whether a ``Load`` may give `Stretches` of float64."""
+        return self.dtype == FLOAT64 and len(self.devices) == 1 and self.capacity == 1
 
     def careful(self) -> "Runner":
         """A runner in float64 on one device of this host: its CPU, if JAX may use that."""
@@ -153,6 +159,8 @@ class Runner:
 
     def _stack(self, x: Any, layout: Layout) -> Any:
         """Items as (steps, stride, ...), the last repeated to fill its block."""
+        if isinstance(x, Stretches):
+            return x.window(layout)
         x, shape = self._cast(x), (layout.steps, layout.stride, *x.shape[1:])
         if len(x) == layout.capacity:
             return x.reshape(shape)

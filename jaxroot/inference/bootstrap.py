@@ -8,7 +8,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from scipy.special import ndtri
 
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.layout import inner_layout
@@ -16,6 +15,7 @@ from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import LEVELS, SMALL, Evidence, Reading, extremes, read_draws
+from jaxroot.inference.normal import ndtri
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test

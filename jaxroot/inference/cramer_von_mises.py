@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Chebyshev
-from scipy.special import ndtri_exp
 
 from jaxroot.engine.buckets import groups
 from jaxroot.inference.laws import Law
+from jaxroot.inference.normal import ndtri_exp
 from jaxroot.inference.pivot import Floats
 
 _TERMS = 200

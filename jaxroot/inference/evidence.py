@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from jaxroot.engine.buckets import Indices, groups
+from jaxroot.inference.normal import log_ndtr, ndtr, ndtri, ndtri_exp
 from jaxroot.inference.pivot import Compared, Floats, Outputs, Side
 from jaxroot.inference.warp import KNOT_SCORES, gaussian_score
 

@@ -5,10 +5,11 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtr, chdtrc, log_ndtr, ndtri, ndtri_exp, stdtr
+import scipy
 
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import LEVELS, SCORES, Evidence, Reading, probability
+from jaxroot.inference.normal import log_ndtr, ndtri, ndtri_exp
 from jaxroot.inference.pivot import Floats, Outputs, Side
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 
@@ -76,7 +77,8 @@ class ChiSquare(Law):
 
     def score(self, x: Floats) -> Floats:
         x, df = np.maximum(x, 1e-300), self.freedom
-        score = np.where(x < df, ndtri(chdtr(df, x)), -ndtri(chdtrc(df, x)))
+        below, above = scipy.special.chdtr(df, x), scipy.special.chdtrc(df, x)
+        score = np.where(x < df, ndtri(below), -ndtri(above))
         # Where a tail underflows, the signed root of the deviance takes over.
         deviance = np.abs(x - df - df * np.log(x / df))
         return np.where(np.isinf(score), np.sign(x - df) * np.sqrt(deviance), score)
@@ -106,5 +108,5 @@ class Student(Law):
         return f"asymptotic, Student's t({self.freedom})"
 
     def score(self, x: Floats) -> Floats:
-        size, df = -ndtri(stdtr(self.freedom, -np.abs(x))), self.freedom
+        size, df = -ndtri(scipy.special.stdtr(self.freedom, -np.abs(x))), self.freedom
         return np.sign(x) * np.where(np.isinf(size), np.sqrt(df * np.log1p(x**2 / df)), size)

@@ -5,7 +5,7 @@ Both functions take NumPy's arrays or JAX's, with the knots on the last axis.
 
 from typing import Any
 
-from scipy.special import ndtri
+from jaxroot.inference.normal import ndtri
 
 KNOT_SCORES = ndtri([0.005, 0.05, 0.5, 0.95])
 """The corrected scores that the knots stand for."""

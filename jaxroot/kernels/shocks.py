@@ -12,7 +12,7 @@ from jax.typing import ArrayLike
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.ranks import centred_ranks, rounding_slack
 from jaxroot.kernels.blocks.series import Series, rounding_floor, standardize
-from jaxroot.kernels.blocks.sums import lag_products, running_sum
+from jaxroot.kernels.blocks.sums import lag_products, sums_through, totals
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.breaks.fourier import wave_residuals
@@ -41,13 +41,13 @@ def _spread(shocks: Series, total: Array) -> Array:
     whole, rest = jnp.divmod(np.arange(1, _PARTS + 1, dtype=np.int32) * shocks.length, _PARTS)
     last = jnp.clip(whole - (rest == 0), 0, shocks.size - 1)  # the date that each tenth ends in
     beyond = (-rest % _PARTS).astype(n.dtype) / _PARTS
-    sums = (take(running_sum(squares), last) - beyond * take(shocks.values, last) ** 2) / total
+    sums = (sums_through(squares, last) - beyond * take(shocks.values, last) ** 2) / total
     variances = _PARTS * jnp.diff(sums, prepend=0) + 1 - sums[-1]
-    powers = jnp.stack([shocks.dates**0, shocks.dates], axis=1).astype(n.dtype)
-    fourth, moment = (squares * (1 / total)) ** 2 @ powers
+    fourths = (squares * (1 / total)) ** 2
+    fourth, moment = totals(fourths, fourths * shocks.dates.astype(n.dtype))
     peak = fourth + 1e-3 / n
     when = (moment + fourth * (0.5 - n / 2)) / (n * peak)
-    tails = jnp.stack([jnp.log(n * peak), jnp.sqrt(peak), when * peak**0.25])
+    tails = jnp.stack([jnp.log(n * peak), jnp.sqrt(peak), when * jnp.sqrt(jnp.sqrt(peak))])
     return jnp.concatenate([jnp.log(variances + _CALM) / 2, tails])
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.procedure import Test
 from jaxroot.inference.simulation import sizes_for
+from jaxroot.kernels.blocks.series import padded
 
 TRUSTED_CONDITIONING = {FLOAT64: 1e-6, FLOAT32: 1e-2}
 """A kernel's error is a few epsilons over its conditioning: here about 1e-9 and 1e-4."""
@@ -32,7 +34,13 @@ def load_series(test: Test, batch: Batch, index: Indices, size: int, runner: Run
 
 
 def _statistic(test: Test, item: tuple[Array, Array], shared: Tree) -> dict[str, Array]:
-    return test.apply(*item)
+    """Anything may follow the series. A gap shows in the statistic, whatever the kernel."""
+    y, length = item
+    if test.width:
+        return test.apply(y, length)
+    y = padded(y, length).values
+    outputs, holed = test.apply(y, length), jnp.isnan(jnp.max(jnp.abs(y)))
+    return outputs | {"statistic": jnp.where(holed, jnp.nan, outputs["statistic"])}
 
 
 def _store(found: Found, count: int, index: Indices, outputs: Found) -> None:
@@ -61,7 +69,10 @@ def _run(test: Test, batch: Batch, index: Indices, runner: Runner, found: Found)
             rows = index[positions]
 
             def load(start: int, stop: int, rows: Indices = rows, size: int = size) -> Tree:
-                return load_series(test, batch, rows[start:stop], size, runner)
+                index = rows[start:stop]
+                if runner.reads_in_place and not test.width and batch.columns.resident is None:
+                    return batch.in_place(index, size), batch.length[index]
+                return load_series(test, batch, index, size, runner)
 
             job, points = Job(_statistic, (test,)), test.points(size)
             outputs = runner.map(job, len(rows), load, points=points, advance=advance)
@@ -92,9 +103,11 @@ def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[n
     count = len(batch.length)
     status = np.zeros(count, np.int8)
     status[batch.length < test.min_length] = Status.TOO_SHORT
-    status[batch.unusable] = Status.GAP
+    status[batch.known_unusable] = Status.GAP
     found: Found = {}
     _run(test, batch, np.flatnonzero(status == Status.OK), runner, found)
+    batch.look_at(np.isnan(found.get("statistic", np.nan)))
+    status[batch.unusable] = Status.GAP
     if not found:
         names = ["statistic", *(name for name in ("lags", "bandwidth") if name in test.options)]
         return {name: np.full(count, np.nan) for name in [*names, "nobs"]}, status
@@ -109,4 +122,6 @@ def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[n
             if values.dtype.kind != "b":
                 found[name] = values.astype(float, copy=False)
                 found[name][status != Status.OK] = np.nan
+            else:
+                values[status == Status.GAP] = False
     return found, status

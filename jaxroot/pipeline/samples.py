@@ -25,9 +25,9 @@ from jaxroot.pipeline.keywords import Handling
 from jaxroot.report.labels import Labels
 
 
-def scanned(columns: Columns, missing: Missing) -> Batch:
+def scanned(columns: Columns, missing: Missing, glance: bool = False) -> Batch:
     """The stretches to test."""
-    batch = Batch.scan(columns, missing)
+    batch = Batch.scan(columns, missing, glance)
     check_calendar(batch, missing)
     return batch
 
@@ -60,7 +60,7 @@ class Sample:
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
         """Check the data, and find the stretch of each series that the test uses."""
-        return cls(scanned(as_columns(*data, **layout), missing))
+        return cls(scanned(as_columns(*data, **layout), missing, glance=True))
 
     def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
         """The test with the options that the user gave, and this sample as that test takes it."""
@@ -68,6 +68,8 @@ class Sample:
 
     def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         """Raise if the test cannot run at all, and otherwise return the runner to run it on."""
+        if test.options.get("max_lags") is None:
+            return runner
         batch = self.batch
         usable = batch.length[(batch.length >= test.min_length) & ~batch.unusable]
         if usable.size and usable.min() == usable.max():  # a ragged batch is capped one by one

@@ -15,7 +15,7 @@ from jaxroot.kernels.blocks.series import Series, following, schwert_long, schwe
 from jaxroot.kernels.blocks.sums import delayed_by_bits, lag_products, running_sum
 from jaxroot.kernels.blocks.tracing import Count, check_between
 from jaxroot.limits import check_option_limit
-from jaxroot.platforms import by_platform
+from jaxroot.platforms import by_platform, stored
 
 _BARTLETT_RATE = 1.1447
 
@@ -112,7 +112,7 @@ def long_run_variance(residuals: Series, bandwidth: float | Array) -> Array:
 
     def energy(width: Count) -> Array:
         inside, past_the_end = _moving_sums(sums, width)
-        return jnp.sum(inside**2) + jnp.sum(past_the_end**2)
+        return jnp.sum(inside**2 + past_the_end**2)
 
     return _bartlett(energy, bandwidth, residuals.n)
 
@@ -154,8 +154,15 @@ def long_run_variances(residuals: Series) -> Array:
 def _moving_sums(sums: Array, width: Count) -> tuple[Array, Array]:
     """From running sums, those of ``width`` terms that end inside the array, and after it."""
     dates = jnp.arange(len(sums), dtype=jnp.int32)
+
+    def sliced() -> Array:
+        past = stored(jnp.pad(sums, (len(sums), 0)))
+        start = jnp.maximum(len(sums) - width, 0)
+        return lax.dynamic_slice_in_dim(past, start, len(sums), allow_negative_indices=False)
+
     inside = sums - by_platform(
         lambda: jnp.where(dates < width, 0, take(sums, jnp.maximum(dates - width, 0))),
+        cpu=sliced,
         tpu=lambda: delayed_by_bits(sums, width, len(sums) + 1),
     )
     return inside, jnp.where(dates >= len(sums) - width, sums[-1] - sums, 0)

@@ -9,6 +9,7 @@ from jax import Array
 from jaxroot.kernels.blocks.series import Series, following, schwert_long
 from jaxroot.kernels.blocks.tracing import Count, check_count, check_size
 from jaxroot.kernels.blocks.triangular import nested_ssr, solve_lower
+from jaxroot.platforms import stored
 
 Lags = int | Literal["aic", "bic", "hqic", "maic", "maic-gls", "tstat"]
 
@@ -89,4 +90,4 @@ def best_order(lower: Array, leading: int, rows: Array, usable: Array, rule: str
         log_rows = jnp.log(rows)
         penalty = k * (2 if rule == "aic" else log_rows if rule == "bic" else 2 * jnp.log(log_rows))
     criterion = jnp.where(usable, jnp.log(ssr) + penalty / rows, jnp.inf)
-    return jnp.argmin(criterion).astype(jnp.int32)
+    return jnp.argmin(stored(criterion)).astype(jnp.int32)

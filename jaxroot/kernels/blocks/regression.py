@@ -1,12 +1,14 @@
 """Least squares with lags of the response: choose their number, then fit."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
-from jaxroot.kernels.blocks.design import Design
+from jaxroot.kernels.blocks.design import Design, Layout
 from jaxroot.kernels.blocks.lags import LagOrder, best_order
 from jaxroot.kernels.blocks.series import rounding_floor
 from jaxroot.kernels.blocks.tracing import Count, check_choice
@@ -71,8 +73,8 @@ class LaggedRegression:
         self.designs, self.order, self.solver = designs, order, solver
         self.leading = len(designs[0].columns)
         self.dtype = designs[0].response.values.dtype
-        moments = Design.gram if solver == "gram" else Design.root
-        self._common = [moments(design, order.cap, order.limit) for design in designs]
+        passed = Design.moments if solver == "gram" else Design.root
+        self._common: list[Any] = [passed(design, order.cap, order.limit) for design in designs]
 
     def choose(self) -> Choice:
         """Apply the lag rule, comparing all orders on the sample of the largest."""
@@ -80,7 +82,7 @@ class LaggedRegression:
         if rule is None:
             return Choice(limit, 1.0)
         columns_first = (*range(cap, cap + self.leading), *range(cap), cap + self.leading)
-        lower, conditioning = self._factor(limit, limit, [], columns_first)
+        lower, conditioning = self._factor(limit, limit, columns_first)
         independent = jnp.diagonal(lower) > 0
         # Lags past the limit are skipped too, so this marks the orders of full rank within it.
         skipped = jnp.min(jnp.where(independent, len(lower), jnp.arange(len(lower))))
@@ -99,11 +101,7 @@ class LaggedRegression:
         """
         lags, searched = self.choose() if choice is None else choice
         first = lags if first is None else first
-        _, cap, limit = self.order
-        regained = []
-        if cap > 0 and first is not limit:
-            regained = [design.rows(cap, first, limit, 0, cap) for design in self.designs]
-        lower, conditioning = self._factor(lags, first, regained, None)
+        lower, conditioning = self._factor(lags, first, None)
         nobs = self._rows(first)
         freedom = (nobs - lags - self.leading).astype(self.dtype)
         sound = (conditioning > 0) & (freedom > 0) & ~jnp.isnan(searched)
@@ -113,29 +111,41 @@ class LaggedRegression:
     def _rows(self, first: Count) -> Array:
         return jnp.asarray(sum(d.response.length - first for d in self.designs), jnp.int32)
 
-    def _factor(
-        self, lags: Count, first: Count, regained: list[Array], layout: tuple[int, ...] | None
-    ) -> tuple[Array, Array]:
+    def _gram(self, first: Count, layout: Layout) -> Array:
+        """Of the rows from ``first``: those of the search, and those that fewer lags regain."""
+        _, cap, limit = self.order
+        grams = []
+        for design, moments in zip(self.designs, self._common, strict=True):
+            if cap > 0 and first is not limit:
+                regained = design.head(cap, limit).moments(cap, first)
+                moments = jax.tree.map(jnp.add, moments, regained)
+            grams.append(design.gram(cap, first, moments, layout))
+        return sum(grams[1:], grams[0])
+
+    def _root(self, first: Count) -> Array:
+        """A square root of that."""
+        _, cap, limit = self.order
+        regaining = self.designs if cap > 0 and first is not limit else ()
+        regained = [design.rows(cap, first, limit, 0, cap) for design in regaining]
+        return jnp.concatenate([*self._common, *regained], axis=1)
+
+    def _factor(self, lags: Count, first: Count, layout: Layout) -> tuple[Array, Array]:
         """The factor with ``lags`` lags in use and its columns in ``layout``; its conditioning."""
         cap, eps = self.order.cap, float(jnp.finfo(self.dtype).eps)
-        position = jnp.arange(cap + self.leading + 1)
+        position = np.array(layout or range(cap + self.leading + 1), np.int32)
         factor: Callable[[Array, Array], Array]
         if self.solver == "gram":
-            matrix = sum(self._common[1:], self._common[0]) + sum(r @ r.T for r in regained)
+            matrix = self._gram(first, layout)
             # The lag block came from the response's sums by subtraction, so it has their error.
             sizes = jnp.diagonal(matrix)
             largest = jnp.max(jnp.where(position < lags, sizes, sizes[-1]))
             sizes = jnp.where(position < cap, largest, sizes)
             factor, tolerance = cholesky, eps ** (2 / 3)
         else:
-            matrix = jnp.concatenate([*self._common, *regained], axis=1)
+            matrix = self._root(first) if layout is None else self._root(first)[position]
             sizes = jnp.sum(matrix**2, axis=1)
             factor, tolerance = orthogonalize, eps ** (5 / 4)
         used = (position < lags) | (position >= cap)
-        if layout is not None:
-            index = jnp.array(layout)
-            matrix, sizes, used = matrix[index], sizes[index], used[index]
-            matrix = matrix[:, index] if self.solver == "gram" else matrix
         floors = jnp.maximum(tolerance * sizes, rounding_floor(self._rows(first), self.dtype))
         lower = factor(matrix, jnp.where(used, floors, jnp.inf))
         shares = jnp.diagonal(lower) ** 2 / jnp.where(sizes > 0, sizes, 1)

@@ -69,11 +69,15 @@ def window(values: Array, start: Count, size: int) -> Array:
 
 
 def binary_magnitude(values: Array) -> Array:
-    """The largest power of two that is at most ``max(abs(values))``. Dividing by it is exact."""
+    """The largest power of two that is at most ``max(abs(values))``, and has an inverse.
+
+    Dividing by it is exact.
+    """
     top = lax.stop_gradient(jnp.max(jnp.abs(values)))
     info = jnp.finfo(top.dtype)
     bits = lax.bitcast_convert_type(top, jnp.dtype(f"int{info.bits}"))
-    return lax.bitcast_convert_type(bits >> info.nmant << info.nmant, top.dtype)
+    power = lax.bitcast_convert_type(bits >> info.nmant << info.nmant, top.dtype)
+    return jnp.where(power == 2.0 ** (info.maxexp - 1), power / 2, power)
 
 
 def standardize(y: ArrayLike, length: Count | None = None) -> Series:
@@ -83,7 +87,7 @@ def standardize(y: ArrayLike, length: Count | None = None) -> Series:
     about one machine epsilon whatever their scale. A non-finite value leaves a NaN behind.
     """
     series = padded(as_float(y), length)
-    return series.holding(series.values / binary_magnitude(series.values))
+    return series.holding(series.values * (1 / binary_magnitude(series.values)))
 
 
 def rounding_floor(rows: Count, dtype: DTypeLike) -> Array:

@@ -2,12 +2,31 @@
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
+from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.platforms import by_platform
+from jaxroot.platforms import by_platform, fusing_sums, stored
 
 _TILE = 16
+_MOST_FUSED = 32
+"""About as many sums as a CPU has vector registers for."""
+
+
+def totals(*terms: Array) -> Array:
+    """The sum of each of some vectors of one length, in one pass where the compiler can."""
+    if not fusing_sums.value or len(terms) > _MOST_FUSED:
+        return jnp.stack([jnp.sum(term) for term in terms])
+    zeros = (np.zeros((), terms[0].dtype),) * len(terms)
+    return jnp.stack(lax.reduce(terms, zeros, lambda a, b: tuple(map(lax.add, a, b)), (0,)))
+
+
+def sums_through(x: Array, dates: Array) -> Array:
+    """``running_sum(x)[dates]``, for a few dates."""
+    if not fusing_sums.value:
+        return take(running_sum(x), dates)
+    own = jnp.arange(len(x), dtype=dates.dtype)
+    return totals(*(jnp.where(own <= date, x, 0) for date in dates))
 
 
 def running_sum(x: Array) -> Array:
@@ -22,7 +41,8 @@ def _running_sum_by_tiles(x: Array) -> Array:
         return x @ np.tri(size, dtype=x.dtype).T
     tiles = jnp.pad(x, (0, -size % _TILE)).reshape(-1, _TILE) @ np.tri(_TILE, dtype=x.dtype).T
     before = jnp.pad(_running_sum_by_tiles(tiles[:-1, -1]), (1, 0))
-    return (tiles + before[:, None]).ravel()[:size]
+    # Stored in both shapes, it is written tile by tile and then read as one vector.
+    return stored(stored(tiles + before[:, None]).ravel())[:size]
 
 
 def lag_products(columns: Array, x: Array, lags: int) -> Array:
@@ -30,10 +50,20 @@ def lag_products(columns: Array, x: Array, lags: int) -> Array:
     if lags == 0:
         return jnp.sum(columns * x, axis=1, keepdims=True)
 
+    if fusing_sums.value and lags < _MOST_FUSED:
+        return _lag_products_in_one_pass(columns, x, lags)
+
     def fused() -> Array:  # a GPU forms the lags as it sums, and never stores them
         return jnp.sum(columns[:, None] * lag_matrix(x, lags), axis=2)
 
     return by_platform(lambda: _lag_products_by_tiles(columns, x, lags), gpu=fused)
+
+
+def _lag_products_in_one_pass(columns: Array, x: Array, lags: int) -> Array:
+    size, lead = len(x), lags + -lags % 8  # whole vectors are stored faster
+    past = stored(jnp.pad(stored(x), (lead, -size % 8)))
+    shifted = [lax.slice_in_dim(past, lead - j, lead - j + size) for j in range(lags + 1)]
+    return jnp.stack([totals(*(lax.mul(column, x) for x in shifted)) for column in columns])
 
 
 def _lag_products_by_tiles(columns: Array, x: Array, lags: int) -> Array:

@@ -37,10 +37,10 @@ def detrend(series: Series, trend: str) -> Series:
     if trend_terms(trend) == 0:
         return series
     # Taking out a distant level by subtraction is exact; taking it out by a mean is not.
-    values = series.holding(series.values - series.values[0]).values
+    values = series.values - series.values[0]
     for term in trend_basis(series, trend):
         values -= term * (jnp.sum(term * values) / jnp.sum(term * term))
-    return Series(values, series.length)
+    return series.holding(values)
 
 
 def quasi_difference(series: Series, cbar: float) -> Array:

@@ -15,9 +15,13 @@ from jax import Array, lax
 
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.indexing import IN_BOUNDS, take
+from jaxroot.kernels.blocks.lanes import series_last
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.platforms import by_platform
+
+_PANEL, _MOST_PANELS = 11, 3
+"""The compiler unrolls a sum over this many columns. Each panel is a loop more to compile."""
 
 
 def _inverse_root(pivot: Array, floor: Array) -> Array:
@@ -30,7 +34,8 @@ def cholesky(gram: Array, floors: Array) -> Array:
 
     An infinite floor marks a column that is not in use, and its row may then be zero too.
     """
-    return by_platform(_cholesky_by_loop, gram, floors, gpu=_cholesky_by_library)
+    on_cpu = _cholesky_of_batch if len(gram) <= _MOST_PANELS * _PANEL else _cholesky_by_loop
+    return by_platform(_cholesky_by_loop, gram, floors, cpu=on_cpu, gpu=_cholesky_by_library)
 
 
 def _cholesky_by_library(gram: Array, floors: Array) -> Array:
@@ -53,6 +58,33 @@ def _cholesky_by_loop(gram: Array, floors: Array) -> Array:
     # Rows that fill whole vector registers are multiplied faster.
     blank = varying_with(jnp.zeros_like(gram, shape=(size, size + -size % 4)), floors)
     return jnp.tril(lax.fori_loop(np.int32(0), np.int32(size), add_column, blank)[:, :size])
+
+
+@partial(jax.jit, inline=True)
+def _cholesky_in_lanes(gram: Array, floors: Array) -> Array:
+    """A panel of columns at a time, each from what the earlier panels leave of ``gram``."""
+    size = len(gram)
+    upper = varying_with(jnp.zeros_like(gram), floors)
+    for columns in np.array_split(np.arange(size, dtype=np.int32), -(-size // _PANEL)):
+        start, stop = columns[0], columns[-1] + 1
+        add_column = partial(_add_to_panel, gram, floors[start:], slice(start, stop))
+        upper = lax.fori_loop(np.int32(0), stop - start, add_column, upper)
+        below = upper[start:stop, stop:]
+        gram = gram[len(columns) :, len(columns) :] - jnp.sum(below[:, :, None] * below[:, None], 0)
+    return jnp.where(np.tri(size, dtype=bool)[..., None], upper.swapaxes(0, 1), 0)
+
+
+def _add_to_panel(rest: Array, floors: Array, panel: slice, j: Array, upper: Array) -> Array:
+    """The transposed factor with column ``j`` of a panel, from the ``rest`` of the Gram matrix."""
+    at = partial(lax.dynamic_index_in_dim, keepdims=False, allow_negative_indices=False)
+    done = upper[panel, panel.start :]
+    column = at(rest, j) - jnp.sum(done * at(upper, panel.start + j, 1)[panel, None], axis=0)
+    column *= _inverse_root(at(column, j), at(floors, j))
+    corner = (panel.start + j, panel.start, np.int32(0))
+    return lax.dynamic_update_slice(upper, column[None], corner, allow_negative_indices=False)
+
+
+_cholesky_of_batch = series_last(_cholesky_by_loop, _cholesky_in_lanes)
 
 
 def orthogonalize(columns: Array, floors: Array) -> Array:

@@ -16,6 +16,7 @@ from jaxroot.kernels.blocks.branching import largest_in_batch
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import rounding_floor
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.platforms import stored
 
 Sums = dict[tuple[int, int], Array]
 """Sums of products of columns i <= j, where column 0 is the constant. The count is left out."""
@@ -79,7 +80,8 @@ def largest_by_sums(columns: Array, length: Count, least_rows: Count, starts: in
             )
             rows = ends - first + 1
             squares = _signed_squares(part, after, rows.astype(dtype), width)
-            return jnp.maximum(best, jnp.where(rows >= least_rows, squares, -jnp.inf).max(axis=0))
+            squares = stored(jnp.where(rows >= least_rows, squares, -jnp.inf))
+            return jnp.maximum(best, squares.max(axis=0))
 
         blocks = (ends[-1] + 1 - shortest) // starts + 1
         best = lax.fori_loop(jnp.int32(0), blocks, improve, found[i])

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import fdtrc
 
 from jaxroot.data.batch import Batch, Mask, Missing, Status
 from jaxroot.data.columns import Data, Values
@@ -49,7 +49,9 @@ def _pvalues(values: Values, period: int) -> Values:
     seasons = [changes[:, season::period] for season in range(period)]
     between = sum(each.sum(axis=1) ** 2 / each.shape[1] for each in seasons)
     within, spare = np.sum(changes**2, axis=1) - between, changes.shape[1] - period
-    return fdtrc(period - 1, spare, between / np.maximum(within, 0) * spare / (period - 1))
+    return scipy.special.fdtrc(
+        period - 1, spare, between / np.maximum(within, 0) * spare / (period - 1)
+    )
 
 
 def evident_seasons(batch: Batch, periods: Indices, series: int, shortest: int) -> Indices:
