@@ -223,4 +223,4 @@ def test_bootstrap_lowers_for_accelerators_in_plain_float32(test):
     )
     with precision_scope("float32"):
         function = jax.jit(jax.vmap(job.__call__, (0, None)))
-        assert_portable(function, item, np.zeros(2, "uint32"))
+        assert_portable(function, item, (np.zeros(2, "uint32"), {}))

@@ -25,6 +25,14 @@ def _add_work(job: Hashable, points: int) -> int:
     return total
 
 
+def not_yet_worth(job: Hashable, points: int, whole: int) -> bool:
+    """Whether ``points`` of a ``whole`` task are too few, with the earlier ones, to optimise for.
+
+    This is for a job that takes longer to compile than most.
+    """
+    return max(whole, _add_work(job, points)) <= 2 * _POINTS_THAT_PAY
+
+
 def plan(job: Hashable, devices: tuple[Device, ...], points: int, count: int) -> Layout:
     """The layout for ``count`` items of about ``points`` numbers each.
 

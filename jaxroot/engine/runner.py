@@ -107,6 +107,7 @@ class Runner:
         shared: Tree = (),
         advance: Advance | None = None,
         like: int | None = None,
+        quick: bool = False,
     ) -> Tree:
         """Apply ``job`` to ``count`` >= 1 items, and stack its results as NumPy arrays.
 
@@ -114,9 +115,11 @@ class Runner:
         are loaded only as they are needed, so memory does not grow with ``count`` beyond the
         results. If a device runs out of memory, the blocks are halved and the work goes on. Calls
         that are planned ``like`` one number of items share a program, whatever their own counts.
+        With ``quick``, the items go one by one through a program that is not optimised.
         """
         work = (self.devices, max(1, points), like or count)
         layout = choose_layout(*work) if self.optimised else plan((job, self.dtype), *work)
+        layout = Layout(self.devices[:1], 1, 1, quick) if quick else layout
         with own_settings(self.dtype):
             shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
             return self._gather(job, layout, count, load, shared, advance)

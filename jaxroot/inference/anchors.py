@@ -18,6 +18,7 @@ LONGEST = 2000
 
 _LADDER = (0, 50, 100, 200, 500, *(1000 << doublings for doublings in range(40)))
 """Round lengths, which are common in studies and then cost one simulation and not two."""
+_SHORTEST_NEAR_LIMIT = 500
 _EACH_LENGTH_TO, _STEPS_MATTER_TO = 35, 250
 """A lag or bandwidth rule changes the null at nearly every length up to the first of these. From
 the second on, one of its steps moves the null by less than the Monte Carlo error."""
@@ -59,14 +60,26 @@ def _used_up(test: Test, length: int) -> int:
     return max(1, shortest - 1, rule(length) if rule else 0)
 
 
-def _widest_gap(test: Test, length: int, used: int) -> float:
-    """How far the next anchor may be; ``python -m bench.anchors`` measures the error that is left.
+def _caution(test: Test, length: int) -> int:
+    """How many times the observations that the options take up make a series long.
 
     A search mostly stops short of its limit, so it feels the lack of observations least. Under a
     wide bandwidth the quantiles fall and rise again, which takes the most anchors.
     """
-    caution = 30 if "bandwidth" in test.options else 20 if _lag_limit(test, length) is None else 10
-    return (length - used) * min(2, length / (caution * used))
+    return 30 if "bandwidth" in test.options else 20 if _lag_limit(test, length) is None else 10
+
+
+def _widest_gap(test: Test, length: int, used: int) -> float:
+    """How far the next anchor may be; ``python -m bench.anchors`` measures the error left."""
+    return (length - used) * min(2, length / (_caution(test, length) * used))
+
+
+@functools.lru_cache(maxsize=256)
+def near_limit(test: Test) -> int:
+    """The rung of the ladder from which a null is a straight line in 1/T, up to its limit."""
+    long = max(_STEPS_MATTER_TO, test.min_length)
+    least = max(_SHORTEST_NEAR_LIMIT, _caution(test, long) * _used_up(test, long))
+    return _LADDER[bisect.bisect_left(_LADDER, least)]
 
 
 def _smooth_stretch(test: Test, length: int) -> tuple[int, int]:

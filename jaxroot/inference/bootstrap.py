@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -10,6 +10,7 @@ import numpy as np
 from jax import Array, lax
 
 from jaxroot.engine.buckets import Indices
+from jaxroot.engine.compile_effort import not_yet_worth
 from jaxroot.engine.layout import inner_layout
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
@@ -40,6 +41,8 @@ class Subjects(NamedTuple):
     rows: Indices
     first_count: int | None = None
     """How many rows there were before any stopped. All rounds run on the program for that many."""
+    kernel: Job | None = None
+    """The job that gave the statistics of observed data, and so is compiled already."""
 
 
 def resolve_scheme(test: Test, spec: Bootstrap) -> Scheme:
@@ -67,7 +70,8 @@ def resample(
     test: Test, scheme: Scheme, make: Job, shape: tuple[int, int], item: Tree, shared: Tree
 ) -> dict[str, Array]:
     """Fit the scheme to one series, then test (steps, block) resamples from a given number on."""
-    subject, first = item
+    (subject, first), (shared, traced) = item, shared
+    test = test.having(**traced)
     y, length, key = make(subject, shared)
     draw = scheme.sampler(y, length, test.hypothesis.order, test.options)
     numbers = first + jnp.arange(shape[0] * shape[1], dtype=jnp.uint32)
@@ -78,6 +82,48 @@ def resample(
         return {name: outputs[name] for name in test.pivot.drawn}
 
     return lax.map(jax.vmap(tested), keys)
+
+
+@precise
+def _redraw(
+    scheme: Scheme, order: int, settings: Any, make: Job, item: Tree, shared: Tree
+) -> tuple[Array, Array]:
+    """A round of one series' resamples themselves, from a given number on, and their lengths."""
+    y, length, key = make(item[0], shared)
+    draw = scheme.sampler(y, length, order, dict(settings))
+    numbers = item[1] + jnp.arange(_FIRST_ROUND, dtype=jnp.uint32)
+    return lax.map(lambda number: (draw(jax.random.fold_in(key, number)), length), numbers)
+
+
+def _in_two_steps(
+    test: Test, scheme: Any, subjects: Subjects, span: range, runner: Runner
+) -> Outputs:
+    """The draws of one small panel, for which compiling is nearly all the work.
+
+    The resamples come from a program that serves every test with the same scheme, and go through
+    the one that the data went through.
+    """
+    assert subjects.kernel is not None
+    settings = tuple((name, value) for name, value in test.settings if name in scheme.options)
+    subject, points = subjects.load(subjects.rows), test.points(subjects.size)
+    firsts = np.array(span[::_FIRST_ROUND], np.uint32)
+    rounds = runner.map(
+        Job(_redraw, (scheme, test.hypothesis.order, settings, subjects.make)),
+        len(firsts),
+        lambda start, stop: (subject, firsts[start:stop]),
+        points=points,
+        shared=subjects.shared,
+        quick=True,
+    )
+    items = [x.reshape(-1, *x.shape[2:]) for x in rounds]
+    outputs = runner.map(
+        subjects.kernel,
+        len(span),
+        lambda start, stop: tuple(x[start:stop] for x in items),
+        points=points,
+        like=1,
+    )
+    return {name: outputs[name][None] for name in test.pivot.drawn}
 
 
 def bootstrap_draws(
@@ -107,14 +153,21 @@ def bootstrap_draws(
         return jax.tree.map(lambda x: x[row - row[0]], loaded), first
 
     scheme = resolve_scheme(test, spec)
+    alone = subjects.kernel and count == runner.capacity == 1 and hasattr(scheme, "options")
+    if alone and not_yet_worth((test, scheme, points), points * len(span), points * spec.reps):
+        advance(1)
+        return _in_two_steps(test, scheme, subjects, span, runner)
     if getattr(scheme, "draws_in_float32", False):  # whose rounding would show which program ran
         runner = replace(runner, optimised=True)
+    traced = {name: test.options[name] for name in test.procedure.pvalues.traced}
     draws = runner.map(
-        Job(resample, (test, scheme, subjects.make, (steps, block))),
+        Job(
+            resample, (test.having(**dict.fromkeys(traced)), scheme, subjects.make, (steps, block))
+        ),
         count * items_per_row,
         load,
         points=points * per_item,
-        shared=subjects.shared,
+        shared=(subjects.shared, traced),
         advance=lambda items: advance(items / items_per_row),
         like=subjects.first_count and subjects.first_count * -(-first_round // per_item),
     )

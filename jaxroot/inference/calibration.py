@@ -10,22 +10,28 @@ import numpy as np
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.anchors import LONGEST, Anchor, bracket, settled_length
+from jaxroot.inference.anchors import LONGEST, Anchor, bracket, near_limit, settled_length
 from jaxroot.inference.evidence import Evidence, Reading, Summary, read_curve, summarise
 from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
+from jaxroot.inference.response import fitted_summary, on_surface
 from jaxroot.inference.simulation import Draws, null_name
 
 _ON_DEMAND = Simulation()
+_POINTS_ON_DEMAND, _FEWEST_DRAWS = 2**24, 5_000
+"""A user waits for about so many points at an anchor, but gets at least so many draws."""
 _summaries = Memory(4 * 2**20)
 
 
 def reps_at(test: Test, design: Simulation, length: int) -> int:
     """How many of a design's draws are made at this length."""
-    return design.reps // test.procedure.pvalues.thinning(test, length)
+    reps = design.reps // test.procedure.pvalues.thinning(test, length)
+    if design is _ON_DEMAND:
+        return min(reps, max(_FEWEST_DRAWS, _POINTS_ON_DEMAND // test.points(length)))
+    return reps
 
 
 def _draws_text(test: Test, design: Simulation, anchors: Iterable[int]) -> str:
@@ -47,14 +53,29 @@ def _between(near: Summary, far: Summary, shorter: int, longer: float, length: i
     return Summary(*(a + share * (b - a) for a, b in zip(near, far, strict=True)))
 
 
-def _past_the_end(test: Test, last: Summary, end: int, length: int) -> Summary:
-    """Go on in 1/T towards the limit law, if that has a formula."""
+@functools.lru_cache(maxsize=256)
+def _known_limit(test: Test) -> Summary | None:
+    """The limit law, if it has a formula or a shipped table."""
     limit = test.procedure.pvalues.limit
-    law = limit(test) if limit and length > end and not last.constants.size else None
-    if not isinstance(law, Law):
-        return last
-    far = last._replace(quantiles=oriented_quantiles(law, test.side)[None])
-    return _between(last, far, end, np.inf, length)
+    law = limit(test) if limit else None
+    if isinstance(law, SimulatedLimit):
+        stand_in = law.stand_in(test)
+        return shipped.read_table(stand_in).get(LONGEST) if stand_in.side == test.side else None
+    if isinstance(law, Law):
+        return Summary(np.empty(0), oriented_quantiles(law, test.side)[None])
+    return None
+
+
+def _past_the_end(test: Test, last: Summary, end: int, length: int) -> Summary:
+    """Go on in 1/T towards the limit law, if that is known."""
+    far = _known_limit(test) if length > end else None
+    return last if far is None else _between(last, far, end, np.inf, length)
+
+
+def _last_simulated(test: Test, length: int) -> int:
+    """The length whose null is simulated for this one. A known limit serves as the far anchor."""
+    end = settled_length(test)
+    return int(min(length, min(end, near_limit(test)) if _known_limit(test) else end))
 
 
 @functools.lru_cache(maxsize=2048)
@@ -73,6 +94,13 @@ def _tabulated(test: Test, length: int) -> Summary | None:
     return _between(table[shorter], table[longer], shorter, longer, length)
 
 
+@functools.lru_cache(maxsize=256)
+def _fitted(test: Test, length: int) -> Summary | None:
+    """The null from a response surface, if one reaches this length and these options."""
+    places = test.procedure.pvalues.response(test, length)
+    return fitted_summary(test.procedure.key, test.side, places) if on_surface(places) else None
+
+
 def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Anchor, Summary]:
     def simulate(absent: list[Anchor]) -> Iterator[tuple[Anchor, Outputs]]:
         draws = Draws(test, _ON_DEMAND.seed)
@@ -88,7 +116,7 @@ def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Ancho
 
 def _simulated(test: Test, lengths: list[int], runner: Runner) -> dict[int, Summary]:
     """The null at each length, from the simulations at its anchors."""
-    reached = {length: int(min(length, settled_length(test))) for length in lengths}
+    reached = {length: _last_simulated(test, length) for length in lengths}
     anchors = {anchor for end in reached.values() for anchor in bracket(test, end)}
     nulls = _at_anchors(test, sorted(anchors), runner)
 
@@ -108,8 +136,12 @@ def _read(
     if nulls:
         count = _draws_text(test, shipped.DESIGN, _knots_around(test, nulls))
         origins.append(f"shipped table of {count} draws")
+    rest = (length for length in positions if length not in nulls)
+    if fitted := {n: null for n in rest if (null := _fitted(test, n)) is not None}:
+        origins.append("response surface fitted to simulations")
+        nulls |= fitted
     if uncovered := [length for length in positions if length not in nulls]:
-        ends = (int(min(length, settled_length(test))) for length in uncovered)
+        ends = (_last_simulated(test, length) for length in uncovered)
         anchors = (anchor.length for end in ends for anchor in bracket(test, end))
         origins.append(f"{_draws_text(test, _ON_DEMAND, anchors)} simulated draws")
         nulls |= _simulated(test, uncovered, runner)
@@ -126,7 +158,7 @@ def calibrated_source(test: Test, origin: str, of_panel: bool = False) -> str:
 
 
 class Calibrated(NullDistribution):
-    """A shipped table where one covers the call; otherwise simulations at nearby lengths."""
+    """A shipped table or response surface that covers the call; or else simulations near it."""
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         parts, origin = _read(test, outputs, lengths, runner)

@@ -18,6 +18,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, Pivot, Side
+from jaxroot.inference.response import Place
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, precise
 from jaxroot.kernels.blocks.trends import trend_terms
@@ -93,6 +94,8 @@ class PValues:
     """The test that is applied to the Gaussian draws, where the null needs another."""
     schemes: Collection[Scheme] = ()
     """Bootstrap schemes of this test alone."""
+    traced: Collection[str] = ()
+    """Options that the bootstrap passes as arrays, so that one program serves all their values."""
     steps: Callable[["Test", int], object] = lambda test, length: None
     """What jumps as the length grows, besides the usual lag and bandwidth rules.
 
@@ -107,6 +110,8 @@ class PValues:
 
     Unless the test has a limit law, a series longer than the last of them is simulated on demand.
     """
+    response: Callable[["Test", int], Sequence[Place]] = lambda test, length: ()
+    """Where no table covers a length: the place of each candidate on a response surface, if any."""
     borrowed: Sequence["Procedure"] = ()
     """Private procedures whose nulls this test reads, so that their tables are shipped too."""
     thinning: Callable[["Test", int], int] = lambda test, length: 1

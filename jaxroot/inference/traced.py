@@ -142,7 +142,7 @@ def _resampled(test: Test, spec: Bootstrap, y: Array, key: Array) -> Any:
     """The outputs of the resamples of ``y``, drawn a block at a time."""
     block = min(spec.reps, cache_block(test.points(len(y))))
     shape, scheme = (-(-spec.reps // block), block), resolve_scheme(test, spec)
-    blocks = resample(test, scheme, Job(_subject), shape, (y, jnp.uint32(0)), key)
+    blocks = resample(test, scheme, Job(_subject), shape, (y, jnp.uint32(0)), (key, {}))
     return {name: x.reshape(-1, *x.shape[2:])[: spec.reps] for name, x in blocks.items()}
 
 

@@ -125,3 +125,8 @@ def evaluate(test: Test, batch: Batch, runner: Runner) -> tuple[Found, NDArray[n
             else:
                 values[status == Status.GAP] = False
     return found, status
+
+
+def kernel_job(test: Test) -> Job:
+    """What `evaluate` runs on each item, for others that want its compiled program."""
+    return Job(_statistic, (test,))

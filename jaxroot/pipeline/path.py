@@ -27,7 +27,7 @@ from jaxroot.inference.simulation import sizes_for
 from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_test_limits
 from jaxroot.pipeline.declaration import Declaration, R, Trial, as_declaration
-from jaxroot.pipeline.evaluation import load_series
+from jaxroot.pipeline.evaluation import kernel_job, load_series
 from jaxroot.pipeline.failures import report_method
 from jaxroot.pipeline.keywords import documented
 from jaxroot.pipeline.samples import Sample
@@ -168,6 +168,7 @@ def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | 
             root,
             size,
             index[positions],
+            kernel=kernel_job(test),
         )
         for size, positions in sizes_for(test, batch.length[index], method.reps)
     ]

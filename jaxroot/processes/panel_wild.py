@@ -53,6 +53,8 @@ class PanelWild:
     distance: int = 10
     """Over the length: how far from 1 the root of a stationary unit must stay."""
     name: str = "panel-wild"
+    options = ("trend", "scores")
+    """All that it reads of a test's, so that tests which agree in these can share a program."""
 
     def sampler(
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]

@@ -53,6 +53,13 @@ def test_no_bracket_holds_a_step_of_a_rule():
             assert len({rule(end) for end in ends(test, length)}) == 1
 
 
+def test_a_long_series_takes_one_short_simulation_and_the_limit(simulated):
+    y = walks(2500, 1)[:, 0]
+    points = [jaxroot.kpss(y[:n], bandwidth=9, inference="gaussian") for n in (1500, 2500)]
+    assert simulated == [500]
+    assert points[1].critical_values[0.05] == pytest.approx(0.4614, abs=0.005)
+
+
 def test_a_users_statistic_is_simulated_at_its_own_length(simulated):
     jumpy = jaxroot.Procedure(lambda y: jnp.mean(y) + len(y) % 2, null="stationarity")
     assert jaxroot.run(jumpy, np.zeros(61)).pvalue == pytest.approx(0.5, abs=4 * 0.5 / 49_999**0.5)

@@ -8,11 +8,13 @@ from jaxroot.inference.confirmation import CalibratedAs
 from jaxroot.inference.piecewise import Piecewise, Quantiles
 from jaxroot.inference.pivot import Floats
 from jaxroot.inference.procedure import NullDistribution, Test
-from jaxroot.inference.shipped import KNOTS
+from jaxroot.inference.shipped import KNOTS, read_table
 
 _SHORT = (10, 11, 12, 13, 14, 16, 19, 20, 24, 29, 30, 34, 39, 40, 49, 50, 59, 60, 79, 80, 100, 140)
 """Both sides of the first steps of the trimming, which move the null most."""
 _WITHOUT_LAGS = {1: (250, 500, 1000, 2000), 2: (250, 500)}
+_ON_DEMAND_TO = 125
+"""An anchor that nearly fills its padded size, so that one short simulation serves."""
 _DATES_PER_LAG = 10
 
 
@@ -38,7 +40,8 @@ def _plainest(test: Test) -> Test:
 def _longest_simulated(test: Test) -> int:
     lags = test.options["max_lags"] or test.options["lags"]
     most = lags if isinstance(lags, int) else 0
-    return max(knots(test)[-1], _DATES_PER_LAG * most)
+    costly = test.options["lags"] != 0 and test.options["n_breaks"] and not read_table(test)
+    return max(_ON_DEMAND_TO if costly else knots(test)[-1], _DATES_PER_LAG * most)
 
 
 def _quantiles(test: Test, length: int, runner: Runner) -> Floats:

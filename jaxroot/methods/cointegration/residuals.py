@@ -26,6 +26,7 @@ from jaxroot.kernels.cointegration.stationary import stationary_pvalue
 from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.gini_regression import GINI_LENGTH
 from jaxroot.kernels.phillips import phillips_perron_length
+from jaxroot.methods.cointegration.nulls import bandwidth_response, lag_response
 from jaxroot.methods.cointegration.result import (
     CointegrationResult,
     with_coefficients,
@@ -82,6 +83,7 @@ ENGLE_GRANGER = _declare(
     pvalues=PValues(
         limit=lambda test: _limit(test, lags=0),
         tables=[{"trend": trend, "width": (2,)} for trend in ("c", "ct")],
+        response=lag_response,
         **CONFIRMED,
     ),
 )
@@ -91,7 +93,10 @@ PHILLIPS_OULIARIS = _declare(
     reference=papers.PHILLIPS_OULIARIS,
     min_length=lambda o: _shortest(phillips_perron_length("n", o["bandwidth"]), o),
     pvalues=PValues(
-        limit=lambda test: _limit(test, bandwidth=0), tables=[{"width": (2,)}], **CONFIRMED
+        limit=lambda test: _limit(test, bandwidth=0),
+        tables=[{"width": (2,)}],
+        response=bandwidth_response,
+        **CONFIRMED,
     ),
 )
 GINI_COINTEGRATION = _declare(

@@ -15,6 +15,7 @@ from jaxroot.inference.evidence import LEVELS, SCORES
 from jaxroot.inference.piecewise import Piecewise, Quantiles
 from jaxroot.inference.pivot import Floats
 from jaxroot.inference.procedure import Options, PValues, Test
+from jaxroot.inference.response import Place
 from jaxroot.kernels.explosive.statistics import default_window
 from jaxroot.processes.bubbles import CalmWild
 from jaxroot.processes.resampling import Resampling, random_signs
@@ -29,6 +30,7 @@ SCHEMES = (WILD, CalmWild())
 _STEPS_MATTER_TO = 104
 """From here on, one step of the default window moves the size by less than the draws can show."""
 _LONGER = (140, 200, 280, 400, 560, 800, 1130, 1600, 3200)
+_SHORTEST_FITTED = 100
 _WIDEST_RATIO = 1.3
 """Of two lengths between which a null is interpolated."""
 
@@ -48,6 +50,14 @@ def _knots(test: Test) -> list[int]:
     """Both sides of each step of the window, and then lengths in a fixed ratio."""
     steps = [n for n in range(5, _STEPS_MATTER_TO) if default_window(n) > default_window(n - 1)]
     return [*range(5, 12), *steps, *(n - 1 for n in steps), *_LONGER]
+
+
+def _response(test: Test, length: int) -> list[Place]:
+    """Under the default window: how often the series holds it, and the share that the lags take."""
+    if test.options["min_window"] is not None or length < _SHORTEST_FITTED:
+        return []
+    window = default_window(length)
+    return [Place("lags", (math.log(length / window / 5, 5), test.options["lags"] / window / 0.25))]
 
 
 def extended(breadth: Breadth, end: int, test: Test, length: int, runner: Runner) -> Floats:
@@ -79,6 +89,7 @@ def pvalues(breadth: Breadth, cost: Callable[[int], float]) -> PValues:
         schemes=SCHEMES,
         steps=_steps,
         tables=[{}],
+        response=_response,
         knots=_knots,
         thinning=thinning,
     )

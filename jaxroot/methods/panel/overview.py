@@ -184,7 +184,10 @@ def summary(
         doubts = partial(_doubt, procedure, panel, independent, **own)
         return _row(function, partial(run, panel, **own, **engine), doubts)
 
-    rows += from_both_ends([partial(row, function) for function in _TESTS])
+    # Those at the far end have schemes of their own, so the two threads compile different ones.
+    order = sorted(_TESTS, key=lambda function: function in (hadri, cips))
+    done = dict(zip(order, from_both_ends([partial(row, each) for each in order]), strict=True))
+    rows += [done[function] for function in _TESTS]
 
     sources = {
         "gaussian": "for Gaussian shocks of one variance",

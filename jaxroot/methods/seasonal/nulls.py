@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from jaxroot.inference.confirmation import CalibratedAs, Confirmation
 from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import NullDistribution, PValues, Test
-from jaxroot.kernels.seasonal.roots import hegy_max_lags
+from jaxroot.inference.response import Place
+from jaxroot.kernels.blocks.trends import trend_terms
+from jaxroot.kernels.seasonal.roots import OCSB_MAX_LAGS, hegy_max_lags
 from jaxroot.kernels.seasonal.stability import default_bandwidth
 from jaxroot.processes.resampling import SCHEMES, Scheme
 from jaxroot.processes.seasonal import Seasonally, SeasonalWalks, StableSeasons
@@ -23,6 +25,7 @@ FORECAST_HEGY: dict[str, Any] = {"trend": "ct", "seasonal": False, "max_lags": 3
 
 _LAG_STEPS_MATTER_TO = 8
 _FEW_CYCLES = 8
+_LONGEST_FITTED, _SHORTEST_STABLE, _MANY_SPARE = 170, 200, 300
 
 
 class Frequencies(Pivot):
@@ -125,6 +128,85 @@ def _stability_knots(test: Test) -> list[int]:
     return list(knots)
 
 
+def _by_period(period: int, shortest: int, longest: int = _LONGEST_FITTED) -> float:
+    """A coordinate for the period. A statistic of all frequencies narrows as its root."""
+    return (period**-0.5 - longest**-0.5) / (shortest**-0.5 - longest**-0.5)
+
+
+def _hegy_lags(test: Test, length: int) -> tuple[str, tuple[float, ...]] | None:
+    """The sheet for a lag option, and the coordinates that the length and the lags have on it."""
+    lags, most, period = (test.options[name] for name in ("lags", "max_lags", "period"))
+    spare = length - test.having(lags=0).min_length
+    if lags == "aic" and most is None:
+        # From seven cycles on, the limit of the search stays at one cycle.
+        if hegy_max_lags(period, length) < _LAG_STEPS_MATTER_TO:
+            return None
+        share = 7 * period / length
+        return ("long", (share,)) if share <= 1 else ("short", (share - 1,))
+    if isinstance(lags, str):
+        # With many rows to spare, a search that stays short is as good as none.
+        stays_short = 2.5 * spare >= length if lags == "bic" else spare >= 50 * most
+        if not (stays_short and spare >= _MANY_SPARE):
+            return None
+        lags = 0
+    if lags > period or spare < 12:
+        return None
+    return "fixed", ((1 - spare / length) / 0.8, lags / spare / 0.25)
+
+
+def _hegy_response(test: Test, length: int) -> list[Place]:
+    """All pairs of frequencies share one law."""
+    if (found := _hegy_lags(test, length)) is None:
+        return []
+    (rule, shares), (period, seasonal) = found, (test.options[x] for x in ("period", "seasonal"))
+    point = (_by_period(period, 12), trend_terms(test.options["trend"]) / 2, *shares)
+
+    def place(name: str, *scale: float) -> Place:
+        return Place(f"{name} {rule}{' seasonal' * seasonal}", point, *scale)
+
+    # An F ratio of all frequencies tends to the mean square of a Dickey-Fuller t ratio.
+    joint = 1 / 3, (3.06 if seasonal else 1.14) ** (1 / 3), period**-0.5
+    pairs, pi = [place("pair", 1 / 3)] * ((period - 1) // 2), [place("pi")] * (1 - period % 2)
+    return [place("joint", *joint), place("zero"), *pairs, *pi, place("all", *joint)]
+
+
+def _ocsb_response(test: Test, length: int) -> list[Place]:
+    """A few lags in a long series are as good as none."""
+    period, seasonal, lags = (test.options[name] for name in ("period", "seasonal", "lags"))
+    most = (test.options["max_lags"] or OCSB_MAX_LAGS) if isinstance(lags, str) else lags
+    if length - test.min_length < 100 * max(1, most):
+        return []
+    point = (_by_period(period, 8, 366), 3 * period / length)
+    return [Place("seasonal" if seasonal else "plain", point, centre=-(period**0.5) * seasonal)]
+
+
+def _stability_response(test: Test, length: int) -> list[Place]:
+    """Under the default bandwidth.
+
+    The joint law is so narrow that the rounding of the bandwidth is a coordinate, and that it
+    bends at the end of each of the first cycles, which therefore have sheets of their own.
+    """
+    period, kind = test.options["period"], test.options["kind"]
+    rows = length - (test.options["lag1"] is True)
+    if test.options["bandwidth"] is not None or rows < max(_SHORTEST_STABLE, 2.5 * period):
+        return []
+    rounding = _bandwidth(test, length) / (period * (rows / 100) ** 0.25) - 1
+    along = _by_period(period, 24), 0.5 + rounding / 0.04
+    cycles, share = divmod(rows / period, 1)
+    cycles, share = (cycles, share) if cycles < 5 else (5, math.log(rows / period / 5, 28))
+    joint = Place(f"joint {kind} {cycles:.0f}", (*along, share), 1 / 3, spread=period ** (1 / 3))
+    point = (*along, math.log(rows / period / 2.5, 56))
+    if kind == "dummy":
+        return [joint, *[Place("season", point, 1 / 3)] * period]
+    pairs, pi = [Place("pair", point, 1 / 3)], [Place("pi", point, 1 / 3)]
+    return [joint, *pairs * ((period - 1) // 2), *pi * (1 - period % 2)]
+
+
+def _confirmation(test: Test) -> Confirmation:
+    """The work of a resample of HEGY grows as the cube of the period, so a long one gets fewer."""
+    return replace(_CONFIRMED, reps=128) if test.options["period"] > 100 else _CONFIRMED
+
+
 def _schemes(unit_root: bool) -> list[Scheme]:
     own = SeasonalWalks() if unit_root else StableSeasons()
     return [own, *(Seasonally(scheme, unit_root) for scheme in SCHEMES.values())]
@@ -139,7 +221,6 @@ _CONFIRMED = Confirmation(scheme=SeasonalWalks.name)
 _DEFAULTS = [{"period": period} for period in USUAL_PERIODS]
 _REGRESSION: dict[str, Any] = {
     "gaussian": lambda test: CalibratedUpTo(_settled(test)),
-    "auto": _CONFIRMED,
     "schemes": _schemes(unit_root=True),
     "knots": _regression_knots,
     "thinning": _thinning,
@@ -147,11 +228,13 @@ _REGRESSION: dict[str, Any] = {
 
 HEGY_PVALUES = PValues(
     pivot=lambda test: HegyFrequencies(test.options["period"]),
+    auto=_confirmation,
     steps=_hegy_steps,
+    response=_hegy_response,
     tables=[*_DEFAULTS, *({"period": period, **FORECAST_HEGY} for period in (4, 7, 12))],
     **_REGRESSION,
 )
-OCSB_PVALUES = PValues(tables=_DEFAULTS, **_REGRESSION)
+OCSB_PVALUES = PValues(auto=_CONFIRMED, tables=_DEFAULTS, response=_ocsb_response, **_REGRESSION)
 CANOVA_HANSEN_PVALUES = PValues(
     pivot=lambda test: Frequencies(),
     schemes=_schemes(unit_root=False),
@@ -159,6 +242,7 @@ CANOVA_HANSEN_PVALUES = PValues(
     auto=_CONFIRMED,
     steps=_stability_steps,
     tables=[{**options, "lag1": False} for options in _DEFAULTS],
+    response=_stability_response,
     knots=_stability_knots,
     thinning=_thinning,
 )

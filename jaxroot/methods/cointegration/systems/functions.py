@@ -150,6 +150,7 @@ JOHANSEN = Declaration(
             isinstance(test.options["lags"], str) and system_max_lags(min(length, 250), *test.width)
         ),
         tables=[{**_TABULATED, "width": (trends,)} for trends in range(1, _MOST_TABULATED + 1)],
+        response=nulls.response,
         knots=lambda test: _knots(test.min_length),
         thinning=lambda test, length: 2 if length > 1000 else 1,
     ),

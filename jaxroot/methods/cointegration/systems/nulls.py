@@ -1,6 +1,7 @@
 """Where the p-values of Johansen's tests come from, at each null rank."""
 
 import functools
+import math
 from dataclasses import dataclass, replace
 
 import jax
@@ -8,6 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from numpy.typing import NDArray
+from scipy.special import digamma
 
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.program import Job, Tree
@@ -18,6 +20,7 @@ from jaxroot.inference.laws import Gamma
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import Lengths, NullDistribution, Procedure, PValues, Shape, Test
+from jaxroot.inference.response import Place
 from jaxroot.inference.simulation import Simulated, sizes_for
 from jaxroot.kernels.blocks.figures import figures
 from jaxroot.kernels.blocks.tracing import Count, kernel, precise
@@ -27,6 +30,7 @@ from jaxroot.kernels.cointegration.systems import (
     Seasons,
     SystemLags,
     SystemStatistic,
+    fixed_columns,
     fixed_lags,
     system_max_lags,
 )
@@ -37,6 +41,11 @@ from jaxroot.processes.error_correction import RankWild, Restricted, Unrelated, 
 from jaxroot.report.result import Result
 
 KINDS = ("trace", "max_eigen")
+_MOST_TRENDS, _MOST_LAGS, _FEWEST_SPARE = 20, 24, 6
+"""The reach of the response surface."""
+_LONG_SEARCH = 300
+_WIDEST_SEARCHED = 6
+"""In a wider system a search for lags is most of a resample's work, and hardly ever wavers."""
 
 
 class BothKinds(Pivot):
@@ -116,6 +125,43 @@ def gaussian(test: Test) -> NullDistribution:
     )
 
 
+def _null_lags(test: Test, length: int) -> int | None:
+    """The lags, or none where a search on Gaussian walks hardly ever takes any that matter."""
+    lags, most, (count,) = test.options["lags"], test.options["max_lags"], test.width
+    if not isinstance(lags, str):
+        return int(lags)
+    enough = _LONG_SEARCH if count <= 2 else _LONG_SEARCH // count
+    return 0 if length >= max(enough, 3 * count * (1 + (most or 0))) else None
+
+
+def response(test: Test, length: int) -> list[Place]:
+    """The places of both kinds. Each is scaled by a rough guess at its size.
+
+    The guess is the size that it has among the eigenvalues of a multivariate F ratio, where twice
+    as many regressors are tested as there are series.
+    """
+    lags, trend, (count,) = _null_lags(test, length), test.options["trend"], test.width
+    if lags is None or lags > _MOST_LAGS or length < test.min_length + _FEWEST_SPARE:
+        return []
+    rows, terms = length - 1 - lags, sum(CASES[trend])
+    dummies, _ = fixed_columns(test.options["seasons"], None)
+    free = rows - count * lags - dummies - terms
+    if free < rows / 4:
+        return []
+    tested, left = 2 * count + terms, free - count
+    steps = left - np.arange(count)
+    trace = rows * np.sum(digamma((steps + tested) / 2) - digamma(steps / 2))
+    angles = np.arcsin(np.sqrt((np.array([count, tested]) - 0.5) / (left + tested - 1)))
+    largest = -2 * rows * np.log(np.cos(angles.sum()))
+    shares = (2 * count / free / 0.85, count * lags / rows / 0.6, dummies / rows / 0.4)
+    point = shares if count == 1 else (math.log(count / 2, _MOST_TRENDS / 2), *shares)
+    case = f"{trend}{' drifting' * (under_null(test) is not test)}{' alone' * (count == 1)}"
+    return [
+        Place(f"{kind} {case}", point, 1 / 3, size ** (1 / 3), size ** (1 / 3) / count**narrowing)
+        for kind, size, narrowing in zip(KINDS, (trace, largest), (1, 2 / 3), strict=True)
+    ]
+
+
 @dataclass(frozen=True)
 class Doornik(NullDistribution):
     """Doornik's (1998) gamma laws.
@@ -134,7 +180,6 @@ class Doornik(NullDistribution):
         return replace(found[test.options["kind"]], source=source, pvalues=both)
 
 
-@kernel
 def at_rank(
     data: Array,
     *,
@@ -144,13 +189,13 @@ def at_rank(
     kind: str,
     seasons: Seasons,
     exog: int | None,
-    rank: int,
+    rank: Count,
     length: Count | None = None,
 ) -> SystemStatistic:
-    """The statistics from one null rank on."""
+    """The statistics of one null rank, in the first place. The rank may be traced."""
     model = ErrorCorrection.of(data, trend, lags, max_lags, length, seasons, exog)
     found = model.statistics(kind, "gram")
-    rest = {name: getattr(found, name)[rank:] for name in KINDS}
+    rest = {name: getattr(found, name)[rank][None] for name in KINDS}
     return found._replace(statistic=rest[kind][0], **rest)
 
 
@@ -163,7 +208,7 @@ _AT_RANK = [
         invariant=("scale", *ignored),
         scheme=RankWild(),
         shape=SHAPE,
-        pvalues=PValues(pivot=lambda test: BothKinds(), schemes=SCHEMES),
+        pvalues=PValues(pivot=lambda test: BothKinds(), schemes=SCHEMES, traced=["rank"]),
     )
     for ignored in ((), ("level",), ("slope",))
 ]
@@ -177,12 +222,14 @@ def _resampled(test: Test, rank: int, **lags: int | None) -> Test:
     return replace(own, width=test.width)
 
 
-def _bootstrapped(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> Evidence:
-    """The lags stay as they were chosen."""
+def _by_chosen_lags(
+    trial: Trial, outputs: Outputs, index: Indices, rank: int, first: Evidence | None
+) -> Evidence:
+    """The bootstrap, or the confirmation of ``first``, with the lags held as they were chosen."""
     own, parts = from_rank(outputs, trial.test.options["kind"], rank), []
     for lags, places in groups(outputs["lags"][index].astype(int)):
-        test = _resampled(trial.test, rank, lags=lags, max_lags=None)
-        parts.append((index[places], infer(replace(trial, test=test), own, index[places])))
+        held = replace(trial, test=_resampled(trial.test, rank, lags=lags, max_lags=None))
+        parts.append((index[places], resampled(held, own, index[places], first)))
     return merged(parts)
 
 
@@ -190,7 +237,7 @@ def rank_evidence(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> 
     """The p-values of the systems ``index`` at one null rank."""
     test, method = trial.test, trial.method
     if type(method) is Bootstrap and index.size:
-        return _bootstrapped(trial, outputs, index, rank)
+        return _by_chosen_lags(trial, outputs, index, rank, None)
     own, rest = from_rank(outputs, test.options["kind"], rank), without_regressors(test, rank)
     if isinstance(method, Simulated):  # both kinds share the draws
         rest = rest.having(kind="trace")
@@ -200,8 +247,10 @@ def rank_evidence(trial: Trial, outputs: Outputs, index: Indices, rank: int) -> 
     first = infer(replace(trial, test=rest, method=reference), own, index)
     if not (isinstance(method, Confirmation) and index.size):
         return first
-    method = replace(method, scheme=RankWild.name) if rank else method
-    return resampled(replace(trial, test=_resampled(test, rank), method=method), own, index, first)
+    trial = replace(trial, method=replace(method, scheme=RankWild.name)) if rank else trial
+    if test.width[0] > _WIDEST_SEARCHED:
+        return _by_chosen_lags(trial, outputs, index, rank, first)
+    return resampled(replace(trial, test=_resampled(test, rank)), own, index, first)
 
 
 def merged(parts: list[tuple[Indices, Evidence]]) -> Evidence:

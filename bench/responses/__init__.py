@@ -1,0 +1,1 @@
+"""The response surfaces of the Gaussian nulls: their simulations, their fit and their check."""
