@@ -41,6 +41,8 @@ CASES = [
     (bound(jaxroot.ocsb, period=48, seasonal=True), 450, 10_000),
     (bound(jaxroot.canova_hansen, period=168, lag1=False), 2500, 2_500),
     (bound(jaxroot.canova_hansen, period=168, lag1=False), 672, 2_500),
+    (bound(jaxroot.canova_hansen, period=168, lag1=False), 1344, 2_500),
+    (bound(jaxroot.canova_hansen, period=96, lag1=True), 1700, 5_000),
     (bound(jaxroot.canova_hansen, period=48, lag1=True, kind="dummy"), 700, 10_000),
     (bound(jaxroot.sadf, lags=3), 900, 10_000),
     (bound(jaxroot.gsadf, lags=1), 1000, 4_000),

@@ -164,8 +164,9 @@ def _weighted_products(table: np.ndarray, width: int) -> np.ndarray:
 
 def canova_hansen(rng: np.random.Generator) -> Sample:
     """A cell, with both kinds."""
-    period = log_uniform(rng, 24, 170)
-    cycles = rng.uniform(2.5, 5) if rng.uniform() < 0.45 else 5 * 28 ** rng.uniform() ** 1.5
+    period = log_uniform(rng, 48, 170)
+    widths = rng.uniform((0.05 * period) ** 0.25, 3)  # from five cycles to a bandwidth of three
+    cycles = rng.uniform(2.5, 5) if rng.uniform() < 0.3 else 100 * widths**4 / period
     length, waves = round(period * cycles), _waves(rng, period)
     width = default_bandwidth(period, length) + 1
 
@@ -187,7 +188,7 @@ def canova_hansen(rng: np.random.Generator) -> Sample:
     waved, dummy = places_of(test, length), places_of(test.having(kind="dummy"), length)
     if waved:
         numbers = period**2 + length
-        drawn = in_batches(draw, max(150, 3e6 / numbers), numbers)
+        drawn = in_batches(draw, max(150, 2e6 / numbers), numbers)
         yield from zip([waved[0], dummy[0]], drawn, strict=False)
         yield from zip([waved[1], dummy[1]], np.split(drawn[3:], [_PAIRS]), strict=True)
         if period % 2 == 0:

@@ -17,7 +17,7 @@ from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
-from jaxroot.inference.response import fitted_summary, on_surface
+from jaxroot.inference.response import fitted_summary
 from jaxroot.inference.simulation import Draws, null_name
 
 _ON_DEMAND = Simulation()
@@ -98,7 +98,7 @@ def _tabulated(test: Test, length: int) -> Summary | None:
 def _fitted(test: Test, length: int) -> Summary | None:
     """The null from a response surface, if one reaches this length and these options."""
     places = test.procedure.pvalues.response(test, length)
-    return fitted_summary(test.procedure.key, test.side, places) if on_surface(places) else None
+    return fitted_summary(test.procedure.key, test.side, places)
 
 
 def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Anchor, Summary]:

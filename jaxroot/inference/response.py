@@ -12,7 +12,7 @@ the share of the rows that the lags take. ``python -m bench.responses`` fits tho
 import functools
 from collections.abc import Sequence
 from importlib import resources
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebval
@@ -43,9 +43,10 @@ class Place(NamedTuple):
 
     def quantiles(self, weights: Floats, scores: Floats) -> Floats:
         """Of the statistic, from a sheet's weights: (a degree for each coordinate, 6)."""
+        at_point: Any = weights
         for coordinate in self.point:
-            weights = chebval(2 * coordinate - 1, weights)
-        location, log_scale, *shape = weights
+            at_point = chebval(2 * coordinate - 1, at_point)
+        location, log_scale, *shape = at_point
         straight = location + np.exp(log_scale) * hermeval(scores, [0, 1, *shape])
         return _power(self.centre + self.spread * straight, 1 / self.power)
 
@@ -67,8 +68,10 @@ def _sheets(key: str) -> dict[str, Floats]:
         return {name: stored[name].astype(float) for name in stored}
 
 
-def fitted_summary(key: str, side: Side, places: Sequence[Place]) -> Summary:
-    """The null of a one-sided test that has a place for each of its candidates."""
+def fitted_summary(key: str, side: Side, places: Sequence[Place]) -> Summary | None:
+    """The null of a one-sided test that has a place on a sheet for each of its candidates."""
+    if not (on_surface(places) and all(place.sheet in _sheets(key) for place in places)):
+        return None
     sign, sheets = 1 if side == "left" else -1, _sheets(key)
     curves = {p: np.sort(sign * p.quantiles(sheets[p.sheet], sign * SCORES)) for p in set(places)}
     return Summary(np.empty(0), np.array([curves[place] for place in places]))

@@ -75,7 +75,7 @@ def test_engle_granger_has_the_critical_values_of_mackinnon(trend):
         bound(jaxroot.engle_granger, 2, trend="ct"),
         bound(jaxroot.phillips_ouliaris, 2),
         *(bound(jaxroot.hegy, period=period) for period in (24, 52)),
-        *(bound(jaxroot.canova_hansen, period=period, lag1=False) for period in (24, 52)),
+        bound(jaxroot.canova_hansen, period=52, lag1=False),
         bound(jaxroot.ocsb, period=52),
     ],
     ids=shipped.file_name,

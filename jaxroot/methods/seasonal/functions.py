@@ -8,7 +8,7 @@ from jaxroot.data.batch import Batch, Missing
 from jaxroot.data.columns import Data
 from jaxroot.data.containers import as_columns
 from jaxroot.data.seasons import Periods, on_full_calendar
-from jaxroot.inference.procedure import Hypothesis, Options, Procedure, Shape, Test
+from jaxroot.inference.procedure import Definition, Hypothesis, Options, Shape, Test
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.seasonal.regression import check_period
 from jaxroot.kernels.seasonal.roots import HegyLags, HegyTrend, OcsbLags, hegy_length, ocsb_length
@@ -60,7 +60,7 @@ class Seasons(Sample):
             )
         return known[0]
 
-    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+    def bound(self, procedure: Definition, options: Options) -> tuple[Self, Test]:
         return self, procedure.bind(**{**options, "period": self.seasons(options.get("period"))})
 
 
