@@ -4,11 +4,12 @@ from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
+from jax.typing import ArrayLike
 
 IN_BOUNDS: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
-def take(values: Array, index: Array) -> Array:
+def take(values: Array, index: ArrayLike) -> Array:
     """``values[index]``"""
     return values.at[index].get(**IN_BOUNDS)
 

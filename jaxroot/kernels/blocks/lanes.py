@@ -5,13 +5,13 @@ at a time. With the series last, each instruction takes one entry of many matric
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.custom_batching import custom_vmap
 
+from jaxroot.kernels.blocks.slopes import differentiated_as
 from jaxroot.platforms import stored
 
 _FEWEST_LANES = 8
@@ -46,12 +46,7 @@ def series_last(single: Block, in_lanes: Block) -> Block:
     def first(count: int, batched: list[bool], *arrays: Array) -> tuple[Array, bool]:
         return jnp.moveaxis(many(*_batch_last(count, batched, arrays)), -1, 0), True
 
-    def derivative(primals: Any, tangents: Any) -> Any:
-        return jax.jvp(single, primals, tangents)
-
-    block = jax.custom_jvp(lambda *arrays: one(*arrays))
-    block.defjvp(derivative)
-    return block
+    return differentiated_as(one, single)
 
 
 def _batch_last(count: int, batched: list[bool], arrays: tuple[Array, ...]) -> list[Array]:

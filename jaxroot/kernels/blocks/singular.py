@@ -1,10 +1,14 @@
 """The singular values of a small matrix, without LAPACK; `triangular` says why."""
 
+from typing import Any
+
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.meshes import varying_with
+from jaxroot.kernels.blocks.slopes import spectrum_change
 
 _MOST_SWEEPS = 60
 
@@ -19,6 +23,7 @@ def _rotated(top: Array, bottom: Array) -> tuple[Array, Array]:
     return cosine * (top - tangent * bottom), cosine * (bottom + tangent * top)
 
 
+@jax.custom_jvp
 def right_singular(matrix: Array) -> tuple[Array, Array]:
     """The squared singular values, largest first, and the right singular vectors in rows.
 
@@ -55,3 +60,9 @@ def right_singular(matrix: Array) -> tuple[Array, Array]:
     order = (ahead.sum(axis=1, dtype=jnp.int32) == number[:count, None]).astype(rows.dtype)
     squares = order @ squares
     return squares, (order @ rows) * lax.rsqrt(squares)[:, None]
+
+
+@right_singular.defjvp
+def _singular_change(primals: tuple[Array], tangents: tuple[Array]) -> Any:
+    found, half = right_singular(*primals), primals[0].T @ tangents[0]
+    return found, spectrum_change(*found, half + half.T)

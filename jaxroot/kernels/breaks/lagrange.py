@@ -14,6 +14,7 @@ from jaxroot.kernels.blocks.lags import Lags, default_max_lags, lag_order, lengt
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, following, standardize
+from jaxroot.kernels.blocks.slopes import at_optimum, frozen, plain_t_ratio
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, check_size, kernel
 from jaxroot.kernels.breaks.candidates import without_line
@@ -179,6 +180,15 @@ def _t_ratio(square: Array) -> Array:
     return jnp.where(jnp.isfinite(square), jnp.sign(square) * jnp.sqrt(jnp.abs(square)), jnp.nan)
 
 
+def _at_breaks(breaks: str, cap: int, series: Series, lags: Array, index: Array) -> Array:
+    rows, before = series.diff().dates, index[:, None]
+    columns = [rows**0, *(rows == before), *((rows >= before) if breaks == "both" else ())]
+    detrended = series.holding(
+        series.values - series.values[0] - fitted_path(series, index, breaks)
+    )
+    return plain_t_ratio(detrended, columns, cap, lags, (rows >= lags) & (rows < series.length - 1))
+
+
 @kernel
 def lee_strazicich(
     y: ArrayLike,
@@ -194,7 +204,7 @@ def lee_strazicich(
 ) -> LmStatistic:
     """The Lee-Strazicich statistic of one series. See `jaxroot.lee_strazicich`."""
     series = standardize(y, length)
-    search = _Search.of(series, n_breaks, breaks, trim, lags, max_lags, lag_search, solver)
+    search = _Search.of(frozen(series), n_breaks, breaks, trim, lags, max_lags, lag_search, solver)
     blank = jnp.zeros(_TILES[n_breaks], jnp.int32)
     worst = jnp.full(blank.shape, jnp.inf, series.values.dtype)
 
@@ -216,12 +226,14 @@ def lee_strazicich(
         winner &= date == index[-1]
     order = jnp.max(jnp.where(winner, orders, 0))
     conditioning = jnp.minimum(jnp.min(shares), search.conditioning)
-    return LmStatistic(
+    best, places = (
         jnp.where(jnp.isnan(conditioning), jnp.nan, _t_ratio(statistic)),
-        order,
-        jnp.asarray(series.length - 1 - order, jnp.int32),
-        conditioning,
         jnp.array(index, jnp.int32),
+    )
+    refit = functools.partial(_at_breaks, breaks, search.caps[-1])
+    nobs = jnp.asarray(series.length - 1 - order, jnp.int32)
+    return LmStatistic(
+        at_optimum(best, refit, series, order, places), order, nobs, conditioning, places
     )
 
 

@@ -1,6 +1,7 @@
 """The Zivot-Andrews statistic: one regression, updated for every break date by running sums."""
 
 import numbers
+from functools import partial
 from typing import Literal, NamedTuple
 
 import jax
@@ -11,6 +12,7 @@ from jax.typing import ArrayLike
 from jaxroot.kernels.blocks.lags import LagOrder, Lags, default_max_lags, lag_order
 from jaxroot.kernels.blocks.regression import Fit, Solver
 from jaxroot.kernels.blocks.series import Series, following, standardize
+from jaxroot.kernels.blocks.slopes import at_optimum, frozen, plain_t_ratio
 from jaxroot.kernels.blocks.sums import lag_matrix, running_sum
 from jaxroot.kernels.blocks.tracing import Count, check_choice, kernel
 from jaxroot.kernels.blocks.trends import detrend
@@ -179,6 +181,13 @@ def search_breaks(series: Series, fit: Fit, breaks: str, trim: float) -> BreakSt
     return BreakStatistic(by_date[index], fit.lags, fit.nobs, conditioning, index, by_date)
 
 
+def _at_break(breaks: str, cap: int, series: Series, lags: Array, index: Array) -> Array:
+    rows = series.diff().dates
+    dummies = {"level": rows >= index, "trend": jnp.maximum(rows + 1 - index, 0)}
+    columns = [rows**0, rows, *(x for name, x in dummies.items() if breaks in (name, "both"))]
+    return plain_t_ratio(series, columns, cap, lags, (rows >= lags) & (rows < series.length - 1))
+
+
 @kernel
 def zivot_andrews(
     y: ArrayLike,
@@ -192,5 +201,7 @@ def zivot_andrews(
 ) -> BreakStatistic:
     """The Zivot-Andrews statistic of one series. See `jaxroot.zivot_andrews`."""
     series = standardize(y, length)
-    fit = adf_fit(series, "ct", _lag_order(series, breaks, trim, lags, max_lags), solver)
-    return search_breaks(series, fit, breaks, trim)
+    order, fixed = _lag_order(series, breaks, trim, lags, max_lags), frozen(series)
+    found = search_breaks(fixed, adf_fit(fixed, "ct", order, solver), breaks, trim)
+    winner = partial(_at_break, breaks, order.cap), series, found.lags, found.break_index
+    return found._replace(statistic=at_optimum(found.statistic, *winner))

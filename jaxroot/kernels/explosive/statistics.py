@@ -12,6 +12,7 @@ from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.branching import only_if
 from jaxroot.kernels.blocks.series import Series, following, standardize, window
+from jaxroot.kernels.blocks.slopes import at_optimum, frozen, plain_t_ratio
 from jaxroot.kernels.blocks.sums import lag_matrix
 from jaxroot.kernels.blocks.tracing import Count, check_count, check_size, kernel
 from jaxroot.kernels.explosive.rotations import growing, largest_by_rotations
@@ -111,6 +112,16 @@ def _best_start(columns: Array, last_row: Array, least_rows: Count) -> Array:
     return last_row - (size - 1 - lax.argmax(squares[::-1], 0, jnp.int32))
 
 
+def _in_window(lags: int, series: Series, first: Array, last: Array) -> Array:
+    rows = series.diff().dates
+    return plain_t_ratio(series, [rows**0], lags, lags, (rows >= first + lags) & (rows < last))
+
+
+def _with_slope(found: ExplosiveStatistic, series: Series, lags: int) -> ExplosiveStatistic:
+    winner = partial(_in_window, lags), series, found.first, found.last
+    return found._replace(statistic=at_optimum(found.statistic, *winner))
+
+
 @kernel
 def sadf(
     y: ArrayLike, *, lags: int = 0, min_window: int | None = None, length: Count | None = None
@@ -118,7 +129,8 @@ def sadf(
     """The largest ADF t ratio over the windows that start at the first date. See `jaxroot.sadf`."""
     series = standardize(y, length)
     smallest = _smallest_window(series, lags, min_window)
-    return _largest(series, growing(_columns(series, lags)), smallest, lags)
+    squares = growing(_columns(frozen(series), lags))
+    return _with_slope(_largest(frozen(series), squares, smallest, lags), series, lags)
 
 
 @kernel
@@ -127,10 +139,13 @@ def gsadf(
 ) -> ExplosiveStatistic:
     """The largest ADF t ratio over all windows. See `jaxroot.gsadf`."""
     series = standardize(y, length)
-    smallest, columns = _smallest_window(series, lags, min_window), _columns(series, lags)
+    smallest, columns = _smallest_window(series, lags, min_window), _columns(frozen(series), lags)
     least_rows = smallest - lags - 1
     search = partial(_from_any_start, columns, series.length - lags - 1, least_rows)
     # Parts skip most windows that would start before the data; an accelerator pays for each step.
     squares = by_platform(partial(search, 1), cpu=partial(search, 14))
-    found = _largest(series, jnp.where(squares < jnp.inf, squares, -jnp.inf), smallest, lags)
-    return found._replace(first=_best_start(columns, found.last - lags - 1, least_rows))
+    found = _largest(
+        frozen(series), jnp.where(squares < jnp.inf, squares, -jnp.inf), smallest, lags
+    )
+    first = _best_start(columns, found.last - lags - 1, least_rows)
+    return _with_slope(found._replace(first=first), series, lags)

@@ -18,6 +18,7 @@ from jaxroot.kernels.blocks.figures import mackinnon_score
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import binary_magnitude, padded, rounding_floor
+from jaxroot.kernels.blocks.slopes import spectrum_change
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import (
     Count,
@@ -35,6 +36,7 @@ from jaxroot.platforms import by_platform
 Factors = int | Literal["ic1", "ic2", "ic3"]
 
 
+@jax.custom_jvp
 def _eigen(matrix: Array) -> tuple[Array, Array]:
     def batched(matrix: Array) -> tuple[Array, Array]:
         values, vectors = jnp.linalg.eigh(matrix)
@@ -42,6 +44,13 @@ def _eigen(matrix: Array) -> tuple[Array, Array]:
 
     # jaxlib 0.10 can deadlock where it splits a batch of LAPACK calls, so there each goes alone.
     return by_platform(batched, matrix, cpu=sequential_vmap(batched))
+
+
+@_eigen.defjvp
+def _eigen_change(primals: tuple[Array], tangents: tuple[Array]) -> Any:
+    values, vectors = _eigen(*primals)
+    moved, turned = spectrum_change(values, vectors.T, *tangents)
+    return (values, vectors), (moved, turned.T)
 
 
 class WithFactors(NamedTuple):

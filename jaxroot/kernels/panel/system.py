@@ -5,6 +5,7 @@ covariance between units, so the stacked system is never formed. Lags that a sea
 cost nothing: the columns in use are packed together and eliminated a block at a time.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -12,6 +13,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.branching import largest_in_batch
+from jaxroot.kernels.blocks.slopes import differentiated_as
 from jaxroot.kernels.blocks.sums import delayed_by_bits
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import factor_rows, solve_lower
@@ -77,10 +79,11 @@ def _tolerance(x: Array) -> float:
     return float(jnp.finfo(x.dtype).eps) ** (2 / 3)
 
 
-def _eliminate(system: System, precision: Array, sides: Array) -> Array:
+def _eliminate(system: System, precision: Array, sides: Array, every: bool = False) -> Array:
     """The rows of the upper Cholesky factor of the normal equations that belong to the lags.
 
-    ``sides`` are the weighted level and response, which make its last two columns.
+    ``sides`` are the weighted level and response, which make its last two columns. With ``every``
+    the loop runs on through the lags that are not in use, and so has a fixed length.
     """
     lagged, owner = system.lagged, system.owner
 
@@ -97,7 +100,8 @@ def _eliminate(system: System, precision: Array, sides: Array) -> Array:
         return lax.dynamic_update_slice_in_dim(upper, rows, first, axis=0)
 
     upper = jnp.zeros_like(sides, shape=(len(lagged), len(lagged) + 2))
-    used = system.used if isinstance(system.used, int) else largest_in_batch(system.used)
+    used = len(lagged) if every else system.used
+    used = used if isinstance(used, int) else largest_in_batch(used)
     return lax.fori_loop(0, -(-used // _BLOCK), add_block, upper) if len(lagged) else upper
 
 
@@ -110,7 +114,8 @@ def gls_step(system: System, residuals: Array) -> Estimate:
     whiten, conditioning = factors[:, len(covariance) :], jnp.min(pivots / variances)
     precision = whiten.T @ whiten
     sides = precision @ jnp.stack([system.level, system.response])
-    upper = _eliminate(system, precision, sides)
+    eliminate = differentiated_as(_eliminate, partial(_eliminate, every=True))
+    upper = (_eliminate if isinstance(system.used, int) else eliminate)(system, precision, sides)
     own, cross = sides.reshape(2, -1) @ system.level.ravel() - upper[:, -2] @ upper[:, -2:]
     slope = jnp.where(conditioning > 0, cross / own, jnp.nan)
     residuals = system.response - slope * system.level

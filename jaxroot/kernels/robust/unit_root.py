@@ -133,7 +133,8 @@ def _members(series: Series, detrended: Series, floor: float | None) -> Array:
         _criteria(columns, products, lines, series, limit),
         jax.vmap(mixed)(theta_grid(series, floor, 4, [0.4])).min(axis=0),
     )
-    return -jnp.sqrt(jnp.maximum(null - alternative, 0))
+    none = null <= alternative  # masked before the root too, or gradients would be NaN
+    return jnp.where(none, 0, -jnp.sqrt(jnp.where(none, 1, null - alternative)))
 
 
 def _is_random(series: Series) -> Array:
