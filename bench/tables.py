@@ -13,7 +13,7 @@ from jaxroot.inference import shipped
 from jaxroot.inference.anchors import LONGEST, bracket
 from jaxroot.inference.calibration import SimulatedLimit, reps_at
 from jaxroot.inference.evidence import summarise
-from jaxroot.inference.procedure import Lengths, Procedure, Test
+from jaxroot.inference.procedure import Definition, Lengths, Test
 from jaxroot.inference.simulation import Draws
 
 FOLDER = Path(shipped.__file__).parent / "tables"
@@ -40,7 +40,7 @@ def simulate(test: Test, lengths: Lengths, runner: Runner) -> shipped.Table:
     return {length: summarise(test, draws) for length, draws in every}
 
 
-def plan(procedure: Procedure) -> dict[Test, Lengths]:
+def plan(procedure: Definition) -> dict[Test, Lengths]:
     """The tables of a procedure, each with its lengths; a simulated limit needs only one."""
     tests = []
     for options in procedure.pvalues.tables:

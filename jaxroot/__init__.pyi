@@ -1,3 +1,4 @@
+from . import blocks as blocks
 from . import compat as compat
 from . import datasets as datasets
 from . import kernels as kernels
@@ -5,7 +6,6 @@ from . import panel as panel
 from . import processes as processes
 from .inference.options import Bootstrap as Bootstrap
 from .inference.options import Simulation as Simulation
-from .inference.procedure import Procedure as Procedure
 from .kernels.blocks.bandwidth import Andrews as Andrews
 from .methods.breaks.fourier import FourierResult as FourierResult
 from .methods.breaks.fourier import fourier_adf as fourier_adf
@@ -77,11 +77,15 @@ from .methods.stationarity.functions import kpss as kpss
 from .methods.stationarity.functions import nyblom_harvey as nyblom_harvey
 from .methods.stationarity.functions import rank_kpss as rank_kpss
 from .pipeline.failures import SeriesWarning as SeriesWarning
-from .pipeline.path import run as run
 from .pipeline.pure import pure as pure
 from .reading import read as read
 from .report.result import Result as Result
 from .studies.driver import monte_carlo as monte_carlo
+from .studies.envelope import power_envelope as power_envelope
 from .studies.result import Study as Study
+from .studies.tables import StudyTable as StudyTable
+from .workbench.calibrating import calibrate as calibrate
+from .workbench.procedure import Procedure as Procedure
+from .workbench.procedure import run as run
 
 __version__: str

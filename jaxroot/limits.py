@@ -37,8 +37,13 @@ LIMITS = {
     "units": Limit(10**6, "series in a panel or system", "pass fewer", ("units", "regressors")),
     "systems": Limit(10**8, "pairs or subsets in one call", "pass fewer series"),
     "points": Limit(10**8, "numbers in one draw of a process", "use fewer units or dates"),
-    "designs": Limit(10**4, "lengths times grid points in a study", "split the study"),
+    "designs": Limit(
+        10**4, "lengths times processes times grid points in a study", "split the study"
+    ),
     "replications": Limit(2 * 10**9, "replications times cells in a study", "split the study"),
+    "calibration": Limit(
+        10**9, "points in the series of a calibration", "use fewer reps or lengths"
+    ),
     "two breaks": Limit(15_000, "observations with two breaks", f"use n_breaks=1, or {_SHORTER}"),
     "lags at each pair": Limit(
         2_000, "observations with two breaks and lags chosen at each pair", "use lag_search='once'"

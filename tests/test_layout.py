@@ -24,4 +24,5 @@ def test_a_family_has_a_page_and_tests_under_its_name(family):
 
 def test_a_procedure_shows_only_its_documented_fields():
     documented = inspect.getdoc(jaxroot.Procedure).splitlines()
-    assert all(field.name in documented for field in dataclasses.fields(jaxroot.Procedure))
+    names = [field.name for field in dataclasses.fields(jaxroot.Procedure)]
+    assert all(name in documented for name in names if not name.startswith("_"))

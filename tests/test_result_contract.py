@@ -27,7 +27,7 @@ VALUES = walks(SIZE, 6) / 3 + walks(SIZE, 6, seed=1, order=0) * np.arange(6)
 FRAME = pd.DataFrame(VALUES, DATES_USED, ["a", "=b", "c_$", "d", "e", "f"])
 X = walks(SIZE, 6, seed=2)
 
-NO_RESULT = {"monte_carlo", "pure", "read", "run"}
+NO_RESULT = {"calibrate", "monte_carlo", "power_envelope", "pure", "read", "run"}
 OPTIONS = {
     "engle_granger": {"inference": "asymptotic"},
     "phillips_ouliaris": {"inference": "asymptotic"},

@@ -10,9 +10,9 @@ import pandas as pd
 import jaxroot
 from bench.catalogue import every_test
 from bench.defaults.designs import alternatives
-from bench.draws import Draw
 from bench.surfaces.recipes import RECIPES
 from jaxroot.report.table import Table
+from jaxroot.workbench.draws import Draw
 
 _LENGTH, _SEEDS, _EACH, _FEW = 100, 10, 40, 39
 _ON_REAL_DATA = ("adf", "dfgls", "phillips_perron", "union", "kpss", "zivot_andrews")

@@ -1,14 +1,14 @@
 """The series on which the defaults of the tests of one series are judged.
 
-The fresh ones are of kinds that `bench.surfaces.families` does not have.
+The fresh ones are of kinds that `jaxroot.workbench.families` does not have.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from bench.draws import Draw, Values
 from jaxroot.kernels.shocks import covered_root
+from jaxroot.workbench.draws import Draw, Values
 
 Design = Callable[[Draw], Values]
 

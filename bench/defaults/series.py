@@ -7,8 +7,8 @@ import numpy as np
 
 from bench.catalogue import every_test
 from bench.defaults.designs import alternatives, nulls
-from bench.draws import Draw
 from bench.surfaces.recipes import RECIPES
+from jaxroot.workbench.draws import Draw
 
 LENGTHS, _COUNT, _SEED = (100, 500), 4000, 2027
 _MORE_GAUSSIAN = 5

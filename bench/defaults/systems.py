@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import jaxroot
-from bench.draws import Draw, Values
+from jaxroot.workbench.draws import Draw, Values
 
 Make = Callable[[Draw], Values]
 Outcome = tuple[Any, Any]

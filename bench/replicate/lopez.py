@@ -88,7 +88,7 @@ def power_bound(roots: tuple[float, ...], length: int, reps: int) -> float:
         return jnp.sum((y - jnp.array(roots) * before) ** 2 - (y - before) ** 2)
 
     study = monte_carlo(
-        jaxroot.Procedure(likelihood_ratio),
+        jaxroot.Procedure(likelihood_ratio, data="panel"),
         PanelAR1(roots),
         length=length,
         size_adjusted={"phi": (1.0,) * len(roots)},

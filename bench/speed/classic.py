@@ -26,16 +26,16 @@ JOBS: dict[str, tuple[Callable[..., jaxroot.Result], list[Peer]]] = {
     ),
     "DF-GLS, AIC": (
         partial(jaxroot.dfgls, lags="aic"),
-        [("tsecon", lambda y: tsecon.dfgls(y)["statistic"], 1000, 140)],
+        [("tsecon", lambda y: tsecon.dfgls(y)["statistic"], 1000, 120)],
     ),
     "ADF, 4 lags": (
         partial(jaxroot.adf, lags=4),
-        [("bunker-stats-rs", lambda y: bunker_stats.adf_test(y, "c", 4)[0], None, 4)],
+        [("bunker-stats-rs", lambda y: bunker_stats.adf_test(y, "c", 4)[0], None, 6.5)],
     ),
-    "KPSS": (jaxroot.kpss, [("tsecon", lambda y: tsecon.kpss(y)["statistic"], None, 4.5)]),
+    "KPSS": (jaxroot.kpss, [("tsecon", lambda y: tsecon.kpss(y)["statistic"], None, 3.5)]),
     "Phillips-Perron": (
         jaxroot.phillips_perron,
-        [("tsecon", lambda y: tsecon.phillips_perron(y)["stat"], None, 8)],
+        [("tsecon", lambda y: tsecon.phillips_perron(y)["stat"], None, 5.5)],
     ),
 }
 _OF_GAUSSIAN = {"ADF, AIC": 1 / 1.4, "KPSS": 1 / 1.7}

@@ -77,10 +77,10 @@ def _adf_of_all(series: Array, most: int) -> Array:
 
 
 def races() -> Iterator[Race]:
-    """The floor checks no input and gives no p-value. The target is to be within 2 times of it."""
+    """The floor checks no input and gives no p-value. The target is to be within 1.4 times of it."""
     frame = walk_frame()
     series = np.ascontiguousarray(frame.to_numpy().T)
     ours = measure(lambda: jaxroot.adf(frame, inference="gaussian").to_frame(), repeats=9)
     floor = measure(lambda: _adf_of_all(series, 18), repeats=9)
     gap = largest_gap(ours.value["statistic"], floor.value)
-    yield Race("ADF, AIC", "numba floor", ours, floor, 1 / 2, gap)
+    yield Race("ADF, AIC", "numba floor", ours, floor, 1 / 1.4, gap)

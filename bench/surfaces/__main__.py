@@ -6,21 +6,18 @@ import tempfile
 import time
 from pathlib import Path
 
-import jax
-import numpy as np
-
 from bench.catalogue import every_test
-from bench.surfaces.fitting import fit
 from bench.surfaces.recipes import RECIPES
 from bench.surfaces.simulation import Simulator
 from jaxroot.inference import surface
+from jaxroot.workbench.fitting import fit
 
 FOLDER = Path(surface.__file__).parent / "surfaces"
 
 
 def write(key: str, fitted: surface.Fit) -> None:
     """Store a fit where `surface.read_fit` finds it, a line for each field."""
-    plain = jax.tree.map(lambda x: np.float64(x).round(4).tolist(), fitted)._asdict()
+    plain = fitted.plain()
     lines = (
         f'"{name}":{json.dumps(value, separators=(",", ":"))}' for name, value in plain.items()
     )
@@ -41,7 +38,7 @@ def main() -> None:
         for name in args.tests or RECIPES:
             began = time.process_time()
             rows = simulator.rows(every_test()[name]._procedure)
-            write(name, fit(rows, args.seed))
+            write(name, fit(rows, args.seed, RECIPES[name].rewards, RECIPES[name].slack))
             count, seconds = sum(len(each.score) for each in rows), time.process_time() - began
             print(f"{name}: {count:,} series, {seconds:.0f} s of CPU", flush=True)
 

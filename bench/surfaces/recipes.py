@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jaxroot.inference.procedure import Options, Procedure, Test
+from jaxroot.inference.procedure import Definition, Options, Test
 from jaxroot.kernels.efficient import M_KINDS
 from jaxroot.kernels.order import ESTIMATORS
+from jaxroot.workbench.fitting import REWARDS
 
 MAIN = {10: 15, 14: 15, 20: 25, 30: 25, 50: 35, 70: 25, 100: 70, 160: 20, 250: 25, 500: 60}
 MAIN |= {1000: 7, 2000: 8}
@@ -38,15 +39,13 @@ class Recipe(NamedTuple):
 
     main: list[Options]
     side: list[Options]
-    rewards: tuple[float, float] = (0.4, 0.0)
+    rewards: tuple[float, float] = REWARDS[1]
     """What a rejected alternative is worth, if the Gaussian p-value rejects it too and if not."""
     slack: float = 1.0
     """The share of the usual slack above the level that the null families get."""
 
 
-_NO_NEW = (0.25, -0.25)
-"""Many stationary series lie beyond the root that KPSS covers. If new rejections were rewarded, the
-features would become a test of their own, and reject those more often than the Gaussian null."""
+_NO_NEW = REWARDS[0]
 _SHORT_OF_A_SEASON = ("dfgls", "ers", "ng_perron", "df_max", "elliott_muller", "zivot_andrews")
 _LAGGED = Recipe(_TRENDS, _lags(trend="ct"))
 _SCORES = [*_with("scores", "sign", "normal"), *_with("scores", "sign", "normal", trend="ct")]
@@ -169,7 +168,7 @@ def _thinning(test: Test, length: int) -> float:
     return max(1, length / 250) if costly else 1
 
 
-def cells(procedure: Procedure) -> Iterator[tuple[Test, dict[int, int]]]:
+def cells(procedure: Definition) -> Iterator[tuple[Test, dict[int, int]]]:
     """Each set of options, the defaults first, with its number of series at each length."""
     recipe, seen = RECIPES[procedure.key], set()
     for counts, settings in ((MAIN, recipe.main), (SIDE, recipe.side)):

@@ -12,7 +12,8 @@ from typing import Any
 import jaxroot
 from jaxroot.cli.messages import flag, unknown
 from jaxroot.cli.parser import NOT_TESTS, TEST_FLAGS
-from jaxroot.inference.procedure import Procedure
+from jaxroot.inference.procedure import Definition
+from jaxroot.pipeline.declaration import is_test
 from jaxroot.pipeline.keywords import Handling
 
 Chosen = functools.partial[Any]
@@ -90,7 +91,7 @@ def _find(name: str, homes: Sequence[ModuleType]) -> Callable[..., Any]:
     raise unknown("test", name, [n for home in homes for n in home.__all__ if is_test(home, n)])
 
 
-def procedure_of(test: Chosen) -> Procedure | None:
+def procedure_of(test: Chosen) -> Definition | None:
     """The declaration of a test; None for a function that sums up several."""
     return getattr(test.func, "_procedure", None)
 
@@ -118,4 +119,4 @@ def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> lis
 def every_test() -> dict[str, Any]:
     """The functions of `jaxroot` and of `jaxroot.panel` that have a declaration, by name."""
     members = {n: getattr(home, n) for home in (jaxroot, jaxroot.panel) for n in home.__all__}
-    return {name: member for name, member in members.items() if hasattr(member, "_procedure")}
+    return {name: member for name, member in members.items() if is_test(member)}

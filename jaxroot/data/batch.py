@@ -111,15 +111,14 @@ class Batch:
             batch._scan_resident(columns.resident)
             return batch
         elif glance and missing == "trim" and columns.count * columns.size > _POINTS_AT_A_TIME:
-            batch = replace(
-                batch, unseen=np.concatenate([*map(batch._ends, batch.pieces(suspects))])
-            )
-            suspects = np.flatnonzero(~batch.unseen)
+            unseen = np.concatenate([*map(batch._ends, batch.pieces(suspects))])
+            batch, suspects = replace(batch, unseen=unseen), np.flatnonzero(~unseen)
         batch._search(suspects)
         return batch
 
     def _ends(self, index: Indices) -> Mask:
-        return present_dates(self.columns.read(_as_selection(index))[:, [0, -1]]).all(axis=1)
+        first, last = present_dates(self.columns.read(_as_selection(index))[:, [0, -1]]).T
+        return first & last
 
     def _search(self, suspects: Indices) -> None:
         for index in self.pieces(suspects):

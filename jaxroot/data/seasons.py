@@ -10,7 +10,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data import like_input
-from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Columns, Ragged
 from jaxroot.data.dates.calendars import Calendar, calendar_of
 from jaxroot.engine.buckets import Indices
@@ -53,10 +52,10 @@ def on_full_calendar(columns: Columns, strict: bool = True) -> tuple[Columns, Pe
     return _filled_ragged(columns, ragged, at, calendars), periods
 
 
-def calendar_periods(batch: Batch) -> tuple[Indices, Mask]:
+def calendar_periods(columns: Columns) -> tuple[Indices, NDArray[np.bool_]]:
     """The period that each series' dates imply, or 0; and whether its rows skip some seasons."""
-    columns, ragged = batch.columns, batch.columns.ragged
-    periods, skipping = np.zeros(columns.count, np.intp), batch.gapped & (batch.missing == "drop")
+    ragged = columns.ragged
+    periods, skipping = np.zeros(columns.count, np.intp), np.zeros(columns.count, bool)
     assert columns.times is not None
     alike: dict[bytes, list[int]] = defaultdict(list)
     for row in range(columns.count if ragged else 0):
@@ -69,7 +68,7 @@ def calendar_periods(batch: Batch) -> tuple[Indices, Mask]:
         if len(places) > 1:
             calendar = calendar_of(columns.times[places], True)
             periods[rows] = calendar.period or 0
-            skipping[rows] |= calendar.absent.any()
+            skipping[rows] = calendar.absent.any()
     return periods, skipping
 
 

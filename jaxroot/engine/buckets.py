@@ -28,6 +28,12 @@ def _snug(length: int) -> int:
     return length + -length % step if length > 64 else padded_size(length)
 
 
+def size_class(length: int, repeats: int) -> int:
+    """A size that nearby lengths share, unless padding so often costs more than compiling."""
+    size = padded_size(length)
+    return size if (size - length) * repeats < _POINTS_PER_COMPILE else length
+
+
 def groups(values: NDArray[np.integer]) -> Iterator[tuple[int, Indices]]:
     """Each distinct value, ascending, with the positions that hold it."""
     if len(values) == 1:

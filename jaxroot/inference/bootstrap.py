@@ -154,7 +154,7 @@ def bootstrap_draws(
 
     scheme = resolve_scheme(test, spec)
     alone = subjects.kernel and count == runner.capacity == 1 and hasattr(scheme, "options")
-    if alone and not_yet_worth((test, scheme, points), points * len(span), points * spec.reps):
+    if alone and not_yet_worth((test, spec.scheme, points), points * len(span), points * spec.reps):
         advance(1)
         return _in_two_steps(test, scheme, subjects, span, runner)
     if getattr(scheme, "draws_in_float32", False):  # whose rounding would show which program ran

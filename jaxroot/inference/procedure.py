@@ -1,4 +1,4 @@
-"""The declaration of a test, and a test with its options filled in."""
+"""What inference must know of a test, and a test with its options filled in."""
 
 import abc
 import bisect
@@ -6,12 +6,12 @@ import functools
 import inspect
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Literal
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, errors
 from numpy.typing import NDArray
 
 from jaxroot.engine.runner import Runner
@@ -51,8 +51,14 @@ class Hypothesis:
 
 UNIT_ROOT = Hypothesis("unit root", "stationarity", 1)
 STATIONARITY = Hypothesis("stationarity", "unit root", 0)
+NO_COINTEGRATION = Hypothesis(
+    "no cointegration",
+    "cointegration",
+    1,
+    verdicts=("cointegration not found", "cointegration found"),
+)
 
-_NAMED_NULLS = {"unit root": UNIT_ROOT, "stationarity": STATIONARITY}
+_NAMED_NULLS = {each.null: each for each in (UNIT_ROOT, STATIONARITY, NO_COINTEGRATION)}
 _INVARIANCES = ("scale", "sign", "level", "slope", "trend")
 
 
@@ -112,7 +118,7 @@ class PValues:
     """
     response: Callable[["Test", int], Sequence[Place]] = lambda test, length: ()
     """Where no table covers a length: the place of each candidate on a response surface, if any."""
-    borrowed: Sequence["Procedure"] = ()
+    borrowed: Sequence["Definition"] = ()
     """Private procedures whose nulls this test reads, so that their tables are shipped too."""
     thinning: Callable[["Test", int], int] = lambda test, length: 1
     """What the usual numbers of draws, shipped or on demand, are divided by at a costly length."""
@@ -135,58 +141,20 @@ class Shape:
 
 
 @dataclass(frozen=True, eq=False)
-class Procedure:
-    """The declaration of a test. P-values, the bootstrap and studies need nothing else.
-
-    Pass one to `jaxroot.run`, `jaxroot.compare` or `jaxroot.monte_carlo`.
-
-    Attributes
-    ----------
-    kernel
-        A pure JAX function of one series. It returns a scalar, or a NamedTuple with a
-        ``statistic`` field, and its options are hashable keywords. If it takes ``length=``, it
-        is given series padded at the end; otherwise it is compiled once for each length.
-    name
-        For reports. Default: the kernel's name.
-    null
-        ``"unit root"`` or ``"stationarity"``.
-    side
-        Small values reject (``"left"``), large ones (``"right"``) or large absolute ones
-        (``"both"``).
-    invariant
-        What leaves the statistic unchanged: a positive ``"scale"``, the ``"sign"``, adding a
-        ``"level"`` or a ``"slope"``, or adding the terms that its ``"trend"`` option names.
-    min_length
-        The shortest usable series, or a function from the options to that.
-    process
-        The process to simulate the null from. Default: Gaussian noise or a Gaussian random walk.
-    scheme
-        The default bootstrap scheme.
-
-    Examples
-    --------
-    >>> import jaxroot
-    >>> def von_neumann(y):
-    ...     return len(y) * jnp.mean(jnp.diff(y) ** 2) / jnp.var(y)
-    >>> test = jaxroot.Procedure(von_neumann, null="unit root", side="right")
-    >>> jaxroot.run(test, np.random.default_rng(0).normal(size=50)).reject(0.05)
-    True
-    """
+class Definition:
+    """A kernel and its null. Most fields are those of `jaxroot.Procedure`, which explains them."""
 
     kernel: Callable[..., Any]
     _: KW_ONLY
     name: str = ""
-    null: Literal["unit root", "stationarity"] | Hypothesis = "unit root"
+    null: str | Hypothesis = "unit root"
     side: Side | Callable[[Options], Side] = "left"
     invariant: Collection[str] = ()
     min_length: int | Callable[[Options], int] = 3
     process: Process | None = None
     scheme: str | Scheme | Callable[[Options], str | Scheme] = "sieve-wild"
-
-    # The package's own declarations turn these two into fields. Nothing is known of how the null
-    # of a user's statistic changes with the length, so each length is simulated.
-    pvalues = PValues(steps=lambda test, length: length)
-    shape = Shape()
+    pvalues: PValues = field(default_factory=PValues)
+    shape: Shape = field(default_factory=Shape)
 
     def __post_init__(self) -> None:
         if not callable(self.kernel):
@@ -239,7 +207,7 @@ class Test:
 
     __test__ = False  # for pytest, which would otherwise collect it
 
-    procedure: Procedure
+    procedure: Definition
     settings: tuple[tuple[str, Any], ...]
     width: tuple[int, ...] = ()
     """The shape of one date's data: () for a series, (N,) for a panel or a system."""
@@ -324,13 +292,23 @@ class Test:
     def apply(self, y: Array, length: Count | None = None) -> dict[str, Array]:
         """Run the kernel, and return its outputs by name."""
         padding = {"length": length} if length is not None and self.takes("length") else {}
-        out = self.procedure.kernel(y, **self.options, **padding)
-        outputs = out._asdict() if hasattr(out, "_asdict") else {"statistic": out}
-        statistic = outputs.get("statistic")
-        if statistic is None or isinstance(statistic, tuple) or jnp.ndim(statistic) != 0:
+        try:
+            out = self.procedure.kernel(y, **self.options, **padding)
+        except (errors.JAXTypeError, errors.JAXIndexError, IndexError) as error:
+            if type(error) is IndexError and "static" not in str(error):
+                raise
             raise TypeError(
-                f"The kernel of {self.procedure.name} must return a scalar, or a NamedTuple "
-                "with a scalar field named 'statistic'."
+                f"JAX cannot trace the kernel of {self.procedure.name}. Use jax.numpy in the place "
+                "of NumPy, and jnp.where in the place of an if, a mask or a slice that depends on "
+                "the data or on length. The error above shows the line."
+            ) from error
+        out = out._asdict() if hasattr(out, "_asdict") else out
+        outputs = dict(out) if isinstance(out, Mapping) else {"statistic": out}
+        statistic = outputs.get("statistic")
+        if statistic is None or isinstance(statistic, tuple | list) or jnp.ndim(statistic) != 0:
+            raise TypeError(
+                f"The kernel of {self.procedure.name} must return a scalar, or a dict or a "
+                "NamedTuple with a scalar named 'statistic'."
             )
         if self.corrected and (surface := self.procedure.pvalues.surface):
             outputs["knots"] = surface.knots(self.procedure.key, self.options, y, length, outputs)

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from jaxroot.engine.buckets import Indices, buckets, groups
+from jaxroot.engine.buckets import Indices, buckets, groups, size_class
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.random_keys import Stream, derive_key, root_key
@@ -83,6 +83,8 @@ class Draws:
         plan = sizes_for(test, lengths, total // len(spans)) if padded else groups(lengths)
         with runner.bar(total, f"{test.procedure.name} null") as advance:
             for size, positions in plan:
+                if padded and test.takes("length"):
+                    size = size_class(size, total * test.points(size) // size)
                 for length in lengths[positions].tolist():
                     yield length, self.at(length, size, spans[length], runner, advance)
 

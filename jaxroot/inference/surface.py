@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -78,7 +79,7 @@ def network(layers: Layers, x: Array) -> Array:
 
 
 class Fit(NamedTuple):
-    """What is shipped of a surface."""
+    """What is stored of a surface."""
 
     lowest: NDArray[Any]
     """With ``highest``, the range of each input in the simulations. Inputs are held to it."""
@@ -86,6 +87,20 @@ class Fit(NamedTuple):
     shifts: Mapping[str, NDArray[Any]]
     """By the label of an option, what it adds to the first bias."""
     layers: Layers
+
+    @classmethod
+    def from_plain(cls, stored: Mapping[str, Any]) -> "Fit":
+        """The inverse of `plain`."""
+        return cls(
+            np.array(stored["lowest"], float),
+            np.array(stored["highest"], float),
+            {label: np.array(shift, float) for label, shift in stored["shifts"].items()},
+            [(np.array(w, float), np.array(b, float)) for w, b in stored["layers"]],
+        )
+
+    def plain(self) -> dict[str, Any]:
+        """As JSON values, rounded to four decimals."""
+        return jax.tree.map(lambda x: np.asarray(x, float).round(4).tolist(), self)._asdict()
 
     def knots(self, inputs: Array, options: Options) -> Array:
         """Of one series."""
@@ -106,13 +121,7 @@ def centred(inputs: Any, lowest: NDArray[Any], highest: NDArray[Any]) -> Any:
 def read_fit(key: str) -> Fit:
     """The shipped fit of the test with this key."""
     path = resources.files("jaxroot.inference") / "surfaces" / f"{key}.json"
-    stored = json.loads(path.read_bytes())
-    return Fit(
-        np.array(stored["lowest"]),
-        np.array(stored["highest"]),
-        {label: np.array(shift) for label, shift in stored["shifts"].items()},
-        [(np.array(weights), np.array(bias)) for weights, bias in stored["layers"]],
-    )
+    return Fit.from_plain(json.loads(path.read_bytes()))
 
 
 @dataclass(frozen=True)
@@ -127,6 +136,8 @@ class Surface:
     """How many dates back the statistic looks, from the options, the outputs and the length."""
     shortest: int = 10
     """A shorter series says too little about its shocks, and keeps its Gaussian p-value."""
+    fit: Callable[[str, Options], Fit] = lambda key, options: read_fit(key)
+    """The fit for the test with this key and these options."""
 
     def own(self, options: Options) -> dict[str, Any]:
         """The options that the features depend on."""
@@ -151,5 +162,5 @@ class Surface:
         n = jnp.asarray(len(y) if length is None else length, y.dtype)
         features = self.features(y, length, **self.own(options))
         inputs = jnp.concatenate([features, self.setting(options, outputs, n)])
-        knots = read_fit(key).knots(inputs, options)
+        knots = self.fit(key, options).knots(inputs, options)
         return jnp.where(n < self.shortest, KNOT_SCORES.astype(y.dtype), knots)

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import NullDistribution, Options, Procedure, PValues, Shape, Test
+from jaxroot.inference.procedure import Definition, NullDistribution, Options, Test
 from jaxroot.pipeline.keywords import F, documented
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.findings import Findings
@@ -19,7 +19,7 @@ from jaxroot.report.result import Result
 
 R = TypeVar("R", bound=Result)
 
-TestLike = Callable[..., Any] | Procedure | str
+TestLike = Callable[..., Any] | str
 Tests = TestLike | Sequence[TestLike] | Mapping[str, TestLike]
 
 AFFINE = ("scale", "sign", "trend")
@@ -44,6 +44,12 @@ class Trial:
     inference: Inference | NullDistribution
     """What was asked for, of which ``method`` is the meaning in this test."""
 
+    @property
+    def declaration(self) -> "Declaration[Any]":
+        """Only a declared test takes the whole path."""
+        assert isinstance(self.test.procedure, Declaration)
+        return self.test.procedure
+
 
 Note = Callable[[Trial, Outputs], str | None]
 """A sentence for the result, where the kernel's outputs or the options call for one."""
@@ -51,11 +57,9 @@ Step = Callable[[Trial, Findings], Findings]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Declaration(Procedure, Generic[R]):
-    """All there is to say about a test: a `Procedure`, and the parts that users do not set."""
+class Declaration(Definition, Generic[R]):
+    """All there is to say about a test: its definition, and what the pipeline needs."""
 
-    pvalues: PValues = field(default_factory=PValues)
-    shape: Shape = field(default_factory=Shape)
     sample: type[Sample] = Sample
     """What the data are: series, relations between series, a panel, and so on."""
     settings: Options = field(default_factory=dict)
@@ -74,11 +78,8 @@ class Declaration(Procedure, Generic[R]):
     """The paper to cite, or a sentence that says the method is ours."""
     example: Options = field(default_factory=dict)
     """Values for the options that have no default, for the checks that run every test."""
-
-
-def as_declaration(procedure: Procedure) -> Declaration[Any]:
-    """A user's procedure has the default of every part."""
-    return procedure if isinstance(procedure, Declaration) else Declaration(procedure.kernel)
+    is_own: bool = False
+    """Whether a user made it, as a `jaxroot.Procedure`."""
 
 
 def declared(declaration: Declaration[Any]) -> Callable[[F], F]:
@@ -106,18 +107,23 @@ def estimated(declaration: Declaration[Any]) -> Callable[[F], F]:
 class Call(NamedTuple):
     """A test as the user named it, taken apart."""
 
-    procedure: Procedure
-    function: Callable[..., Any] | None
+    procedure: Declaration[Any]
+    function: Callable[..., Any]
     keywords: dict[str, Any]
+
+
+def is_test(value: Any) -> bool:
+    """Whether this is the function of a test, or a user's `Procedure`."""
+    return isinstance(getattr(value, "_procedure", None), Declaration)
 
 
 def _named(name: str) -> Callable[..., Any]:
     """The function of a test, which is looked up only now since the families stand above us."""
     package = importlib.import_module("jaxroot")
     function = getattr(package, name.strip().lower().replace("-", "_"), None)
-    if function is not None and hasattr(function, "_procedure"):
+    if function is not None and is_test(function):
         return function
-    known = [each for each in package.__all__ if hasattr(getattr(package, each), "_procedure")]
+    known = [each for each in package.__all__ if is_test(getattr(package, each))]
     close = difflib.get_close_matches(name.lower(), known, 3)
     hint = f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known)}."
     raise ValueError(f"There is no test called {name!r}; {hint}")
@@ -127,15 +133,13 @@ def take_apart(test: TestLike) -> Call:
     """Accept a host function, its name, a ``functools.partial`` of it, or a `Procedure`."""
     if isinstance(test, str):
         return take_apart(_named(test))
-    if isinstance(test, Procedure):
-        return Call(test, None, {})
     if isinstance(test, functools.partial) and not test.args:
         call = take_apart(test.func)
         return call._replace(keywords=call.keywords | test.keywords)
     # functools.wraps copies the mark to a wrapper, whose own work a study would silently skip.
     wrapped = getattr(test, "__wrapped__", None)
-    if hasattr(test, "_procedure") and not hasattr(wrapped, "_procedure"):
-        return Call(test._procedure, test, {})
+    if is_test(test) and not is_test(wrapped):
+        return Call(cast(Any, test)._procedure, test, {})
     raise TypeError(
         f"{test!r} is not a test. Pass a jaxroot function such as jaxroot.adf, a functools.partial "
         "of one with keywords, or a jaxroot.Procedure around your own JAX statistic."

@@ -19,7 +19,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
-from jaxroot.inference.procedure import NullDistribution, Options, Present, Procedure, Shape, Test
+from jaxroot.inference.procedure import Definition, NullDistribution, Options, Present, Shape, Test
 from jaxroot.kernels.panel.units import Terms
 from jaxroot.pipeline.declaration import Declaration, R
 from jaxroot.pipeline.evaluation import Found, evaluate
@@ -139,7 +139,7 @@ def check_scheme(test: Test, spec: Bootstrap, panel: Panel) -> None:
 class Means:
     """A statistic that depends only on the means, over the units, of some terms."""
 
-    unit: Procedure
+    unit: Definition
     """Its kernel gives one unit's ``terms``."""
     combine: Callable[..., Any]
     """From the means, the number of units and the test's ``kind``, if any, to the statistic."""
@@ -192,7 +192,7 @@ class WholePanel(Sample):
         panel = read_panel(*data, missing=missing, **layout)
         return cls(panel.whole(), panel, drop_units)
 
-    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+    def bound(self, procedure: Definition, options: Options) -> tuple[Self, Test]:
         test = replace(procedure.bind(**options), width=self.batch.columns.width)
         if not self.drop_units:
             return self, test

@@ -22,14 +22,13 @@ from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.method import equipped, gaussian_null, resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs, rows
-from jaxroot.inference.procedure import NullDistribution, Procedure, Test
+from jaxroot.inference.procedure import NullDistribution, Test
 from jaxroot.inference.simulation import sizes_for
 from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.limits import check_test_limits
-from jaxroot.pipeline.declaration import Declaration, R, Trial, as_declaration
+from jaxroot.pipeline.declaration import Declaration, R, Trial
 from jaxroot.pipeline.evaluation import kernel_job, load_series
 from jaxroot.pipeline.failures import report_method
-from jaxroot.pipeline.keywords import documented
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.findings import Findings
 from jaxroot.report.result import Result
@@ -45,15 +44,14 @@ def answer(declaration: Declaration[R], arguments: Mapping[str, Any]) -> R:
 
 
 def read_call(
-    procedure: Procedure, data: Sequence[Data], keywords: dict[str, Any]
+    declaration: Declaration[Any], data: Sequence[Data], keywords: dict[str, Any]
 ) -> tuple[Test, Sample, Inference, Runner, dict[str, Any]]:
     """Sort the keywords of a call into what `prepare` takes, and the declaration's settings."""
-    declaration = as_declaration(procedure)
     settings = {name: keywords.pop(name, default) for name, default in declaration.settings.items()}
     inference = declaration.admits(keywords.pop("inference", "auto"), **settings)
     shared = {name: keywords.pop(name) for name in declaration.sample.keywords if name in keywords}
     sample, runner = read_sample(declaration.sample, *data, **shared)
-    sample, test = sample.bound(procedure, keywords)
+    sample, test = sample.bound(declaration, keywords)
     return test, sample, inference, runner, settings
 
 
@@ -87,7 +85,7 @@ def prepare(
 @in_one_bar
 def find(trial: Trial, quiet: bool = True, **settings: Any) -> Findings:
     """Evaluate and infer. Unless ``quiet``, tell the user of the series without an answer."""
-    test, sample, declaration = trial.test, trial.sample, as_declaration(trial.test.procedure)
+    test, sample, declaration = trial.test, trial.sample, trial.declaration
     with part(1 if isinstance(trial.method, NullDistribution) else 1 / (1 + trial.method.reps)):
         outputs, status = sample.evaluate(test, trial.runner)
     if not quiet:
@@ -111,7 +109,7 @@ def find(trial: Trial, quiet: bool = True, **settings: Any) -> Findings:
 @in_one_bar
 def examine(trial: Trial, quiet: bool = False, **settings: Any) -> Result:
     """The result of a trial. With ``quiet``, warnings and notes are left to the caller."""
-    declaration, found = as_declaration(trial.test.procedure), find(trial, quiet, **settings)
+    declaration, found = trial.declaration, find(trial, quiet, **settings)
     if declaration.notes and not quiet:
         found = found.noting(*(note(trial, found.outputs) for note in declaration.notes))
     return conclude(trial, found)
@@ -119,7 +117,7 @@ def examine(trial: Trial, quiet: bool = False, **settings: Any) -> Result:
 
 def conclude(trial: Trial, found: Findings) -> Result:
     """Derive what follows from the findings, and make the result that the test declares."""
-    declaration = as_declaration(trial.test.procedure)
+    declaration = trial.declaration
     for step in declaration.derive:
         found = step(trial, found)
     if unused := declaration.unused(found.options):
@@ -178,28 +176,3 @@ def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | 
         assert isinstance(method, Confirmation)
         confirmed = confirm(test, outputs, first, subjects, method, runner, advance)
     return replace(confirmed, gaussian=first.pvalue)
-
-
-@documented
-def run(
-    procedure: Procedure, data: Data, /, *, inference: Inference = "auto", **options: Any
-) -> Result:
-    """Apply your own `Procedure` to data, as `adf` and the others apply theirs.
-
-    Parameters
-    ----------
-    procedure
-        The declaration of the test.
-    {data}
-    {shared}
-    **options
-        The keywords of its kernel.
-    """
-    if not isinstance(procedure, Procedure):
-        raise TypeError(
-            f"Expected a jaxroot.Procedure, not {procedure!r}; wrap the function in one."
-        )
-    shared = {name: options.pop(name) for name in Sample.keywords if name in options}
-    test = procedure.bind(**options)
-    sample, runner = read_sample(Sample, data, **shared)
-    return examine(prepare(test, sample, inference, runner))

@@ -17,7 +17,7 @@ from jaxroot.data.systems import as_one_item, every_pair, in_pairs, with_regress
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.procedure import NullDistribution, Options, Present, Procedure, Test
+from jaxroot.inference.procedure import Definition, NullDistribution, Options, Present, Test
 from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.pipeline.evaluation import Found, evaluate
 from jaxroot.pipeline.failures import report_failures
@@ -62,7 +62,7 @@ class Sample:
         """Check the data, and find the stretch of each series that the test uses."""
         return cls(scanned(as_columns(*data, **layout), missing, glance=True))
 
-    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+    def bound(self, procedure: Definition, options: Options) -> tuple[Self, Test]:
         """The test with the options that the user gave, and this sample as that test takes it."""
         return self, procedure.bind(**options)
 

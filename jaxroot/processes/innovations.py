@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import jax.numpy as jnp
-from jax import Array, random
+import numpy as np
+from jax import Array, lax, random
 from jax.typing import DTypeLike
 
 from jaxroot.kernels.blocks.tracing import check_choice
@@ -82,7 +83,39 @@ class ShockDriven(SeededProcess):
         if known(self.df, self.scale) and min(self.df, self.scale) <= 0:
             raise ValueError(f"df and scale must be positive, not {self.df} and {self.scale}.")
 
+    def _clustered(self, shocks: Array, news: Any, memory: Any) -> Array:
+        """GARCH(1,1) shocks with the variance of these independent ones, at which they start."""
+        variance = self.scale**2 * (self.df / (self.df - 2) if self.innovations == "t" else 1)
+
+        def step(level: Array, growth: Array) -> tuple[Array, Array]:
+            return 1 - news - memory + growth * level, level
+
+        levels = lax.scan(step, jnp.ones_like(shocks[0]), memory + news * shocks**2 / variance)[1]
+        return shocks * jnp.sqrt(levels)
+
+    def _check_garch(self, garch: Any) -> None:
+        if np.shape(garch) != (2,) or min(garch) < 0 or sum(garch) >= 1:
+            raise ValueError(
+                "garch must be (news, memory): two numbers of at least 0 whose sum is below 1, "
+                f"such as (0.1, 0.85), not {garch!r}."
+            )
+        heavy = self.innovations == "t" and known(self.df) and self.df <= 2
+        if heavy or self.innovations in ("cauchy", "local-cauchy"):
+            raise ValueError(
+                "garch needs innovations that have a variance; use 't' with df above 2."
+            )
+
     def _shocks(self, key: Array, shape: Shape) -> Array:
         if callable(self.innovations):
             return self.scale * jnp.asarray(self.innovations(key, shape), float)
         return self.scale * _LAWS[self.innovations](self, key, shape)
+
+
+def can_pad(process: Any) -> bool:
+    """Whether one program can draw this process at every length up to a size.
+
+    Its ``_padded(key, size, length)`` then gives ``size`` dates that begin with the sample of that
+    length. A user's function may make any use of the length, and so it is not padded.
+    """
+    ours = hasattr(process, "_padded") and type(process).__module__.startswith("jaxroot.")
+    return ours and process.innovations in [law for law in _LAWS if law != "local-cauchy"]

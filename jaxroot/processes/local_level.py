@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import jax.numpy as jnp
 from jax import Array, random
 
+from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.processes.autoregressive import check_stable
 from jaxroot.processes.base import known, set_floats
 from jaxroot.processes.filters import autoregress, integrate
@@ -50,3 +51,6 @@ class RandomWalkPlusNoise(ShockDriven):
         noise, steps = (self._shocks(own, (length,)) for own in random.split(key))
         weights = jnp.asarray(self.ar, noise.dtype).ravel()
         return jnp.sqrt(self.ratio) * integrate(steps, 1) + autoregress(weights, noise)
+
+    def _padded(self, key: Array, size: int, length: Count) -> Array:
+        return self._draw(key, size)

@@ -60,7 +60,7 @@ class PanelWild:
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
     ) -> Sampler:
         """See `Scheme.sampler`. The order of integration is 0 or 1."""
-        present, trend = ~jnp.isnan(y.T), options["trend"]
+        present, trend = ~jnp.isnan(y.T), options.get("trend", "c")
         if length is not None:
             present &= jnp.arange(len(y), dtype=jnp.int32) < length
         units, scales = _standardized(y.T, present)

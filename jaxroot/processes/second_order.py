@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import jax.numpy as jnp
 from jax import Array
 
+from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.processes.autoregressive import check_stable
 from jaxroot.processes.base import set_floats
 from jaxroot.processes.filters import autoregress, moving_average
@@ -55,3 +56,6 @@ class I2(ShockDriven):
         for weights in (self.ar, self.root2, self.root1):
             path = autoregress(jnp.asarray(weights, shocks.dtype).ravel(), path)
         return self.trend * jnp.arange(1, length + 1, dtype=shocks.dtype) + path
+
+    def _padded(self, key: Array, size: int, length: Count) -> Array:
+        return self._draw(key, size)

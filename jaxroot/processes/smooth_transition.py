@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import jax.numpy as jnp
 from jax import Array, lax
 
+from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.processes.base import known, set_floats
 from jaxroot.processes.innovations import ShockDriven
 
@@ -55,7 +56,11 @@ class ESTAR(ShockDriven):
             raise ValueError(f"g2 is a square, so it must be at least 0, not {self.g2}.")
 
     def _draw(self, key: Array, length: int) -> Array:
-        shocks = self._shocks(key, (length,))
+        return self._padded(key, length, length)
+
+    def _padded(self, key: Array, size: int, length: Count) -> Array:
+        shocks = self._shocks(key, (size,))
+        length = jnp.asarray(length, shocks.dtype)
         pull, speed = self.c / length, self.g2 / (self.scale**2 * length)
 
         def step(before: Array, shock: Array) -> tuple[Array, Array]:
@@ -64,4 +69,4 @@ class ESTAR(ShockDriven):
 
         _, path = lax.scan(step, jnp.zeros_like(shocks[0]), shocks.at[0].add(self.initial))
         slope = self.trend + self.local_trend * self.scale / length**0.5
-        return slope * jnp.arange(1, length + 1, dtype=shocks.dtype) + path
+        return slope * jnp.arange(1, size + 1, dtype=shocks.dtype) + path

@@ -1,7 +1,7 @@
-"""A study as the JSON values that its checkpoint records."""
+"""A study as the JSON values that its checkpoint records, and as words."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from jaxroot.engine.runner import Runner
@@ -9,9 +9,10 @@ from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Simulation
-from jaxroot.inference.procedure import Procedure, Test
+from jaxroot.inference.procedure import Definition, Test
 from jaxroot.inference.simulation import Simulated
 from jaxroot.pipeline.declaration import Call
+from jaxroot.studies.design import field_names
 from jaxroot.studies.replication import Replicator
 
 Description = dict[str, Any]
@@ -35,12 +36,12 @@ def each_plain(values: Mapping[str, Any]) -> Description:
     return {name: plain(value) for name, value in values.items()}
 
 
-def default_options(procedure: Procedure) -> Description:
+def default_options(procedure: Definition) -> Description:
     """Those of its kernel."""
     return each_plain(procedure.bind().options)
 
 
-def is_ours(procedure: Procedure) -> bool:
+def is_ours(procedure: Definition) -> bool:
     """Whether the defaults of its options are the package's, and so may change with a release."""
     return getattr(procedure.kernel, "__module__", "").startswith("jaxroot.")
 
@@ -53,9 +54,7 @@ def default_fields(process: Any) -> Description:
 
 def fields_of(process: Any) -> Description:
     """The values of all its fields."""
-    fields = dataclasses.fields(process) if dataclasses.is_dataclass(process) else ()
-    names = [field.name for field in fields] or getattr(process, "_fields", [])
-    return {name: plain(getattr(process, name)) for name in names}
+    return {name: plain(getattr(process, name)) for name in field_names(process)}
 
 
 def describe_inference(inference: Any, default_scheme: str | None = None) -> Description:
@@ -102,3 +101,18 @@ def describe_study(
         "method": "nested" if first.nested else "warp speed" if first.warp_speed else "adjusted",
         "origins": origins,
     }
+
+
+def _shown(value: Any) -> Any:
+    return tuple(map(_shown, value)) if isinstance(value, list) else value
+
+
+def process_text(process: Any, varying: Container[str]) -> str:
+    """Such as ``AR1(ma=(-0.5,))``: the fields that are neither at their defaults nor varied."""
+    usual = default_fields(process)
+    fields = ", ".join(
+        f"{name}={_shown(value)}"
+        for name, value in fields_of(process).items()
+        if name not in varying and (name, value) not in usual.items()
+    )
+    return f"{type(process).__name__}({fields})"

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,30 +18,35 @@ from jaxroot.inference.confirmation import Confirmation, describe_confirmation
 from jaxroot.inference.correction import Corrected
 from jaxroot.inference.evidence import read_draws
 from jaxroot.inference.method import gaussian_null
-from jaxroot.inference.options import Bootstrap
+from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Floats, rows
 from jaxroot.kernels.blocks.tracing import check_count, check_flag
 from jaxroot.limits import check_limit
-from jaxroot.pipeline.declaration import Tests, labelled_calls
+from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
 from jaxroot.pipeline.failures import report_method
 from jaxroot.platforms import tracing_for
 from jaxroot.processes.base import Process
+from jaxroot.report.files import FilePath
 from jaxroot.report.findings import check_level
 from jaxroot.report.wording import describe_options
-from jaxroot.studies.description import default_fields, describe_study, fields_of
+from jaxroot.studies.cells import Cell, Setting
+from jaxroot.studies.description import describe_study, process_text
 from jaxroot.studies.design import (
     Entry,
     Grid,
     Point,
     design_points,
     entries_at,
+    named_processes,
     null_values,
+    split_grid,
     varied,
+    with_options,
 )
 from jaxroot.studies.identity import as_begun, check_same_draws, check_same_study
 from jaxroot.studies.ledger import Ledger, exclusive
 from jaxroot.studies.replication import DRAW, Record, Replicator
-from jaxroot.studies.result import Cell, Study
+from jaxroot.studies.result import Study
 
 _POINTS_AT_A_TIME = 2**24
 """The work between two chances to write the checkpoint, on each device: about a second of a CPU."""
@@ -56,10 +62,11 @@ class _PValues(NamedTuple):
 @in_one_bar
 def monte_carlo(
     tests: Tests,
-    process: Process,
+    process: Process | Mapping[str, Process],
     *,
     length: int | Iterable[int] = 100,
     grid: Grid | None = None,
+    inference: Inference | None = None,
     reps: int = 10_000,
     seed: int = 0,
     alpha: float = 0.05,
@@ -78,14 +85,17 @@ def monte_carlo(
     ----------
     tests
         Test functions, ``functools.partial`` objects of them or `Procedure` objects: one, a list,
-        or a dict from labels to them. Each uses its own ``inference``.
+        or a dict from labels to them.
     process
-        From `jaxroot.processes`, or your own.
+        From `jaxroot.processes`, or your own; or a dict from names to several.
     length
         One sample size or several.
     grid
-        Values for fields of the process; every combination is run. Numbers change without
-        compiling again.
+        Values for fields of the process and for options of the tests, ``inference`` among them;
+        every combination is run. Numbers in a process change without compiling again. A test that
+        lacks an option, or has its own value for it, is not repeated.
+    inference
+        For the tests that name none of their own.
     reps, seed
         The number of replications, and their seed.
     alpha
@@ -119,7 +129,12 @@ def monte_carlo(
         raise TypeError(f"checkpoint must be the path of a file, not {checkpoint!r}.")
     check_level(alpha, 1 / (1 + reps) if size_adjusted or warp_speed else 0)
     runner, calls = Runner.create(dtype, progress), labelled_calls(tests)
-    points = design_points(process, length, grid)
+    processes = named_processes(process)
+    fields, options = split_grid(grid, processes, calls)
+    calls, labels = with_options(calls, options)
+    if size_adjusted and (warp_speed or inference is not None or "inference" in options):
+        _refuse_idle(checkpoint, "size_adjusted reads no test's own p-value", warp_speed)
+    calls, points = _with_inference(calls, inference), design_points(processes, length, fields)
     check_limit("replications", reps * len(points) * len(calls))
     nested = not (size_adjusted or warp_speed)
     with exclusive(checkpoint):
@@ -128,9 +143,14 @@ def monte_carlo(
             if ledger.study:
                 calls = as_begun(calls, ledger.study, points[0])
             parts = [
-                Replicator(p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted)
+                Replicator(
+                    p, entries_at(p, calls), seed, Stream.STUDY, nested, not size_adjusted, reps
+                )
                 for p in points
             ]
+        methods = [entry.method for part in parts for entry in part.entries.values()]
+        if warp_speed and not any(isinstance(method, Bootstrap) for method in methods):
+            _refuse_idle(checkpoint, "no test bootstraps without inference='bootstrap'", True)
         for entry in parts[0].entries.values():
             report_method(*entry)
             if nested and type(entry.method) is Bootstrap:
@@ -150,22 +170,35 @@ def monte_carlo(
             entry, record = parts[p].entries[label], ledger.records[p][t]
             null = ledger.records[null_parts[p, label]][t] if size_adjusted else None
             pvalues = _pvalues(entry, record, null, point.length, runner)
-            labels = {"test": label, "length": point.length, **point.values}
-            cells.append(Cell(labels, record["statistic"], pvalues.values, pvalues.smallest))
-            options = describe_options(entry.test.options)
-            notes[label] = f"{label}{options and ': '}{options}. P-values: {pvalues.source}."
-    usual = default_fields(process)
-    fields = ", ".join(
-        f"{name}={_shown(value)}"
-        for name, value in fields_of(process).items()
-        if name not in (grid or ()) and (name, value) not in usual.items()
-    )
-    design = f"Process: {type(process).__name__}({fields}). {reps:,} replications, seed {seed}."
+            named = {"test": None, "length": point.length, **point.values} | labels[label]
+            setting = Setting.of(entry.test, point)
+            cells.append(
+                Cell(named, record["statistic"], pvalues.values, pvalues.smallest, setting)
+            )
+            used = {k: v for k, v in entry.test.options.items() if k not in options}
+            name = label if "inference" in options else labels[label]["test"]
+            own = describe_options(used)
+            notes[name] = f"{name}{own and ': '}{own}. P-values: {pvalues.source}."
+    texts = [f"{f'{k}: ' if k else ''}{process_text(p, fields)}" for k, p in processes.items()]
+    design = f"{'Process: ' * (None in processes)}{'; '.join(texts)}."
+    design += f" {reps:,} replications, seed {seed}."
     return Study(tuple(cells), alpha, bool(size_adjusted), (design, *notes.values()))
 
 
-def _shown(value: Any) -> Any:
-    return tuple(map(_shown, value)) if isinstance(value, list) else value
+def _with_inference(calls: dict[str, Call], inference: Inference | None) -> dict[str, Call]:
+    if inference is None:
+        return calls
+    if all("inference" in call.keywords for call in calls.values()):
+        raise ValueError("inference= would have no effect, as each test has its own; leave it out.")
+    own = {"inference": inference}
+    return {label: call._replace(keywords=own | call.keywords) for label, call in calls.items()}
+
+
+def _refuse_idle(checkpoint: FilePath | None, reason: str, is_warp: bool) -> None:
+    """A study that was stored with an idle ``warp_speed`` still opens."""
+    if not (is_warp and checkpoint is not None and Path(checkpoint).expanduser().exists()):
+        option = "warp_speed" if is_warp else "inference"
+        raise ValueError(f"{option}= would have no effect, as {reason}; leave it out.")
 
 
 def _add_null_parts(

@@ -26,7 +26,7 @@ def _defaults(call: Call, changed: Mapping[str, Any]) -> Description:
     """Those of a test whose options were ``changed`` so."""
     procedure, key = call.procedure, call.procedure.key
     table = json.loads((resources.files(__package__) / "defaults_1.json").read_bytes())
-    if call.function is None or key not in table:  # the user's, perhaps around a kernel of ours
+    if procedure.is_own or key not in table:  # the user's, perhaps around a kernel of ours
         known = is_ours(procedure) and key in table
         options = table[key]["options"] if known else default_options(procedure)
         scheme = resolve_scheme(procedure.bind().having(**changed), Bootstrap())

@@ -8,6 +8,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import NDArray
 
+from jaxroot.engine.buckets import padded_size, size_class
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.random_keys import Stream, derive_key, root_key
@@ -19,7 +20,9 @@ from jaxroot.inference.method import equipped, gaussian_null
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import rows
 from jaxroot.inference.procedure import Test
+from jaxroot.kernels.blocks.series import padded
 from jaxroot.kernels.blocks.tracing import precise
+from jaxroot.processes.innovations import can_pad
 from jaxroot.studies.design import Entry, Point
 
 Record = dict[str, NDArray[Any]]
@@ -31,17 +34,21 @@ DRAW = "draw:"
 
 
 @precise
-def replication_data(length: int, number: Array, shared: Tree) -> tuple[Array, None, Array]:
-    """A replication's series, and the key of its own bootstrap."""
-    process, root, bootstrap_seed = shared
-    y = process.sample(derive_key(root, number), length)
-    return y, None, derive_key(root ^ bootstrap_seed, number)
+def replication_data(size: int, number: Array, shared: Tree) -> tuple[Array, Array | None, Array]:
+    """A replication's series, its length if it is padded, and the key of its own bootstrap."""
+    process, length, root, bootstrap_seed = shared
+    key = derive_key(root, number)
+    if length is None:
+        y = process.sample(key, size)
+    else:
+        y = padded(process._padded(key, size, length), length).values
+    return y, length, derive_key(root ^ bootstrap_seed, number)
 
 
-def replicate(tests: tuple[Test, ...], length: int, number: Array, shared: Tree) -> list[Tree]:
+def replicate(tests: tuple[Test, ...], size: int, number: Array, shared: Tree) -> list[Tree]:
     """Every test on the same draw."""
-    y, _, _ = replication_data(length, number, shared)
-    return [test.compared(y) for test in tests]
+    y, length, _ = replication_data(size, number, shared)
+    return [test.compared(y, length) for test in tests]
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,17 @@ class Replicator:
     """Whether a test that bootstraps does so in full."""
     warp_speed: bool
     """Whether it makes one resample in each replication instead."""
+    reps: int
+    """Of the whole study."""
+
+    @property
+    def _size(self) -> int | None:
+        """What the series are padded to, so that other lengths share the program."""
+        length, process = self.point.length, self.point.process
+        if can_pad(process) and all(entry.test.takes("length") for entry in self.entries.values()):
+            size = size_class(length, self.reps * self.cost // length)
+            return size if size == padded_size(length) else None
+        return None
 
     def _resamples(self, entry: Entry) -> int:
         if not isinstance(entry.method, Bootstrap):
@@ -78,17 +96,18 @@ class Replicator:
 
     def _shared(self, bootstrap_seed: int) -> Tree:
         root = root_key(self.seed, self.stream)
-        return self.point.process, root, root_key(bootstrap_seed, Stream.BOOTSTRAP)
+        length = self._size and np.int32(self.point.length)
+        return self.point.process, length, root, root_key(bootstrap_seed, Stream.BOOTSTRAP)
 
     def run(self, span: range, runner: Runner, advance: Advance) -> list[Record]:
         """One record for each test. ``advance`` is given work in the units of ``cost``."""
         tests, length = tuple(map(self._running, self.entries.values())), self.point.length
-        lengths = np.full(len(span), length)
+        lengths, size = np.full(len(span), length), self._size or length
         records = runner.map(
-            Job(replicate, (tests, length)),
+            Job(replicate, (tests, size)),
             len(span),
             lambda start, stop: numbers(span.start + start, span.start + stop),
-            points=max(test.points(length) for test in tests),
+            points=max(test.points(size) for test in tests),
             shared=self._shared(0),
             advance=lambda done: advance(done * self._points * len(tests)),
         )
@@ -99,10 +118,10 @@ class Replicator:
             if isinstance(entry.method, Bootstrap) and (reps := self._resamples(entry)):
                 spec, work = replace(entry.method, reps=reps), self._points * reps
                 subjects = Subjects(
-                    Job(replication_data, (length,)),
+                    Job(replication_data, (size,)),
                     lambda index: (span.start + index).astype(np.uint32),
                     self._shared(spec.seed),
-                    length,
+                    size,
                     np.arange(len(span)),
                 )
 

@@ -1,34 +1,31 @@
 """The result of a Monte Carlo study."""
 
+import itertools
 import numbers
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jaxroot.inference.evidence import CRITICAL_LEVELS
 from jaxroot.inference.pivot import Floats
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.report import plots
-from jaxroot.report.cells import Figure, as_given
+from jaxroot.report.cells import Figure
 from jaxroot.report.findings import check_level
 from jaxroot.report.report import Report
 from jaxroot.report.table import Table
 from jaxroot.report.wording import heading_of
+from jaxroot.studies import tables
+from jaxroot.studies.cells import Cell
+from jaxroot.studies.envelope import MOST_EXPLOSIVE, power_envelope
 
-
-@dataclass(frozen=True)
-class Cell:
-    """One test under one design: its statistic and p-value in every replication."""
-
-    labels: Mapping[str, Any]
-    statistic: Floats
-    pvalue: Floats
-    smallest: float
+_ENVELOPE_POINTS = 25
 
 
 class Study(Report):
-    """Rejection rates for each test, length and point of the grid. It is immutable."""
+    """Rejection rates for each test, length, process and point of the grid. It is immutable."""
 
     _cells: Sequence[Cell]
     alpha: float
@@ -36,14 +33,14 @@ class Study(Report):
     _notes: Sequence[str]
 
     def _design(self) -> pd.DataFrame:
-        return pd.DataFrame([cell.labels for cell in self._cells])
+        return tables.design_of(self._cells)
 
     def to_frame(self, alpha: float | None = None) -> pd.DataFrame:
-        """Columns test, length, the fields of the grid, rejection_rate and std_error.
+        """Columns test, length, process if they have names, those of the grid, and the rates.
 
-        ``alpha`` defaults to that of the study. A replication without a statistic does not reject;
-        if there are any, a column ``failed`` counts them. A size-adjusted standard error includes
-        the error of the estimated critical value.
+        Those are ``rejection_rate`` and ``std_error``. ``alpha`` defaults to that of the study. A
+        replication without a statistic does not reject; if there are any, a column ``failed``
+        counts them. A size-adjusted standard error includes that of the critical value.
         """
         alpha = self.alpha if alpha is None else alpha
         check_level(alpha, max(cell.smallest for cell in self._cells))
@@ -60,6 +57,33 @@ class Study(Report):
         frame = self._design().assign(rejection_rate=rate, std_error=np.sqrt(variance))
         failed = [np.count_nonzero(np.isnan(cell.statistic)) for cell in self._cells]
         return frame.assign(failed=failed) if any(failed) else frame
+
+    def table(self, rows: tables.Names = None, columns: tables.Names = None) -> tables.StudyTable:
+        """The rejection rates as a paper prints them, with heads that span their columns.
+
+        Both take one or several of ``"test"``, ``"length"``, ``"process"`` and the names in the
+        grid, the outermost first. By default the tests go across, and whatever varies and is not
+        named goes down.
+        """
+        long = self.to_frame().assign(alpha=self.alpha)
+        return tables.rates_table(self._design(), long, rows, columns, self._table())
+
+    def critical_values(self, levels: Sequence[float] = CRITICAL_LEVELS) -> tables.StudyTable:
+        """Those of each test by length, in the tail that rejects, with standard errors.
+
+        They come from the points of the study at which the null holds.
+        """
+        return tables.critical_table(self._cells, levels, self._notes[0])
+
+    def response_surface(
+        self, levels: Sequence[float] = CRITICAL_LEVELS, degree: int | None = None
+    ) -> tables.StudyTable:
+        """The critical values fitted as ``b0 + b1 / T + b2 / T^2 + ...``, as by MacKinnon (2010).
+
+        ``degree`` is the highest power: by default 3, or less with fewer than five lengths. The
+        standard errors allow for the draws that the lengths share.
+        """
+        return tables.surface_table(self._cells, levels, degree, self._notes[0])
 
     def quantiles(
         self, levels: Sequence[float] = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
@@ -82,11 +106,17 @@ class Study(Report):
             raise ValueError(f"{len(matches)} cells match {where}; single one out by {names}.")
         return pd.DataFrame({"statistic": matches[0].statistic, "pvalue": matches[0].pvalue})
 
-    def plot(self, x: str | None = None, *, ax: plots.Axes | None = None) -> plots.Axes:
-        """Draw power curves with error bands against ``x`` (default: the last to vary)."""
-        frame, design = self.to_frame(), self._design().astype(str)
+    def plot(
+        self, x: str | None = None, *, envelope: bool | None = None, ax: plots.Axes | None = None
+    ) -> plots.Axes:
+        """Draw power curves with error bands against ``x``: by default the root, if it varies.
+
+        ``envelope`` adds the `power_envelope` for the tests' trend, against the ``c`` or the
+        ``phi`` of an `AR1`. By default it is drawn against the ``c`` of a plain Gaussian one.
+        """
+        frame, design = self.to_frame(), tables.as_text(self._design())
         varying = [name for name in design.columns[1:] if design[name].nunique() > 1]
-        x = x or (varying or ["length"])[-1]
+        x = x or ([name for name in varying if name in ("c", "phi")] or varying or ["length"])[-1]
         if x not in design.columns[1:]:
             raise ValueError(
                 f"x={x!r} is not in this study; use one of {list(design.columns[1:])}."
@@ -94,15 +124,39 @@ class Study(Report):
         label = design["test"]
         for name in varying:
             if name != x:
-                label = label + f", {name} " + design[name]
+                start = ", " if name == "process" else f", {name} "
+                label = label + (start + design[name]).where(design[name] != "", "")
         curves = {str(name): curve for name, curve in frame.groupby(label, sort=False)}
+        settings = [cell.setting for cell in self._cells]
+        if envelope is None:
+            envelope = x == "c" and all(each.is_plain and each.trend for each in settings)
+        bounds = self._envelopes(x) if check_flag("envelope", envelope) else {}
+        ax = plots.axes(ax)
+        for (name, curve), style in zip(bounds.items(), itertools.cycle(["-", ":", "-."])):
+            ax.plot(*curve, color="black", linestyle=style, linewidth=1, label=name)
         return plots.power_curves(curves, x, self.alpha, ax)
+
+    def _envelopes(self, x: str) -> dict[str, tuple[Floats, Floats]]:
+        """By label, the places along ``x`` and the power: one for each length and trend."""
+        cells = [cell for cell in self._cells if cell.setting.trend and cell.setting.c is not None]
+        if x not in ("c", "phi") or not cells:
+            raise ValueError("The envelope is for unit root tests, against the c or phi of an AR1.")
+        kinds: dict[tuple[int, Any], list[Cell]] = {}
+        for cell in cells:
+            kinds.setdefault((cell.labels["length"], cell.setting.trend), []).append(cell)
+        found: dict[str, tuple[Floats, Floats]] = {}
+        for (length, trend), own in kinds.items():
+            c = [min(cell.setting.c or 0, MOST_EXPLOSIVE) for cell in own]
+            along = np.linspace(min(c), max(c), _ENVELOPE_POINTS)
+            power = power_envelope(along, length=length, trend=trend, alpha=self.alpha)
+            name = "Gaussian envelope" + f", length {length}, trend {trend}" * (len(kinds) > 1)
+            found[name] = along if x == "c" else 1 + along / length, power
+        return found
 
     def _table(self) -> Table:
         frame = self.to_frame()
-        for name, column in frame.select_dtypes("float").items():
-            is_rate = name in ("rejection_rate", "std_error")
-            frame[name] = column.map(Figure) if is_rate else as_given(column)
+        rates = ["rejection_rate", "std_error"]
+        frame = frame.assign(**tables.as_text(self._design()), **frame[rates].map(Figure))
         kind = "Size-adjusted rejection" if self._size_adjusted else "Rejection"
         title = f"{kind} rates at the {self.alpha * 100:g}% level"
         return Table(title, frame.rename(columns=heading_of), self._notes, digits=4)

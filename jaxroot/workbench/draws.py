@@ -27,7 +27,7 @@ class Draw:
     def each(self, setting: Setting) -> Values:
         """A value for each series."""
         if isinstance(setting, tuple):
-            return self.rng.uniform(*setting, self.count)
+            return self.rng.uniform(setting[0], setting[1], self.count)
         return np.broadcast_to(setting, self.count)
 
     def sometimes(self, share: float, setting: Setting, otherwise: Setting = 0.0) -> Values:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
 
-from bench.draws import Draw, Setting, Values
 from jaxroot.kernels.shocks import covered_root
+from jaxroot.workbench.draws import Draw, Setting, Values
 
 
 class Family(NamedTuple):
@@ -17,9 +18,13 @@ class Family(NamedTuple):
     """Its weight in the sample."""
     make: Callable[[Draw], Values]
     needs: str = ""
-    """A trait without which a test does not see this family: see `recipes.traits`."""
+    """A trait without which a test does not see this family, such as a search for breaks."""
     worth: float = 1.0
     """What its loss, or the reward for rejecting it, is multiplied by."""
+
+
+ORDINARY = ("", "serial", "reverting")
+"""The traits of a test that has nothing special."""
 
 
 def lowest_ma(d: Draw) -> float:
@@ -151,7 +156,7 @@ WALKS = _of_variance(integrated=True) | {
 
 
 def _top(d: Draw) -> float:
-    return float(covered_root(np.float32(d.length)))
+    return float(covered_root(jnp.float32(d.length)))
 
 
 def _bound(d: Draw) -> float:

@@ -74,7 +74,7 @@ def zivot_andrews(
 
     Examples
     --------
-    >>> import jaxroot
+    >>> import jaxroot, numpy as np
     >>> result = jaxroot.zivot_andrews(np.log(jaxroot.datasets.load("gdp")["JPN"]), breaks="both")
     >>> result.break_date, result.reject(0.05)
     (1965, False)

@@ -11,7 +11,7 @@ from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.mackinnon import MOST_SERIES, MacKinnon
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.procedure import (
-    Hypothesis,
+    NO_COINTEGRATION,
     NullDistribution,
     Options,
     PValues,
@@ -40,13 +40,6 @@ from jaxroot.pipeline.samples import Relations
 from jaxroot.processes.error_correction import Unrelated
 from jaxroot.processes.vector_sieve import VectorSieve
 from jaxroot.report import papers
-
-NO_COINTEGRATION = Hypothesis(
-    "no cointegration",
-    "cointegration",
-    1,
-    verdicts=("cointegration not found", "cointegration found"),
-)
 
 _UNRELATED = Unrelated(other_null=stationary_pvalue)
 CONFIRMED: dict[str, Any] = {"auto": Confirmation(scheme=Unrelated.name), "schemes": [_UNRELATED]}

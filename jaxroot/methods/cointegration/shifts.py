@@ -12,13 +12,20 @@ from jaxroot.data.columns import Data, Values
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.piecewise import CalibratedUpTo
-from jaxroot.inference.procedure import NullDistribution, Options, PValues, Shape, Test
+from jaxroot.inference.procedure import (
+    NO_COINTEGRATION,
+    NullDistribution,
+    Options,
+    PValues,
+    Shape,
+    Test,
+)
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.cointegration.shifts import Kind, Shift, shift_length
 from jaxroot.methods.breaks.result import BreakResult
-from jaxroot.methods.cointegration.residuals import CONFIRMED, NO_COINTEGRATION
+from jaxroot.methods.cointegration.residuals import CONFIRMED
 from jaxroot.methods.cointegration.result import coefficients_note, with_stationary_note, with_terms
 from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, declared, from_options
 from jaxroot.pipeline.keywords import RelationShared

@@ -1,6 +1,5 @@
 """Run several tests on the same series."""
 
-import functools
 import inspect
 import itertools
 import typing
@@ -23,7 +22,6 @@ from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
 from jaxroot.pipeline.keywords import Shared, documented
-from jaxroot.pipeline.path import run
 from jaxroot.report.findings import check_level
 
 _LISTS = (list, tuple, range, np.ndarray)
@@ -104,11 +102,11 @@ def _scanned(data: Data, keywords: Any) -> Batch:
 
 
 def _run(call: Call, data: Data, keywords: Mapping[str, Any], alpha: float, diff: int = 0) -> Run:
-    result = (call.function or functools.partial(run, call.procedure))(data, **keywords)
+    result = call.function(data, **keywords)
     found = result._findings
     check_level(alpha, found.evidence.smallest)
     by_default = "trend" not in keywords and result.options.get("trend") == "c"
-    may_trend = by_default and call.function is not None and _offers(call, "ct")
+    may_trend = by_default and not call.procedure.is_own and _offers(call, "ct")
     return Run(call.procedure, keywords, result, found, may_trend, diff)
 
 
@@ -121,7 +119,7 @@ def _listed(name: str, given: Any, example: str) -> list[Any]:
 
 def _offers(call: Call, trend: str | None) -> bool:
     """Whether a test has this trend, as far as its signature says."""
-    if call.function is None:
+    if call.procedure.is_own:
         return True
     annotation = inspect.signature(call.function).parameters["trend"].annotation
     kinds = typing.get_args(annotation)

@@ -14,8 +14,8 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
-from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, NullDistribution, Procedure, Test
-from jaxroot.pipeline.declaration import as_declaration
+from jaxroot.inference.procedure import STATIONARITY, UNIT_ROOT, NullDistribution, Test
+from jaxroot.pipeline.declaration import Declaration
 from jaxroot.pipeline.path import find, prepare
 from jaxroot.pipeline.samples import Sample
 from jaxroot.report.findings import Findings
@@ -32,7 +32,7 @@ class _Some(Sample):
 class Run(NamedTuple):
     """A test that has been run, and what it takes to run it again."""
 
-    procedure: Procedure
+    procedure: Declaration[Any]
     keywords: Mapping[str, Any]
     result: Result
     found: Findings
@@ -43,7 +43,7 @@ class Run(NamedTuple):
     def again(self, batch: Batch, rows: Mask, pvalues: Floats, **options: Any) -> Floats:
         """``pvalues``, with those of some rows taken from another batch or with other options."""
         rows = rows & ~np.isnan(pvalues)
-        if not rows.any() or as_declaration(self.procedure).sample is not Sample:
+        if not rows.any() or self.procedure.sample is not Sample:
             return pvalues
         batch = replace(batch, length=batch.length * rows, gapped=batch.gapped & rows)
         for _ in range(self.diff):

@@ -105,7 +105,7 @@ def _periods(sample: Seasons, given: Periods) -> Indices:
         )
     if len(sample.implied) == 1:
         return np.full(columns.count, next(iter(sample.implied)) or 1)
-    return calendar_periods(sample.batch)[0].clip(1)
+    return calendar_periods(sample.batch.columns)[0].clip(1)
 
 
 def _on(rows: Mask, test: Test, batch: Batch, inference: Any, runner: Runner) -> Findings:

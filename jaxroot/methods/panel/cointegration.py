@@ -14,11 +14,11 @@ from jaxroot.inference.evidence import SCORES, Evidence, Reading, probability
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, Side
 from jaxroot.inference.procedure import (
+    Definition,
     Hypothesis,
     Lengths,
     NullDistribution,
     Options,
-    Procedure,
     PValues,
     Shape,
     Test,
@@ -245,7 +245,7 @@ def _declare(
 PEDRONI = _declare(
     residual.pedroni,
     PEDRONI_KINDS,
-    Means(Procedure(residual.pedroni_terms, name="Pedroni"), residual.pedroni_statistics),
+    Means(Definition(residual.pedroni_terms, name="Pedroni"), residual.pedroni_statistics),
     residual.pedroni_length,
     invariant=AFFINE,
     shape=Shape(ndim=3, dates_per_column=1),
@@ -256,7 +256,7 @@ WESTERLUND = _declare(
     correction.westerlund,
     WESTERLUND_KINDS,
     Means(
-        Procedure(correction.westerlund_terms, name="Westerlund"), correction.westerlund_statistics
+        Definition(correction.westerlund_terms, name="Westerlund"), correction.westerlund_statistics
     ),
     correction.westerlund_length,
     invariant=("scale", "sign"),

@@ -11,9 +11,9 @@ from jaxroot.data.columns import Data
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
 from jaxroot.inference.options import RESAMPLED
 from jaxroot.inference.procedure import (
+    Definition,
     Hypothesis,
     Options,
-    Procedure,
     PValues,
     Test,
 )
@@ -85,10 +85,10 @@ def _adf_units(combine: Callable[..., Any]) -> Units:
 def _own_units(
     terms: Any, combine: Callable[..., Any], name: str, null: Any = "unit root"
 ) -> Units:
-    return Units(means=Means(Procedure(terms, name=name, null=null, invariant=AFFINE), combine))
+    return Units(means=Means(Definition(terms, name=name, null=null, invariant=AFFINE), combine))
 
 
-_UNIT_ADF = Procedure(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
+_UNIT_ADF = Definition(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
 _PVALUES = PValues(
     limit=lambda test: Normal(),
     gaussian=lambda test: Recombined(),

@@ -14,7 +14,7 @@ from jaxroot.engine.parallel_tasks import from_both_ends
 from jaxroot.inference.bootstrap import describe_bootstrap, resolve_scheme
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
-from jaxroot.inference.procedure import Procedure
+from jaxroot.inference.procedure import Definition
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.methods.dickey_fuller import ADF
@@ -95,7 +95,7 @@ def _is_steady(panel: Panel) -> bool:
 
 
 def _doubt(
-    procedure: Procedure, panel: Panel, independent: bool, inference: Inference, **options: Any
+    procedure: Definition, panel: Panel, independent: bool, inference: Inference, **options: Any
 ) -> str:
     """The reason, if any, not to trust this kind of p-value on this panel."""
     test = replace(procedure.bind(**options), width=(len(panel.names),))
@@ -130,7 +130,7 @@ def _reasons(rows: list[Row]) -> list[str]:
     ]
 
 
-def _shortest(procedure: Procedure, given: dict[str, Any]) -> int:
+def _shortest(procedure: Definition, given: dict[str, Any]) -> int:
     try:
         return procedure.bind(**procedure.own(given)).min_length
     except ValueError:  # its row will say that it lacks one of these options
@@ -185,7 +185,7 @@ def summary(
         return _row(function, partial(run, panel, **own, **engine), doubts)
 
     # Those at the far end have schemes of their own, so the two threads compile different ones.
-    order = sorted(_TESTS, key=lambda function: function in (hadri, cips))
+    order: list[Any] = sorted(_TESTS, key=lambda function: function in (hadri, cips))
     done = dict(zip(order, from_both_ends([partial(row, each) for each in order]), strict=True))
     rows += [done[function] for function in _TESTS]
 

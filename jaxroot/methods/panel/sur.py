@@ -12,7 +12,7 @@ from jaxroot.data.panels import Panel
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import NullDistribution, Options, Procedure, PValues, Shape, Test
+from jaxroot.inference.procedure import Definition, NullDistribution, Options, PValues, Shape, Test
 from jaxroot.kernels.blocks.lags import Lags, default_max_lags
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
 from jaxroot.kernels.panel import sur
@@ -91,7 +91,7 @@ def _check_system(test: Test, panel: Panel) -> None:
 class _System(WholePanel):
     """A panel whose units may have lags of their own, and whose covariance must be invertible."""
 
-    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+    def bound(self, procedure: Definition, options: Options) -> tuple[Self, Test]:
         names, lags = self.panel.names, _lags_in_order(options["lags"], self.panel.names)
         sample, test = super().bound(procedure, {**options, "lags": lags})
         if isinstance(lags, tuple) and len(sample.panel.dropped):

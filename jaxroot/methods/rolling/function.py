@@ -21,10 +21,10 @@ from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT64
 from jaxroot.engine.runner import Runner
 from jaxroot.engine.settings import own_settings
-from jaxroot.inference.procedure import Procedure, Test
+from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count
 from jaxroot.methods.rolling.result import RollingResult, WindowLabels
-from jaxroot.pipeline.declaration import TestLike, as_declaration, take_apart
+from jaxroot.pipeline.declaration import Declaration, TestLike, take_apart
 from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.failures import SeriesWarning
 from jaxroot.pipeline.keywords import documented
@@ -188,7 +188,7 @@ class _Windowed(Sample):
             warn(" ".join(sentences), SeriesWarning)
 
 
-def _taken_apart(test: Any) -> tuple[Procedure, dict[str, Any]]:
+def _taken_apart(test: Any) -> tuple[Declaration[Any], dict[str, Any]]:
     """As for any test, but an estimate will do too."""
     function = getattr(test, "func", test)
     if hasattr(function, "_estimate"):
@@ -239,8 +239,8 @@ def rolling(
     >>> int(result.statistic.count()), result.reject().loc[["1980-01-01", "2005-01-01"]].tolist()
     (144, [False, True])
     """
-    procedure, keywords = _taken_apart(test)
-    declaration, name = as_declaration(procedure), procedure.name
+    declaration, keywords = _taken_apart(test)
+    name = declaration.name
     if declaration.sample.is_whole:
         raise ValueError(f"{name} takes all its series at once; call it on slices of the data.")
     if (x is None) != (len(declaration.sample.inputs) == 1):
@@ -250,10 +250,10 @@ def rolling(
     window, step = check_count("window", window, 1), check_count("step", step, 1)
     check_choice("expanding", expanding, (False, True))
     keywords |= options
-    for option, value in procedure.own(keywords).items():
+    for option, value in declaration.own(keywords).items():
         keywords[option] = tuple(value) if isinstance(value, list | range) else value
     given = [data] if x is None else [data, x]
-    bound, sample, inference, runner, settings = read_call(procedure, given, keywords)
+    bound, sample, inference, runner, settings = read_call(declaration, given, keywords)
     _check_window(window, replace(bound, width=sample.batch.columns.width), sample.batch)
 
     windows = _Windowed(Windows.of(sample.batch, window, step, bool(expanding)), sample)

@@ -15,13 +15,12 @@ from jaxroot.inference.cramer_von_mises import CramerVonMises
 from jaxroot.inference.evidence import LEVELS
 from jaxroot.inference.laws import oriented_quantiles
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Procedure
 from jaxroot.kernels import stationarity
 from jaxroot.kernels.blocks.bandwidth import Andrews
 from jaxroot.kernels.blocks.tracing import check_choice, check_count
 from jaxroot.kernels.blocks.trends import LevelOrLine
 from jaxroot.kernels.stationarity import ANY_SCORES, AnyScores, kpss_length
-from jaxroot.pipeline.declaration import Trial
+from jaxroot.pipeline.declaration import Declaration, Trial
 from jaxroot.pipeline.keywords import Handling, documented
 from jaxroot.pipeline.path import find, prepare, read_sample
 from jaxroot.pipeline.samples import Sample
@@ -33,7 +32,7 @@ from jaxroot.report.wording import describe_options
 
 _PERSISTENT = Andrews(0.9)
 _LABELS = {"raw": "KPSS"}
-_PATH = Procedure(
+_PATH: Declaration[Any] = Declaration(
     stationarity.bandwidth_path,
     name="KPSS by bandwidth",
     null="stationarity",

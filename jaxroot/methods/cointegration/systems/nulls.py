@@ -19,7 +19,7 @@ from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Gamma
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
-from jaxroot.inference.procedure import Lengths, NullDistribution, Procedure, PValues, Shape, Test
+from jaxroot.inference.procedure import Definition, Lengths, NullDistribution, PValues, Shape, Test
 from jaxroot.inference.response import Place
 from jaxroot.inference.simulation import Simulated, sizes_for
 from jaxroot.kernels.blocks.figures import figures
@@ -99,7 +99,7 @@ def drifting(
     return model._replace(levels=model.levels.at[-1].set(power)).statistics(kind, "gram")
 
 
-_DRIFTING = Procedure(drifting)
+_DRIFTING = Definition(drifting)
 
 
 def under_null(test: Test) -> Test:

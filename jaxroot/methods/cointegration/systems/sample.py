@@ -24,7 +24,7 @@ from jaxroot.data.systems import (
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.pivot import Outputs
-from jaxroot.inference.procedure import Options, Procedure, Test
+from jaxroot.inference.procedure import Definition, Options, Test
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.evaluation import Found
 from jaxroot.pipeline.samples import Sample, scanned
@@ -35,11 +35,13 @@ _REMEDY = "give every period a row, and pass missing='interpolate' if some have 
 
 
 def _calendar(batch: Batch) -> tuple[Indices, Mask]:
+    closed = batch.gapped & (batch.missing == "drop")
     if batch.columns.times is None:
-        return np.zeros_like(batch.length), batch.gapped & (batch.missing == "drop")
+        return np.zeros_like(batch.length), closed
     from jaxroot.data.seasons import calendar_periods
 
-    return calendar_periods(batch)
+    periods, skipping = calendar_periods(batch.columns)
+    return periods, skipping | closed
 
 
 def _pvalues(values: Values, period: int) -> Values:
@@ -140,7 +142,7 @@ class Systems(Sample):
         stack, count = _with_exog(data[0], subsets, exog, layout)
         return cls(scanned(stack.systems, missing), stack, count)
 
-    def bound(self, procedure: Procedure, options: Options) -> tuple[Self, Test]:
+    def bound(self, procedure: Definition, options: Options) -> tuple[Self, Test]:
         return self, procedure.bind(**{**options, "exog": self.exog or None})
 
     def cut(self, windows: Batch, owner: Indices) -> Self:
