@@ -77,7 +77,7 @@ def _adf_of_all(series: Array, most: int) -> Array:
 
 
 def races() -> Iterator[Race]:
-    """The floor checks no input and gives no p-value. The target is to be within 1.4 times of it."""
+    """The floor checks no input and gives no p-value. It should take 1 / 1.4 of our time."""
     frame = walk_frame()
     series = np.ascontiguousarray(frame.to_numpy().T)
     ours = measure(lambda: jaxroot.adf(frame, inference="gaussian").to_frame(), repeats=9)

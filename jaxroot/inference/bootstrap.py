@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -211,7 +212,7 @@ def with_other_null(
         least = runner.map(
             Job(_other_pvalue, (test, other_null, group.make)),
             len(index),
-            lambda start, stop, load=group.load, index=index: load(index[start:stop]),
+            partial(_loaded, group, index),
             points=test.points(group.size),
             shared=group.shared,
         ).astype(float)
@@ -273,3 +274,7 @@ def bootstrap(
     count, source = len(outputs["statistic"]), describe_bootstrap(test, spec)
     found = Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))
     return with_other_null(test, spec, found, subjects, runner)
+
+
+def _loaded(group: Subjects, index: Indices, start: int, stop: int) -> Tree:
+    return group.load(index[start:stop])

@@ -34,6 +34,19 @@ def at_optimum(best: Array, refit: Callable[..., Array], *inputs: Any) -> Array:
     return differentiated_as(lambda best, *inputs: best, plain)(best, *inputs)
 
 
+def least(x: Array, axis: int = 0) -> Array:
+    """``x.min(axis)``.
+
+    JAX's own derivative looks for the values that equal the least. It finds none, and gives NaN,
+    if the compiler has computed ``x`` twice with different roundings.
+    """
+
+    def picked(x: Array) -> Array:
+        return jnp.take_along_axis(x, jnp.argmin(x, axis, keepdims=True), axis).squeeze(axis)
+
+    return differentiated_as(lambda x: x.min(axis), picked)(x)
+
+
 def frozen(series: Series) -> Series:
     """The series for a search, through which no derivative passes."""
     return Series(jax.lax.stop_gradient(series.values), series.length)

@@ -9,6 +9,7 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.series import Series, rounding_floor, standardize, window
+from jaxroot.kernels.blocks.slopes import least
 from jaxroot.kernels.blocks.sums import lag_matrix, lag_products
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import (
@@ -99,7 +100,7 @@ def _criteria(
         lagged = u(products.swapaxes(0, 1))
         fits = nested_fits(Moments(u(lagged), x(lagged), x(x(products[..., 0])), u(last)))
         stationary = jnp.where(fits.slope < 0, fits.with_level, fits.without_level)
-        return jnp.min(n * jnp.log(jnp.stack([fits.without_level, stationary])) + penalty, axis=1)
+        return least(n * jnp.log(jnp.stack([fits.without_level, stationary])) + penalty, axis=1)
 
     return jax.vmap(member, out_axes=1)(*lines)
 
@@ -129,10 +130,9 @@ def _members(series: Series, detrended: Series, floor: float | None) -> Array:
     columns = jnp.stack(raw) * weights
     earlier = jax.vmap(lambda c: lag_products(columns, c, cap)[:, 1:], out_axes=1)(columns[:2])
     products = jnp.dstack([columns @ columns.T, jnp.pad(earlier, ((0, 0), (0, 2), (0, 0)))])
-    null, alternative = jnp.minimum(
-        _criteria(columns, products, lines, series, limit),
-        jax.vmap(mixed)(theta_grid(series, floor, 4, [0.4])).min(axis=0),
-    )
+    plain = _criteria(columns, products, lines, series, limit)
+    others = jax.vmap(mixed)(theta_grid(series, floor, 4, [0.4]))
+    null, alternative = least(jnp.concatenate([plain[None], others]))
     none = null <= alternative  # masked before the root too, or gradients would be NaN
     return jnp.where(none, 0, -jnp.sqrt(jnp.where(none, 1, null - alternative)))
 
@@ -161,7 +161,7 @@ def robust_unit_root(
     detrended = detrend(series, "ct")
     members, model = _members(series, detrended, floor), fit_null_model(detrended, floor)
     scaled = members / np.array(_FIVE_PERCENT_POINTS, members.dtype)
-    unions = jnp.stack([scaled[: 2 if trend == "c" else 4].min(), scaled[2:].min()])
+    unions = jnp.stack([least(scaled[: 2 if trend == "c" else 4]), least(scaled[2:])])
     n, drift = series.n - 1, _lines(series, detrended)[1][0] / series.n
     found = n * drift**2 > jnp.log(n) * model.long_run_variance
     trend_found = found if trend is None else jnp.asarray(trend == "ct")
