@@ -30,10 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::jaxroot.SeriesWarning")
 
 SIZE = 64
 FUNCTIONS = every_test()
-SLOW_TO_COMPILE = ("gregory_hansen", "lee_strazicich", "fourier_adf")
-NAMES = [
-    pytest.param(n, marks=[pytest.mark.exhaustive] * (n in SLOW_TO_COMPILE)) for n in FUNCTIONS
-]
+NAMES = [pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in FUNCTIONS]
 
 
 @pytest.fixture(scope="module", params=NAMES)

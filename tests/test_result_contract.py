@@ -52,6 +52,17 @@ ONE_TEST = {"compare": "KPSS", "paper_table": ("KPSS", 0)}
 WHOLE = {"nyblom_harvey", "cointegrated_pairs", "johansen", *panel.__all__}
 """These take all the series together."""
 BY_SERIES = [name for name in CALLS if name not in WHOLE]
+TWINS = {"adf_sur", "breitung", "fisher", "llc", "westerlund", "gini_cointegration", "fmols"}
+TWINS |= {"df_max", "elliott_muller", "ers", "fourier_kpss", "ocsb", "phillips_ouliaris", "sadf"}
+"""Each gives the same type of result as a function that is not listed."""
+
+
+def each_function(names):
+    """One worker takes all the checks of a function, and so compiles it once."""
+    marks = {
+        n: [pytest.mark.xdist_group(n), *[pytest.mark.exhaustive] * (n in TWINS)] for n in names
+    }
+    return pytest.mark.parametrize("function", [pytest.param(n, marks=marks[n]) for n in names])
 
 
 def call(name, data):
@@ -100,7 +111,7 @@ def is_there(result, name):
     return not many_surfaces and hasattr(result, name)
 
 
-@pytest.mark.parametrize("function", [name for name in BY_SERIES if name != "rolling"])
+@each_function([name for name in BY_SERIES if name != "rolling"])
 def test_every_value_takes_the_form_of_the_data(function):
     forms = ("one", "frame", "array", "grid", "labelled grid")
     one, frame, array, grid, labelled = (attributes(result_of(function, form)) for form in forms)
@@ -136,7 +147,7 @@ def test_every_value_of_rolling_stands_at_the_dates_of_the_data():
         assert {x.shape for x in values} == {shape}
 
 
-@pytest.mark.parametrize("function", BY_SERIES)
+@each_function(BY_SERIES)
 def test_a_series_without_an_answer_changes_no_shape(function):
     whole, some, none = (result_of(function, f) for f in ("frame", "some valid", "none valid"))
     assert attributes(whole).keys() == attributes(some).keys()
@@ -150,7 +161,7 @@ def test_a_series_without_an_answer_changes_no_shape(function):
     assert not none._has_answer()
 
 
-@pytest.mark.parametrize("function", CALLS)
+@each_function(CALLS)
 def test_every_export_works_and_the_records_hold_the_frame(function, tmp_path):
     for result in each_result(function):
         texts = [
@@ -178,7 +189,7 @@ def test_every_export_works_and_the_records_hold_the_frame(function, tmp_path):
             )
 
 
-@pytest.mark.parametrize("function", [n for n in CALLS if n not in ("summary", "bandwidth_path")])
+@each_function([n for n in CALLS if n not in ("summary", "bandwidth_path")])
 def test_adjust_and_reject_follow_the_pvalues(function):
     for result in each_result(function)[1:] or each_result(function):
         with warnings.catch_warnings():
@@ -200,7 +211,7 @@ def test_adjust_and_reject_follow_the_pvalues(function):
             np.testing.assert_array_equal(result.reject(0.3), decisive <= 0.3)
 
 
-@pytest.mark.parametrize("function", CALLS)
+@each_function(CALLS)
 def test_every_plot_draws_on_the_axes_that_it_is_given(function):
     result, figures = result_of(function, "frame"), pyplot.get_fignums()
     names = [name for name in dir(result) if name.startswith("plot")]
@@ -218,9 +229,7 @@ def test_every_plot_draws_on_the_axes_that_it_is_given(function):
     assert pyplot.get_fignums() == figures
 
 
-@pytest.mark.parametrize(
-    "function", ["classify", "integration_order", "seasonal_order", "differencing_orders"]
-)
+@each_function(["classify", "integration_order", "seasonal_order", "differencing_orders"])
 def test_the_orders_are_one_kind_of_decision(function):
     result = result_of(function, "some valid")
     shared = {"order", "status", "statistic", "pvalue", "steps", "method", "alpha", "reference"}

@@ -10,27 +10,7 @@ from tests.support import figures, quick_jit
 FIGURES = figures("efficient")
 LINE = 3 + 0.1 * np.arange(40)
 
-EVERY_FORMULA = [
-    ("ng_perron", {"trend": "c", "lags": 0, "kind": "mza"}),
-    ("ng_perron", {"trend": "c", "lags": "maic-gls", "kind": "msb"}),
-    ("ng_perron", {"trend": "c", "lags": 0, "kind": "mpt"}),
-    ("ng_perron", {"trend": "ct", "lags": 0, "kind": "mpt"}),
-    ("ng_perron", {"trend": "ct", "lags": "maic", "kind": "mzt"}),
-    ("ers", {"trend": "c", "lags": 0}),
-    ("ers", {"trend": "c", "lags": 2, "variance": "ols"}),
-    ("ers", {"trend": "ct", "lags": 0, "variance": "null"}),
-    ("df_max", {"trend": "ct", "lags": "maic"}),
-    ("elliott_muller", {"trend": "c", "lags": 0, "k": 1}),
-    ("elliott_muller", {"trend": "ct", "lags": 0}),
-]
-CALLS = [
-    pytest.param(
-        call,
-        id=f"{call['test']}{call['options']}",
-        marks=() if (call["test"], call["options"]) in EVERY_FORMULA else pytest.mark.exhaustive,
-    )
-    for call in FIGURES["calls"]
-]
+CALLS = [pytest.param(call, id=f"{call['test']}{call['options']}") for call in FIGURES["calls"]]
 
 
 @pytest.mark.parametrize("call", CALLS)

@@ -21,23 +21,16 @@ def apply(kernel, **options):
     return batched(padded, length=np.array([len(y) for y in SERIES], np.int32))
 
 
-def cases(variants, always):
-    """Every reference call with every variant; all but some pairs are exhaustive."""
+def cases(variants):
+    """Every reference call with every variant."""
     return [
-        pytest.param(
-            call,
-            variant,
-            id=f"{variant}{call['options']}",
-            marks=() if (i, variant) in always else pytest.mark.exhaustive,
-        )
-        for i, call in enumerate(FIGURES["calls"])
+        pytest.param(call, variant, id=f"{variant}{call['options']}")
+        for call in FIGURES["calls"]
         for variant in variants
     ]
 
 
-@pytest.mark.parametrize(
-    ("call", "kind"), cases(["mu", "tau", "four", "star"], [(0, "mu"), (2, "star")])
-)
+@pytest.mark.parametrize(("call", "kind"), cases(["mu", "tau", "four", "star"]))
 def test_union_matches_a_plain_implementation(call, kind):
     found, unions = apply(kernels.union, kind=kind, **call["options"]), call["unions"]
     star = np.where(call["trend_found"], unions["tau"], unions["four"])
@@ -49,7 +42,7 @@ def test_union_matches_a_plain_implementation(call, kind):
         assert np.isnan(found.statistic[-1]) == (kind != "mu")
 
 
-@pytest.mark.parametrize(("call", "trend"), cases(["c", "ct"], [(3, "ct")]))
+@pytest.mark.parametrize(("call", "trend"), cases(["c", "ct"]))
 def test_kss_matches_a_plain_implementation(call, trend):
     found, member = apply(kernels.kss, trend=trend, **call["options"]), 1 if trend == "c" else 3
     np.testing.assert_allclose(found.statistic[:-1], np.array(call["members"])[:, member], 1e-9)

@@ -11,22 +11,7 @@ from tests.support import figures, quick_jit, walks
 FIGURES = figures("double_root")
 SIZE = 41
 
-EVERY_FORMULA = [
-    {"kind": "f", "estimator": "symmetric-recursive", "lags": 3, "divisor": "ols"},
-    {"kind": "f", "estimator": "symmetric", "lags": 0, "divisor": "table1"},
-    {"kind": "z", "estimator": "symmetric-recursive", "variance": "residual", "divisor": "ols"},
-    {"kind": "z", "estimator": "recursive", "variance": "residual", "divisor": "table23"},
-    {"kind": "z", "estimator": "ols", "bandwidth": 5, "variance": "null", "divisor": "ols"},
-    {"estimator": "hasza-fuller", "lags": 1, "trend": "ct"},
-]
-CALLS = [
-    pytest.param(
-        call,
-        id=str(call["options"]),
-        marks=() if call["options"] in EVERY_FORMULA else pytest.mark.exhaustive,
-    )
-    for call in FIGURES["calls"]
-]
+CALLS = [pytest.param(call, id=str(call["options"])) for call in FIGURES["calls"]]
 
 pytestmark = pytest.mark.usefixtures("x64")
 

@@ -14,16 +14,8 @@ SERIES = {
     "quarterly": (np.log(jaxroot.datasets.load("macro")["realinv"].to_numpy()), 4),
     "monthly": (np.array(FIGURES["y"]), 12),
 }
-QUICK = (3, 6, 12)
-MORE = {"monthly": (0, 1, 2, 4, 7, 9, 11, 13), "quarterly": (3, 5, 8, 10, 13)}
-CALLS = [
-    pytest.param(
-        name, call, marks=() if name == "monthly" and i in QUICK else pytest.mark.exhaustive
-    )
-    for name in SERIES
-    for i, call in enumerate(FIGURES[name])
-    if i in MORE[name] or (name == "monthly" and i in QUICK)
-]
+CHOSEN = {"monthly": (0, 1, 2, 3, 4, 6, 7, 9, 11, 12, 13), "quarterly": (3, 5, 8, 10, 13)}
+CALLS = [(name, FIGURES[name][i]) for name in SERIES for i in CHOSEN[name]]
 
 
 def padded(kernel, y, **options):
