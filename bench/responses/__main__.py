@@ -20,7 +20,6 @@ DESIGNS = {
     "phillips_ouliaris": (cointegration.phillips_ouliaris, 500),
     "hegy": (seasonal.hegy, 900),
     "ocsb": (seasonal.ocsb, 400),
-    "canova_hansen": (seasonal.canova_hansen, 5000),
     "sadf": (explosive.sadf, 50),
     "gsadf": (explosive.gsadf, 100),
 }

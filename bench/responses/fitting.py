@@ -15,8 +15,6 @@ from scipy.special import ndtri
 from jaxroot.inference.response import Place
 
 _COEFFICIENTS = 6
-_FEWEST_CELLS = 25
-"""A sheet with fewer is left out, and its nulls are simulated on demand."""
 _DEGREES = {2: 12, 3: 8, 4: 7}
 """The total degree of the location, by the number of coordinates. The rest need less."""
 
@@ -102,8 +100,6 @@ def fit(cells: Iterable[Cell]) -> dict[str, np.ndarray]:
     for cell in cells:
         by_sheet[cell.place.sheet].append(cell)
     for name, own in sorted(by_sheet.items()):
-        if len(own) < _FEWEST_CELLS:
-            continue
         sheets[name], misfits = _sheet(own)
         print(
             f"{name:28}{len(own):6,} cells{sum(c.count for c in own):11,} draws", misfits.round(2)

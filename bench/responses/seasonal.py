@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
-from scipy.linalg.lapack import dpotrf, dpotri, dtrtrs
+from scipy.linalg.lapack import dtrtrs
 from scipy.signal import fftconvolve
 
 import jaxroot
@@ -15,7 +15,6 @@ from bench.responses.common import (
     places_of,
 )
 from jaxroot.kernels.seasonal.roots import hegy_max_lags
-from jaxroot.kernels.seasonal.stability import default_bandwidth
 
 _PAIRS = 4
 """All pairs of frequencies have one law, so each cell draws only a few of them."""
@@ -150,46 +149,3 @@ def ocsb(rng: np.random.Generator) -> Sample:
 
     if places := places_of(bound(jaxroot.ocsb, period=period, seasonal=seasonal, lags=0), length):
         yield places[0], in_batches(draw, max(100, 2e6 / length), 4 * length)
-
-
-def _weighted_products(table: np.ndarray, width: int) -> np.ndarray:
-    """Of each season with each, weighted by ``width`` less their distance in time."""
-    _, years, period = table.shape
-    apart, half = np.subtract.outer(np.arange(period), np.arange(period)), 0
-    for back in range(min(years, 1 - (1 - width) // period)):
-        weights = np.maximum(width - np.abs(back * period + apart), 0) / (1 if back else 2)
-        half = half + weights * (table[:, back:].mT @ table[:, : years - back])
-    return half + half.mT
-
-
-def canova_hansen(rng: np.random.Generator) -> Sample:
-    """A cell, with both kinds."""
-    period = log_uniform(rng, 48, 170)
-    widths = rng.uniform((0.05 * period) ** 0.25, 3)  # from five cycles to a bandwidth of three
-    cycles = rng.uniform(2.5, 5) if rng.uniform() < 0.3 else 100 * widths**4 / period
-    length, waves = round(period * cycles), _waves(rng, period)
-    width = default_bandwidth(period, length) + 1
-
-    def draw(reps: int) -> np.ndarray:
-        table = _by_year(_within_seasons(rng.standard_normal((reps, length)), period), period)
-        covariance = _weighted_products(table, width) / width
-        squares = _weighted_products(table.cumsum(axis=1), period) / length
-        inverse = np.array([dpotri(dpotrf(own)[0])[0] for own in covariance])
-        inverse = inverse + np.triu(inverse, 1).mT
-        # The cycles span all seasons but their sum.
-        seasons, of_sum = np.sum(inverse * squares, axis=(1, 2)), inverse.sum(axis=1)
-        joint = seasons - (of_sum[:, None] @ squares @ of_sum[..., None]).ravel() / of_sum.sum(1)
-        each = (squares.diagonal(0, 1, 2) / covariance.diagonal(0, 1, 2))[:, :: period // _PAIRS]
-        covariance, squares = (waves.T @ x @ waves for x in (covariance, squares))
-        pairs = np.linalg.solve(_pair_blocks(covariance), _pair_blocks(squares)).trace(0, 2, 3)
-        return np.vstack([joint, seasons, squares[:, 1, 1] / covariance[:, 1, 1], pairs.T, each.T])
-
-    test = bound(jaxroot.canova_hansen, period=period, lag1=False)
-    waved, dummy = places_of(test, length), places_of(test.having(kind="dummy"), length)
-    if waved:
-        numbers = period**2 + length
-        drawn = in_batches(draw, max(150, 2e6 / numbers), numbers)
-        yield from zip([waved[0], dummy[0]], drawn, strict=False)
-        yield from zip([waved[1], dummy[1]], np.split(drawn[3:], [_PAIRS]), strict=True)
-        if period % 2 == 0:
-            yield waved[-1], drawn[2]

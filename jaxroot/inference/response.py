@@ -69,8 +69,8 @@ def _sheets(key: str) -> dict[str, Floats]:
 
 
 def fitted_summary(key: str, side: Side, places: Sequence[Place]) -> Summary | None:
-    """The null of a one-sided test that has a place on a sheet for each of its candidates."""
-    if not (on_surface(places) and all(place.sheet in _sheets(key) for place in places)):
+    """The null of a one-sided test that has a place for each candidate; None off the surface."""
+    if not on_surface(places):
         return None
     sign, sheets = 1 if side == "left" else -1, _sheets(key)
     curves = {p: np.sort(sign * p.quantiles(sheets[p.sheet], sign * SCORES)) for p in set(places)}

@@ -39,8 +39,6 @@ def usual():
     for period, length in itertools.product((48, 96, 168), (672, 1000, 1344, 2500)):
         for trend, lags in itertools.product(("c", "ct"), ("aic", 0, 24)):
             yield bound(jaxroot.hegy, period=period, trend=trend, lags=lags), length
-        for kind in ("trigonometric", "dummy"):
-            yield bound(jaxroot.canova_hansen, period=period, kind=kind, lag1=False), length
         yield bound(jaxroot.ocsb, period=period), length
     for function, lags in itertools.product((jaxroot.sadf, jaxroot.gsadf), (1, 4)):
         yield from ((bound(function, lags=lags), length) for length in (100, 500, 2500))
@@ -75,7 +73,6 @@ def test_engle_granger_has_the_critical_values_of_mackinnon(trend):
         bound(jaxroot.engle_granger, 2, trend="ct"),
         bound(jaxroot.phillips_ouliaris, 2),
         *(bound(jaxroot.hegy, period=period) for period in (24, 52)),
-        bound(jaxroot.canova_hansen, period=52, lag1=False),
         bound(jaxroot.ocsb, period=52),
     ],
     ids=shipped.file_name,

@@ -26,8 +26,6 @@ FORECAST_HEGY: dict[str, Any] = {"trend": "ct", "seasonal": False, "max_lags": 3
 _LAG_STEPS_MATTER_TO = 8
 _FEW_CYCLES = 8
 _LONGEST_FITTED, _MANY_SPARE = 170, 300
-_SHORTEST_STABLE, _FEW_STABLE = 48, 5
-"""The shortest period on Canova-Hansen's surface, and the cycles that have sheets of their own."""
 
 
 class Frequencies(Pivot):
@@ -182,33 +180,6 @@ def _ocsb_response(test: Test, length: int) -> list[Place]:
     return [Place("seasonal" if seasonal else "plain", point, centre=-(period**0.5) * seasonal)]
 
 
-def _stability_response(test: Test, length: int) -> list[Place]:
-    """Under the default bandwidth.
-
-    The joint law is so narrow that it shows a bend wherever the bandwidth or the length completes
-    a cycle, and where their last parts match or add up to one. Each smooth piece has a sheet.
-    """
-    period, kind = test.options["period"], test.options["kind"]
-    rows = length - (test.options["lag1"] is True)
-    width = _bandwidth(test, length) + 1
-    if test.options["bandwidth"] is not None or rows < 2.5 * period or width >= 3 * period:
-        return []
-    rounding = (width - 1) / (period * (rows / 100) ** 0.25) - 1
-    along = _by_period(period, _SHORTEST_STABLE), 0.5 + rounding / 0.02
-    (cycles, part), (widths, rest) = divmod(rows / period, 1), divmod(width / period, 1)
-    piece = f"{kind} {part > rest:d}{part > 1 - rest:d}"
-    if cycles < _FEW_STABLE:
-        piece, shares = f"{piece} cycles {cycles:.0f}", [part]
-    else:  # the cosine spreads out the ends, where the law moves quickly
-        piece, shares = f"{piece} widths {widths:.0f}", [part, math.acos(1 - 2 * rest) / math.pi]
-    joint = Place(f"joint {piece}", (*along, *shares), 1 / 3, spread=period ** (1 / 3))
-    point = (*along, math.log(rows / period / 2.5, 70))
-    if kind == "dummy":
-        return [joint, *[Place("season", point, 1 / 3)] * period]
-    pairs, pi = [Place("pair", point, 1 / 3)], [Place("pi", point, 1 / 3)]
-    return [joint, *pairs * ((period - 1) // 2), *pi * (1 - period % 2)]
-
-
 def _confirmation(test: Test) -> Confirmation:
     """The work of a resample of HEGY grows as the cube of the period, so a long one gets fewer."""
     return replace(_CONFIRMED, reps=128) if test.options["period"] > 100 else _CONFIRMED
@@ -249,7 +220,6 @@ CANOVA_HANSEN_PVALUES = PValues(
     auto=_CONFIRMED,
     steps=_stability_steps,
     tables=[{**options, "lag1": False} for options in _DEFAULTS],
-    response=_stability_response,
     knots=_stability_knots,
     thinning=_thinning,
 )
