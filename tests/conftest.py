@@ -20,6 +20,13 @@ def x64():
 
 
 @pytest.fixture
+def cpu():
+    """For a test of the CPU's own ways, or one in which it stands in for another device."""
+    with jax.default_device(device := jax.devices("cpu")[0]):
+        yield device
+
+
+@pytest.fixture
 def w():
     """A random walk whose ADF statistic is -1.66962."""
     return np.random.default_rng(0).normal(size=200).cumsum()

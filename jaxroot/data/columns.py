@@ -15,11 +15,14 @@ from jaxroot.data.messages import date_text
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.precision import FLOAT32, FLOAT64
 from jaxroot.engine.settings import own_settings
+from jaxroot.kernels.blocks.indexing import take
 
 Data = Any
 """A list or an array, a pandas, polars or xarray object, or a dict of series."""
 Selection = slice | Indices
 Values = NDArray[np.float64]
+
+_rows = jax.jit(take)
 
 
 def blank_of(values: NDArray[Any]) -> Any:
@@ -136,8 +139,8 @@ class Columns:
         assert self.resident is not None
         with own_settings(FLOAT64 if self.resident.dtype.itemsize > 4 else FLOAT32):
             if self.members is None:
-                return self.resident[index]
-            return self.resident[self.members[index]].swapaxes(1, 2)
+                return _rows(self.resident, index)
+            return _rows(self.resident, self.members[index]).swapaxes(1, 2)
 
     def name(self, row: int) -> Any:
         """The label of a series, or its position."""

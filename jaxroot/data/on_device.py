@@ -15,6 +15,8 @@ from jaxroot.engine.precision import FLOAT64, precision_scope
 
 _WORTH_SENDING = 2**20
 """Fewer points are prepared by the host sooner than a program for their shape is compiled."""
+_PIECES = 16
+"""JAX copies each array to a GPU in one thread, which alone cannot fill the link."""
 
 
 def worth_sending(points: int, device: layout.Device) -> bool:
@@ -23,12 +25,17 @@ def worth_sending(points: int, device: layout.Device) -> bool:
     return able and points >= _WORTH_SENDING and jax.process_count() == 1
 
 
+@partial(jax.jit, static_argnums=1)
+def _put_together(pieces: list[Array], turned: bool) -> Array:
+    return jnp.concatenate(pieces).T if turned else jnp.concatenate(pieces)
+
+
 def send(values: NDArray[np.float64]) -> Array:
     """A copy on the default device. Series that lie in columns are turned there, not here."""
+    turned = values.ndim == 2 and abs(values.strides[0]) < abs(values.strides[1])
+    pieces = np.array_split(values.T if turned else values, _PIECES)
     with precision_scope(FLOAT64):
-        if values.ndim == 2 and abs(values.strides[0]) < abs(values.strides[1]):
-            return jax.device_put(values.T).T
-        return jax.device_put(values)
+        return _put_together(jax.device_put(pieces), turned)
 
 
 def _interpolated(column: Array) -> Array:

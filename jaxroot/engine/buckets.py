@@ -36,8 +36,8 @@ def size_class(length: int, repeats: int) -> int:
 
 def groups(values: NDArray[np.integer]) -> Iterator[tuple[int, Indices]]:
     """Each distinct value, ascending, with the positions that hold it."""
-    if len(values) == 1:
-        yield int(values[0]), np.zeros(1, np.intp)
+    if len(values) and (values == values[0]).all():
+        yield int(values[0]), np.arange(len(values))
         return
     order = np.argsort(values, kind="stable")
     for positions in np.split(order, np.flatnonzero(np.diff(values[order])) + 1):

@@ -19,8 +19,8 @@ _CALL_POINTS = 2**18
 """Input points per call on a CPU: enough to hide the dispatch, few enough to stop promptly."""
 _ITEM_POINTS = 2**18
 """The most points of one item on an accelerator, where an item is made of many like parts."""
-_TPU_POINTS = 2**19
-"""Input points per block on a TPU, whose compiler takes longer the larger the block."""
+_GPU_POINTS, _TPU_POINTS = 2**23, 2**19
+"""The most input points per block. They fill a GPU; a TPU compiles larger blocks too slowly."""
 _SCRATCH_BYTES_PER_POINT = 512
 _ASSUMED_MEMORY = 8 * 2**30
 
@@ -145,7 +145,7 @@ def choose_layout(devices: tuple[Device, ...], points: int, count: int) -> Layou
         return Layout(devices, block, _power_below(_CALL_POINTS // (points * block)))
     # Two calls are in flight at a time, and half the memory is left to the user.
     fits = _power_below(memory_of(devices) // 4 // (points * _SCRATCH_BYTES_PER_POINT))
-    if devices[0].platform == "tpu":
-        fits = min(fits, _power_below(_TPU_POINTS // points))
+    most = _TPU_POINTS if devices[0].platform == "tpu" else _GPU_POINTS
+    fits = min(fits, _power_below(most // points))
     share = -(-count // len(devices))
     return Layout(devices, min(fits, _power_below(2 * share - 1)), 1)

@@ -1,6 +1,7 @@
 """Compile a job into a program that runs blocks of items on every device."""
 
 import functools
+import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -99,9 +100,18 @@ class Program:
                 out_shardings=whole if layout.spans_hosts else split,
             ).lower(*(jax.ShapeDtypeStruct(*shape) for shape in shapes))
 
-        with own_settings(dtype), tracing_for(layout.devices[0].platform):
-            key = cache_key((job, layout[1:], dtype, structure, shapes), layout.devices)
-            self.executable = executable(lower, layout.devices, layout.quick, key)
+        self._lower, self._subject = lower, (job, layout[1:], dtype, structure, shapes)
+        self._lock = threading.Lock()
+        self.executable: Any = None
+
+    def build(self) -> None:
+        """Load or compile it, once for all threads: on a GPU, two builds may round differently."""
+        devices = self.layout.devices
+        with self._lock:
+            if self.executable is None:
+                with own_settings(self.dtype), tracing_for(devices[0].platform):
+                    key = cache_key(self._subject, devices)
+                    self.executable = executable(self._lower, devices, self.layout.quick, key)
 
     def launch(self, arguments: tuple[Tree, Tree, Any]) -> Tree:
         """Start the program, under `own_settings`; its arrays fill in as the devices finish."""
@@ -119,9 +129,13 @@ class Program:
 
 
 _cached = functools.lru_cache(maxsize=_CACHED_PROGRAMS)(Program)
+_looking_up = threading.Lock()
 
 
 def compiled(job: Job, layout: Layout, dtype: np.dtype[Any], arguments: Tree) -> Program:
     """The program for arguments of this shape: a recent one, a saved one or a new one."""
     leaves, structure = jax.tree.flatten(arguments)
-    return _cached(job, layout, dtype, structure, tuple((x.shape, x.dtype) for x in leaves))
+    with _looking_up:
+        program = _cached(job, layout, dtype, structure, tuple((x.shape, x.dtype) for x in leaves))
+    program.build()
+    return program

@@ -85,6 +85,11 @@ class Runner:
         return sum(32 if is_accelerator(device) else 1 for device in self.devices)
 
     @property
+    def side_by_side(self) -> int:
+        """How many jobs to have under way, so that an accelerator never waits for the host."""
+        return 3 if is_accelerator(self.devices[0]) and jax.process_count() == 1 else 1
+
+    @property
     def reads_in_place(self) -> bool:
         """Whether a ``Load`` may give `Stretches` of float64."""
         return self.dtype == FLOAT64 and len(self.devices) == 1 and self.capacity == 1
@@ -183,14 +188,23 @@ class Runner:
         per_thread = -(-len(span) // (threads * layout.stride)) * layout.stride
         size = min(layout.capacity, per_thread)
         parts = (span[i : i + size] for i in range(0, len(span), size))
+        ahead = is_accelerator(layout.devices[0])
+
+        def repeats(part: range) -> int:
+            """An accelerator's last block is filled from the one before, and so has its shapes."""
+            return size - len(part) if ahead and part.start > span.start else 0
 
         def prepare(part: range) -> tuple[Tree, Tree, Any]:
+            part = range(part.start - repeats(part), part.stop)
             items = jax.tree.map(lambda x: self._stack(x, layout), load(part.start, part.stop))
             return items, shared, np.asarray(-(-len(part) // layout.stride), np.int32)
 
-        def fetch(out: Tree) -> Tree:
-            watch.wait_for(jax.tree.leaves(out)[0])
-            return jax.tree.map(_joined, out)
+        def fetch(part: range, out: Tree) -> Tree:
+            leaves = jax.tree.leaves(out)
+            for leaf in leaves if ahead else ():
+                leaf.copy_to_host_async()
+            watch.wait_for(leaves[0])
+            return jax.tree.map(lambda x: _joined(x)[repeats(part) :], out)
 
         first, watch = prepare(span[:size]), Watch()
         program = compiled(job, layout, self.dtype, first)
@@ -200,7 +214,7 @@ class Runner:
 
         def in_thread(part: range, sent: Tree) -> Tree:
             with own_settings(self.dtype):
-                return fetch(program.launch(sent or arguments(part)))
+                return fetch(part, program.launch(sent or arguments(part)))
 
         pending: collections.deque[tuple[int, Callable[[], Tree]]] = collections.deque()
         with Workers(threads) as workers:
@@ -208,10 +222,9 @@ class Runner:
                 check_wanted()
                 wait: Callable[[], Tree]
                 if threads == 1 or size >= len(span):
-                    wait = functools.partial(fetch, program.launch(arguments(part)))
+                    wait = functools.partial(fetch, part, program.launch(arguments(part)))
                 else:
                     # A launch may hold its thread, so the next block travels from this one.
-                    ahead = is_accelerator(layout.devices[0])
                     sent = program.send(arguments(part)) if ahead else None
                     wait = functools.partial(outcome, workers.submit(in_thread, part, sent))
                 pending.append((len(part), wait))

@@ -7,6 +7,7 @@ import numpy as np
 from jax import Array
 from jax.scipy.special import ndtr
 
+from jaxroot.engine.parallel_tasks import by_rows
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, probability
 from jaxroot.inference.pivot import Outputs
@@ -33,10 +34,10 @@ class Corrected(NullDistribution):
         if (short := lengths < self.surface.shortest).all():
             return replace(found, gaussian=found.pvalue)
         knots = np.asarray(outputs["knots"], float)
-        score = corrected_score(found.score, knots)
+        score = by_rows(corrected_score, found.score, knots)
         return replace(
             found,
-            pvalue=np.where(short, found.pvalue, probability(score)),
+            pvalue=np.where(short, found.pvalue, by_rows(probability, score)),
             score=score,
             source=self.source(found.source, lengths.max()),
             knots=knots,

@@ -5,12 +5,14 @@ Values are *oriented* here: their sign is turned so that the small ones reject.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.engine.buckets import Indices, groups
+from jaxroot.engine.parallel_tasks import by_rows
 from jaxroot.inference.normal import log_ndtr, ndtr, ndtri, ndtri_exp
 from jaxroot.inference.pivot import Compared, Floats, Outputs, Side
 from jaxroot.inference.warp import KNOT_SCORES, gaussian_score
@@ -239,11 +241,12 @@ def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     values, choice, offset = _compared(test, outputs, constants)
     score, pvalues = np.empty(len(values)), None
     for candidate, index in groups(choice):
-        score[index] = scores_on(values[index], quantiles[candidate])
+        score[index] = by_rows(partial(scores_on, quantiles=quantiles[candidate]), values[index])
     if test.pivot.every:
         every = orient(test.pivot.candidates(outputs, constants), test.side)
         pvalues = probability(np.column_stack(list(map(scores_on, every, quantiles))))
-    return Reading(probability(score), score, quantiles, choice, offset, constants, pvalues)
+    pvalue = by_rows(probability, score)
+    return Reading(pvalue, score, quantiles, choice, offset, constants, pvalues)
 
 
 def _as_counted(test: Compared, draws: Outputs, constants: Floats) -> Floats:

@@ -12,10 +12,13 @@ KNOT_SCORES = ndtri([0.005, 0.05, 0.5, 0.95])
 
 
 def _through(x: Any, places: Any, values: Any) -> Any:
-    """The broken line through some points, which goes on straight beyond the first and the last."""
-    slopes = (values[..., 1:] - values[..., :-1]) / (places[..., 1:] - places[..., :-1])
-    bends = (slopes[..., 1:] - slopes[..., :-1]) * (x[..., None] - places[..., 1:-1]).clip(0)
-    return values[..., 0] + slopes[..., 0] * (x - places[..., 0]) + bends.sum(-1)
+    """The broken line through four points, which goes on straight beyond the first and the last."""
+    slopes = [
+        (values[..., i + 1] - values[..., i]) / (places[..., i + 1] - places[..., i])
+        for i in range(3)
+    ]
+    bends = sum((slopes[i] - slopes[i - 1]) * (x - places[..., i]).clip(0) for i in (1, 2))
+    return values[..., 0] + slopes[0] * (x - places[..., 0]) + bends
 
 
 def corrected_score(score: Any, knots: Any) -> Any:

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from jaxroot.engine.parallel_tasks import overlapped
 from jaxroot.engine.progress import in_one_bar
 from jaxroot.engine.random_keys import Stream
 from jaxroot.engine.runner import Runner
@@ -228,9 +230,15 @@ def _fill(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
     try:
         with runner.bar(total, "Monte Carlo") as advance:
             for p, (span, part) in enumerate(zip(spans, parts, strict=True)):
-                step = max(2, _POINTS_AT_A_TIME * runner.capacity // part.cost)
-                for start in range(0, len(span), step):
-                    ledger.add(p, part.run(span[start : start + step], runner, advance))
+                most = max(2, _POINTS_AT_A_TIME * runner.capacity // part.cost)
+                count = -(-len(span) // most)  # steps of one size share a program
+                steps = (
+                    span[len(span) * i // count : len(span) * (i + 1) // count]
+                    for i in range(count)
+                )
+                tasks = (partial(part.run, step, runner, advance) for step in steps)
+                for records in overlapped(tasks, min(count, runner.side_by_side)):
+                    ledger.add(p, records)
                     ledger.save_if_due()
     finally:
         if total:

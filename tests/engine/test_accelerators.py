@@ -29,7 +29,7 @@ HOLED[:3, 0] = HOLED[[0, 7, 8, 30], 1] = HOLED[-5:, 2] = HOLED[:, 3] = np.nan
 
 
 @pytest.fixture
-def pretend(monkeypatch):
+def pretend(cpu, monkeypatch):
     """Once called, the CPU is taken for an accelerator, and any amount of data is sent raw."""
 
     def start():
@@ -106,8 +106,21 @@ def test_the_next_block_is_sent_while_a_launch_holds_its_thread(pretend, monkeyp
     assert sent == [4] * 5
 
 
+def test_a_study_in_overlapping_steps_has_the_draws_of_one_step(pretend, monkeypatch):
+    process = jaxroot.processes.AR1()
+    study = partial(jaxroot.monte_carlo, jaxroot.kpss, process, length=32, reps=103)
+    expected = study().draws()
+    pretend()
+    monkeypatch.setattr("jaxroot.studies.driver._POINTS_AT_A_TIME", 12)
+    monkeypatch.setattr(layout, "_GPU_POINTS", 8 * 32)
+    found = study().draws()
+    for name in ("statistic", "pvalue"):
+        np.testing.assert_allclose(found[name], expected[name], rtol=1e-9)
+
+
 def test_a_tpu_gets_small_blocks_and_hands_float64_to_the_cpu(monkeypatch):
-    tpu, expected = SimpleNamespace(platform="tpu"), jaxroot.kpss(DATA).statistic
+    with jax.default_device("cpu"):
+        tpu, expected = SimpleNamespace(platform="tpu"), jaxroot.kpss(DATA).statistic
     monkeypatch.setattr(layout, "memory_of", lambda devices: 2**34)
     assert layout.choose_layout((tpu,), 512, 10**5).block == 1024
     monkeypatch.setattr(jax, "devices", lambda: [tpu])
@@ -130,7 +143,7 @@ def test_without_a_cpu_backend_the_second_look_stays_on_the_gpu(monkeypatch):
         expected = jaxroot.adf(data).statistic
     monkeypatch.setattr(jax, "local_devices", only_accelerators)
     with pytest.warns(jaxroot.SeriesWarning, match="constant"):
-        np.testing.assert_array_equal(jaxroot.adf(data).statistic, expected)
+        np.testing.assert_allclose(jaxroot.adf(data).statistic, expected, rtol=1e-9)
     devices = [SimpleNamespace(platform="tpu")]
     with pytest.raises(ValueError, match="JAX_PLATFORMS=tpu,cpu"):
         Runner.create().careful()

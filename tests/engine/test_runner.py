@@ -11,7 +11,7 @@ import pytest
 import jaxroot
 from jaxroot.engine import layout, program
 from jaxroot.engine.buckets import buckets
-from jaxroot.engine.parallel_tasks import from_both_ends
+from jaxroot.engine.parallel_tasks import by_rows, from_both_ends
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner, numbers
 from tests.support import walks
@@ -39,7 +39,7 @@ def test_any_count_comes_back_in_order_and_in_float64(count):
 
 
 @pytest.mark.parametrize("kind", [jax.errors.JaxRuntimeError, ValueError])
-def test_running_out_of_memory_halves_the_block_and_goes_on(kind, monkeypatch):
+def test_running_out_of_memory_halves_the_block_and_goes_on(kind, cpu, monkeypatch):
     launch, blocks = program.Program.launch, []
 
     def cramped(self, arguments):
@@ -104,12 +104,12 @@ def test_an_interrupt_leaves_the_rest_undone():
     assert len(loaded) <= 2 * (layout.usable_cores() + 1)
 
 
-def test_the_accelerator_layout_gives_the_same_answers(monkeypatch):
+def test_the_accelerator_layout_gives_the_same_answers(cpu, monkeypatch):
     data = walks(40, 37)
     expected = KPSS(data)
     monkeypatch.setattr(layout, "is_accelerator", lambda device: True)
     monkeypatch.setattr(layout, "_ASSUMED_MEMORY", 2**21)
-    assert layout.choose_layout(tuple(jax.devices()), 64, 37)[1:3] == (16, 1)
+    assert layout.choose_layout((cpu,), 64, 37)[1:3] == (16, 1)
     found = KPSS(data)
     np.testing.assert_allclose(found.statistic, expected.statistic, rtol=1e-12)
     np.testing.assert_array_equal(found.pvalue, expected.pvalue)
@@ -122,6 +122,26 @@ def test_calls_from_several_threads():
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(call, range(12)))
     assert all(frame.equals(call(seed)) for seed, frame in enumerate(together))
+
+
+def test_threads_that_need_one_program_build_it_once(monkeypatch):
+    build, builds, together = program.executable, [], threading.Barrier(4)
+    monkeypatch.setattr(program, "executable", lambda *a: builds.append(a) or build(*a))
+    job = Job(lambda number, shared: number + 1)
+
+    def call(_):
+        together.wait(60)
+        return Runner.create().map(job, 3, numbers, points=1).tolist()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(call, range(4))) == [[1, 2, 3]] * 4
+    assert len(builds) == 1
+
+
+def test_many_rows_on_several_cores_get_the_values_of_one_pass():
+    x, table = np.random.default_rng(0).normal(size=70_001), np.arange(140_002.0).reshape(-1, 2)
+    found = by_rows(lambda x, table: x * table[:, 1], x, table)
+    np.testing.assert_array_equal(found, x * table[:, 1])
 
 
 def test_few_short_series_join_a_larger_bucket_and_many_do_not():

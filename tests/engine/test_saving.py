@@ -196,7 +196,7 @@ print(runner.Runner.create().map(job, 1, lambda start, stop: np.eye(3)[None], po
     assert len(disk.entries()) == 1
 
 
-def test_small_jobs_are_optimised_once_they_have_paid_for_it(monkeypatch):
+def test_small_jobs_are_optimised_once_they_have_paid_for_it(cpu, monkeypatch):
     seen, launch = [], program.Program.launch
     monkeypatch.setattr(
         program.Program, "launch", lambda self, a: seen.append(self.layout) or launch(self, a)

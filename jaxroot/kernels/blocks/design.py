@@ -90,7 +90,8 @@ class Design(NamedTuple):
         products = jnp.stack([by_column[i] for i in range(len(own))])
         at_once, by_rows = partial(_gram_at_once, layout), partial(_gram_by_rows, layout)
         parts = auto, entering, leaving, products, corner
-        return by_platform(at_once, *parts, cpu=series_last(by_rows, by_rows))
+        on_gpu = partial(_gram_by_diagonals, layout)
+        return by_platform(at_once, *parts, cpu=series_last(by_rows, by_rows), gpu=on_gpu)
 
     @property
     def _stated_gains(self) -> dict[int, int]:
@@ -145,6 +146,20 @@ def _gram_at_once(
     changes = gained[:, :, None] * gained[:, None] - lost[:, :, None] * lost[:, None]
     lags = upper + jnp.tril(upper.T, -1) + jnp.sum(changes, axis=0)
     return _joined(lags, products, corner, layout)
+
+
+def _gram_by_diagonals(
+    layout: Layout, auto: Array, entering: Array, leaving: Array, products: Array, corner: Array
+) -> Array:
+    """Each diagonal of the lags is a running sum of changes. One gather puts all in place."""
+    cap, size = len(entering), len(entering) + len(corner)
+    changes = entering * lag_matrix(entering, cap - 1) - leaving * lag_matrix(leaving, cap - 1)
+    diagonals = auto[:-1, None] + changes @ np.tri(cap, dtype=auto.dtype).T
+    borders = jnp.concatenate([products, corner], axis=1)
+    order = np.array(layout or range(size), np.int32)
+    low, high = np.minimum.outer(order, order), np.maximum.outer(order, order)
+    places = np.where(high < cap, (high - low) * cap + high, cap**2 + (high - cap) * size + low)
+    return take(jnp.concatenate([diagonals.ravel(), borders.ravel()]), places)
 
 
 @partial(jax.jit, static_argnums=0, inline=True)

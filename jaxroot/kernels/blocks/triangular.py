@@ -41,7 +41,8 @@ def cholesky(gram: Array, floors: Array) -> Array:
 def _cholesky_by_library(gram: Array, floors: Array) -> Array:
     used = (floors < jnp.inf) & (jnp.diagonal(gram) != 0)
     stand_in = jnp.where(used & used[:, None], gram, jnp.eye(len(gram), dtype=gram.dtype))
-    lower = lax.linalg.cholesky(stand_in, symmetrize_input=False)
+    # The library reads by columns, so the transpose is what needs no moving.
+    lower = lax.linalg.cholesky(stand_in.T, symmetrize_input=False)
     sound = jnp.all(jnp.diagonal(lower) ** 2 > jnp.where(used, floors, 0))
     return only_if(~sound, lambda _: _cholesky_by_loop(gram, floors), jnp.where(used, lower, 0))
 
