@@ -53,9 +53,9 @@ CALLS = [
 USUAL = 2500
 EXAMPLES = {
     "jaxroot classify --example macro": ["-m", "jaxroot", "classify", "--example", "macro"],
-    "panel.summary(log exchange_rates)": [
+    "panel.summary(exchange_rates)": [
         "-c",
-        f"{_START}panel.summary(np.log(jaxroot.datasets.load('exchange_rates')))",
+        f"{_START}panel.summary(jaxroot.datasets.load('exchange_rates').loc[1973:])",
     ],
 }
 

@@ -120,12 +120,16 @@ class Program:
     def send(self, arguments: tuple[Tree, Tree, Any]) -> tuple[Tree, Tree, Any]:
         """Start copying the arguments to the devices of one host, ahead of their `launch`."""
         leaves, structure = jax.tree.flatten(arguments)
-        return jax.tree.unflatten(structure, jax.device_put(leaves, self._shardings))
+        return jax.tree.unflatten(structure, map(_put, leaves, self._shardings))
 
     def _place(self, x: Any, sharding: NamedSharding) -> Any:
         if self.layout.spans_hosts:  # every host has the data, and sends its own share
             return jax.make_array_from_callback(x.shape, sharding, np.asarray(x).__getitem__)
-        return x if isinstance(x, np.ndarray) else jax.device_put(x, sharding)
+        return x if isinstance(x, np.ndarray) else _put(x, sharding)
+
+
+def _put(x: Any, sharding: NamedSharding) -> Array:
+    return x if getattr(x, "sharding", None) == sharding else jax.device_put(x, sharding)
 
 
 _cached = functools.lru_cache(maxsize=_CACHED_PROGRAMS)(Program)

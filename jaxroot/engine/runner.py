@@ -85,11 +85,6 @@ class Runner:
         return sum(32 if is_accelerator(device) else 1 for device in self.devices)
 
     @property
-    def side_by_side(self) -> int:
-        """How many jobs to have under way, so that an accelerator never waits for the host."""
-        return 3 if is_accelerator(self.devices[0]) and jax.process_count() == 1 else 1
-
-    @property
     def reads_in_place(self) -> bool:
         """Whether a ``Load`` may give `Stretches` of float64."""
         return self.dtype == FLOAT64 and len(self.devices) == 1 and self.capacity == 1
@@ -208,6 +203,9 @@ class Runner:
 
         first, watch = prepare(span[:size]), Watch()
         program = compiled(job, layout, self.dtype, first)
+        if ahead and threads > 1 and size < len(span):
+            first = program.send(first)
+            shared = first[1]  # which then travels only once
 
         def arguments(part: range) -> tuple[Tree, Tree, Any]:
             return first if part.start == span.start else prepare(part)

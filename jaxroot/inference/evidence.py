@@ -5,14 +5,12 @@ Values are *oriented* here: their sign is turned so that the small ones reject.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.engine.buckets import Indices, groups
-from jaxroot.engine.parallel_tasks import by_rows
 from jaxroot.inference.normal import log_ndtr, ndtr, ndtri, ndtri_exp
 from jaxroot.inference.pivot import Compared, Floats, Outputs, Side
 from jaxroot.inference.warp import KNOT_SCORES, gaussian_score
@@ -24,7 +22,7 @@ SCORES: Floats = ndtri(LEVELS)
 SMALL = int(np.searchsorted(LEVELS, 0.12))
 """The place in ``LEVELS`` above which a p-value rejects at no usual level, and so stands."""
 
-_TAIL_BASE = 8
+TAIL_BASE = 8
 """The slope of a tail is measured over this many of the outermost levels."""
 
 
@@ -204,13 +202,13 @@ def _compared(
     return values, choice, orient(outputs["statistic"], test.side) - values
 
 
-def _tail_slope(spacing: Floats) -> Floats:
+def tail_slope(spacing: Any) -> Any:
     """Below the lowest quantile, the logarithm of the p-value goes on as a straight line."""
-    return np.log(LEVELS[_TAIL_BASE] / LEVELS[0]) / np.maximum(spacing, 1e-12)
+    return float(np.log(LEVELS[TAIL_BASE] / LEVELS[0])) / spacing.clip(1e-12)
 
 
 def _tail_score(values: Floats, quantiles: Floats) -> Floats:
-    slope = _tail_slope(quantiles[_TAIL_BASE] - quantiles[0])
+    slope = tail_slope(quantiles[TAIL_BASE] - quantiles[0])
     return ndtri_exp(np.log(LEVELS[0]) + slope * (values - quantiles[0]))
 
 
@@ -219,8 +217,8 @@ def _values_at(scores: Floats, curves: Floats, curve: Indices) -> Floats:
     place = np.interp(np.nan_to_num(scores), SCORES, np.arange(len(SCORES)))
     below = np.minimum(place.astype(np.intp), len(SCORES) - 2)
     near, far = curves[curve, below], curves[curve, below + 1]
-    lower = _tail_slope(curves[curve, _TAIL_BASE] - curves[curve, 0])
-    upper = _tail_slope(curves[curve, -1] - curves[curve, -1 - _TAIL_BASE])
+    lower = tail_slope(curves[curve, TAIL_BASE] - curves[curve, 0])
+    upper = tail_slope(curves[curve, -1] - curves[curve, -1 - TAIL_BASE])
     beyond = np.minimum(log_ndtr(-np.abs(scores)) - np.log(LEVELS[0]), 0)
     return near + (place - below) * (far - near) + beyond / np.where(scores < 0, lower, -upper)
 
@@ -241,12 +239,11 @@ def read_curve(test: Compared, outputs: Outputs, summary: Summary) -> Reading:
     values, choice, offset = _compared(test, outputs, constants)
     score, pvalues = np.empty(len(values)), None
     for candidate, index in groups(choice):
-        score[index] = by_rows(partial(scores_on, quantiles=quantiles[candidate]), values[index])
+        score[index] = scores_on(values[index], quantiles[candidate])
     if test.pivot.every:
         every = orient(test.pivot.candidates(outputs, constants), test.side)
         pvalues = probability(np.column_stack(list(map(scores_on, every, quantiles))))
-    pvalue = by_rows(probability, score)
-    return Reading(pvalue, score, quantiles, choice, offset, constants, pvalues)
+    return Reading(probability(score), score, quantiles, choice, offset, constants, pvalues)
 
 
 def _as_counted(test: Compared, draws: Outputs, constants: Floats) -> Floats:

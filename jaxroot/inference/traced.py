@@ -1,20 +1,21 @@
 """P-values of one series in JAX. Nulls are prepared on the host, and enter as constants."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.scipy.special import ndtr
+from jax.scipy.special import ndtr, ndtri
 
 from jaxroot.engine.layout import cache_block
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resample, resolve_scheme
 from jaxroot.inference.confirmation import FIRST_ROUND, is_close, matched_line
-from jaxroot.inference.evidence import SMALL, scores_on
+from jaxroot.inference.evidence import LEVELS, SCORES, SMALL, TAIL_BASE, tail_slope
 from jaxroot.inference.laws import Law, oriented_quantiles
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Side
@@ -52,13 +53,22 @@ def _around(quantiles: Floats) -> Floats:
     return np.concatenate([quantiles[0] - span * _TAIL[::-1], inside, quantiles[-1] + span * _TAIL])
 
 
-def _along(value: Array, points: Floats, scores: Floats) -> Array:
+def _along(value: Array, points: Any, scores: Floats) -> Array:
     return jnp.interp(value, *(jnp.asarray(x, value.dtype) for x in (points, scores)))
 
 
-def _curve_score(quantiles: Floats, value: Array) -> Array:
-    points = _around(quantiles)
-    return _along(value, points, scores_on(points, quantiles))
+def _curve_score(quantiles: Any, value: Array) -> Array:
+    """As `jaxroot.inference.evidence.scores_on`, for one value."""
+    quantiles = jnp.asarray(quantiles, value.dtype)
+    low = value < quantiles[0]
+    edge = jnp.where(low, quantiles[0], quantiles[-1])
+    spacing = jnp.where(low, quantiles[TAIL_BASE] - edge, edge - quantiles[-1 - TAIL_BASE])
+    log_tail = float(np.log(LEVELS[0])) - tail_slope(spacing) * jnp.abs(value - edge)
+    # Where the tail would underflow, the square of the score goes on as twice its logarithm.
+    held = jnp.maximum(log_tail, 1 + float(np.log(np.finfo(value.dtype).tiny)))
+    beyond = jnp.sqrt(ndtri(jnp.exp(held)) ** 2 + 2 * (held - log_tail))
+    inside = _along(value, quantiles, SCORES)
+    return jnp.where(low, -beyond, jnp.where(value > quantiles[-1], beyond, inside))
 
 
 def curve_reader(quantiles: Floats) -> Callable[[Array], Array]:
@@ -111,15 +121,15 @@ def _law_reader(test: Test, law: Law, length: int, runner: Runner) -> Reader:
     return lambda outputs: ndtr(_along(_oriented(outputs["statistic"], test.side), points, scores))
 
 
+def score_on_curves(test: Test, constants: Any, curves: Any, outputs: Mapping[str, Array]) -> Array:
+    """The normal score of one series, from what `null_curves` gives, which may be traced."""
+    value, choice = _own(test, outputs, constants)
+    return _curve_score(jnp.asarray(curves, value.dtype)[choice], value)
+
+
 def score_reader(test: Test, method: NullDistribution, length: int, runner: Runner) -> Reader:
     """The normal score that a series of this length has on the curves of ``method``."""
-    constants, curves = null_curves(method.evidence, test, length, runner)
-
-    def read(outputs: Mapping[str, Array]) -> Array:
-        value, choice = _own(test, outputs, constants)
-        return jnp.stack([_curve_score(quantiles, value) for quantiles in curves])[choice]
-
-    return read
+    return partial(score_on_curves, test, *null_curves(method.evidence, test, length, runner))
 
 
 def table_reader(test: Test, method: NullDistribution, length: int, runner: Runner) -> Reader:

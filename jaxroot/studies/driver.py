@@ -3,14 +3,12 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from jaxroot.engine.parallel_tasks import overlapped
 from jaxroot.engine.progress import in_one_bar
 from jaxroot.engine.random_keys import Stream
 from jaxroot.engine.runner import Runner
@@ -232,13 +230,9 @@ def _fill(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
             for p, (span, part) in enumerate(zip(spans, parts, strict=True)):
                 most = max(2, _POINTS_AT_A_TIME * runner.capacity // part.cost)
                 count = -(-len(span) // most)  # steps of one size share a program
-                steps = (
-                    span[len(span) * i // count : len(span) * (i + 1) // count]
-                    for i in range(count)
-                )
-                tasks = (partial(part.run, step, runner, advance) for step in steps)
-                for records in overlapped(tasks, min(count, runner.side_by_side)):
-                    ledger.add(p, records)
+                for i in range(count):
+                    step = span[len(span) * i // count : len(span) * (i + 1) // count]
+                    ledger.add(p, part.run(step, runner, advance))
                     ledger.save_if_due()
     finally:
         if total:

@@ -9,13 +9,14 @@ from jax import Array
 from numpy.typing import NDArray
 
 from jaxroot.engine.buckets import padded_size, size_class
+from jaxroot.engine.layout import is_accelerator
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner, numbers
 from jaxroot.inference.bootstrap import Subjects, bootstrap, bootstrap_draws
 from jaxroot.inference.confirmation import Confirmation, confirm
-from jaxroot.inference.correction import Corrected
+from jaxroot.inference.correction import Corrected, corrected_pvalue
 from jaxroot.inference.method import equipped, gaussian_null
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import rows
@@ -46,9 +47,15 @@ def replication_data(size: int, number: Array, shared: Tree) -> tuple[Array, Arr
 
 
 def replicate(tests: tuple[Test, ...], size: int, number: Array, shared: Tree) -> list[Tree]:
-    """Every test on the same draw."""
-    y, length, _ = replication_data(size, number, shared)
-    return [test.compared(y, length) for test in tests]
+    """Every test on the same draw. One that is given its null's curves reads its p-value too."""
+    design, nulls = shared
+    y, length, _ = replication_data(size, number, design)
+    records = [test.compared(y, length) for test in tests]
+    for test, curves, record in zip(tests, nulls, records, strict=True):
+        if curves is not None:
+            record["pvalue"] = corrected_pvalue(test, curves, record)
+            del record["knots"]
+    return records
 
 
 @dataclass(frozen=True)
@@ -99,22 +106,31 @@ class Replicator:
         length = self._size and np.int32(self.point.length)
         return self.point.process, length, root, root_key(bootstrap_seed, Stream.BOOTSTRAP)
 
+    def _curves(self, entry: Entry, runner: Runner) -> Tree:
+        """For an accelerator, which makes replications faster than the host could read them."""
+        test, method = self._running(entry), entry.method
+        if isinstance(method, Corrected) and test.corrected and is_accelerator(runner.devices[0]):
+            return method.curves(test, self.point.length, runner)
+        return None
+
     def run(self, span: range, runner: Runner, advance: Advance) -> list[Record]:
         """One record for each test. ``advance`` is given work in the units of ``cost``."""
         tests, length = tuple(map(self._running, self.entries.values())), self.point.length
-        lengths, size = np.full(len(span), length), self._size or length
+        lengths, size = np.broadcast_to(length, len(span)), self._size or length
         records = runner.map(
             Job(replicate, (tests, size)),
             len(span),
             lambda start, stop: numbers(span.start + start, span.start + stop),
             points=max(test.points(size) for test in tests),
-            shared=self._shared(0),
+            shared=(self._shared(0), [self._curves(e, runner) for e in self.entries.values()]),
             advance=lambda done: advance(done * self._points * len(tests)),
         )
         for test, entry, record in zip(tests, self.entries.values(), records, strict=True):
-            if isinstance(entry.method, Corrected) and test.corrected:
+            if isinstance(entry.method, Corrected) and "knots" in record:
                 record["pvalue"] = entry.method.evidence(test, record, lengths, runner).pvalue
                 del record["knots"]
+            elif "pvalue" in record:
+                record["pvalue"] = record["pvalue"].astype(float, copy=False)
             if isinstance(entry.method, Bootstrap) and (reps := self._resamples(entry)):
                 spec, work = replace(entry.method, reps=reps), self._points * reps
                 subjects = Subjects(

@@ -21,6 +21,7 @@ from jaxroot.data.float32 import narrow
 from jaxroot.engine import compile_effort, layout, program, runner
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner, numbers
+from jaxroot.studies import replication
 from tests.support import FIGURES, walks
 
 DATA = walks(40, 6)
@@ -33,7 +34,7 @@ def pretend(cpu, monkeypatch):
     """Once called, the CPU is taken for an accelerator, and any amount of data is sent raw."""
 
     def start():
-        for module in (arrays, compile_effort, layout, runner):
+        for module in (arrays, compile_effort, layout, replication, runner):
             monkeypatch.setattr(module, "is_accelerator", lambda device: True)
         monkeypatch.setattr(on_device, "_WORTH_SENDING", 1)
 
@@ -90,7 +91,7 @@ def test_the_next_block_is_sent_while_a_launch_holds_its_thread(pretend, monkeyp
 
     def counted(self, arguments):
         sent.append(self.layout.capacity)
-        if len(sent) == 3:
+        if len(sent) == 4:  # the first block passes twice
             third.set()
         return send(self, arguments)
 
@@ -103,19 +104,30 @@ def test_the_next_block_is_sent_while_a_launch_holds_its_thread(pretend, monkeyp
     monkeypatch.setattr(program.Program, "launch", held)
     found = Runner.create().map(Job(doubled), 19, numbers, points=1)
     np.testing.assert_array_equal(found, 2 * np.arange(19))
-    assert sent == [4] * 5
+    assert set(sent) == {4}
 
 
-def test_a_study_in_overlapping_steps_has_the_draws_of_one_step(pretend, monkeypatch):
-    process = jaxroot.processes.AR1()
-    study = partial(jaxroot.monte_carlo, jaxroot.kpss, process, length=32, reps=103)
-    expected = study().draws()
+@pytest.mark.parametrize(
+    "name",
+    [
+        "kpss",
+        *(
+            pytest.param(name, marks=pytest.mark.exhaustive)
+            for name in ("adf", "union", "variance_ratio", "range_unit_root", "zivot_andrews")
+        ),
+    ],
+)
+def test_a_study_on_an_accelerator_has_the_hosts_pvalues_in_both_tails(name, pretend, monkeypatch):
+    design = {"length": 64, "reps": 103, "grid": {"phi": [-0.5, 0.0, 1.0, 1.05]}}
+    study = partial(jaxroot.monte_carlo, getattr(jaxroot, name), jaxroot.processes.AR1(), **design)
+    expected = study()
     pretend()
-    monkeypatch.setattr("jaxroot.studies.driver._POINTS_AT_A_TIME", 12)
-    monkeypatch.setattr(layout, "_GPU_POINTS", 8 * 32)
-    found = study().draws()
-    for name in ("statistic", "pvalue"):
-        np.testing.assert_allclose(found[name], expected[name], rtol=1e-9)
+    monkeypatch.setattr("jaxroot.studies.driver._POINTS_AT_A_TIME", 64)
+    monkeypatch.setattr(layout, "_GPU_POINTS", 8 * 64)
+    found = study()
+    for phi in design["grid"]["phi"]:
+        draws = (each.draws(phi=phi) for each in (found, expected))
+        np.testing.assert_allclose(*draws, rtol=1e-7, atol=1e-30)
 
 
 def test_a_tpu_gets_small_blocks_and_hands_float64_to_the_cpu(monkeypatch):

@@ -11,7 +11,7 @@ import pytest
 import jaxroot
 from jaxroot.engine import layout, program
 from jaxroot.engine.buckets import buckets
-from jaxroot.engine.parallel_tasks import by_rows, from_both_ends
+from jaxroot.engine.parallel_tasks import from_both_ends
 from jaxroot.engine.program import Job
 from jaxroot.engine.runner import Runner, numbers
 from tests.support import walks
@@ -136,12 +136,6 @@ def test_threads_that_need_one_program_build_it_once(monkeypatch):
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(call, range(4))) == [[1, 2, 3]] * 4
     assert len(builds) == 1
-
-
-def test_many_rows_on_several_cores_get_the_values_of_one_pass():
-    x, table = np.random.default_rng(0).normal(size=70_001), np.arange(140_002.0).reshape(-1, 2)
-    found = by_rows(lambda x, table: x * table[:, 1], x, table)
-    np.testing.assert_array_equal(found, x * table[:, 1])
 
 
 def test_few_short_series_join_a_larger_bucket_and_many_do_not():

@@ -17,10 +17,11 @@ from jaxroot.kernels.blocks.sums import lag_matrix
 from jaxroot.kernels.blocks.tracing import Count, check_count, check_size, kernel
 from jaxroot.kernels.explosive.rotations import growing, largest_by_rotations
 from jaxroot.kernels.explosive.sums import largest_by_sums
-from jaxroot.platforms import by_platform
 
 _MOST_LAGS_BY_SUMS = 3
 """The sums are written out term by term, so more lags would take long to compile."""
+_PARTS = 14
+"""The starts are taken in parts, to skip most windows that would end before they start."""
 _CALM_STRETCH = 8
 
 
@@ -92,9 +93,9 @@ def _largest(series: Series, squares: Array, smallest: Count, lags: int) -> Expl
     )
 
 
-def _from_any_start(columns: Array, rows: Count, least_rows: Count, parts: int) -> Array:
+def _from_any_start(columns: Array, rows: Count, least_rows: Count) -> Array:
     """The quick sums, and rotations for a series with a window that is beyond them."""
-    tile = 32 * -(-columns.shape[1] // (32 * parts))
+    tile = 32 * -(-columns.shape[1] // (32 * _PARTS))
     with_care = partial(largest_by_rotations, columns, rows, least_rows, tile)
     if len(columns) - 2 > _MOST_LAGS_BY_SUMS:
         return with_care()
@@ -141,9 +142,7 @@ def gsadf(
     series = standardize(y, length)
     smallest, columns = _smallest_window(series, lags, min_window), _columns(frozen(series), lags)
     least_rows = smallest - lags - 1
-    search = partial(_from_any_start, columns, series.length - lags - 1, least_rows)
-    # Parts skip most windows that would start before the data; an accelerator pays for each step.
-    squares = by_platform(partial(search, 1), cpu=partial(search, 14))
+    squares = _from_any_start(columns, series.length - lags - 1, least_rows)
     found = _largest(
         frozen(series), jnp.where(squares < jnp.inf, squares, -jnp.inf), smallest, lags
     )

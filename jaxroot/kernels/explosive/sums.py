@@ -16,7 +16,6 @@ from jaxroot.kernels.blocks.branching import largest_in_batch
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import rounding_floor
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.platforms import stored
 
 Sums = dict[tuple[int, int], Array]
 """Sums of products of columns i <= j, where column 0 is the constant. The count is left out."""
@@ -80,7 +79,8 @@ def largest_by_sums(columns: Array, length: Count, least_rows: Count, starts: in
             )
             rows = ends - first + 1
             squares = _signed_squares(part, after, rows.astype(dtype), width)
-            squares = stored(jnp.where(rows >= least_rows, squares, -jnp.inf))
+            # Fused with the maximum, these run slowly on a CPU and compile for minutes on a GPU.
+            squares = lax.optimization_barrier(jnp.where(rows >= least_rows, squares, -jnp.inf))
             return jnp.maximum(best, squares.max(axis=0))
 
         blocks = (ends[-1] + 1 - shortest) // starts + 1
