@@ -19,7 +19,7 @@ _CALL_POINTS = 2**18
 """Input points per call on a CPU: enough to hide the dispatch, few enough to stop promptly."""
 _ITEM_POINTS = 2**18
 """The most points of one item on an accelerator, where an item is made of many like parts."""
-_GPU_POINTS, _TPU_POINTS = 2**23, 2**19
+_GPU_POINTS, _TPU_POINTS = 2**24, 2**19
 """The most input points per block. They fill a GPU; a TPU compiles larger blocks too slowly."""
 _SCRATCH_BYTES_PER_POINT = 512
 _ASSUMED_MEMORY = 8 * 2**30
