@@ -71,7 +71,10 @@ def test_one_answer_in_every_container_and_row_order(seed):
         functools.partial(jaxroot.cointegrated_pairs, **QUICK),
         functools.partial(jaxroot.nyblom_harvey, inference="asymptotic"),
         functools.partial(jaxroot.bandwidth_path, scores="raw"),
-        functools.partial(jaxroot.run, jaxroot.adf._procedure, **QUICK),
+        functools.partial(
+            jaxroot.Procedure(jaxroot.kernels.kpss, null="stationary", side="right"),
+            inference=jaxroot.Simulation(99),
+        ),
         functools.partial(jaxroot.panel.ips, **QUICK),
         jaxroot.integration_order,
         jaxroot.compare,
