@@ -72,7 +72,7 @@ def test_one_answer_in_every_container_and_row_order(seed):
         functools.partial(jaxroot.nyblom_harvey, inference="asymptotic"),
         functools.partial(jaxroot.bandwidth_path, scores="raw"),
         functools.partial(
-            jaxroot.Procedure(jaxroot.kernels.kpss, null="stationary", side="right"),
+            jaxroot.Procedure(jaxroot.kernels.kpss, null="stationarity", side="right"),
             inference=jaxroot.Simulation(99),
         ),
         functools.partial(jaxroot.panel.ips, **QUICK),
