@@ -52,15 +52,15 @@ ONE_TEST = {"compare": "KPSS", "paper_table": ("KPSS", 0)}
 WHOLE = {"nyblom_harvey", "cointegrated_pairs", "johansen", *panel.__all__}
 """These take all the series together."""
 BY_SERIES = [name for name in CALLS if name not in WHOLE]
-TWINS = {"adf_sur", "breitung", "fisher", "llc", "westerlund", "gini_cointegration", "fmols"}
-TWINS |= {"df_max", "elliott_muller", "ers", "fourier_kpss", "ocsb", "phillips_ouliaris", "sadf"}
-"""Each gives the same type of result as a function that is not listed."""
+QUICK = {"adf", "union", "zivot_andrews", "engle_granger", "johansen", "ips", "integration_order"}
+QUICK |= {"compare", "paper_table", "rolling"}
+"""One of each shape of result. The others are checked with the exhaustive tests."""
 
 
 def each_function(names):
     """One worker takes all the checks of a function, and so compiles it once."""
     marks = {
-        n: [pytest.mark.xdist_group(n), *[pytest.mark.exhaustive] * (n in TWINS)] for n in names
+        n: [pytest.mark.xdist_group(n), *[pytest.mark.exhaustive] * (n not in QUICK)] for n in names
     }
     return pytest.mark.parametrize("function", [pytest.param(n, marks=marks[n]) for n in names])
 

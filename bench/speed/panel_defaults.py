@@ -13,8 +13,11 @@ from bench.timing import Race, measure
 from jaxroot import Bootstrap, panel
 
 _DRAWS = 999
-_SHAPES = {(20, 100): (_DRAWS, 5), (1000, 200): (32, 1)}
-"""For (units, dates): the draws that the full bootstrap makes before it is scaled up, and runs."""
+_SHAPES = {(20, 100): (_DRAWS, 25), (1000, 200): (32, 1)}
+"""For (units, dates): the draws that the full bootstrap makes before it is scaled up, and runs.
+
+A small panel gets optimised code only after some calls, so it has many runs.
+"""
 _RELATIONS = "shared-date residual"
 RIVALS = {
     **dict.fromkeys(("llc", "ips", "fisher", "breitung", "cips", "hadri"), "sieve-wild"),
@@ -34,6 +37,8 @@ def races_of(name: str, count: int, length: int) -> Iterator[Race]:
     )
     if name == "hadri":
         kept, rejected = np.diff(shocks, axis=0, prepend=0), kept
+    if name == "panic":  # an explosive panel is one factor, and what it leaves is stationary
+        kept = shocks.cumsum(axis=0)
     regressors = [steps.cumsum(axis=0)] * (scheme == _RELATIONS)
     full = partial(test, kept, *regressors, inference=Bootstrap(draws, scheme))
     theirs = measure(full, runs, _DRAWS / draws)

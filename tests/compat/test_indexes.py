@@ -55,6 +55,7 @@ def drop_in(request):
         yield DROP_INS[request.param]
 
 
+@pytest.mark.exhaustive
 def test_any_index_is_taken_by_position_and_in_silence(drop_in):
     expected = pytest.approx(drop_in(Y, X))
     for kind, index in LABELS.items():

@@ -84,6 +84,7 @@ def test_coint_returns_the_same_tuple():
     assert ours.coint(y["cpi"], x, autolag="BIC").critical_values.shape == (3,)
 
 
+@pytest.mark.exhaustive
 def test_coint_goes_beyond_the_published_surface():
     data = walks(30, 8)
     assert 0 < ours.coint(data[:, 0], data[:, 1:], maxlag=0, autolag=None).pvalue < 1

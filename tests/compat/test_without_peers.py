@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 _START = """
 import sys, warnings
 import numpy as np, pytest
@@ -40,6 +42,7 @@ def run(script):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.exhaustive
 def test_arrays_need_no_pandas_and_only_a_failure_imports_a_peer():
     run(_SUCCEED_AND_THEN_FAIL)
 

@@ -66,6 +66,7 @@ def assert_as_on_one_device(*children):
         np.testing.assert_allclose(json.loads(output.splitlines()[-1]), work(), rtol=1e-13)
 
 
+@pytest.mark.exhaustive
 def test_three_devices():
     assert_as_on_one_device(start(3, 1, 0, None, None))
 

@@ -53,6 +53,7 @@ def test_no_bracket_holds_a_step_of_a_rule():
             assert len({rule(end) for end in ends(test, length)}) == 1
 
 
+@pytest.mark.exhaustive
 def test_a_long_series_takes_one_short_simulation_and_the_limit(simulated):
     y = walks(2500, 1)[:, 0]
     points = [jaxroot.kpss(y[:n], bandwidth=9, inference="gaussian") for n in (1500, 2500)]
@@ -79,6 +80,7 @@ def test_between_anchors_the_size_is_within_four_standard_errors(test, longest):
     assert np.abs(list(gaps(test, hardest_lengths(test, longest, 3), 50_000))).max() < 4
 
 
+@pytest.mark.exhaustive
 def test_a_pvalue_depends_on_neither_the_batch_nor_earlier_calls_nor_the_cache(
     cache, simulated, monkeypatch
 ):

@@ -88,6 +88,7 @@ def test_size_holds_and_power_stays(name):
     assert first["after"] >= least - 4 * errors(least, first["count"]), first
 
 
+@pytest.mark.exhaustive
 def test_a_jump_in_a_walk_is_no_evidence_of_stationarity_around_a_break():
     data = walks(100, 1000) + 10 * (np.arange(100) >= 50)[:, None]
     result = jaxroot.zivot_andrews(data)
@@ -154,6 +155,7 @@ def test_the_far_tail_stays_positive_and_in_order():
     assert 1e-4 > pvalues[0] > pvalues[1] > pvalues[2] > 0
 
 
+@pytest.mark.exhaustive
 def test_an_option_that_no_fit_saw_is_corrected_too():
     count = 2000
     result = jaxroot.adf(np.hstack([falling(100, count), walks(100, count, order=0)]), lags=7)
@@ -163,6 +165,7 @@ def test_an_option_that_no_fit_saw_is_corrected_too():
     assert power > 75
 
 
+@pytest.mark.exhaustive
 def test_windows_float32_and_pure_get_the_same_correction(x64):
     y = falling(100, 1)[:, 0]
     result = jaxroot.adf(y)
@@ -178,6 +181,7 @@ def test_windows_float32_and_pure_get_the_same_correction(x64):
     assert slope @ direction == pytest.approx((up - down) / 2e-6, rel=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_a_study_is_corrected_and_resumes(tmp_path):
     process, reps = AR1(break_fraction=0.2, break_scale=0.2), 2000
     design = {"grid": {"phi": [1.0, 0.5]}, "reps": reps, "checkpoint": tmp_path / "study.npz"}

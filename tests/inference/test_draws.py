@@ -83,6 +83,7 @@ def test_the_sieve_holds_its_size_under_moving_average_errors():
     assert_rate(rates["sieve"], 0.05, 1000)
 
 
+@pytest.mark.exhaustive
 def test_the_bootstrap_of_kpss_holds_its_size_and_keeps_its_power():
     kpss = partial(jaxroot.kpss, inference=Bootstrap(99))
     null, alternative = size(kpss, AR1(), grid={"phi": [0.5, 1]}, reps=1000)["KPSS"]

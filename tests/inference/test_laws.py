@@ -96,6 +96,7 @@ def test_a_shipped_table_is_what_the_generator_gives():
     np.testing.assert_allclose(shipped.read_table(test)[20].quantiles, fresh.quantiles, rtol=1e-6)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_kpss_holds_its_size_where_its_bandwidth_often_reaches_the_length(trend):
     noise = np.random.default_rng(0).normal(size=(23, 20_000))

@@ -136,7 +136,7 @@ def test_given_a_trend_the_verdict_is_that_of_compare():
     batch = walks(LENGTH, 12) * np.geomspace(0.01, 3, 12) + walks(LENGTH, 12, 1, order=0)
     verdicts = jaxroot.compare(batch, [robust_unit_root, robust_kpss], **options).verdict
     assert list(classify(batch, **options).verdict) == list(verdicts)
-    assert verdicts.nunique() > 1
+    assert len(set(verdicts)) > 1
 
 
 @pytest.mark.exhaustive

@@ -86,6 +86,7 @@ def test_the_critical_sequence_is_the_critical_value_of_sadf_so_far():
     np.testing.assert_allclose(strictest.dropna(), result.critical_values[0.05])
 
 
+@pytest.mark.exhaustive
 def test_a_series_has_the_same_episodes_in_every_container():
     alone = gsadf(BUBBLE).episodes()
     assert alone[["peak", "last", "direction"]].to_numpy().tolist() == [[*DATES[[65, 65]], "up"]]

@@ -36,6 +36,7 @@ def test_gini_lags_mend_the_size_under_correlated_steps():
     assert "extend Shelef" in result.to_csv()
 
 
+@pytest.mark.exhaustive
 def test_zero_start_is_invalid_and_warns_in_calls_and_in_studies():
     test = partial(jaxroot.gini, lags=0, inference=ZERO_START)
     with pytest.warns(UserWarning, match="not a valid test"):

@@ -168,6 +168,7 @@ def test_a_misspelled_option_is_named(w):
         jaxroot.integration_order(w, lag=2)
 
 
+@pytest.mark.exhaustive
 def test_stationary_series_are_not_called_explosive():
     noise = np.random.default_rng(0).standard_t(2, size=(100, 3000))
     noise[80:, :1000] *= 5

@@ -102,6 +102,7 @@ def test_it_inverts_the_exact_quantiles_of_andrews():
     assert jaxroot.half_life(typical, lags=0).root.mean() == pytest.approx(0.9, abs=0.005)
 
 
+@pytest.mark.exhaustive
 def test_the_interval_covers_and_the_estimate_has_no_median_bias():
     truth, count = np.log(0.5) / np.log(0.85), 300
     result = jaxroot.half_life(autoregressions([0.85], count), lags=0, inference=FEW)
@@ -124,6 +125,7 @@ def test_the_default_covers_under_a_second_lag_and_under_noise():
     assert np.isfinite(upper[2]).mean() > 0.85
 
 
+@pytest.mark.exhaustive
 def test_an_infinite_end_prints_and_exports_as_such(frame):
     result = pickle.loads(pickle.dumps(jaxroot.half_life(frame, inference=FEW)))
     assert result.upper["slow"] == np.inf > result.upper["fast"]
@@ -135,6 +137,7 @@ def test_an_infinite_end_prints_and_exports_as_such(frame):
     assert len(result.plot_intervals().get_yticklabels()) == 2
 
 
+@pytest.mark.exhaustive
 def test_a_series_gets_one_answer_in_any_company(frame):
     alone = jaxroot.half_life(frame["fast"][20:], inference=FEW)
     ragged = frame.assign(fast=frame["fast"][20:] * 1e6 + 7, flat=1.0, brief=frame["slow"][:3])

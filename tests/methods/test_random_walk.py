@@ -27,6 +27,7 @@ def test_it_agrees_with_arch(horizon, options):
         np.testing.assert_allclose(ours, [peer.stat, peer.vr, peer.pvalue], 1e-9, underflow)
 
 
+@pytest.mark.exhaustive
 def test_several_horizons_are_tested_jointly_and_one_by_one():
     reps, spec = 4000, jaxroot.Simulation(reps=9999)
     data = walks(60, reps)

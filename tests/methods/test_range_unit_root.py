@@ -22,6 +22,7 @@ def test_the_statistic_is_that_of_statsmodels_with_ties_too(mixed):
     np.testing.assert_allclose(jaxroot.range_unit_root(frame).statistic, theirs, rtol=1e-12)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("length", "reps"), [(5, 40_000), (25, 40_000), (60, 40_000), (300, 20_000)]
 )

@@ -30,6 +30,7 @@ def test_sampled_orders_agree_with_the_mann_whitney_law():
     assert_rate(found.pvalue, np.minimum(exact, 1 - 1e-9), 49_999)
 
 
+@pytest.mark.exhaustive
 def test_rank_unit_root_keeps_its_size_and_says_what_it_misses():
     cents = 2500 + drawn("poisson", 1).cumsum(axis=0)
     result = jaxroot.rank_unit_root(cents / 100)

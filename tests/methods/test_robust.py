@@ -122,9 +122,11 @@ def test_compare_gives_each_its_own_pvalues():
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("method", ["warp_speed", "size_adjusted"])
+@pytest.mark.parametrize(
+    "method", [{"warp_speed": True, "inference": "bootstrap"}, {"size_adjusted": True}]
+)
 def test_the_quick_kinds_of_study(method):
-    study = jaxroot.monte_carlo(robust_unit_root, AR1(), length=50, reps=1000, **{method: True})
+    study = jaxroot.monte_carlo(robust_unit_root, AR1(), length=50, reps=1000, **method)
     assert_rate(study.to_frame()["rejection_rate"].item(), 0.05, 1000, other_reps=1000)
 
 

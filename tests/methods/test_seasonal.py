@@ -81,6 +81,7 @@ def test_a_gap_is_never_closed():
         hegy(holed["b"].dropna())
 
 
+@pytest.mark.exhaustive
 def test_each_frequency_has_its_own_law():
     """The 5% points of Beaulieu and Miron (1993), whose 24,000 draws err as much as ours."""
     inference = jaxroot.Simulation(19_999)
@@ -95,6 +96,7 @@ def test_each_frequency_has_its_own_law():
     ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("test", [hegy, canova_hansen])
 def test_every_row_of_the_table_has_its_size(test):
     table = test(null_data(test, 4, 57, 5000), period=4, inference="gaussian").frequencies
@@ -127,6 +129,7 @@ def test_the_airline_model_keeps_its_roots_and_returning_seasons_have_none(test)
     assert test(returning, period=4).reject().mean() > 0.4
 
 
+@pytest.mark.exhaustive
 def test_an_ordinary_unit_root_does_not_blind_canova_hansen():
     test = partial(canova_hansen, period=4)
     result = test(null_data(hegy, 4, 57, 100).cumsum(axis=0))

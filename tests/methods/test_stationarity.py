@@ -25,6 +25,7 @@ def test_kpss_is_that_of_statsmodels(mixed, trend, ours, theirs):
     assert_agree(result, mixed, lambda y: stattools.kpss(y, trend, theirs)[:3:2], "bandwidth")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "options", [{"scores": "wilcoxon"}, {"scores": "sign"}, {"scores": "normal"}, {"trend": "ct"}]
 )

@@ -75,6 +75,7 @@ def test_damping_touches_only_what_is_too_persistent():
     assert 0.89 < damp(jax.numpy.array([0.7, 0.29]), 0.9).sum() <= 0.9
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", [name for name in processes.__all__ if name != "Process"])
 @pytest.mark.parametrize("innovations", ["normal", "t", "cauchy", "laplace", "skew-normal"])
 def test_processes_lower_for_accelerators(name, innovations):

@@ -75,6 +75,7 @@ study(sys.argv[1])
 """
 
 
+@pytest.mark.exhaustive
 def test_a_study_killed_while_writing_resumes(tmp_path):
     path = tmp_path / "study.npz"
     command = [sys.executable, "-c", KILLED_WHILE_WRITING, path]

@@ -28,6 +28,7 @@ def study():
     return monte_carlo(tests, PROCESSES, length=[40, 50], grid=grid, reps=1000)
 
 
+@pytest.mark.exhaustive
 def test_each_cell_is_the_study_that_it_stands_for():
     alone = monte_carlo(partial(DF, trend="ct"), AR1(0.7, ma=-0.5, garch=(0.1, 0.8)), length=50)
     cell = study().draws(test="DF", trend="ct", c=-15, length=50, process="MA & GARCH")
@@ -53,6 +54,7 @@ def test_inference_serves_the_tests_that_name_none():
     assert "surface" not in notes
 
 
+@pytest.mark.exhaustive
 def test_a_further_length_of_one_size_compiles_nothing():
     def lengthwise(y, *, length=None):
         return jaxroot.kernels.adf(y, lags=0, length=length).statistic
@@ -95,6 +97,7 @@ def test_size_adjustment_imposes_the_root_however_it_is_spelled():
     assert rates[0] == rates[1] > 0.4
 
 
+@pytest.mark.exhaustive
 def test_critical_values_and_their_surface_are_mackinnons():
     lengths = np.array([21, 31, 51, 101, 251])
     null = monte_carlo(DF, AR1(), length=lengths, grid={"c": [0, -5]}, reps=40_000)
@@ -110,6 +113,7 @@ def test_critical_values_and_their_surface_are_mackinnons():
         assert (abs(fitted[f"b{k}"] - own) < 3.5 * fitted[f"b{k}_std_error"]).all()
 
 
+@pytest.mark.exhaustive
 def test_the_standard_errors_of_a_surface_are_honest():
     mean = Procedure(lambda y: y.sum() / len(y) ** 0.5, null="stationarity", side="both")
     run = partial(monte_carlo, mean, AR1(0), length=[10, 12, 40], reps=2000)
@@ -126,6 +130,7 @@ def test_the_envelope_is_a_half_where_elliott_rothenberg_and_stock_say():
     assert power_envelope([0.0], alpha=0.1).tolist() == pytest.approx([0.1])
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("c", "trend"), [(-8, "n"), (-10, "c"), (-16, "ct"), (2, "c")])
 def test_the_envelope_is_the_power_of_the_simulated_best_test(c, trend):
     size, reps = 40, 100_000

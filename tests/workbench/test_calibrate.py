@@ -30,6 +30,7 @@ def fitted():
     return calibrate(PLAIN, length=60, reps=30_000, gap=2)
 
 
+@pytest.mark.exhaustive
 def test_it_mends_the_size_on_series_from_another_generator_and_keeps_power():
     processes = {
         "Gaussian": AR1(),

@@ -60,6 +60,7 @@ def test_its_bootstrap_in_a_study_mends_its_size_and_keeps_power():
     assert power["wild"] > 0.5
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("data", "kernel", "ours", "inputs"),
     [
@@ -75,6 +76,7 @@ def test_it_may_take_several_series(data, kernel, ours, inputs):
     assert np.all((result.pvalue > 0) & (result.pvalue <= 1))
 
 
+@pytest.mark.exhaustive
 def test_its_panel_bootstrap_holds_its_size_on_dependent_units():
     def pooled(y):
         y = y - y[0]

@@ -54,11 +54,13 @@ def test_kpss_and_the_fitted_wave_agree_with_statsmodels():
     np.testing.assert_allclose(result.plot_wave("POL").lines[1].get_ydata(), fit.fittedvalues)
 
 
+@pytest.mark.exhaustive
 def test_kpss_does_not_overreject_short_noise_whose_wave_is_chosen_by_chance():
     rate = fourier_kpss(walks(45, 4000, order=0), trend="ct").reject(0.05).mean()
     assert_rate(rate, 0.05, 4000, other_reps=25_000)
 
 
+@pytest.mark.exhaustive
 def test_kpss_holds_its_size_under_a_true_wave():
     time = np.arange(64)[:, None]
     waves = np.sin(2 * np.pi * time / 64 * np.repeat([1, 3], 2000))

@@ -70,6 +70,7 @@ def ragged():
         return frame, lee_strazicich(frame, missing="drop")
 
 
+@pytest.mark.exhaustive
 def test_lags_are_those_of_adf_and_dates_are_labels(ragged):
     frame, result = ragged
     for name in ("JPN", "KOR", "USA"):
@@ -104,6 +105,7 @@ def test_the_fit_and_its_plot(ragged):
         _ = result.by_date
 
 
+@pytest.mark.exhaustive
 def test_a_broken_line_is_a_perfect_fit():
     time = np.arange(60.0)
     with pytest.raises(ValueError, match="perfect fit"):

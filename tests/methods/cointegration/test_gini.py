@@ -58,6 +58,7 @@ def test_a_stationary_y_is_no_discovery():
     assert "seems stationary by itself" in " ".join(repr(result).split())
 
 
+@pytest.mark.exhaustive
 def test_it_finds_a_relation_under_cauchy_errors():
     steps, noise = np.random.default_rng(1).standard_cauchy((2, 100))
     result = jaxroot.gini_cointegration(2 * steps.cumsum() + noise, steps.cumsum())

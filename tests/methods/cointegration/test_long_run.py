@@ -69,6 +69,7 @@ def test_the_normal_limit_gives_the_published_interval():
     assert fit.test_slope(1).statistic == jaxroot.dols(Y, X).test_slope(1).statistic
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("estimator", [jaxroot.dols, jaxroot.fmols])
 def test_intervals_cover_when_the_spread_returns_slowly_or_never(estimator):
     count = 300

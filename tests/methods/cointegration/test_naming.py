@@ -54,6 +54,7 @@ def test_apply_takes_one_row_or_a_long_table():
 FEW = {"inference": jaxroot.Bootstrap(39), "lags": 0}
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("function", "data", "options", "names"),
     [

@@ -63,6 +63,7 @@ def test_pairs_without_an_answer_come_last(frame):
     assert pairs.status[35:].value_counts().to_dict() == {"constant": 9, "perfect fit": 1}
 
 
+@pytest.mark.exhaustive
 def test_pairs_are_never_all_in_memory(frame):
     data = walks(250, 250)
     jaxroot.cointegrated_pairs(frame)

@@ -95,6 +95,7 @@ def test_a_close_fit_is_judged_by_its_residuals_and_an_exact_one_spoils_nothing(
     assert result.coefficients.iloc[3].isna().all()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("test", [jaxroot.engle_granger, jaxroot.phillips_ouliaris])
 def test_short_independent_walks_are_rejected_at_the_nominal_rate(test):
     test = partial(test, inference="gaussian")
@@ -109,6 +110,7 @@ LEAST_SQUARES = [
 ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("test", LEAST_SQUARES)
 def test_a_stationary_y_is_no_discovery_but_a_relation_is(test):
     noise = lfilter([1], [1, -0.4], walks(200, 200, order=0), axis=0)

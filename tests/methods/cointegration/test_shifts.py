@@ -96,6 +96,7 @@ def test_an_exact_relation_with_a_break_is_a_perfect_fit():
         jaxroot.gregory_hansen(2 * x + (x.index > 1940), x)
 
 
+@pytest.mark.exhaustive
 def test_walks_are_rejected_at_the_level():
     """A fixed ``x`` would give the size given that ``x``, so each walk has its own."""
     count = 4000

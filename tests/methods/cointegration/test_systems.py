@@ -163,6 +163,7 @@ def test_each_system_gets_its_own_seasons_and_drift_and_says_so(frame):
         test(holed, missing="drop", seasons=12)
 
 
+@pytest.mark.exhaustive
 def test_the_default_confirms_a_relation(frame):
     pair = frame[["c"]].assign(basket=frame["a"] - 2 * frame["b"])
     result = jaxroot.johansen(pair)

@@ -29,6 +29,7 @@ def test_laws_match_scipy_and_go_on_rising(law, peer):
     assert (np.diff(far) > 0).all()
 
 
+@pytest.mark.exhaustive
 def test_recombined_units_agree_with_whole_unbalanced_panels():
     y, reps = walks(30, 5), 5000
     y[:22, :3] = np.nan
