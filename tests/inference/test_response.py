@@ -101,3 +101,10 @@ def test_a_surface_has_the_size_of_a_direct_simulation(test, length):
     for rates in rejections(test, length, 10_000):
         for rate, level in zip(rates, CRITICAL_LEVELS, strict=True):
             assert_rate(rate, level, 10_000, other_reps=LIKE_DRAWS)
+
+
+def test_a_short_search_by_aic_is_not_read_as_if_it_took_no_lags():
+    """At 100 points that would reject 6.6% of Gaussian walks."""
+    test = bound(jaxroot.johansen, 3, lags="aic", drift=False, seasons=None)
+    assert not places_of(test, 100)
+    assert places_of(test, 400)

@@ -131,6 +131,7 @@ def _null_lags(test: Test, length: int) -> int | None:
     if not isinstance(lags, str):
         return int(lags)
     enough = _LONG_SEARCH if count <= 2 else _LONG_SEARCH // count
+    enough *= 1 if lags == "bic" else 4  # the other criteria take spurious lags more often
     return 0 if length >= max(enough, 3 * count * (1 + (most or 0))) else None
 
 
