@@ -21,6 +21,8 @@ _ITEM_POINTS = 2**18
 """The most points of one item on an accelerator, where an item is made of many like parts."""
 _GPU_POINTS, _TPU_POINTS = 2**24, 2**19
 """The most input points per block. They fill a GPU; a TPU compiles larger blocks too slowly."""
+_FEWEST_POINTS = 2**18
+"""A smaller block is hardly quicker on an accelerator, so all small jobs share one program."""
 _SCRATCH_BYTES_PER_POINT = 512
 _ASSUMED_MEMORY = 8 * 2**30
 
@@ -147,5 +149,5 @@ def choose_layout(devices: tuple[Device, ...], points: int, count: int) -> Layou
     fits = _power_below(memory_of(devices) // 4 // (points * _SCRATCH_BYTES_PER_POINT))
     most = _TPU_POINTS if devices[0].platform == "tpu" else _GPU_POINTS
     fits = min(fits, _power_below(most // points))
-    share = -(-count // len(devices))
+    share = max(-(-count // len(devices)), _power_below(_FEWEST_POINTS // points))
     return Layout(devices, min(fits, _power_below(2 * share - 1)), 1)

@@ -130,6 +130,14 @@ def test_a_study_on_an_accelerator_has_the_hosts_pvalues_in_both_tails(name, pre
         np.testing.assert_allclose(*draws, rtol=1e-7, atol=1e-30)
 
 
+def test_small_jobs_on_a_gpu_share_one_layout(monkeypatch):
+    gpu = SimpleNamespace(platform="gpu")
+    monkeypatch.setattr(layout, "memory_of", lambda devices: 2**36)
+    counts = (1, 12, 500, 513, 10**6)
+    blocks = [layout.choose_layout((gpu,), 512, count).block for count in counts]
+    assert blocks == [512, 512, 512, 1024, 32_768]
+
+
 def test_a_tpu_gets_small_blocks_and_hands_float64_to_the_cpu(monkeypatch):
     with jax.default_device("cpu"):
         tpu, expected = SimpleNamespace(platform="tpu"), jaxroot.kpss(DATA).statistic

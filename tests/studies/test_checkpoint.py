@@ -35,7 +35,7 @@ def assert_same(one, other, **tolerance):
 
 
 @pytest.mark.parametrize("method", [{}, {"warp_speed": True}, {"size_adjusted": {"phi": 0}}])
-def test_an_interrupted_study_resumes_where_it_stopped(tmp_path, monkeypatch, method):
+def test_an_interrupted_study_resumes_where_it_stopped(cpu, tmp_path, monkeypatch, method):
     unbroken, spans, run = study(**method), [], Replicator.run
 
     def counted(self, span, *rest):

@@ -76,7 +76,7 @@ def test_a_declared_null_process_is_the_one_simulated():
     assert_rate(result.pvalue, 0.5, 49_999)
 
 
-def test_a_grid_compiles_nothing_and_more_replications_only_append():
+def test_a_grid_compiles_nothing_and_more_replications_only_append(cpu):
     few = monte_carlo(DF, AR1(ma=0.0), length=50, reps=4000).draws()
     before = program._cached.cache_info().misses
     grid = {"phi": [1, 0.9], "ma": [0, -0.5]}
