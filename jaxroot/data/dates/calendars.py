@@ -18,7 +18,7 @@ _MOST_HOLIDAYS = 0.15
 """As a share of the working days."""
 _CLOSED_EVERYWHERE = (1224, 1225, 1226, 1231, 101, 229)
 _MOST_IN_A_DAY = 96
-_DAY, _HOUR = np.timedelta64(1, "D"), np.timedelta64(1, "h")
+_MONTH, _DAY, _HOUR = np.timedelta64(1, "M"), np.timedelta64(1, "D"), np.timedelta64(1, "h")
 
 
 @dataclass(frozen=True)
@@ -94,9 +94,10 @@ def _later(days: NDArray[Any], steps: NDArray[Any], spacing: Spacing) -> NDArray
     if spacing.scale != "month":
         return np.busday_offset(days, steps, "backward", spacing.working)
     months = days.astype("M8[M]")
-    ends = (months + steps + 1).astype("M8[D]") - 1
-    same_day = np.minimum((months + steps) + (days - months), ends)
-    return np.where((days + 1).astype("M8[M]") > months, ends, same_day)
+    later = months + steps * _MONTH
+    ends = later + _MONTH - _DAY
+    same_day = np.minimum(later + (days - months), ends)
+    return np.where((days + _DAY).astype("M8[M]") > months, ends, same_day)
 
 
 def calendar_of(times: pd.Index, strict: bool = False) -> Calendar:

@@ -211,7 +211,7 @@ def _index(fields: Fields, texts: Sequence[str], notes: Notes) -> pd.Index:
     january = (year - 1970).astype("datetime64[Y]").astype("datetime64[M]")
     if kind == "week":  # a week belongs to the year of its Thursday
         thursday = np.busday_offset(january.astype("datetime64[D]"), part - 1, "forward", "Thu")
-        days, valid = thursday - 3, thursday.astype("datetime64[Y]") == january
+        days, valid = thursday - np.timedelta64(3, "D"), thursday.astype("datetime64[Y]") == january
     else:
         month = january + (6 * part - 6 if kind == "half" else part - 1).astype("timedelta64[M]")
         counted = fields["ordinal_digits"] > 0
