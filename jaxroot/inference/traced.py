@@ -1,7 +1,6 @@
 """P-values of one series in JAX. Nulls are prepared on the host, and enter as constants."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import jax
@@ -127,11 +126,6 @@ def score_on_curves(test: Test, constants: Any, curves: Any, outputs: Mapping[st
     return _curve_score(jnp.asarray(curves, value.dtype)[choice], value)
 
 
-def score_reader(test: Test, method: NullDistribution, length: int, runner: Runner) -> Reader:
-    """The normal score that a series of this length has on the curves of ``method``."""
-    return partial(score_on_curves, test, *null_curves(method.evidence, test, length, runner))
-
-
 def table_reader(test: Test, method: NullDistribution, length: int, runner: Runner) -> Reader:
     """The p-value that ``method`` gives a series of this length."""
     if (special := method.traced(test, length, runner)) is not None:
@@ -140,8 +134,8 @@ def table_reader(test: Test, method: NullDistribution, length: int, runner: Runn
         return _draws_reader(test, method.spec, length, runner)
     if isinstance(method, Law):
         return _law_reader(test, method, length, runner)
-    score = score_reader(test, method, length, runner)
-    return lambda outputs: ndtr(score(outputs))
+    null = null_curves(method.evidence, test, length, runner)
+    return lambda outputs: ndtr(score_on_curves(test, *null, outputs))
 
 
 def _subject(y: Array, key: Array) -> tuple[Array, None, Array]:
