@@ -16,6 +16,8 @@ from .methods.breaks.result import BreakResult as BreakResult
 from .methods.breaks.zivot import zivot_andrews as zivot_andrews
 from .methods.classification.decision import classify as classify
 from .methods.classification.result import Classification as Classification
+from .methods.cointegration.bounds.function import bounds_test as bounds_test
+from .methods.cointegration.bounds.result import BoundsResult as BoundsResult
 from .methods.cointegration.long_run.functions import dols as dols
 from .methods.cointegration.long_run.functions import fmols as fmols
 from .methods.cointegration.long_run.result import LongRunResult as LongRunResult
@@ -33,6 +35,7 @@ from .methods.comparison.functions import compare as compare
 from .methods.comparison.result import Comparison as Comparison
 from .methods.comparison.result import PaperTable as PaperTable
 from .methods.dickey_fuller import adf as adf
+from .methods.dickey_fuller import adf_phi as adf_phi
 from .methods.dickey_fuller import dfgls as dfgls
 from .methods.efficient import df_max as df_max
 from .methods.efficient import elliott_muller as elliott_muller

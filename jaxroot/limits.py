@@ -51,6 +51,7 @@ LIMITS = {
     "windows": Limit(200_000, "observations in GSADF", f"use sadf, or {_SHORTER}"),
     "shifts": Limit(20_000, "observations in Gregory-Hansen", _SHORTER),
     "lags in searches": Limit(50, "lags in a search over dates"),
+    "orders": Limit(10**5, "ARDL orders to search", "lower max_lags, or give order=(p, q1, ...)"),
     "equations": Limit(1_000, "series estimated as one system", "pass fewer"),
     "bytes": Limit(2**31, "bytes in a file, or in its unpacked content", "split the file"),
     "cells": Limit(2 * 10**8, "cells in a table", "split the file"),

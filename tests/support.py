@@ -6,9 +6,11 @@ from pathlib import Path
 
 import jax
 import numpy as np
+import pytest
 from jax import export
 from jax.sharding import AxisType, PartitionSpec
 
+import jaxroot
 from jaxroot.engine.compiling import cpu_options
 
 FIGURES = Path(__file__).parent / "figures"
@@ -17,6 +19,30 @@ FIGURES = Path(__file__).parent / "figures"
 def figures(name):
     """Values from an independent implementation."""
     return json.loads((FIGURES / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def applied(*functions):
+    """The reference cases of some applied methods. Only the first is among the quick tests."""
+    cases = [case for case in figures("applied")["cases"] if case["function"] in functions]
+    return [
+        pytest.param(case, marks=[pytest.mark.exhaustive] * (i > 0), id=f"{case['function']}{i}")
+        for i, case in enumerate(cases)
+    ]
+
+
+def assert_reference(found, case):
+    """All the figures of a reference case that ``found`` has, and at least one."""
+    shared = case["output"].keys() & found.keys()
+    assert shared
+    for name in shared:
+        np.testing.assert_allclose(found[name], case["output"][name], rtol=1e-8, err_msg=name)
+
+
+def log_macro():
+    """The US series with their levels in logarithms, and a pulse."""
+    macro = jaxroot.datasets.load("macro")
+    levels = ["realgdp", "realcons", "realinv", "realdpi", "cpi", "m1"]
+    return macro.assign(**np.log(macro[levels]), pulse=1.0 * (macro.index == "1980-04-01"))
 
 
 def walks(length, count, seed=0, order=1):

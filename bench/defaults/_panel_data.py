@@ -26,6 +26,10 @@ class Design:
     drift: float = 0.0
     late: bool = False
     """Whether two units in three start late, up to halfway."""
+    slopes: float = 0.0
+    """In a relation: the standard deviation of the units' slopes around 1."""
+    endogeneity: float = 0.0
+    """In a relation: the correlation between the shocks to the spread and to x."""
 
     def stationary(self, count: int, seed: int = 0) -> Floats:
         """The autoregressions themselves."""
@@ -63,6 +67,8 @@ class Design:
         return np.stack([x + replace(self, root=0, ma=0, drift=0).walks(count), x], axis=-1)
 
     def cointegrated(self, count: int) -> Floats:
-        """x is a random walk, and y is x plus the autoregression."""
-        x = replace(self, root=0).walks(count, 1)
-        return np.stack([x + self.stationary(count), x], axis=-1)
+        """x is a random walk, and y is a multiple of x plus the autoregression."""
+        x, share = replace(self, root=0, ma=0).walks(count, 1), self.endogeneity
+        spread = np.sqrt(1 - share**2) * self.stationary(count) + share * self.stationary(count, 1)
+        slopes = np.random.default_rng(2).normal(1, self.slopes, (count, 1, self.units))
+        return np.stack([slopes * x + spread, x], axis=-1)

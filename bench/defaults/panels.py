@@ -69,6 +69,26 @@ _CHANGES: list[Case] = [
     ("size", "root 0.5, and sd falls", Design(root=0.5, fall=1 / 3).stationary),
     ("power", "correlated 0.05", Design(correlation=0.05).stationary),
 ]
+_SPREAD = Design(20, root=0.5, endogeneity=0.5)
+_SPREADS: list[Case] = [
+    ("size", "white noise", Design(20).cointegrated),
+    ("size", "root 0.5, endogenous", _SPREAD.cointegrated),
+    ("size", "root 0.8, endogenous", replace(_SPREAD, root=0.8).cointegrated),
+    (
+        "size",
+        "root 0.5, endogenous, correlated, and sd falls",
+        replace(_SPREAD, correlation=0.5, fall=1 / 3).cointegrated,
+    ),
+    ("size", "MA -0.4, GARCH, x grows", Design(20, ma=-0.4, garch=True, drift=0.5).cointegrated),
+    ("size", "root 0.5, endogenous", replace(_SPREAD, units=60, length=30).cointegrated),
+]
+_UNEQUAL = replace(_SPREAD, slopes=0.2).cointegrated
+
+
+def _steeper(count: int) -> Floats:
+    return _SPREAD.cointegrated(count) @ np.array([[1, 0], [0.2, 1]])
+
+
 _HADRI_BEFORE = {"bandwidth": "long"}
 STUDIES: dict[str, tuple[Any, list[Case], dict[str, Any]]] = {
     "panel.llc": (panel.llc, _WALKS, {}),
@@ -100,6 +120,54 @@ STUDIES: dict[str, tuple[Any, list[Case], dict[str, Any]]] = {
     "panel.pedroni": (panel.pedroni, _RELATIONS, {}),
     "panel.westerlund": (panel.westerlund, _RELATIONS, {}),
     "panel.cd": (panel.cd, _CHANGES, {}),
+    "panel.cd, LM": (
+        partial(panel.cd, kind="corrected"),
+        [
+            *_CHANGES[:2],
+            ("size", "root 0.5, and sd falls", Design(40, 30, root=0.5, fall=1 / 3).stationary),
+            (
+                "size",
+                "GARCH, roots 0 to 0.6",
+                Design(20, garch=True, root=0.3, spread=0.3).stationary,
+            ),
+            ("size", "MA -0.5", Design(20, ma=-0.5).stationary),
+            ("power", "correlated 0.15", Design(correlation=0.15).stationary),
+        ],
+        {},
+    ),
+    "panel.fisher, PP": (partial(panel.fisher, test="pp"), [_UNBALANCED, *_WALKS], {}),
+    "panel.ips, demeaned": (partial(panel.ips, demean=True), [_UNBALANCED, *_WALKS], {}),
+    "panel.hadri, one variance": (partial(panel.hadri, common_variance=True), _STATIONARY[1:5], {}),
+    "panel.kao": (
+        panel.kao,
+        [
+            *_RELATIONS,
+            ("size", "MA -0.4 changes, GARCH", Design(ma=-0.4, garch=True).unrelated),
+            ("size", "y answers to x, which grows", Design(drift=0.5).answering),
+        ],
+        {},
+    ),
+    "panel.slope_homogeneity": (
+        panel.slope_homogeneity,
+        [
+            *_SPREADS,
+            ("size", "the errors wander", Design(20).answering),
+            ("power", "slopes with sd 0.2", _UNEQUAL),
+        ],
+        {},
+    ),
+    **{
+        f"panel.long_run, {method}": (
+            partial(panel.long_run, method=method, slope=1),
+            [
+                *_SPREADS,
+                ("size", "slopes with sd 0.2", _UNEQUAL),
+                ("power", "the slope is 1.2", _steeper),
+            ],
+            {},
+        )
+        for method in ("cce", "mean-group", "dols", "fmols")
+    },
 }
 """Each test, its cases, and the options that give its figures "before"."""
 

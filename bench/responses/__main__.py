@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from bench.responses import cointegration, explosive, seasonal
+from bench.responses import bounds, cointegration, explosive, seasonal
 from bench.responses.fitting import Cell, fit
 from bench.tables import FOLDER
 from jaxroot.inference.response import file_name
@@ -18,6 +18,7 @@ DESIGNS = {
     "johansen": (cointegration.johansen, 2200),
     "engle_granger": (cointegration.engle_granger, 450),
     "phillips_ouliaris": (cointegration.phillips_ouliaris, 500),
+    "bounds_test": (bounds.bounds_test, 700),
     "hegy": (seasonal.hegy, 900),
     "ocsb": (seasonal.ocsb, 400),
     "sadf": (explosive.sadf, 50),

@@ -60,6 +60,9 @@ RECIPES = {
             *_with("lags", "aic", 0, 3, trend="ctt"),
         ],
     ),
+    "adf_phi": Recipe(
+        [{}, {"kind": "phi1"}], [{"kind": "phi2"}, *_lags(kind="phi1"), {"kind": "phi2", "lags": 1}]
+    ),
     "phillips_perron": Recipe(
         _TRENDS,
         [

@@ -24,12 +24,14 @@ _NOT_OWN = tuple(Handling.__annotations__)
 
 
 def parse_value(text: str) -> Any:
-    """A number, a truth value, ``andrews(PHI)``, or else the text itself."""
+    """A number, a truth value, ``andrews(PHI)``, an order such as ``2/1``, or else the text."""
     for kind in (int, float):
         with contextlib.suppress(ValueError):
             return kind(text)
     if match := re.fullmatch(r"andrews\((-?\d*\.?\d+)\)", text, re.IGNORECASE):
         return jaxroot.Andrews(float(match[1]))
+    if re.fullmatch(r"\d+(/\d+)+", text):
+        return tuple(map(int, text.split("/")))
     return {"true": True, "false": False}.get(text.lower(), text)
 
 

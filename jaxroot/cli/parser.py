@@ -21,7 +21,7 @@ FORMATS = {
 }
 
 TEST_FLAGS = {
-    "trend": "n, c, ct or ctt, as the test allows; also rc or crt for johansen (default: c)",
+    "trend": "n, c, ct or ctt, as the test allows; rc or crt for johansen and bounds_test",
     "lags": "a number, or aic, bic, hqic, maic, maic-gls or tstat",
     "max_lags": "the limit of the lag search",
     "bandwidth": "a number, or auto, long, short, ndiffs or andrews(PHI)",
@@ -44,7 +44,7 @@ NOT_TESTS = ("classify", "compare", "rolling")
 _TESTS = """
 tests, by family:
 {families}
-The cointegration tests of y on x, and dols and fmols, need --regressors.
+The cointegration tests of y on x, bounds_test, dols and fmols, need --regressors.
 An option for one test alone follows its name: --test adf:lags=4,elliott_muller:k=1
 
 examples:
@@ -53,6 +53,7 @@ examples:
   jaxroot test prices.csv --log --missing drop --test gini,rank_kpss
   jaxroot test gdp.xlsx --log --trend ct --test adf,dfgls,kpss --output table.tex
   jaxroot test --example macro --log --test engle_granger --columns realcons --regressors realdpi
+  jaxroot test --example macro --test bounds_test:order=2/1 --columns tbilrate --regressors infl
   jaxroot test --example exchange_rates --test johansen:subsets=3 --trend rc
 """
 _CLASSIFY = """
@@ -74,13 +75,16 @@ examples:
 """
 _PANEL = """
 tests: llc, ips, fisher, hadri, breitung, cips, cd, dfgls_sur, adf_sur, panic
-and, with --regressors: pedroni, westerlund
+and, with --regressors: pedroni, westerlund, kao, slope_homogeneity, long_run
+Several tests, trends or --value columns give a paper's table of levels and differences.
 
 examples:
   jaxroot panel --example exchange_rates
   jaxroot panel long.csv --unit country --time year --value gdp --log --trend ct
   jaxroot panel --example exchange_rates --test dfgls_sur --max-lags 2
   jaxroot panel long.csv --value invest --regressors sales,capital --test pedroni
+  jaxroot panel long.csv --value invest --regressors sales --test long_run:method=fmols
+  jaxroot panel long.csv --value invest,sales --test ips,cips --trend c,ct --output table.tex
   jaxroot panel invest.csv --regressors sales.csv --test westerlund --inference bootstrap
 """
 _POWER = """
@@ -257,7 +261,7 @@ def build_parser() -> argparse.ArgumentParser:
     tests.add_argument(
         "--details",
         action="store_true",
-        help="list the episodes of a bubble test, or seasonal frequencies",
+        help="list a bubble test's episodes, seasonal frequencies, or the bounds test's estimates",
     )
     _add_verdict(tests)
     _add_windows(test)

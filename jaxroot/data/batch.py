@@ -38,6 +38,7 @@ class Status(enum.IntEnum):
     NON_FINITE = 4
     PERFECT_FIT = 5
     EXPLOSIVE = 6
+    NOT_APPLICABLE = 7
 
     @property
     def label(self) -> str:

@@ -13,6 +13,7 @@ from jaxroot.data.alignment import matched, placed
 from jaxroot.data.batch import STATUS_LABELS, Batch, Mask, Missing, Status, flaws, present_dates
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.containers import as_columns, column_names, keywords_for, listed, tabular
+from jaxroot.data.differences import differenced
 from jaxroot.data.messages import listing, names_text
 
 Variables = dict[Hashable, Columns]
@@ -104,6 +105,17 @@ class Panel:
         columns = replace(units.columns, read=read, count=len(kept), names=self.names[kept])
         return Panel(Batch.scan(columns, units.missing), dropped)
 
+    def differenced(self, times: int = 1) -> "Panel":
+        """The changes of every unit, so many times over."""
+        if not times or self.size <= times:
+            return self if not times else replace(self, units=differenced(self.units))
+        columns, later = self.units.columns, slice(self.span.start + times, self.span.stop)
+        dates, when = (None if x is None else x[later] for x in (columns.dates, columns.times))
+        with np.errstate(invalid="ignore"):
+            read = np.diff(self.values, times).__getitem__
+        changed = replace(columns, read=read, size=self.size - times, dates=dates, times=when)
+        return Panel(Batch.scan(changed))
+
     def whole(self) -> Batch:
         """The panel as the one item of a batch, its missing values left in place."""
         width = (len(self.names), *self.units.columns.width)
@@ -150,6 +162,32 @@ def _other_columns(table: Data, layout: Mapping[str, Any]) -> list[Any]:
     """Those that hold neither units nor dates."""
     taken = listed(layout.get("unit")) + listed(layout.get("time"))
     return [x for x in (table if isinstance(table, Mapping) else table.columns) if x not in taken]
+
+
+def read_variables(data: Data, **layout: Any) -> dict[Hashable, Panel]:
+    """A panel for each variable: the entries of a dict of tables, or the columns of a long one."""
+    value, index = layout.pop("value", None), getattr(data, "index", None)
+    if isinstance(data, pd.DataFrame) and data.columns.nlevels == 2:
+        data = {name: data[name] for name in data.columns.unique(0)}
+    if isinstance(data, Mapping) and layout.get("unit") is None:
+        if absent := [name for name in listed(value) if name not in data]:
+            raise ValueError(
+                f"value names {absent[0]!r}, but the variables are {names_text(list(data))}."
+            )
+        tables = {name: (data[name], layout) for name in listed(value) or data}
+    elif value is not None or layout.get("unit") or isinstance(index, pd.MultiIndex):
+        data = data.to_frame() if isinstance(data, pd.Series) else tabular(data)
+        names = listed(value) or _other_columns(data, layout)
+        tables = {name: (data, layout | {"value": name}) for name in names}
+    else:
+        tables = {}
+    panels = {name: read_panel(table, **own) for name, (table, own) in tables.items()}
+    if not panels or all(len(panel.names) == 1 for panel in panels.values()):
+        raise ValueError(
+            "Pass the variables as a dict of wide frames, each with a unit in each column; or as "
+            "one long frame, with unit=, time= and value=[...]."
+        )
+    return panels
 
 
 def _from_one_table(

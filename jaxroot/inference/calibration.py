@@ -105,7 +105,7 @@ def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Ancho
     def simulate(absent: list[Anchor]) -> Iterator[tuple[Anchor, Outputs]]:
         draws = Draws(test, _ON_DEMAND.seed)
         spans = {anchor: range(reps_at(test, _ON_DEMAND, anchor.length)) for anchor in absent}
-        with runner.bar(sum(map(len, spans.values())), f"{test.procedure.name} null") as advance:
+        with runner.bar(sum(map(len, spans.values())), f"{test.name} null") as advance:
             for anchor, numbers in spans.items():
                 drawn = draws.at(anchor.length, anchor.size, numbers, runner, advance)
                 yield anchor, summarise(test, drawn)._asdict()

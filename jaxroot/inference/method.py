@@ -53,7 +53,6 @@ def resolve_method(
         )
     if limit is None:
         raise ValueError(
-            f"{test.procedure.name} offers no limit law; use inference='auto', 'simulation' or "
-            "'bootstrap'."
+            f"{test.name} offers no limit law; use inference='auto', 'simulation' or 'bootstrap'."
         )
     return limit(test)

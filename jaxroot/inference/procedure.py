@@ -155,6 +155,8 @@ class Definition:
     scheme: str | Scheme | Callable[[Options], str | Scheme] = "sieve-wild"
     pvalues: PValues = field(default_factory=PValues)
     shape: Shape = field(default_factory=Shape)
+    variant: Callable[[Options], str | None] = lambda options: None
+    """The name under some options, if they make it another test."""
 
     def __post_init__(self) -> None:
         if not callable(self.kernel):
@@ -218,6 +220,11 @@ class Test:
     def options(self) -> dict[str, Any]:
         """The kernel's keywords."""
         return dict(self.settings)
+
+    @property
+    def name(self) -> str:
+        """How results and messages call it."""
+        return self.procedure.variant(self.options) or self.procedure.name
 
     @property
     def hypothesis(self) -> Hypothesis:

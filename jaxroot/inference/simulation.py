@@ -81,7 +81,7 @@ class Draws:
         test, lengths, total = self.test, np.array(list(spans)), sum(map(len, spans.values()))
         padded = test.procedure.process is None and self.present is None
         plan = sizes_for(test, lengths, total // len(spans)) if padded else groups(lengths)
-        with runner.bar(total, f"{test.procedure.name} null") as advance:
+        with runner.bar(total, f"{test.name} null") as advance:
             for size, positions in plan:
                 if padded and test.takes("length"):
                     size = size_class(size, total * test.points(size) // size)

@@ -3,6 +3,7 @@ from .breaks.fourier import fourier_adf as fourier_adf
 from .breaks.fourier import fourier_kpss as fourier_kpss
 from .breaks.lagrange import lee_strazicich as lee_strazicich
 from .breaks.zivot import zivot_andrews as zivot_andrews
+from .cointegration.bounds import bounds_test as bounds_test
 from .cointegration.long_run import dols as dols
 from .cointegration.long_run import fmols as fmols
 from .cointegration.residuals import engle_granger as engle_granger
@@ -11,6 +12,7 @@ from .cointegration.residuals import phillips_ouliaris as phillips_ouliaris
 from .cointegration.shifts import gregory_hansen as gregory_hansen
 from .cointegration.systems import johansen as johansen
 from .dickey_fuller import adf as adf
+from .dickey_fuller import adf_phi as adf_phi
 from .dickey_fuller import dfgls as dfgls
 from .efficient import df_max as df_max
 from .efficient import elliott_muller as elliott_muller
@@ -26,9 +28,12 @@ from .panel.averaged import cips as cips
 from .panel.averaged import fisher as fisher
 from .panel.averaged import hadri as hadri
 from .panel.averaged import ips as ips
+from .panel.common_slope import kao as kao
+from .panel.common_slope import slope_homogeneity as slope_homogeneity
 from .panel.correction import westerlund as westerlund
 from .panel.dependence import cd as cd
 from .panel.factors import panic as panic
+from .panel.mean_group import long_run as long_run
 from .panel.pooled import breitung as breitung
 from .panel.pooled import llc as llc
 from .panel.residual import pedroni as pedroni

@@ -1,15 +1,16 @@
 """The augmented Dickey-Fuller statistic, on raw and on GLS-detrended data."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.design import Design
-from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
+from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, standardize
-from jaxroot.kernels.blocks.tracing import Count, kernel
+from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import (
     GLS_CBAR,
     Trend,
@@ -18,6 +19,10 @@ from jaxroot.kernels.blocks.trends import (
     trend_basis,
     trend_terms,
 )
+
+PhiKind = Literal["phi1", "phi2", "phi3"]
+_PHI = {"phi1": ("c", 2), "phi2": ("ct", 3), "phi3": ("ct", 2)}
+"""The trend of each one's regression, and how many of its last columns are tested."""
 
 
 class LagStatistic(NamedTuple):
@@ -97,6 +102,53 @@ def adf(
     return LagStatistic.of(fit.t_ratio, fit)
 
 
+def phi_length(kind: str, lags: Lags) -> int:
+    """The shortest usable series. Asking also checks the options."""
+    check_choice("kind", kind, _PHI)
+    return length_for_lags(lags, base_length(_PHI[kind][0]))
+
+
+@kernel
+def adf_phi(
+    y: ArrayLike,
+    *,
+    kind: PhiKind = "phi3",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    solver: Solver = "gram",
+    length: Count | None = None,
+) -> LagStatistic:
+    """An F statistic of the ADF regression of one series. See `jaxroot.adf_phi`."""
+    series = standardize(y, length)
+    check_size(series.size, phi_length(kind, lags))
+    trend, tested = _PHI[kind]
+    order = lag_order(series, lags, max_lags, base_length(trend))
+    # Under the null of phi1 and phi2 there is no drift, so no line may be taken out first.
+    design = dickey_fuller_design(detrend(series, "ct" if kind == "phi3" else "c"), trend)
+    regression, choice = LaggedRegression(design, order=order, solver=solver), None
+    if order.rule in ("maic", "maic-gls"):
+        choice = choose_on_detrended(series, trend, order, solver)
+    fit = regression.fit(choice)
+    return LagStatistic.of(jnp.mean(fit.lower[-1, -1 - tested : -1] ** 2) / fit.variance, fit)
+
+
+def dfgls_length(trend: str, lags: Lags, max_lags: int | None, convention: str | None) -> int:
+    """The shortest usable series. Asking also checks the options."""
+    check_choice("convention", convention, (None, "stata"))
+    lost = max(0, (max_lags or 0) - lags) if convention and isinstance(lags, int) else 0
+    return length_for_lags(lags, base_length(trend)) + lost
+
+
+def _on_common_rows(detrended: Series, order: LagOrder, most: int | None, solver: Solver) -> Fit:
+    """As Stata does it: every order from 1 on the rows of the largest, and no second fit."""
+    choice = None
+    if order.rule is None:
+        choice, widest = Choice(order.cap, 1.0), max(order.cap, most or 0)
+        order = LagOrder(None, widest, widest)
+    regression = LaggedRegression(dickey_fuller_design(detrended), order=order, solver=solver)
+    return regression.fit(choice or regression.choose(jnp.minimum(order.limit, 1)), order.limit)
+
+
 @kernel
 def dfgls(
     y: ArrayLike,
@@ -104,6 +156,7 @@ def dfgls(
     trend: Trend = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
+    convention: Literal["stata"] | None = None,
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> LagStatistic:
@@ -111,5 +164,9 @@ def dfgls(
     series = standardize(y, length)
     detrended = gls_detrend(series, trend)
     order = lag_order(series, lags, max_lags, base_length(trend))
-    fit = detrended_fit(detrended, series, trend, order, solver)
+    check_size(series.size, dfgls_length(trend, lags, max_lags, convention))
+    if convention:
+        fit = _on_common_rows(detrended, order, max_lags, solver)
+    else:
+        fit = detrended_fit(detrended, series, trend, order, solver)
     return LagStatistic.of(fit.t_ratio, fit)

@@ -1,19 +1,19 @@
 """The augmented Dickey-Fuller test, on raw and on GLS-detrended data."""
 
-from typing import Unpack
+from typing import Literal, Unpack, get_args
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.procedure import NullDistribution, Options, PValues, Test
+from jaxroot.inference.procedure import Hypothesis, NullDistribution, Options, PValues, Test
 from jaxroot.inference.shipped import with_both_trends
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.trends import TRENDS, LevelOrLine, Trend
-from jaxroot.kernels.dickey_fuller import base_length
-from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared
+from jaxroot.kernels.dickey_fuller import PhiKind, base_length, dfgls_length, phi_length
+from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
@@ -25,7 +25,9 @@ def _shortest(options: Options) -> int:
 
 
 def _dfgls_limit(test: Test) -> NullDistribution:
-    return MacKinnon("n") if test.options["trend"] == "c" else SimulatedLimit(lags=0)
+    return (
+        MacKinnon("n") if test.options["trend"] == "c" else SimulatedLimit(lags=0, convention=None)
+    )
 
 
 ADF = Declaration[Result](
@@ -49,8 +51,27 @@ DFGLS = Declaration[Result](
     name="DF-GLS",
     reference=papers.ELLIOTT_ROTHENBERG_STOCK,
     invariant=AFFINE,
-    min_length=_shortest,
+    min_length=from_options(dfgls_length),
     pvalues=PValues(surface=Surface(shocks.changes), limit=_dfgls_limit, tables=BOTH_TRENDS),
+)
+PHI = Declaration[Result](
+    kernels.adf_phi,
+    name="Dickey-Fuller phi",
+    reference=papers.DICKEY_FULLER_PHI,
+    null=Hypothesis(
+        "unit root without the tested terms",
+        "stationarity, or those terms",
+        1,
+        verdicts=("not rejected", "rejected"),
+    ),
+    side="right",
+    invariant=("scale", "sign", "level"),
+    min_length=from_options(phi_length),
+    pvalues=PValues(
+        surface=Surface(shocks.changes),
+        limit=lambda test: SimulatedLimit(lags=0),
+        tables=[{"kind": kind} for kind in get_args(PhiKind)],
+    ),
 )
 
 
@@ -89,6 +110,32 @@ def adf(
     return answer(ADF, locals())
 
 
+@declared(PHI)
+def adf_phi(
+    data: Data,
+    *,
+    kind: PhiKind = "phi3",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    **shared: Unpack[Shared],
+) -> Result:
+    """Dickey and Fuller's (1981) F tests of a unit root and some trend terms. Large values reject.
+
+    The regression and its lags are those of `adf`, and the statistics are those of urca's
+    ``ur.df``.
+
+    Parameters
+    ----------
+    {data}
+    kind
+        The null beside the unit root. ``"phi1"``: no drift, in the regression with a constant.
+        In that with a trend, ``"phi2"``: neither drift nor trend; ``"phi3"``: no trend.
+    {lags}
+    {shared}
+    """
+    return answer(PHI, locals())
+
+
 @declared(DFGLS)
 def dfgls(
     data: Data,
@@ -96,6 +143,7 @@ def dfgls(
     trend: LevelOrLine = "c",
     lags: Lags = "maic",
     max_lags: int | None = None,
+    convention: Literal["stata"] | None = None,
     **shared: Unpack[Shared],
 ) -> Result:
     """The DF-GLS test. Null: a unit root. Small values reject.
@@ -110,6 +158,9 @@ def dfgls(
     {data}
     {level_or_line}
     {lags}
+    convention
+        ``"stata"`` fits on the rows that ``max_lags`` leaves, at any order. A rule then works on
+        the GLS-detrended data, and starts at 1 lag.
     {shared}
     """
     return answer(DFGLS, locals())

@@ -117,9 +117,9 @@ def is_test(value: Any) -> bool:
     return isinstance(getattr(value, "_procedure", None), Declaration)
 
 
-def _named(name: str) -> Callable[..., Any]:
+def _named(name: str, home: str) -> Callable[..., Any]:
     """The function of a test, which is looked up only now since the families stand above us."""
-    package = importlib.import_module("jaxroot")
+    package = importlib.import_module(home)
     function = getattr(package, name.strip().lower().replace("-", "_"), None)
     if function is not None and is_test(function):
         return function
@@ -129,10 +129,10 @@ def _named(name: str) -> Callable[..., Any]:
     raise ValueError(f"There is no test called {name!r}; {hint}")
 
 
-def take_apart(test: TestLike) -> Call:
+def take_apart(test: TestLike, home: str = "jaxroot") -> Call:
     """Accept a host function, its name, a ``functools.partial`` of it, or a `Procedure`."""
     if isinstance(test, str):
-        return take_apart(_named(test))
+        return take_apart(_named(test, home))
     if isinstance(test, functools.partial) and not test.args:
         call = take_apart(test.func)
         return call._replace(keywords=call.keywords | test.keywords)
@@ -146,14 +146,14 @@ def take_apart(test: TestLike) -> Call:
     )
 
 
-def labelled_calls(tests: Tests) -> dict[str, Call]:
-    """One or several tests, by the labels that a table gives them."""
+def labelled_calls(tests: Tests, home: str = "jaxroot") -> dict[str, Call]:
+    """One or several tests, by the labels that a table gives them. Names are those of ``home``."""
     if isinstance(tests, Mapping):
-        calls = {str(label): take_apart(test) for label, test in tests.items()}
+        calls = {str(label): take_apart(test, home) for label, test in tests.items()}
     else:
         listed: Any = tests if isinstance(tests, list | tuple) else [tests]
-        taken = [take_apart(test) for test in listed]
-        names = [call.procedure.name for call in taken]
+        taken = [take_apart(test, home) for test in listed]
+        names = [call.procedure.variant(call.keywords) or call.procedure.name for call in taken]
         calls = {}
         for name, call in zip(names, taken, strict=True):
             own = ", ".join(f"{option}={value}" for option, value in call.keywords.items())

@@ -64,7 +64,7 @@ def _store(found: Found, count: int, index: Indices, outputs: Found) -> None:
 
 
 def _run(test: Test, batch: Batch, index: Indices, runner: Runner, found: Found) -> None:
-    with runner.bar(len(index), test.procedure.name) as advance:
+    with runner.bar(len(index), test.name) as advance:
         for size, positions in sizes_for(test, batch.length[index]):
             rows = index[positions]
 

@@ -41,6 +41,8 @@ def _explain(test: Test, batch: Batch, row: int, status: Status) -> str:
         most = test.most_lags(length) if isinstance(test.options.get("lags"), int) else -1
         lags = f"lags={most}" if batch.columns.keywords else f"{most} lags"
         remedy = f"use at most {lags}" if most >= 0 else "use a longer series or other options"
+        if test.takes("order"):
+            remedy = "use a smaller max_lags or order, or fewer regressors"
         remedy = batch.columns.turning_advice(test.min_length) or remedy
         return f"is too short: it has {length} observations and needs {test.min_length}; {remedy}"
     if status is Status.EXPLOSIVE:
@@ -78,5 +80,5 @@ def report_failures(test: Test, batch: Batch, status: NDArray[np.int8], name: st
             f"{_explain(test, batch, rows[0], code)}.{others}"
         )
     counted = f"{len(failed):,} of {len(status):,} series"
-    name = name or test.procedure.name
+    name = name or test.name
     warn(f"{name} has no answer for {counted}. {' '.join(parts)}", SeriesWarning)

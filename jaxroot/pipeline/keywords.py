@@ -98,6 +98,10 @@ period
     "unit_trend": """\
 trend
     Each unit's own terms: ``"c"`` (a constant), ``"n"`` (nothing) or ``"ct"`` (and a trend).""",
+    "demean": """\
+demean
+    First subtract from every variable its mean over the units at each date, as Stata's option of
+    that name does. This removes a shock that all units feel alike.""",
     "panel_relation": """\
 y
     A frame or array with a unit in each column, or a Series with a (unit, time) MultiIndex. Or one
@@ -112,7 +116,8 @@ y
     that holds all variables, with ``value`` (the column of y) and, if it is long, ``unit``.
 x
     One regressor, or several in columns. If both have an index, they are aligned on it. With one
-    table, the names of the regressors' columns.
+    table, the names of the regressors' columns. To give each ``y`` several of its own: a dict or
+    list of tables like ``y``, or a (T, N, m) array.
 paired
     Whether each series of ``y`` is regressed on its own of ``x``, and not on all of them. By
     default it is if both have the same names.""",

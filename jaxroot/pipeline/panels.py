@@ -1,5 +1,6 @@
 """A panel as the one item of a sample: what a test asks of its units, and why it may not run."""
 
+import inspect
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -17,6 +18,7 @@ from jaxroot.engine.precision import FLOAT32
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import resolve_scheme
+from jaxroot.inference.laws import Law
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats
 from jaxroot.inference.procedure import Definition, NullDistribution, Options, Present, Shape, Test
@@ -25,7 +27,7 @@ from jaxroot.pipeline.declaration import Declaration, R
 from jaxroot.pipeline.evaluation import Found, evaluate
 from jaxroot.pipeline.samples import Sample
 from jaxroot.processes.panel_resampling import MULTIPLIER_SCHEMES, UnitByUnit
-from jaxroot.processes.panel_wild import PanelWild
+from jaxroot.processes.panel_wild import IndependentWild, PanelWild
 from jaxroot.processes.pooled_sieve import PooledWild
 
 _VISIBLE_IN_FLOAT32 = 1e-2
@@ -55,7 +57,7 @@ def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool, instead: 
 
     ``instead`` names the tests of the same question that take an unbalanced panel, if any.
     """
-    units, name = panel.units, test.procedure.name
+    units, name = panel.units, test.name
     if (gapped := np.flatnonzero(units.unusable)).size and not gaps:
         raise PanelError(
             f"{name} cannot run with gaps, which it found in {name_units(panel, gapped)} (first at "
@@ -85,7 +87,7 @@ def check_layout(test: Test, panel: Panel, balanced: bool, gaps: bool, instead: 
 
 def check_values(test: Test, panel: Panel) -> None:
     """Raise for units that no test can use."""
-    name, status = test.procedure.name, flaws(panel.values)
+    name, status = test.name, flaws(panel.values)
     if (index := np.flatnonzero(status == Status.NON_FINITE)).size:
         raise PanelError(
             f"{name} found non-finite values in {name_units(panel, index)} (first at "
@@ -104,7 +106,7 @@ def check_values(test: Test, panel: Panel) -> None:
 def no_statistic(test: Test, panel: Panel, failed: Indices) -> PanelError:
     """The error for a panel that gave no statistic, with the units whose regressions failed."""
     check_values(test, panel)
-    name = test.procedure.name
+    name = test.name
     if 0 < len(failed) < len(panel.names):
         return PanelError(
             f"{name} found a perfect fit in {name_units(panel, failed)}: the regression is "
@@ -122,7 +124,9 @@ def no_statistic(test: Test, panel: Panel, failed: Indices) -> PanelError:
 
 def check_scheme(test: Test, spec: Bootstrap, panel: Panel) -> None:
     """Raise unless the bootstrap can resample this panel."""
-    name, scheme = test.procedure.name, resolve_scheme(test, spec)
+    name, scheme = test.name, resolve_scheme(test, spec)
+    if isinstance(scheme, IndependentWild):
+        return
     if panel.units.unusable.any():
         raise PanelError(
             f"{name} cannot resample across gaps; pass another missing= option.", "gap"
@@ -142,7 +146,7 @@ class Means:
     unit: Definition
     """Its kernel gives one unit's ``terms``."""
     combine: Callable[..., Any]
-    """From the means, the number of units and the test's ``kind``, if any, to the statistic."""
+    """From the means, the number of units and the options that it names, to the statistic."""
 
     def unit_test(self, test: Test) -> Test:
         """The test of one unit, with the options of the panel's."""
@@ -150,8 +154,9 @@ class Means:
 
     def statistic(self, test: Test, means: Terms) -> Floats:
         """The panel's statistic."""
-        kind = [test.options["kind"]] if test.takes("kind") else []
-        return self.combine(means, test.width[0], *kind)
+        named = inspect.signature(self.combine).parameters
+        options = {name: value for name, value in test.options.items() if name in named}
+        return self.combine(means, test.width[0], **options)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,8 +173,8 @@ class Units:
     means: Means | None = None
     name: str = "statistic"
     """What the table of units calls a unit's own statistic."""
-    pvalues: Callable[[Floats], Floats] | None = None
-    """From the units' terms to their own p-values."""
+    law: Callable[[Test], Law] | None = None
+    """That of a unit's own statistic, if the table gives its p-value."""
 
 
 def _unit_statistics(test: Test, y: Array, shared: Tree) -> Array:
@@ -205,8 +210,7 @@ class WholePanel(Sample):
         check_layout(test, panel, units.balanced, units.gaps, units.instead)
         if len(panel.names) < units.fewest:
             raise PanelError(
-                f"{test.procedure.name} needs at least {units.fewest} units, with a column for "
-                "each.",
+                f"{test.name} needs at least {units.fewest} units, with a column for each.",
                 "one unit",
             )
         if isinstance(method, Bootstrap):
@@ -239,7 +243,7 @@ class WholePanel(Sample):
             job, items = Job(_unit_statistics, (test,)), self.batch.columns.read(slice(None))
             ratios = runner.careful().map(job, 1, lambda start, stop: items, points=items.size)
             raise no_statistic(test, self.panel, np.flatnonzero(np.isnan(ratios[0])))
-        return {"unit_lags" if name == "lags" else name: x for name, x in found.items()}
+        return {f"unit_{k}" if k in ("lags", "bandwidth") else k: x for k, x in found.items()}
 
     @property
     def pattern(self) -> Present | None:
@@ -284,10 +288,14 @@ class PanelDeclaration(Declaration[R]):
 
     shape: Shape = field(default_factory=lambda: Shape(ndim=2))
     sample: type[Sample] = WholePanel
-    units: Units = field(default_factory=Units)
+    units: Units | Callable[[Options], Units] = field(default_factory=Units)
 
 
 def units_of(test: Test) -> Units:
     """What a panel test declares about its units."""
     assert isinstance(test.procedure, PanelDeclaration)
-    return test.procedure.units
+    units = test.procedure.units
+    units = units(test.options) if callable(units) else units
+    if test.options.get("demean"):  # which ties the units together
+        return replace(units, means=None, fewest=2)
+    return units

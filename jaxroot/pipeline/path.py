@@ -93,7 +93,7 @@ def find(trial: Trial, quiet: bool = True, **settings: Any) -> Findings:
     answered = np.flatnonzero(status == Status.OK)
     found = Findings(
         key=test.procedure.key,
-        name=test.procedure.name,
+        name=test.name,
         hypothesis=test.hypothesis,
         options=test.options | settings,
         outputs=outputs,
@@ -170,7 +170,7 @@ def resampled(trial: Trial, outputs: Outputs, index: Indices, first: Evidence | 
         )
         for size, positions in sizes_for(test, batch.length[index], method.reps)
     ]
-    with runner.bar(len(index), f"{test.procedure.name} bootstrap") as advance:
+    with runner.bar(len(index), f"{test.name} bootstrap") as advance:
         if first is None:
             return bootstrap(test, outputs, subjects, method, runner, advance)
         assert isinstance(method, Confirmation)

@@ -126,6 +126,17 @@ def _are_namesakes(y: Columns, x: Columns) -> bool:
     return True
 
 
+def _one_each(y: Data, x: Data) -> bool:
+    """Whether ``y`` is a table, and ``x`` holds a table of as many series for each regressor."""
+    shape: tuple[int, ...] = getattr(y, "shape", ())
+    if len(shape) != 2 or shape[1] < 2:
+        return False
+    if not isinstance(x, Mapping | list | tuple):
+        return isinstance(x, np.ndarray) and x.ndim == 3 and x.shape[:2] == shape
+    tables = x.values() if isinstance(x, Mapping) else x
+    return bool(x) and all(getattr(table, "shape", ())[1:] == shape[1:] for table in tables)
+
+
 @dataclass(frozen=True)
 class Relations(Sample):
     """Each series of ``y``, followed by all those of ``x`` or, if paired, by its own."""
@@ -136,17 +147,17 @@ class Relations(Sample):
     table: Mapping[str, Any] | None = None
     """The keywords of the one table that holds all variables, if ``x`` named its columns."""
 
-    inputs = ("y", "x")
+    inputs: ClassVar[tuple[str, ...]] = ("y", "x")
     keywords = (*Sample.keywords, "paired")
 
     @classmethod
     def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
         paired = layout.pop("paired", None)
         check_flag("paired", False if paired is None else paired)
-        if names := column_names(data[1]):
+        if (named := column_names(data[1])) or (paired is not False and _one_each(*data)):
             from jaxroot.data.panels import read_relations
 
-            y = read_relations(data[0], names, alone=True, **layout)[0]
+            y, names = read_relations(data[0], named or data[1], alone=True, **layout)
             x = replace(y.without_values(False), count=len(names), names=pd.Index(names))
             return cls(scanned(y, missing), x, table=layout)
         y, x = read_sides(data[0], data[1], layout)

@@ -60,7 +60,7 @@ def _common_factor(shocks: Array, present: Array) -> tuple[Array, Array]:
     return jnp.where(strong, loadings * scales, 0), jnp.where(strong, ratio(weights, scales), 0)
 
 
-def _partials(errors: Array, precision: Array, terms: int) -> tuple[Array, Array]:
+def _partials(errors: Array, precision: Array, terms: float) -> tuple[Array, Array]:
     """Burg's partial autocorrelations less their bias, and the inverse of each one's variance."""
     n = jnp.sum(precision > 0, dtype=errors.dtype)
 
@@ -106,10 +106,13 @@ class Sieve(NamedTuple):
         return partial(self.errors, self.recursions())
 
 
-def fit_sieve(values: Array, present: Array, trend: str | None = None) -> Sieve:
-    """The sieve of changes in standard units, or of levels around each unit's own ``trend``."""
+def fit_sieve(values: Array, present: Array, trend: str | None = None, slow: float = 0) -> Sieve:
+    """The sieve of changes in standard units, or of levels around each unit's own ``trend``.
+
+    Levels may be residuals, whose regressors took as much from their memory as ``slow`` terms do.
+    """
     of_changes, trend = trend is None, trend or "c"
-    detrend, terms = jax.vmap(partial(detrend_rows, trend=trend)), trend_terms(trend)
+    detrend, terms = jax.vmap(partial(detrend_rows, trend=trend)), trend_terms(trend) + slow
     rough = jax.vmap(_rough_shocks)(detrend(values, present), present)
     precision = jax.vmap(_precision)(rough, present)
     errors, (loadings, mix) = detrend(values, precision), _common_factor(rough, present)

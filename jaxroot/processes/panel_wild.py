@@ -12,11 +12,14 @@ from jaxroot.kernels.blocks.series import binary_magnitude, padded
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import coefficients
+from jaxroot.kernels.panel.common_slope import centred, within_slopes
 from jaxroot.kernels.panel.correction import least_squares
 from jaxroot.kernels.panel.factors import WithFactors, decompose
-from jaxroot.kernels.panel.units import delays
+from jaxroot.kernels.panel.relations import as_relations
+from jaxroot.kernels.panel.units import delays, detrend_rows
 from jaxroot.kernels.stationarity import detrended_scores
 from jaxroot.processes.factor_sieve import Sieve, fit_sieve, shrunk_drifts
+from jaxroot.processes.filters import Recursion, moving_average
 from jaxroot.processes.pooling import overlap_of, ratio, shrunk
 from jaxroot.processes.resampling import random_signs
 from jaxroot.processes.sieve import damp
@@ -101,6 +104,30 @@ class PanelWild:
 
 
 @dataclass(frozen=True)
+class IndependentWild:
+    """For tests of dependence: each unit has signs of its own. Values may be missing anywhere."""
+
+    name: str = "independent-wild"
+    options = ()
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Sampler:
+        """See `Scheme.sampler`."""
+        present = ~jnp.isnan(y.T)
+        units = jax.vmap(detrend_rows, (0, 0, None))(_standardized(y.T, present)[0], present, "c")
+        weights = fit_sieve(units, present, "c").weights
+        shocks = present * jax.vmap(moving_average)(-weights, units)
+        recursions = jax.vmap(Recursion.of)(weights)
+
+        def draw(key: Array) -> Array:
+            signed = shocks * _signs(key, shocks.ravel()).reshape(shocks.shape)
+            return jnp.where(present, jax.vmap(Recursion.run)(recursions, signed), jnp.nan).T
+
+        return draw
+
+
+@dataclass(frozen=True)
 class OwnPartsWild:
     """For PANIC: the sieve is that of the units' own parts, and the number of factors is kept."""
 
@@ -144,15 +171,20 @@ class RelationsWild:
     """For a panel of relations: y answers to the changes of x, and wanders off with its own.
 
     Each variable has a sieve of its own, and keeps what is real of its drift: unrelated variables
-    that both grow would otherwise pass for cointegrated.
+    that both grow would otherwise pass for cointegrated. For a test with ``one_slope``, y is
+    taken less that slope's fit and gets no drift, since drifts that differ by chance would keep the
+    resamples from rejecting.
     """
 
+    one_slope: bool = False
     name: str = "panel-wild"
 
     def sampler(
         self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
     ) -> Sampler:
         """See `Scheme.sampler`."""
+        if self.one_slope:
+            y = y.at[..., 0].add(-y[..., 1:] @ within_slopes(as_relations(y, options["demean"])))
         levels = y.transpose(1, 2, 0)
         scales = jax.vmap(jax.vmap(binary_magnitude))(levels)[..., None]
         changes = jnp.diff(levels / scales)
@@ -169,12 +201,39 @@ class RelationsWild:
         sieves, drifts = jax.vmap(fit, 1, (0, 1))(answered(changes, -1))
 
         recursions = jax.vmap(Sieve.recursions)(sieves)
+        drifts = answered(jnp.broadcast_to(drifts[..., None], changes.shape), 1)
+        drifts = drifts.at[:, 0].set(0) if self.one_slope else drifts
 
         def draw(key: Array) -> Array:
             errors = jax.vmap(Sieve.errors, (0, 0, None), 1)(
                 sieves, recursions, _signs(key, changes)
             )
-            steps = answered(drifts[..., None] + errors, 1)
+            steps = drifts + answered(errors, 1)
             return (levels[..., :1] + scales * jax.vmap(_walks)(steps)).transpose(2, 0, 1)
 
         return draw
+
+
+@dataclass(frozen=True)
+class CommonSlopeWild:
+    """For the test of equal slopes: x stays, and y is a sieve of the units' own residuals.
+
+    The statistic ignores the slope that all units share, so that is left at 0.
+    """
+
+    name: str = "panel-wild"
+
+    def sampler(
+        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
+    ) -> Sampler:
+        """See `Scheme.sampler`."""
+        levels = jnp.roll(as_relations(y, options["demean"]), -1, axis=2).transpose(1, 2, 0)
+        scales = jax.vmap(jax.vmap(binary_magnitude))(levels)[..., None]
+        own = centred(levels / scales)
+        slopes = jax.vmap(lambda unit: coefficients(least_squares(unit)[0]))(own)
+        errors = own[:, -1] - jnp.sum(slopes[..., None] * own[:, :-1], axis=1)
+        # A term more than there are regressors, so that errors that wander still do.
+        # One term more than there are regressors, so that errors that wander still do.
+        sieve = fit_sieve(errors, jnp.ones(errors.shape, bool), "c", slow=own.shape[1])
+        redraw = sieve.resampler()
+        return lambda key: y.at[..., 0].set((scales[:, -1] * redraw(_signs(key, errors))).T)

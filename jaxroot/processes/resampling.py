@@ -152,6 +152,7 @@ SPECIAL_SCHEMES = (
     "gaussian",
     "pooled-wild",
     "panel-wild",
+    "independent-wild",
     "shared-date residual",
     "calm-wild",
     "bounded-wild",

@@ -10,6 +10,14 @@ BECKER_ENDERS_LEE = (
     "Becker, Enders and Lee (2006). A stationarity test in the presence of an unknown number of "
     "smooth breaks. Journal of Time Series Analysis 27."
 )
+BALTAGI_FENG_KAO = (
+    "Baltagi, Feng and Kao (2012). A Lagrange multiplier test for cross-sectional dependence in a "
+    "fixed effects panel data model. Journal of Econometrics 170."
+)
+BREUSCH_PAGAN = (
+    "Breusch and Pagan (1980). The Lagrange multiplier test and its applications to model "
+    "specification in econometrics. Review of Economic Studies 47."
+)
 BREITUNG = (
     "Breitung (2000). The local power of some unit root tests for panel data. Advances in "
     "Econometrics 15."
@@ -22,6 +30,10 @@ CHOI = "Choi (2001). Unit root tests for panel data. Journal of International Mo
 DICKEY_FULLER = (
     "Dickey and Fuller (1979). Distribution of the estimators for autoregressive time series with "
     "a unit root. Journal of the American Statistical Association 74."
+)
+DICKEY_FULLER_PHI = (
+    "Dickey and Fuller (1981). Likelihood ratio statistics for autoregressive time series with a "
+    "unit root. Econometrica 49."
 )
 DICKEY_PANTULA = (
     "Dickey and Pantula (1987). Determining the order of differencing in autoregressive "
@@ -74,6 +86,10 @@ JOHANSEN = (
     "Johansen (1991). Estimation and hypothesis testing of cointegration vectors in Gaussian "
     "vector autoregressive models. Econometrica 59."
 )
+KAO = (
+    "Kao (1999). Spurious regression and residual-based tests for cointegration in panel data. "
+    "Journal of Econometrics 90."
+)
 KAPETANIOS_SHIN_SNELL = (
     "Kapetanios, Shin and Snell (2003). Testing for a unit root in the nonlinear STAR framework. "
     "Journal of Econometrics 112."
@@ -109,6 +125,10 @@ MADDALA_WU = (
     "Maddala and Wu (1999). A comparative study of unit root tests with panel data and a new "
     "simple test. Oxford Bulletin of Economics and Statistics 61."
 )
+MCNOWN_SAM_GOH = (
+    "McNown, Sam and Goh (2018). Bootstrapping the autoregressive distributed lag test for "
+    "cointegration. Applied Economics 50."
+)
 NG_PERRON = (
     "Ng and Perron (2001). Lag length selection and the construction of unit root tests with good "
     "size and power. Econometrica 69."
@@ -124,6 +144,10 @@ PEDRONI = (
     "Pedroni (1999). Critical values for cointegration tests in heterogeneous panels with multiple "
     "regressors. Oxford Bulletin of Economics and Statistics 61."
 )
+PEDRONI_SLOPES = (
+    "Pedroni (2001). Purchasing power parity tests in cointegrated panels. Review of Economics and "
+    "Statistics 83."
+)
 PELAGATTI_SEN = "Pelagatti and Sen (2012). Rank tests for short memory stationarity. Talk."
 PESARAN_CD = (
     "Pesaran (2004). General diagnostic tests for cross section dependence in panels. Cambridge "
@@ -132,6 +156,22 @@ PESARAN_CD = (
 PESARAN_CIPS = (
     "Pesaran (2007). A simple panel unit root test in the presence of cross-section dependence. "
     "Journal of Applied Econometrics 22."
+)
+PESARAN_CCE = (
+    "Pesaran (2006). Estimation and inference in large heterogeneous panels with a multifactor "
+    "error structure. Econometrica 74."
+)
+PESARAN_SHIN_SMITH = (
+    "Pesaran, Shin and Smith (2001). Bounds testing approaches to the analysis of level "
+    "relationships. Journal of Applied Econometrics 16."
+)
+PESARAN_SMITH = (
+    "Pesaran and Smith (1995). Estimating long-run relationships from dynamic heterogeneous "
+    "panels. Journal of Econometrics 68."
+)
+PESARAN_YAMAGATA = (
+    "Pesaran and Yamagata (2008). Testing slope homogeneity in large panels. Journal of "
+    "Econometrics 142."
 )
 PHILLIPS_HANSEN = (
     "Phillips and Hansen (1990). Statistical inference in instrumental variables regression with "

@@ -6,7 +6,7 @@ import abc
 import json
 import re
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, dataclass_transform
 
@@ -59,7 +59,7 @@ def as_records(frame: pd.DataFrame, counts: Container[str], notes: Iterable[str]
     return frame.assign(**whole, note=" ".join(notes))
 
 
-@dataclass_transform(frozen_default=True)
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
 class Report(abc.ABC):
     """A method that makes text returns it, and also writes it if it is given a path.
 

@@ -102,8 +102,8 @@ def _text_lines(cells: Cells) -> Iterator[str]:
         heads = []
         for text, start, stop in cells.spans(level):
             room = sum(widths[start:stop]) + _GAP * (stop - start - 1)
-            spaced = f" {text} " if len(text) + 2 <= room else text
-            heads.append(spaced.center(room, "-") if text else " " * room)
+            is_ruled = text and len(text) + 2 <= room
+            heads.append(f" {text} ".center(room, "-") if is_ruled else text.rjust(room))
         yield gap.join(heads).rstrip()
     header, *lines = (
         gap.join(_aligned(row, widths, cells.numeric)).rstrip()

@@ -21,6 +21,12 @@ _LAG_RULES = {
     "tstat": "the t rule",
     "forecast": "the rule of R's forecast",
 }
+_FLAGS = {
+    "demean": "cross-section means removed",
+    "common_variance": "one variance for all units",
+    "df_adjust": "errors corrected for degrees of freedom",
+}
+"""These are named only where they are set."""
 
 STARS = "* p <= 0.10, ** p <= 0.05, *** p <= 0.01."
 
@@ -39,13 +45,15 @@ def describe_options(options: Mapping[str, Any]) -> str:
     """Such as ``constant; lags by AIC``."""
     rest = {name: value for name, value in options.items() if value is not None}
     parts = [_TRENDS[rest.pop("trend")]] if rest.get("trend") in _TRENDS else []
-    lags, most = rest.pop("lags", None), rest.pop("max_lags", None)
+    flags = [words for name, words in _FLAGS.items() if rest.pop(name, False)]
+    lags = rest.pop("order", None) if isinstance(rest.get("order"), str) else None
+    lags, most = rest.pop("lags", lags), rest.pop("max_lags", None)
     if isinstance(lags, str):
         limit = "" if most is None else f", at most {most}"
         parts.append(f"lags by {_LAG_RULES.get(lags, lags.upper())}{limit}")
     elif lags is not None:
         parts.append(f"{lags} lag" + "s" * (lags != 1))
-    return "; ".join(parts + [f"{name} {value}" for name, value in rest.items()])
+    return "; ".join(parts + [f"{name} {value}" for name, value in rest.items()] + flags)
 
 
 def describe_sample(lengths: NDArray[np.integer], period: str | None) -> str:

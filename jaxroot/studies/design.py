@@ -237,6 +237,6 @@ def null_values(
     if values is None:
         raise ValueError(
             f"{type(process).__name__} does not say how to impose the null of "
-            f"{test.procedure.name}; give the field values, as in size_adjusted={{'phi': 0.0}}."
+            f"{test.name}; give the field values, as in size_adjusted={{'phi': 0.0}}."
         )
     return values

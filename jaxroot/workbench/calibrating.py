@@ -59,7 +59,7 @@ def _rows(bench: Bench, kinds: list[Family], length: int, count: int, stream: in
     features, tested = bench.described(drawn["series"])["features"], bench.tested(drawn["series"])
     if np.isnan(tested["score"]).mean() > 0.5:
         raise ValueError(
-            f"{bench.test.procedure.name} has no statistic for most series of {length} points; "
+            f"{bench.test.name} has no statistic for most series of {length} points; "
             "check its kernel, or give longer lengths."
         )
     return bench.rows(length, kinds, drawn["family"], features, tested)

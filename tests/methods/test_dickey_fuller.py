@@ -1,13 +1,24 @@
 """ADF and DF-GLS against statsmodels and arch; the four classic tests against urca and gretl."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import jaxroot
 from jaxroot.inference.laws import Normal
-from tests.support import assert_agree, figures
+from tests.support import (
+    applied,
+    assert_agree,
+    assert_rate,
+    assert_reference,
+    assert_size,
+    figures,
+    log_macro,
+    walks,
+)
 
 stattools = pytest.importorskip("statsmodels.tsa.stattools")
 arch = pytest.importorskip("arch.unitroot")
@@ -65,3 +76,44 @@ def test_values_of_urca_and_gretl(call):
     series = [np.log(MACRO[c["column"]]) if c["log"] else MACRO[c["column"]] for c in cases]
     result = getattr(jaxroot, name)(np.column_stack(series), **options, inference=ANY_LAW)
     np.testing.assert_allclose(result.statistic, [case["statistic"] for case in cases], rtol=1e-9)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("case", applied("adf_phi"))
+def test_the_phi_statistics_are_those_of_urca(case):
+    y, kinds = log_macro()[case["y"]], [name for name in case["output"] if name != "stat"]
+    few = {"lags": case["options"]["lags"], "inference": jaxroot.Simulation(19)}
+    assert_reference({k: jaxroot.adf_phi(y, kind=k, **few).statistic for k in kinds}, case)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("kind", "published"), [("phi1", 4.71), ("phi2", 4.88), ("phi3", 6.49)])
+def test_phi_holds_its_size_when_the_variance_falls_and_has_power(kind, published):
+    """The published 5% points at 100 dates are those of urca's ur.df."""
+    shocks = walks(100, 2000, order=0)
+    gaussian = jaxroot.adf_phi(shocks.cumsum(axis=0), kind=kind, lags=0, inference="gaussian")
+    assert_rate(np.mean(gaussian.statistic > published), 0.05, 2000)
+    assert_rate(gaussian.reject().mean(), 0.05, 2000)
+    falling = shocks[:, :600] * np.where(np.arange(100) < 40, 3, 1)[:, None]
+    assert_size(jaxroot.adf_phi(falling.cumsum(axis=0), kind=kind).reject(), 0.09)
+    assert (
+        jaxroot.adf_phi(lfilter([1], [1, -0.6], shocks[:, :100], 0), kind=kind).reject().mean()
+        > 0.6
+    )
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("case", applied("dfgls_common_sample"))
+def test_statas_dfgls_fits_every_order_on_one_sample(case):
+    y = log_macro()[case["y"]]
+    stata = partial(jaxroot.dfgls, y, convention="stata", inference="asymptotic", **case["options"])
+    fits = [stata(lags=k) for k in range(1, 5)]
+    assert_reference({"stat_for_lags_1_to_4": [fit.statistic for fit in fits]}, case)
+    assert {fit.nobs for fit in fits} == {len(y) - 5}
+    for rule in ("bic", "maic", "tstat"):
+        chosen = stata(lags=rule)
+        assert chosen.statistic == pytest.approx(fits[chosen.lags - 1].statistic, rel=1e-9)
+    noise = jaxroot.dfgls(
+        walks(80, 50), lags="bic", max_lags=4, convention="stata", inference="asymptotic"
+    )
+    assert noise.lags.min() == 1

@@ -66,6 +66,12 @@ def lag_order(
     return LagOrder(lags, limit(series.size), following(limit, series))
 
 
+def price_of_a_lag(rule: str, rows: Array) -> Array | int:
+    """Under ``"aic"``, ``"bic"`` or ``"hqic"``."""
+    log_rows = jnp.log(rows)
+    return 2 if rule == "aic" else log_rows if rule == "bic" else 2 * jnp.log(log_rows)
+
+
 def best_order(lower: Array, leading: int, rows: Array, usable: Array, rule: str) -> Array:
     """The winning order among nested regressions on one sample; the smaller on a tie.
 
@@ -87,7 +93,6 @@ def best_order(lower: Array, leading: int, rows: Array, usable: Array, rule: str
         slopes = (jnp.tri(len(weights), dtype=ssr.dtype) @ (weights * lower[-1, :-1]))[level:]
         penalty = 2 * (k + (slopes * lower[level, level]) ** 2 * rows / ssr)
     else:
-        log_rows = jnp.log(rows)
-        penalty = k * (2 if rule == "aic" else log_rows if rule == "bic" else 2 * jnp.log(log_rows))
+        penalty = k * price_of_a_lag(rule, rows)
     criterion = jnp.where(usable, jnp.log(ssr) + penalty / rows, jnp.inf)
     return jnp.argmin(stored(criterion)).astype(jnp.int32)

@@ -76,8 +76,8 @@ class LaggedRegression:
         passed = Design.moments if solver == "gram" else Design.root
         self._common: list[Any] = [passed(design, order.cap, order.limit) for design in designs]
 
-    def choose(self) -> Choice:
-        """Apply the lag rule, comparing all orders on the sample of the largest."""
+    def choose(self, fewest: Count | None = None) -> Choice:
+        """Apply the lag rule, comparing all orders from ``fewest`` on the sample of the largest."""
         rule, cap, limit = self.order
         if rule is None:
             return Choice(limit, 1.0)
@@ -87,7 +87,8 @@ class LaggedRegression:
         # Lags past the limit are skipped too, so this marks the orders of full rank within it.
         skipped = jnp.min(jnp.where(independent, len(lower), jnp.arange(len(lower))))
         usable = self.leading + jnp.arange(cap + 1) <= skipped
-        lags = best_order(lower, self.leading, self._rows(limit).astype(self.dtype), usable, rule)
+        allowed = usable if fewest is None else usable & (jnp.arange(cap + 1) >= fewest)
+        lags = best_order(lower, self.leading, self._rows(limit).astype(self.dtype), allowed, rule)
         trusted = usable[0] & independent[-1]
         if self.solver == "gram":  # which cannot tell a dependent lag from a nearly dependent one
             trusted &= conditioning > 0

@@ -9,8 +9,16 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxroot.kernels.blocks.lags import LagOrder, Lags, default_max_lags, lag_order
-from jaxroot.kernels.blocks.regression import Fit, Solver
+from jaxroot.kernels.blocks.lags import (
+    NORMAL_95,
+    LagOrder,
+    Lags,
+    default_max_lags,
+    lag_order,
+    length_for_lags,
+    price_of_a_lag,
+)
+from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, following, standardize
 from jaxroot.kernels.blocks.slopes import at_optimum, frozen, plain_t_ratio
 from jaxroot.kernels.blocks.sums import lag_matrix, running_sum
@@ -60,6 +68,14 @@ def break_base_length(breaks: str, trim: float) -> int:
     return base_length("ct") + _MODELS[breaks].dummies
 
 
+def zivot_length(breaks: str, trim: float, lags: Lags, lag_search: str) -> int:
+    """The shortest usable series. Asking also checks the options."""
+    check_choice("lag_search", lag_search, ("once", "each"))
+    if lag_search == "each" and str(lags).startswith("maic"):
+        raise ValueError(f"lag_search='each' has no lags={lags!r}; use 'tstat', 'aic' or 'bic'.")
+    return length_for_lags(lags, break_base_length(breaks, trim))
+
+
 def _lag_order(
     series: Series, breaks: str, trim: float, lags: Lags, max_lags: int | None
 ) -> LagOrder:
@@ -104,7 +120,8 @@ def _dummy_products(series: Series, fit: Fit) -> _Products:
     once, twice = in_basis(sums), in_basis(summed(sums))
     # The basis is orthogonal to the trend, so its sums after a date follow from those before it,
     # which start at the first row of the regression.
-    first, elapsed = fit.lags, (series.dates - fit.lags).astype(lower.dtype)
+    first = series.length - 1 - fit.nobs
+    elapsed = (series.dates - first).astype(lower.dtype)
     ramp = twice - twice[:, first, None] - elapsed * once[:, first, None]
     return _Products(once[:, first, None] - once, ramp, lower[-1, -2] / lower[-1, -1])
 
@@ -153,10 +170,19 @@ def _loadings(products: _Products, old: Array, new: Array, breaks: str) -> list[
     ]
 
 
-def search_breaks(series: Series, fit: Fit, breaks: str, trim: float) -> BreakStatistic:
-    """Add the dummies of every date to ``fit``, the ADF regression with a constant and a trend."""
+class _ByDate(NamedTuple):
+    """The regression with each date as the break."""
+
+    t_ratio: Array
+    ssr: Array
+    candidate: Array
+    conditioning: Array
+
+
+def _with_dummies(series: Series, fit: Fit, breaks: str, trim: float) -> _ByDate:
     model, dtype = _MODELS[breaks], series.values.dtype
-    old, new = series.dates - fit.lags, series.length - 1 - series.dates
+    new = series.length - 1 - series.dates
+    old = fit.nobs - new
     trimmed = following(lambda length: int(length * trim), series)
     candidate = (
         (series.dates >= trimmed - model.early)
@@ -176,9 +202,55 @@ def search_breaks(series: Series, fit: Fit, breaks: str, trim: float) -> BreakSt
     candidate &= level_left > tolerance
     unexplained = jnp.min(jnp.where(candidate, jnp.minimum(ssr, level_left), 1))
     by_date = jnp.where(candidate & (unexplained > tolerance) & (freedom > 0), t_ratio, jnp.nan)
-    index = jax.lax.argmin(jnp.where(candidate, by_date, jnp.inf), 0, jnp.int32)
-    conditioning = fit.conditioning * unexplained
-    return BreakStatistic(by_date[index], fit.lags, fit.nobs, conditioning, index, by_date)
+    return _ByDate(by_date, ssr * fit.ssr, candidate, fit.conditioning * unexplained)
+
+
+def _least(found: _ByDate) -> Array:
+    return jax.lax.argmin(jnp.where(found.candidate, found.t_ratio, jnp.inf), 0, jnp.int32)
+
+
+def search_breaks(series: Series, fit: Fit, breaks: str, trim: float) -> BreakStatistic:
+    """Add the dummies of every date to ``fit``, the ADF regression with a constant and a trend."""
+    index = _least(found := _with_dummies(series, fit, breaks, trim))
+    by_date = found.t_ratio
+    return BreakStatistic(by_date[index], fit.lags, fit.nobs, found.conditioning, index, by_date)
+
+
+def _search_each(
+    series: Series, order: LagOrder, breaks: str, trim: float, solver: Solver
+) -> BreakStatistic:
+    """Choose the lags at each date, with its dummies in the regression."""
+    design, rule = dickey_fuller_design(detrend(series, "ct"), "ct"), order.rule
+    regression = LaggedRegression(design, order=order, solver=solver)
+    orders = jnp.minimum(jnp.arange(order.cap + 1, dtype=jnp.int32), order.limit)
+
+    def fitted(rows: Array) -> _ByDate:
+        return _with_dummies(series, regression.fit(Choice(rows[0], 1.0), rows[1]), breaks, trim)
+
+    # The t rule drops the last lag on an order's own rows; a criterion compares on the fewest.
+    rivals = (
+        (jnp.maximum(orders - 1, 0), orders)
+        if rule == "tstat"
+        else (orders, orders.max() + 0 * orders)
+    )
+    both = jax.lax.map(fitted, jnp.hstack([jnp.stack([orders, orders]), jnp.stack(rivals)]).T)
+    own, rival = (jax.tree.map(lambda x, i=i: jnp.split(x, 2)[i], both) for i in (0, 1))
+    lags, usable = orders[:, None].astype(series.n.dtype), ~jnp.isnan(own.t_ratio)
+    if rule == "tstat":
+        freedom = series.n - base_length("ct") + 1 - _MODELS[breaks].dummies - 2 * lags
+        significant = (rival.ssr / own.ssr - 1) * freedom >= NORMAL_95**2
+        chosen = jnp.max(jnp.where(usable & significant, orders[:, None], 0), axis=0)
+    else:
+        rows = series.n - 1 - lags.max()
+        criterion = jnp.log(rival.ssr) + lags * price_of_a_lag(str(rule), rows) / rows
+        usable &= ~jnp.isnan(rival.t_ratio)
+        chosen = jax.lax.argmin(jnp.where(usable, criterion, jnp.inf), 0, jnp.int32)
+    by_date = jnp.take_along_axis(own.t_ratio, chosen[None], 0)[0]
+    index = _least(own._replace(t_ratio=by_date, candidate=own.candidate[0]))
+    nobs = jnp.asarray(series.length - 1 - chosen[index], jnp.int32)
+    return BreakStatistic(
+        by_date[index], chosen[index], nobs, both.conditioning.min(), index, by_date
+    )
 
 
 def _at_break(breaks: str, cap: int, series: Series, lags: Array, index: Array) -> Array:
@@ -196,12 +268,17 @@ def zivot_andrews(
     trim: float = 0.15,
     lags: Lags = "aic",
     max_lags: int | None = None,
+    lag_search: Literal["once", "each"] = "once",
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> BreakStatistic:
     """The Zivot-Andrews statistic of one series. See `jaxroot.zivot_andrews`."""
     series = standardize(y, length)
     order, fixed = _lag_order(series, breaks, trim, lags, max_lags), frozen(series)
-    found = search_breaks(fixed, adf_fit(fixed, "ct", order, solver), breaks, trim)
+    zivot_length(breaks, trim, lags, lag_search)
+    if lag_search == "each" and order.rule:
+        found = _search_each(fixed, order, breaks, trim, solver)
+    else:
+        found = search_breaks(fixed, adf_fit(fixed, "ct", order, solver), breaks, trim)
     winner = partial(_at_break, breaks, order.cap), series, found.lags, found.break_index
     return found._replace(statistic=at_optimum(found.statistic, *winner))

@@ -159,6 +159,7 @@ def dols(
     lags: int | None = None,
     leads: int | None = None,
     bandwidth: Bandwidth = "long",
+    df_adjust: bool = False,
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> LongRunEstimate:
@@ -183,7 +184,7 @@ def dols(
     return regression.estimate(
         weights[-kept:],
         inverse[:, -kept:],
-        long_run_variance(residuals, width),
+        long_run_variance(residuals, width) / (1 - df_adjust * fitted / residuals.n),
         conditioning,
         inverse @ design,
         Spread.of(residuals.values, back + 1, nobs, kept, fitted),
@@ -200,6 +201,7 @@ def fmols(
     *,
     trend: Trend = "c",
     bandwidth: Bandwidth = "long",
+    df_adjust: bool = False,
     solver: Solver = "gram",
     length: Count | None = None,
 ) -> LongRunEstimate:
@@ -224,7 +226,7 @@ def fmols(
     return regression.estimate(
         (lower[-1, :-1] - n * inverse @ bias) @ inverse,
         inverse,
-        root[-1, -1] ** 2,
+        root[-1, -1] ** 2 / (1 - df_adjust * len(inverse) / n),
         jnp.minimum(jnp.minimum(fitted, refitted), shares.min()),
         inverse @ jnp.where(inside, jnp.vstack([x, terms]), 0),
         Spread.of(errors[0], 1, nobs, len(inverse), len(inverse)),

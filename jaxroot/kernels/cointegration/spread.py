@@ -12,6 +12,16 @@ from jaxroot.kernels.cointegration.rows import shifted
 from jaxroot.kernels.dickey_fuller import adf_fit, base_length
 
 
+def less_biased(root: Array, slow: int, n: Array) -> Array:
+    """A root from ``n`` rows, with what ``slow`` levels and trends took from it given back."""
+    return jnp.minimum(root + (2 + slow) * (1 + 2 * jnp.maximum(root, 0)) / n, 1)
+
+
+def spread_freedom(root: Array, spare: Array) -> Array:
+    """Roughly how many independent values there are among ``spare`` with this root."""
+    return jnp.fmin(3 + spare * (1 - root) / (1 + jnp.abs(root)), spare)
+
+
 class Spread(NamedTuple):
     """The AR(1) that moves as the spread does over long stretches."""
 
@@ -35,15 +45,15 @@ class Spread(NamedTuple):
         order = lag_order(own, "aic", None, base_length("n"), schwert_short)
         fit, n = adf_fit(own, "n", order, "gram"), own.n
         inertia = jnp.maximum(1 - fit.coefficients[:-1].sum(), -fit.slope / 2)
-        root = 1 + fit.slope / inertia
-        root = jnp.minimum(root + (2 + slow) * (1 + 2 * jnp.maximum(root, 0)) / n, 1)
+        root = less_biased(1 + fit.slope / inertia, slow, n)
         dates = jnp.arange(len(residuals), dtype=jnp.int32)
         inside = (dates > first) & (dates < first + rows)
         squares = (residuals - root * shifted(residuals, 1)) ** 2
         shares = jnp.where(inside, squares / jnp.mean(squares, where=inside), 1)
         spare = jnp.maximum(n - fitted, 1)
-        freedom = jnp.fmin(3 + spare * (1 - root) / (1 + jnp.abs(root)), spare)
-        return cls(root, fit.variance / inertia**2 * n / spare, shares, n, freedom)
+        return cls(
+            root, fit.variance / inertia**2 * n / spare, shares, n, spread_freedom(root, spare)
+        )
 
     def variances(self, weights: Array) -> Array:
         """That of the spread's sum under each row of ``weights``.

@@ -16,6 +16,7 @@ from jaxroot.kernels.blocks.triangular import coefficients, orthogonalize
 from jaxroot.kernels.panel.relations import (
     RelationStatistic,
     RelationTerms,
+    as_relations,
     bandwidth_at,
     of_all_units,
     rows_for_bandwidth,
@@ -121,10 +122,11 @@ def westerlund(
     lags: int = 1,
     leads: int = 0,
     bandwidth: Bandwidth | None = None,
+    demean: bool = False,
 ) -> RelationStatistic:
     """Westerlund's statistics of one (T, N, 1 + m) panel. See `jaxroot.panel.westerlund`."""
     check_choice("kind", kind, WESTERLUND_KINDS)
     unit = functools.partial(
         westerlund_terms, trend=trend, lags=lags, leads=leads, bandwidth=bandwidth
     )
-    return of_all_units(data, unit, westerlund_statistics, kind)
+    return of_all_units(as_relations(data, demean), unit, westerlund_statistics, kind)

@@ -1,6 +1,6 @@
-"""Pesaran's statistic of cross-sectional dependence."""
+"""Statistics of cross-sectional dependence: Pesaran's CD, and three forms of the LM statistic."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import jax
 import jax.numpy as jnp
@@ -9,10 +9,10 @@ from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.series import binary_magnitude, rounding_floor
 from jaxroot.kernels.blocks.sums import lag_products
-from jaxroot.kernels.blocks.tracing import check_size, kernel
+from jaxroot.kernels.blocks.tracing import check_choice, check_size, kernel
 from jaxroot.kernels.panel.units import by_unit, detrend_rows
 
-CD_SHORTEST = 3
+DependenceKind = Literal["cd", "lm", "scaled", "corrected"]
 
 _UNITS_AT_A_TIME = 256
 _MOST_LAGS = 30
@@ -20,13 +20,21 @@ _MOST_LAGS = 30
 
 
 class DependenceStatistic(NamedTuple):
-    """The CD statistic. A unit's own statistic is its mean correlation with the others."""
+    """One of the statistics. A unit's own statistic is its mean correlation with the others."""
 
     statistic: Array
     nobs: Array
     unit_statistics: Array
     inflation: Array
-    """Its variance on independent units with this serial correlation and these local variances."""
+    """CD's variance on independent units with this serial correlation and these local variances."""
+    pairs: Array
+    """How many pairs of units have a correlation."""
+
+
+def dependence_length(kind: str) -> int:
+    """The shortest usable unit. Asking also checks the option."""
+    check_choice("kind", kind, get_args(DependenceKind))
+    return 3
 
 
 def _centre(values: Array, present: Array) -> Array:
@@ -56,10 +64,10 @@ def _inflation(x: Array, mask: Array) -> Array:
 
 
 @kernel
-def cd(y: ArrayLike) -> DependenceStatistic:
-    """The CD statistic of one panel, with NaN anywhere. See `jaxroot.panel.cd`."""
+def cd(y: ArrayLike, *, kind: DependenceKind = "cd") -> DependenceStatistic:
+    """A statistic of one panel, with NaN anywhere. See `jaxroot.panel.cd`."""
     units = by_unit(y)
-    check_size(units.shape[1], CD_SHORTEST)
+    check_size(units.shape[1], dependence_length(kind))
     if len(units) < 2:
         raise ValueError("CD needs at least 2 units; pass a panel with a column for each.")
     present = ~jnp.isnan(units)
@@ -77,11 +85,19 @@ def cd(y: ArrayLike) -> DependenceStatistic:
         paired &= (mine > tolerance * squares[0]) & (theirs > tolerance * squares[1])
         scale = jnp.where(paired, lax.rsqrt(jnp.where(paired, mine * theirs, 1)), 0)
         correlation = (x @ own - sums[0] * sums[1] / n) * scale
-        return jnp.stack([jnp.sqrt(n) * correlation, correlation, paired]).sum(axis=1)
+        term = jnp.sqrt(n) * correlation if kind == "cd" else n * correlation**2
+        return jnp.stack([term, correlation, paired]).sum(axis=1)
 
     weighted, plain, pairs = lax.map(
         with_the_others, (numbers, x, mask), batch_size=min(len(x), _UNITS_AT_A_TIME)
     ).T
-    statistic = weighted.sum() / jnp.sqrt(2 * pairs.sum())
-    nobs = jnp.sum(present, dtype=jnp.int32)
-    return DependenceStatistic(statistic, nobs, plain / pairs, _inflation(x, mask))
+    total, count = weighted.sum() / 2, pairs.sum() / 2
+    scaled, longest = (total - count) / jnp.sqrt(2 * count), mask.sum(axis=1).max()
+    statistic = {
+        "cd": total / jnp.sqrt(count),
+        "lm": jnp.where(count > 0, total, jnp.nan),
+        "scaled": scaled,
+        "corrected": scaled - len(x) / (2 * (longest - 1)),
+    }[kind]
+    nobs, each = jnp.sum(present, dtype=jnp.int32), plain / pairs
+    return DependenceStatistic(statistic, nobs, each, _inflation(x, mask), count)

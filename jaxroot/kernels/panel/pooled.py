@@ -1,6 +1,7 @@
 """Panel statistics that pool the units into one regression: Levin-Lin-Chu and Breitung."""
 
 import functools
+import math
 from typing import Any, Literal, get_args
 
 import jax
@@ -10,6 +11,7 @@ from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.bandwidth import long_run_variance
 from jaxroot.kernels.blocks.design import Design
+from jaxroot.kernels.blocks.figures import figures
 from jaxroot.kernels.blocks.lags import Lags, lag_order, length_for_lags
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
@@ -27,7 +29,7 @@ from jaxroot.kernels.panel.units import (
     studentized_sum,
 )
 
-Convention = Literal["sized", "plm", "gretl"]
+Convention = Literal["sized", "plm", "gretl", "stata"]
 
 _LLC_SHORTEST = 8
 """In a shorter unit the bandwidth would exceed the number of differences."""
@@ -42,7 +44,8 @@ def pooled_length(trend: str, lags: Lags) -> int:
 def _llc_tuning(series: Series, trend: str, lags: Lags, convention: str) -> tuple[Count, Array]:
     """The bandwidth and the two adjustments. gretl reads both at the rows of the regression."""
     if convention != "gretl":
-        width = following(lambda length: round(3.21 * length ** (1 / 3)), series)
+        whole = math.floor if convention == "stata" else round
+        width = following(lambda length: whole(3.21 * length ** (1 / 3)), series)
         return width, llc_adjustments(trend, series.n)
     if isinstance(lags, str):
         raise ValueError(f"convention='gretl' needs a number of lags, not lags={lags!r}.")
@@ -84,9 +87,13 @@ def llc_terms(
     return UnitTerms(fit.t_ratio, fit.lags, fit.nobs, fit.conditioning, terms)
 
 
-def llc_statistic(means: Terms, count: int) -> Any:
+def llc_statistic(means: Terms, count: int, trend: str, convention: str) -> Any:
     """The adjusted t ratio, from the means of `llc_terms`."""
     vv, ve, ee, rows, ratio, mean, deviation = means
+    if convention == "stata":  # which reads the table at the units' mean number of rows
+        xp, table = rows.__array_namespace__(), figures("panel_published")["llc"]
+        knots, columns = (xp.asarray(table[name], rows.dtype) for name in ("length", trend))
+        mean, deviation = (xp.interp(rows, knots, column) for column in columns)
     variance = (ee - ve**2 / vv) / rows
     return (ve - rows * ratio * mean) * (count / (vv * variance)) ** 0.5 / deviation
 
@@ -99,13 +106,15 @@ def llc(
     lags: Lags = "aic",
     max_lags: int | None = None,
     convention: Convention = "sized",
+    demean: bool = False,
     solver: Solver = "gram",
 ) -> PanelStatistic:
     """The Levin-Lin-Chu statistic of one balanced panel. See `jaxroot.panel.llc`."""
     unit = functools.partial(
         llc_terms, trend=trend, lags=lags, max_lags=max_lags, convention=convention, solver=solver
     )
-    return PanelStatistic.of(jax.vmap(unit)(by_unit(y)), llc_statistic)
+    combine = functools.partial(llc_statistic, trend=trend, convention=convention)
+    return PanelStatistic.of(jax.vmap(unit)(by_unit(y, demean)), combine)
 
 
 def _forward_sums(steps: Series, fit: Fit) -> tuple[Array, Array, Array]:
@@ -157,10 +166,11 @@ def breitung(
     trend: Literal["n", "c", "ct"] = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
+    demean: bool = False,
     solver: Solver = "gram",
 ) -> PanelStatistic:
     """Breitung's statistic of one balanced panel. See `jaxroot.panel.breitung`."""
     unit = functools.partial(
         breitung_terms, trend=trend, lags=lags, max_lags=max_lags, solver=solver
     )
-    return PanelStatistic.of(jax.vmap(unit)(by_unit(y)), studentized_sum)
+    return PanelStatistic.of(jax.vmap(unit)(by_unit(y, demean)), studentized_sum)

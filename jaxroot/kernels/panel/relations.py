@@ -11,7 +11,7 @@ from jax.typing import ArrayLike
 from jaxroot.kernels.blocks.bandwidth import Bandwidth, length_for_bandwidth
 from jaxroot.kernels.blocks.series import binary_magnitude
 from jaxroot.kernels.blocks.tracing import as_float
-from jaxroot.kernels.panel.units import Terms
+from jaxroot.kernels.panel.units import Terms, demeaned
 
 
 class RelationTerms(NamedTuple):
@@ -42,7 +42,7 @@ class RelationStatistic(NamedTuple):
     unit_adjustment: Array
 
 
-def as_relations(data: ArrayLike) -> Array:
+def as_relations(data: ArrayLike, demean: bool = False) -> Array:
     """A kernel's input as floats."""
     data = jnp.asarray(data)
     if data.ndim != 3 or data.shape[2] < 2:
@@ -50,17 +50,17 @@ def as_relations(data: ArrayLike) -> Array:
             "This kernel takes one panel of shape (T, N, 1 + m), with y and then its m regressors "
             f"along the last axis, not {data.shape}."
         )
-    return as_float(data.reshape(len(data), -1), 2).reshape(data.shape)
+    data = as_float(data.reshape(len(data), -1), 2).reshape(data.shape)
+    return demeaned(data) if demean else data
 
 
 def of_all_units(
-    data: ArrayLike,
+    data: Array,
     unit: Callable[[Array], RelationTerms],
     combine: Callable[[Terms, int], dict[str, Any]],
     kind: str,
 ) -> RelationStatistic:
     """Run ``unit`` on each unit's (T, 1 + m) system, and combine the means of their terms."""
-    data = as_relations(data)
     # A unit that is spoiled must not spoil the scale of the others, so that it can be named.
     scale = binary_magnitude(jnp.where(jnp.isfinite(data[..., 0]), data[..., 0], 0))
     each = jax.vmap(unit, 1)(data / scale)

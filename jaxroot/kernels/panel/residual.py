@@ -17,6 +17,7 @@ from jaxroot.kernels.dickey_fuller import adf_fit, base_length
 from jaxroot.kernels.panel.relations import (
     RelationStatistic,
     RelationTerms,
+    as_relations,
     bandwidth_at,
     of_all_units,
     rows_for_bandwidth,
@@ -94,6 +95,7 @@ def pedroni(
     lags: Lags = "aic",
     max_lags: int | None = None,
     bandwidth: Bandwidth | None = None,
+    demean: bool = False,
     solver: Solver = "gram",
 ) -> RelationStatistic:
     """Pedroni's statistics of one (T, N, 1 + m) panel, ``y`` first. See `jaxroot.panel.pedroni`."""
@@ -101,4 +103,4 @@ def pedroni(
     unit = functools.partial(
         pedroni_terms, trend=trend, lags=lags, max_lags=max_lags, bandwidth=bandwidth, solver=solver
     )
-    return of_all_units(data, unit, pedroni_statistics, kind)
+    return of_all_units(as_relations(data, demean), unit, pedroni_statistics, kind)

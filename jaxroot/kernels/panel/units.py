@@ -45,9 +45,18 @@ class PanelStatistic(NamedTuple):
         return cls(statistic, units.lags, nobs, units.conditioning.min(), units.statistic)
 
 
-def by_unit(y: ArrayLike) -> Array:
+def demeaned(data: Array) -> Array:
+    """(T, N, ...) less each date's mean over the units that are present. Mere rounding is 0."""
+    present = ~jnp.isnan(data)
+    count = jnp.maximum(present.sum(axis=1, keepdims=True, dtype=data.dtype), 1)
+    mean = jnp.where(present, data, 0).sum(axis=1, keepdims=True) / count
+    rounding = 32 * float(jnp.finfo(data.dtype).eps) * jnp.abs(mean)
+    return jnp.where(jnp.abs(data - mean) <= rounding, 0, data - mean)
+
+
+def by_unit(y: ArrayLike, demean: bool = False) -> Array:
     """A kernel's panel with a unit in each row."""
-    return as_float(y, 2).T
+    return (demeaned(as_float(y, 2)) if demean else as_float(y, 2)).T
 
 
 def spans(units: Array) -> tuple[Array, Array]:

@@ -1,24 +1,27 @@
 """The Zivot-Andrews test."""
 
-from typing import Unpack
+from typing import Literal, Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.procedure import Hypothesis, Options, PValues, Shape
+from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
-from jaxroot.kernels.blocks.lags import Lags, length_for_lags
-from jaxroot.kernels.breaks.zivot import Breaks, break_base_length
+from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.breaks.zivot import Breaks, zivot_length
 from jaxroot.methods.breaks.result import BreakResult
-from jaxroot.pipeline.declaration import Declaration, declared
+from jaxroot.pipeline.declaration import Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
 
 
-def _shortest(options: Options) -> int:
-    return length_for_lags(options["lags"], break_base_length(options["breaks"], options["trim"]))
+def _cost(test: Test) -> int:
+    """How many searches over the dates the statistic takes, roughly."""
+    return (
+        8 if test.options["lag_search"] == "each" and isinstance(test.options["lags"], str) else 1
+    )
 
 
 ZIVOT_ANDREWS = Declaration(
@@ -32,14 +35,14 @@ ZIVOT_ANDREWS = Declaration(
         "The break date is the last of the old regime. The null allows no break.",
     ),
     invariant=("scale", "sign", "level", "slope"),
-    min_length=_shortest,
+    min_length=from_options(zivot_length),
     pvalues=PValues(
         surface=Surface(shocks.changes),
-        limit=lambda test: SimulatedLimit(lags=0),
+        limit=lambda test: SimulatedLimit(lags=0, lag_search="once"),
         steps=lambda test, length: int(min(length, 100) * test.options["trim"]),
         tables=[{"breaks": breaks} for breaks in ("level", "trend", "both")],
     ),
-    shape=Shape(workload=lambda test, size: 2),
+    shape=Shape(workload=lambda test, size: 2 * _cost(test)),
     result=BreakResult,
 )
 
@@ -52,14 +55,15 @@ def zivot_andrews(
     trim: float = 0.15,
     lags: Lags = "aic",
     max_lags: int | None = None,
+    lag_search: Literal["once", "each"] = "once",
     **shared: Unpack[Shared],
 ) -> BreakResult:
     """The Zivot-Andrews (1992) test. Null: a unit root and no break. Small values reject.
 
     The statistic is the smallest Dickey-Fuller t ratio over all dates for one break, in a
-    regression that always has a constant and a trend. The lags are chosen once, without a break, as
-    in statsmodels and arch. The result adds ``break_date`` (the last date of the old regime),
-    ``break_index``, ``by_date``, ``fitted``, ``plot_breaks()`` and ``plot_search()``.
+    regression that always has a constant and a trend. By default the lags are chosen once, without
+    a break, as in statsmodels and arch. The result adds ``break_date`` (the last date of the old
+    regime), ``break_index``, ``by_date``, ``fitted``, ``plot_breaks()`` and ``plot_search()``.
 
     Parameters
     ----------
@@ -70,6 +74,9 @@ def zivot_andrews(
         The share of the dates at each end that is not searched, from 0 to 1/3. The default limit
         of the lag search is held down until the lags use up none of the other dates.
     {lags}
+    lag_search
+        ``"each"`` chooses the lags at every date, with its break in the regression. With
+        ``lags="tstat"`` and ``max_lags=8`` that is the rule of the paper.
     {shared}
 
     Examples

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -46,15 +47,19 @@ def _regressor_names(x: Columns) -> list[object]:
     return ["x"] if x.single else [f"x{i + 1}" for i in range(x.count)]
 
 
-def with_terms(trial: Trial, found: Findings) -> Findings:
-    """Label the coefficients: the regressors, then the deterministic terms."""
+def labelled_terms(trial: Trial, found: Findings, fitted: Sequence[str]) -> Findings:
+    """Label the coefficients: the regressors, then some deterministic terms."""
     sample, y = trial.sample, found.labels.columns
     assert isinstance(sample, Relations)
     own = sample.responses is not None and not y.single
-    names = ["x"] if own else _regressor_names(sample.regressors)
-    terms = [*names, *_TERMS[: trend_terms(found.options.get("trend", "c"))]]
+    terms = [*(["x"] if own else _regressor_names(sample.regressors)), *fitted]
     first = y.name(0) if y.single else 0
     return found.along(term=terms, variable=["y" if first == 0 else first, *terms])
+
+
+def with_terms(trial: Trial, found: Findings) -> Findings:
+    """The same, with all the terms of the trend."""
+    return labelled_terms(trial, found, _TERMS[: trend_terms(found.options.get("trend", "c"))])
 
 
 def with_stationary_note(trial: Trial, found: Findings) -> Findings:

@@ -76,12 +76,11 @@ def compare(
     calls = labelled_calls(tests)
     if diff is not None and any("diff" in c.procedure.option_names for c in calls.values()):
         options, diff = options | {"diff": diff}, None  # a user's kernel has the first claim
-    if unused := [name for name in options if not any(_takes(c, name) for c in calls.values())]:
-        raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")
+    check_options(calls, options)
     if diff is not None or isinstance(options.get("trend"), _LISTS):
         return _paper_table(data, calls, alpha, diff, clean, options)
     expect(len(calls) + 1)  # the last part is the second look
-    runs = {Column(k): _run(c, data, _keywords(c, options), alpha) for k, c in calls.items()}
+    runs = {Column(k): _run(c, data, keywords_of(c, options), alpha) for k, c in calls.items()}
     second = None
     if judges := with_a_say(runs):
         batch = _scanned(data, next(iter(judges.values())).keywords)
@@ -90,10 +89,20 @@ def compare(
 
 
 def _takes(call: Call, option: str) -> bool:
-    return option in call.procedure.option_names or option in Shared.__annotations__
+    return option in call.procedure.option_names or option in {
+        *call.procedure.sample.keywords,
+        *Shared.__annotations__,
+    }
 
 
-def _keywords(call: Call, options: Mapping[str, Any]) -> Any:
+def check_options(calls: Mapping[str, Call], options: Mapping[str, Any]) -> None:
+    """Raise if none of the tests has one of the options."""
+    if unused := [name for name in options if not any(_takes(c, name) for c in calls.values())]:
+        raise TypeError(f"None of {', '.join(calls)} has the option {unused[0]!r}; leave it out.")
+
+
+def keywords_of(call: Call, options: Mapping[str, Any]) -> Any:
+    """Those of the options that a test has, and its own."""
     return {name: value for name, value in options.items() if _takes(call, name)} | call.keywords
 
 
@@ -142,18 +151,25 @@ def _trends(calls: Mapping[str, Call], given: Any) -> tuple[dict[str, list[Any]]
     return trends, [f"{label} has no trend {trend!r}." for label, trend in lacking]
 
 
-def _paper_table(
-    data: Data, calls: Mapping[str, Call], alpha: float, diff: Any, clean: bool, options: Any
-) -> PaperTable:
+def planned(
+    calls: Mapping[str, Call], diff: Any, trend: Any
+) -> tuple[list[int], dict[str, list[Any]], list[str]]:
+    """The columns of a table: the differences, each test's trends, and notes on those it lacks."""
     check_option_limit("diff", diff)
     diffs = _listed("diff", 0 if diff is None else diff, "[0, 1]")
     if not all(isinstance(d, int | np.integer) and d >= 0 for d in diffs):
         raise ValueError(f"diff counts differences, such as [0, 1], and cannot be {diff!r}.")
-    trends, remarks = _trends(calls, options.pop("trend", None))
+    return sorted(map(int, diffs)), *_trends(calls, trend)
+
+
+def _paper_table(
+    data: Data, calls: Mapping[str, Call], alpha: float, diff: Any, clean: bool, options: Any
+) -> PaperTable:
+    diffs, trends, remarks = planned(calls, diff, options.pop("trend", None))
     runs, levels = {}, {}
     expect(len(diffs) * sum(map(len, trends.values())) + 1)
-    for count, (label, call) in itertools.product(sorted(map(int, diffs)), calls.items()):
-        keywords = _keywords(call, options)
+    for count, (label, call) in itertools.product(diffs, calls.items()):
+        keywords = keywords_of(call, options)
         if label not in levels:
             levels[label] = _scanned(data, keywords)
         batch = levels[label]

@@ -46,6 +46,12 @@ def starred(found: Findings, counted: bool = False) -> list[Figure]:
     return list(map(Figure, np.where(np.isnan(pvalue), np.nan, statistic), pvalue, counts))
 
 
+def _break_dates(result: Result) -> Cells:
+    """The columns of a test's table that date its breaks."""
+    dated = (each for each in result._fields.values() if each.kind == "date")
+    return [column for each in dated for column in each.columns(result, printed=True)]
+
+
 def first_failure(tests: Iterable[Findings]) -> NDArray[np.int8]:
     """For each series, the status in the first test that has no answer."""
     status = np.array([found.status for found in tests])
@@ -174,7 +180,7 @@ class Comparison(Judgement):
     def _by_series(self, parts: list[pd.DataFrame]) -> pd.DataFrame:
         """The records of all tests, with what they share first."""
         records = pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
-        first = ["series", "test", "statistic", "pvalue", "lags", "bandwidth", "nobs", "status"]
+        first = [self._item, "test", "statistic", "pvalue", "lags", "bandwidth", "nobs", "status"]
         place = {name: i - len(first) for i, name in enumerate(first)}
         place |= dict.fromkeys(["verdict", "order", "basis"], 1) | {"note": 2}
         return records[sorted(records.columns, key=lambda name: place.get(name, 0))]
@@ -188,6 +194,7 @@ class Comparison(Judgement):
         for column, found in self._steps.items():
             _, *details = [(heading_of(name), x) for name, x in found.figures().items()]
             columns += [(column.test, starred(found)), *details * (len(self._steps) <= 3)]
+            columns += _break_dates(self._results[column])
         return frame_of(columns + self._columns(printed=True))
 
     def _verdict_note(self) -> str:
@@ -289,10 +296,13 @@ class PaperTable(Comparison):
 
     def _printed(self) -> pd.DataFrame:
         names = self._labels.index.to_flat_index().astype(object)
-        columns: dict[tuple[str, ...], Any] = {("", "", "series"): names}
-        for (test, trend, diff), found in self._steps.items():
+        columns: dict[tuple[str, ...], Any] = {("", "", self._item): names}
+        for column, found in self._steps.items():
+            test, trend, diff = column
             heads = _DIFFERENCES.get(diff, f"{diff} differences"), test, _TRENDS.get(trend, trend)
             columns[heads] = starred(found, counted=True)
+            for name, dates in _break_dates(self._results[column]):
+                columns[*heads[:2], f"{heads[2]} {name}".strip()] = dates
         for name, values in self._columns(printed=True):
             is_order = name == "verdict" and self._has_order
             columns["", "", "order" if is_order else name] = (
@@ -301,7 +311,8 @@ class PaperTable(Comparison):
         return pd.DataFrame(columns)
 
     def _notes(self) -> list[str]:
-        layout = f"{STARS} Lags or bandwidths are in parentheses."
+        counted = any(len(found.figures()) > 2 for found in self._steps.values())
+        layout = STARS + " Lags or bandwidths are in parentheses." * counted
         if any(column.trend in ("ct", "ctt") for column in self._results):
             layout += " A trend comes with a constant."
         by_source: dict[str, dict[str, None]] = {}
@@ -311,8 +322,11 @@ class PaperTable(Comparison):
             f"P-values of {', '.join(names)}: {source}." for source, names in by_source.items()
         ]
         tests = map(self._test_note, dict.fromkeys(column.test for column in self._results))
-        last = [self._rule_note(), *self._basis_notes(), self._findings.sample_note()]
-        return [layout, *tests, *self._remarks, *sources, *last]
+        rule = [self._rule_note(), *self._basis_notes()] * any(self._values("verdict"))
+        return [layout, *tests, *self._remarks, *sources, *rule, self._sample_note()]
+
+    def _sample_note(self) -> str:
+        return self._findings.sample_note()
 
     def _test_note(self, test: str) -> str:
         found = [found for column, found in self._steps.items() if column.test == test]

@@ -30,7 +30,7 @@ from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.kernels.panel import correction, residual
 from jaxroot.kernels.panel.correction import WESTERLUND_KINDS, WesterlundKind
 from jaxroot.kernels.panel.residual import PEDRONI_KINDS, PedroniKind
-from jaxroot.methods.panel.nulls import Recombined
+from jaxroot.methods.panel.nulls import Recombined, independent_units
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
@@ -54,7 +54,7 @@ _NO_COINTEGRATION = Hypothesis(
     "A rejection does not show that every unit is cointegrated.",
     ("cointegration not found", "cointegration found"),
 )
-_SCHEMES: tuple[Scheme, ...] = (
+RELATION_SCHEMES: tuple[Scheme, ...] = (
     RelationsWild(),
     WithoutCorrection(),
     *map(EveryVariable, (*SCHEMES.values(), PooledWild())),
@@ -113,7 +113,7 @@ class PublishedMoments(NullDistribution):
         table = figures("panel_published")[test.procedure.key][test.options["trend"]]
         if variables - 1 > len(table):
             raise ValueError(
-                f"The published moments of {test.procedure.name} end at {len(table)} regressors, "
+                f"The published moments of {test.name} end at {len(table)} regressors, "
                 f"and there are {variables - 1}; use the default inference."
             )
         mean, variance = np.array(table[variables - 2])
@@ -151,10 +151,7 @@ class PanelCointegrationResult(PanelResult):
 
     @classmethod
     def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
-        assert isinstance(trial.sample, PanelRelations)
-        names = trial.sample.regressors
-        labels = ["slope"] if len(names) == 1 else [f"slope_{name}" for name in names]
-        return dict(zip(labels, each["slopes"].T, strict=True)) | {"alpha": each["adjustment"]}
+        return {**super()._more_of_units(each, trial), "alpha": each["adjustment"]}
 
     @property
     def statistics(self) -> pd.DataFrame:
@@ -185,10 +182,11 @@ class PanelCointegrationResult(PanelResult):
 def _changes(trial: Trial) -> Any:
     """The centred differences of y, (dates, units), at a scale whose squares cannot overflow."""
     changes = np.diff(trial.sample.batch.columns.read(slice(None))[0, :, :, 0], axis=0)
+    changes -= trial.test.options["demean"] * changes.mean(axis=1, keepdims=True)
     return (changes - changes.mean(axis=0)) / np.abs(changes).max()
 
 
-def _dependence(trial: Trial, outputs: Outputs) -> str:
+def dependence_note(trial: Trial, outputs: Outputs) -> str:
     """Pesaran's CD test at 1%, where the p-value takes the units to be independent."""
     changes = _changes(trial)
     size, count = changes.shape
@@ -229,10 +227,10 @@ def _declare(
         scheme=RelationsWild(),
         pvalues=PValues(
             limit=lambda test: PublishedMoments(),
-            gaussian=lambda test: RecombinedBattery(),
+            gaussian=lambda test: independent_units(test, RecombinedBattery()),
             auto=RESAMPLED,
             pivot=partial(Battery, kinds),
-            schemes=_SCHEMES,
+            schemes=RELATION_SCHEMES,
         ),
         sample=PanelRelations,
         units=Units(means=means, instead=""),
@@ -249,7 +247,7 @@ PEDRONI = _declare(
     residual.pedroni_length,
     invariant=AFFINE,
     shape=Shape(ndim=3, dates_per_column=1),
-    notes=[_dependence],
+    notes=[dependence_note],
     reference=papers.PEDRONI,
 )
 WESTERLUND = _declare(
@@ -261,7 +259,7 @@ WESTERLUND = _declare(
     correction.westerlund_length,
     invariant=("scale", "sign"),
     shape=Shape(ndim=3, dates_per_column=from_options(correction.dates_per_variable)),
-    notes=[_dependence, _scales],
+    notes=[dependence_note, _scales],
     reference=papers.WESTERLUND,
 )
 
@@ -276,6 +274,7 @@ def pedroni(
     lags: Lags = "aic",
     max_lags: int | None = None,
     bandwidth: Bandwidth | None = None,
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelCointegrationResult:
     """Pedroni's (1999, 2004) tests. Null: no unit is cointegrated.
@@ -296,6 +295,7 @@ def pedroni(
     {lags}
     bandwidth
         As in `jaxroot.kpss`; default ``round(4 (T/100)^(2/9))``.
+    {demean}
     {panel_shared}
     """
     return answer(PEDRONI, locals())
@@ -311,6 +311,7 @@ def westerlund(
     lags: int = 1,
     leads: int = 0,
     bandwidth: Bandwidth | None = None,
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelCointegrationResult:
     """Westerlund's (2007) tests. Null: no unit is cointegrated. Small values reject.
@@ -331,6 +332,7 @@ def westerlund(
         The numbers of lagged differences of all variables, and of leads of the regressors'.
     bandwidth
         As in `jaxroot.kpss`; default ``round(4 (T/100)^(2/9))``. That of xtwest is 2.
+    {demean}
     {panel_shared}
     """
     return answer(WESTERLUND, locals())

@@ -1,5 +1,6 @@
-"""CIPS, which allows for a common factor, and the CD test of dependence."""
+"""CIPS, which allows for a common factor, and the tests of dependence."""
 
+from dataclasses import replace
 from typing import Literal, Unpack
 
 import numpy as np
@@ -7,27 +8,35 @@ import numpy as np
 from jaxroot.data.columns import Data
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, Reading
-from jaxroot.inference.laws import Normal
+from jaxroot.inference.laws import ChiSquare, Normal
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs, Pivot
 from jaxroot.inference.procedure import Hypothesis, Lengths, NullDistribution, PValues, Test
 from jaxroot.kernels.panel import averaged, dependence
 from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
+from jaxroot.kernels.panel.dependence import DependenceKind
 from jaxroot.methods.panel.independent import BY_DATE, SOME_STATIONARY
 from jaxroot.methods.panel.nulls import CommonMean
 from jaxroot.methods.panel.result import PanelResult
-from jaxroot.pipeline.declaration import AFFINE, declared, from_options
+from jaxroot.pipeline.declaration import AFFINE, Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panels import PanelDeclaration, PanelError, Units, WholePanel
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Sample
 from jaxroot.processes.panel_resampling import UnitByUnit
-from jaxroot.processes.panel_wild import PanelWild
+from jaxroot.processes.panel_wild import IndependentWild, PanelWild
 from jaxroot.processes.resampling import SCHEMES
 from jaxroot.report import papers
+from jaxroot.report.findings import Findings
 
 _COMPARING = PanelWild(compares=True)
 """A drift in the cross-section mean puts a trend into every regression of CIPS."""
+_APART = replace(RESAMPLED, scheme=IndependentWild.name)
+_LM_TESTS = {
+    "lm": ("Breusch-Pagan LM", papers.BREUSCH_PAGAN),
+    "scaled": ("Scaled LM", papers.PESARAN_CD),
+    "corrected": ("Corrected LM", papers.BALTAGI_FENG_KAO),
+}
 _PERSISTENT = 0.9
 """A root above which data look like levels, and not like differences."""
 _ONLY_DIFFERENCES = (
@@ -49,7 +58,7 @@ def _persistence(sample: Sample) -> str:
 
 
 class _WithInflation(Pivot):
-    fields, optional = ("statistic", "inflation"), ("inflation",)
+    fields, optional = ("statistic", "inflation", "pairs"), ("inflation", "pairs")
 
 
 class Widened(NullDistribution):
@@ -66,18 +75,34 @@ class Widened(NullDistribution):
         return Evidence.gather([(slice(None), reading)], len(spread), test.side, source)
 
 
+class _OfPairs(NullDistribution):
+    """The chi-square law with one degree of freedom for each pair of units."""
+
+    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        return ChiSquare(round(np.nanmax(outputs["pairs"]))).read(outputs["statistic"], test.side)
+
+
+def _limit(test: Test) -> NullDistribution:
+    return _OfPairs() if test.options["kind"] == "lm" else Normal()
+
+
 class _Stationary(WholePanel):
     """A panel for whose correlations there is a yardstick: one that neither wanders nor trends."""
 
     def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         runner = super().checked(test, method, runner)
-        if isinstance(method, Widened) and (trouble := _persistence(self)):
+        if (isinstance(method, Widened) or method == _APART) and (trouble := _persistence(self)):
             raise PanelError(
-                f"{test.procedure.name} has no valid p-value. {trouble} Other programs print "
+                f"{test.name} has no valid p-value. {trouble} Other programs print "
                 "that of inference='asymptotic' all the same.",
                 "persistent",
             )
         return runner
+
+
+def _cited(trial: Trial, found: Findings) -> Findings:
+    own = _LM_TESTS.get(found.options["kind"])
+    return replace(found, reference=own[1]) if own else found
 
 
 CIPS = PanelDeclaration(
@@ -99,19 +124,21 @@ CD = PanelDeclaration(
     name="Pesaran CD",
     reference=papers.PESARAN_CD,
     null=Hypothesis("independence", "correlation between units", 0),
-    side="both",
+    variant=lambda options: _LM_TESTS.get(options.get("kind", "cd"), [None])[0],
+    side=lambda options: "both" if options["kind"] == "cd" else "right",
     invariant=("scale", "sign", "level"),
-    min_length=dependence.CD_SHORTEST,
+    min_length=from_options(dependence.dependence_length),
     pvalues=PValues(
-        limit=lambda test: Normal(),
-        gaussian=lambda test: Normal(),
-        auto=lambda test: Widened(),
+        limit=_limit,
+        gaussian=_limit,
+        auto=lambda test: Widened() if test.options["kind"] == "cd" else _APART,
         pivot=lambda test: _WithInflation(),
-        schemes=[UnitByUnit(name, together=False) for name in SCHEMES],
+        schemes=[*(UnitByUnit(name, together=False) for name in SCHEMES), IndependentWild()],
     ),
     units=Units(balanced=False, gaps=True, name="correlation", fewest=2),
     result=PanelResult,
     sample=_Stationary,
+    derive=[_cited],
     notes=[lambda trial, outputs: _persistence(trial.sample)],
 )
 
@@ -149,17 +176,21 @@ def cips(
 
 
 @declared(CD)
-def cd(data: Data, **shared: Unpack[PanelShared]) -> PanelResult:
-    """Pesaran's CD test. Null: the units are independent. Large absolute values reject.
+def cd(data: Data, *, kind: DependenceKind = "cd", **shared: Unpack[PanelShared]) -> PanelResult:
+    """Pesaran's CD test, or an LM test of dependence. Null: the units are independent.
 
     The statistic adds up the correlations of all pairs of units over their shared dates, as in plm.
     It takes the data as they are, so pass differences or residuals: the default refuses levels that
     wander or trend. Values may be missing anywhere. The default p-value allows for serial
-    correlation and changing variances, and ``inference="asymptotic"`` gives that of plm.
+    correlation and changing variances, and ``inference="asymptotic"`` gives the published one.
 
     Parameters
     ----------
     {data}
+    kind
+        ``"cd"``, of which large absolute values reject. The others square the correlations, and so
+        also see those of mixed sign; large values reject. ``"lm"`` is Breusch and Pagan's,
+        ``"scaled"`` is that standardized, and ``"corrected"`` is Baltagi, Feng and Kao's.
     {panel_shared}
     """
     return answer(CD, locals())

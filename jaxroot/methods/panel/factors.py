@@ -175,7 +175,7 @@ def _doubtful_count(trial: Trial, outputs: Outputs) -> str:
             f"factors, which takes about {_NARROWEST} of each; compare factors=1 and factors=2."
         )
     if doubts:
-        warn(f"{trial.test.procedure.name}: {' '.join(doubts)}")
+        warn(f"{trial.test.name}: {' '.join(doubts)}")
     return " ".join(doubts)
 
 

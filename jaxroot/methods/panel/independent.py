@@ -5,10 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, Unpack, get_args
 
-import numpy as np
-
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import ChiSquare, Law, Normal, Student
+from jaxroot.inference.mackinnon import MacKinnon
 from jaxroot.inference.options import RESAMPLED
 from jaxroot.inference.procedure import (
     Definition,
@@ -26,7 +25,8 @@ from jaxroot.kernels.panel import averaged, pooled
 from jaxroot.kernels.panel.averaged import FisherKind
 from jaxroot.kernels.panel.pooled import Convention
 from jaxroot.kernels.panel.units import studentized_sum
-from jaxroot.methods.panel.nulls import Recombined
+from jaxroot.kernels.phillips import phillips_perron_length
+from jaxroot.methods.panel.nulls import independent_units
 from jaxroot.methods.panel.result import PanelResult
 from jaxroot.pipeline.declaration import AFFINE, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
@@ -77,9 +77,26 @@ def _fisher_limit(test: Test) -> Law:
     return laws.get(test.options["kind"], Normal())
 
 
-def _adf_units(combine: Callable[..., Any]) -> Units:
-    means = Means(_UNIT_ADF, combine)
-    return Units(balanced=False, means=means, pvalues=lambda terms: np.exp(terms[:, 3]))
+def _unit_tests(unit: Definition, combine: Callable[..., Any]) -> Units:
+    means = Means(unit, combine)
+    return Units(balanced=False, means=means, law=lambda test: MacKinnon(test.options["trend"]))
+
+
+def _is_pp(options: Options) -> bool:
+    return bool(options.get("test") == "pp")
+
+
+def _fisher_length(options: Options) -> int:
+    check_choice("test", options["test"], ("adf", "pp"))
+    own = _adf_length(options, ("n", "c", "ct"))
+    return (
+        phillips_perron_length(options["trend"], options["bandwidth"]) if _is_pp(options) else own
+    )
+
+
+def _wild(options: Options) -> Scheme:
+    """The cross-section mean moves with the units' drifts, and jumps as they enter."""
+    return PanelWild(compares=bool(options["demean"]))
 
 
 def _own_units(
@@ -89,14 +106,16 @@ def _own_units(
 
 
 _UNIT_ADF = Definition(averaged.adf_terms, name="Unit ADF", invariant=AFFINE)
+_UNIT_PP = Definition(averaged.phillips_terms, name="Unit Phillips-Perron", invariant=AFFINE)
+_HADRI_UNITS = _own_units(averaged.kpss_terms, averaged.hadri_statistic, "Hadri", "stationarity")
 _PVALUES = PValues(
     limit=lambda test: Normal(),
-    gaussian=lambda test: Recombined(),
+    gaussian=independent_units,
     auto=RESAMPLED,
     schemes=[PanelWild(), PooledWild()],
 )
 _declare = partial(
-    PanelDeclaration, invariant=AFFINE, scheme=PanelWild(), pvalues=_PVALUES, result=PanelResult
+    PanelDeclaration, invariant=AFFINE, scheme=_wild, pvalues=_PVALUES, result=PanelResult
 )
 _pooled = partial(_declare, null=COMMON_ROOT, min_length=from_options(pooled.pooled_length))
 
@@ -119,7 +138,7 @@ IPS = _declare(
     null=SOME_STATIONARY,
     min_length=_adf_length,
     pvalues=replace(_PVALUES, schemes=BY_DATE),
-    units=_adf_units(studentized_sum),
+    units=_unit_tests(_UNIT_ADF, studentized_sum),
 )
 FISHER = _declare(
     averaged.fisher,
@@ -127,9 +146,11 @@ FISHER = _declare(
     reference=f"{papers.MADDALA_WU} {papers.CHOI}",
     null=SOME_STATIONARY,
     side=_fisher_side,
-    min_length=lambda options: _adf_length(options, ("n", "c", "ct")),
+    variant=lambda options: "Fisher-PP" if _is_pp(options) else None,
+    min_length=_fisher_length,
     pvalues=replace(_PVALUES, limit=_fisher_limit, schemes=BY_DATE),
-    units=_adf_units(averaged.fisher_statistic),
+    units=lambda o: _unit_tests(_UNIT_PP if _is_pp(o) else _UNIT_ADF, averaged.fisher_statistic),
+    unused=lambda o: ("test", "lags", "max_lags") if _is_pp(o) else ("test", "bandwidth"),
 )
 HADRI = _declare(
     averaged.hadri,
@@ -137,9 +158,9 @@ HADRI = _declare(
     reference=papers.HADRI,
     null=ALL_STATIONARY,
     side="right",
-    min_length=lambda options: averaged.hadri_length(**options),
+    min_length=from_options(averaged.hadri_length),
     scheme=lambda options: BoundedWild() if options["robust"] else PanelWild(),
-    units=_own_units(averaged.kpss_terms, averaged.hadri_statistic, "Hadri", "stationarity"),
+    units=lambda o: replace(_HADRI_UNITS, means=None) if o["common_variance"] else _HADRI_UNITS,
     notes=[lambda trial, outputs: _PREWHITENED if trial.test.options["robust"] else None],
 )
 
@@ -152,6 +173,7 @@ def llc(
     lags: Lags = "aic",
     max_lags: int | None = None,
     convention: Convention = "sized",
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """The Levin-Lin-Chu (2002) test. Null: every unit has a unit root. Small values reject.
@@ -168,7 +190,9 @@ def llc(
         ``"plm"`` takes the terms of ``trend`` out of the differences before it estimates their
         long-run variance, and gives the statistic of plm, whose normal p-value is far too small.
         ``"sized"`` takes out one order less. ``"gretl"`` is ``"plm"`` with gretl's bandwidth and
-        reading of the table, and needs a fixed number of lags.
+        reading of the table, and needs a fixed number of lags. ``"stata"`` is ``"plm"`` with
+        the bandwidth and the reading of Stata's ``xtunitroot llc``.
+    {demean}
     {panel_shared}
     """
     return answer(LLC, locals())
@@ -181,6 +205,7 @@ def ips(
     trend: LevelOrLine = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """The Im-Pesaran-Shin (2003) test. Null: every unit has a unit root. Small values reject.
@@ -195,6 +220,7 @@ def ips(
     trend
         Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
     {lags}
+    {demean}
     {panel_shared}
 
     Examples
@@ -216,11 +242,14 @@ def fisher(
     lags: Lags = "aic",
     max_lags: int | None = None,
     kind: FisherKind = "p",
+    test: Literal["adf", "pp"] = "adf",
+    bandwidth: Bandwidth = "short",
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """A Fisher-type test. Null: every unit has a unit root.
 
-    The statistic combines MacKinnon's (1994) p-values of the units' ADF tests. The panel may be
+    The statistic combines MacKinnon's (1994) p-values of the units' own tests. The panel may be
     unbalanced. The default p-value is from a bootstrap that allows for dependent units.
 
     Parameters
@@ -231,6 +260,11 @@ def fisher(
     kind
         ``"p"`` (Maddala and Wu 1999) or Choi's (2001) ``"pm"``, of which large values reject, or
         Choi's inverse normal ``"z"`` or ``"logit"``, of which small values do.
+    test
+        The units' test: ``"adf"``, which reads the lags, or ``"pp"``, Phillips and Perron's tau,
+        which reads the bandwidth.
+    {bandwidth}
+    {demean}
     {panel_shared}
     """
     return answer(FISHER, locals())
@@ -243,6 +277,8 @@ def hadri(
     trend: LevelOrLine = "c",
     bandwidth: Bandwidth = "short",
     robust: bool = False,
+    common_variance: bool = False,
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """Hadri's (2000) test. Null: every unit is stationary. Large values reject.
@@ -259,6 +295,10 @@ def hadri(
     robust
         Use the statistic and the bootstrap of `jaxroot.robust_kpss` for each unit, with no
         bandwidth. Each unit then has an autoregression of its own.
+    common_variance
+        Divide the units' mean numerator by their mean variance, so that the largest units decide.
+        With ``bandwidth=0`` this is plm's ``Hcons=FALSE``.
+    {demean}
     {panel_shared}
     """
     return answer(HADRI, locals())
@@ -271,6 +311,7 @@ def breitung(
     trend: Literal["n", "c", "ct"] = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelResult:
     """Breitung's (2000) test. Null: every unit has a unit root. Small values reject.
@@ -284,6 +325,7 @@ def breitung(
     {data}
     {unit_trend}
     {lags}
+    {demean}
     {panel_shared}
     """
     return answer(BREITUNG, locals())

@@ -9,14 +9,16 @@ import numpy as np
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import calibrated_source
 from jaxroot.inference.evidence import Evidence, read_curve, summarise
+from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Floats, Outputs
 from jaxroot.inference.procedure import Lengths, NullDistribution, Present, Test
-from jaxroot.inference.simulation import Draws
+from jaxroot.inference.simulation import Draws, Simulated
 from jaxroot.pipeline.panels import Means, units_of
 
 _SEED = 0
 _LEAST_POOL, _POOL_FOR_EACH_UNIT = 50_000, 200
 """The error of a pool's mean moves the null by at most 200^(-1/2) = 0.07 standard deviations."""
+_WHOLE_PANELS = Simulation(4_999)
 _WIDEST = 100
 _OF_PANELS = ("statistic", "unit_statistics")
 _UNITS_TO_DRAW, _LEAST_PANELS, _MOST_PANELS = 200_000, 3_000, 20_000
@@ -79,6 +81,11 @@ class Recombined(PanelNull):
     def outputs(self, test: Test, means: Means, terms: Floats) -> Outputs:
         """Those of the dealt panels, from the means of their units' terms."""
         return {"statistic": means.statistic(test, terms)}
+
+
+def independent_units(test: Test, dealt: Recombined | None = None) -> NullDistribution:
+    """Single units ``dealt`` into panels; or whole panels, where the statistic ties its units."""
+    return (dealt or Recombined()) if units_of(test).means else Simulated(_WHOLE_PANELS)
 
 
 class CommonMean(PanelNull):

@@ -7,7 +7,6 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from jaxroot.data.batch import Batch
 from jaxroot.data.columns import Data
 from jaxroot.data.panels import Panel
 from jaxroot.engine.parallel_tasks import from_both_ends
@@ -16,6 +15,7 @@ from jaxroot.inference.method import resolve_method
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.procedure import Definition
 from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.tracing import check_flag
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.methods.panel.dependent import CIPS, cd, cips
@@ -50,17 +50,6 @@ def _row(
     doubt = doubts()
     note = " ".join(filter(None, [doubt, *result._notes()]))
     return Row(*labels, result, "ok", not doubt, note)
-
-
-def _differences(panel: Panel) -> Panel:
-    columns, later = panel.units.columns, slice(panel.span.start + 1, panel.span.stop)
-    dates, times = (None if x is None else x[later] for x in (columns.dates, columns.times))
-    with np.errstate(invalid="ignore"):
-        steps = np.diff(panel.values)
-    changed = replace(
-        columns, read=steps.__getitem__, size=panel.size - 1, dates=dates, times=times
-    )
-    return Panel(Batch.scan(changed))
 
 
 def _system(panel: Panel, **options: Any) -> PanelResult:
@@ -144,6 +133,7 @@ def summary(
     trend: Literal["n", "c", "ct"] = "c",
     lags: Lags | None = None,
     max_lags: int | None = None,
+    demean: bool = False,
     **shared: Unpack[PanelShared],
 ) -> PanelSummary:
     """Check the units for dependence, run the panel tests, and say which of them to trust.
@@ -157,6 +147,8 @@ def summary(
     {unit_trend}
     lags, max_lags
         As for `jaxroot.adf`. By default each test keeps its own rule.
+    demean
+        As for `ips`, in the five tests that take the units for independent.
     {panel_shared}
     """
     trend_terms(trend, ("n", "c", "ct"))
@@ -164,6 +156,7 @@ def summary(
     chosen: dict[str, Any] = {"trend": trend, "lags": lags, "max_lags": max_lags}
     given = {name: option for name, option in chosen.items() if option is not None}
     probe = ADF.bind(**given)  # a bad option is the caller's error, and not a row
+    given["demean"] = check_flag("demean", demean)
     _, method = probe.min_length, resolve_method(IPS.bind(), inference)
     sample, runner = read_sample(WholePanel, data, **shared)
     assert isinstance(sample, WholePanel)
@@ -173,7 +166,7 @@ def summary(
         shortest = max(_shortest(procedure, given) for procedure in (IPS, FISHER, CIPS))
         panel = panel.without_unusable(shortest, balanced=False, gaps=False)
 
-    rows = [_row(cd, lambda: cd(_differences(panel), **engine))]
+    rows = [_row(cd, lambda: cd(panel.differenced(), **engine))]
     independent, found = _dependence(rows[0])
 
     def row(function: Callable[..., Any]) -> Row:
@@ -205,6 +198,7 @@ def summary(
         found,
         "A rejected unit root shows that some units are stationary, not that all are.",
         *_reasons(rows),
+        *["CD, CIPS and DF-GLS-SUR keep the cross-section means."] * demean,
         f"Options: {describe_options(given)}{own_rules}. P-values: {source}.",
         describe_panel(panel.units.length, panel.period, panel.dropped),
     ]

@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 from jaxroot.data.messages import listing
 from jaxroot.inference.pivot import Outputs
 from jaxroot.pipeline.declaration import Trial
-from jaxroot.pipeline.panels import WholePanel, units_of
+from jaxroot.pipeline.panels import PanelRelations, WholePanel, units_of
 from jaxroot.report import plots
+from jaxroot.report.cells import Figure
 from jaxroot.report.fields import Field
 from jaxroot.report.findings import Findings
 from jaxroot.report.report import Report
 from jaxroot.report.result import Result
 from jaxroot.report.table import Table
-from jaxroot.report.wording import describe_sample
+from jaxroot.report.wording import STARS, describe_sample
 
 _TITLE = "Panel unit root tests"
 
@@ -29,6 +30,20 @@ def describe_panel(lengths: NDArray[np.integer], period: str | None, dropped: pd
     sample = describe_sample(lengths, period).replace(": ", f": {count} of ", 1)
     left_out = listing((f"{unit} ({reason})" for unit, reason in dropped.items()), 20)
     return sample + (left_out and f" Left out: {left_out}.")
+
+
+def with_regressors(trial: Trial, found: Findings) -> Findings:
+    """Label the slopes."""
+    assert isinstance(trial.sample, PanelRelations)
+    return found.along(term=trial.sample.regressors)
+
+
+def by_regressor(name: str, values: NDArray[Any], trial: Trial) -> dict[str, NDArray[Any]]:
+    """The columns of (units, regressors), each with its regressor's name if there are several."""
+    assert isinstance(trial.sample, PanelRelations)
+    names = trial.sample.regressors
+    labels = [name] if len(names) == 1 else [f"{name}_{regressor}" for regressor in names]
+    return dict(zip(labels, values.T, strict=True))
 
 
 class PanelResult(Result):
@@ -47,8 +62,8 @@ class PanelResult(Result):
             if name.startswith("unit_")
         }
         table = {units.name: each["statistics"]}
-        if units.pvalues is not None:
-            table["pvalue"] = units.pvalues(each["terms"])
+        if units.law is not None:
+            table["pvalue"] = units.law(trial.test).read(each["statistics"], "left").pvalue
         table |= cls._more_of_units(each, trial)
         table |= {name: each[name] for name in ("lags", "bandwidth", "nobs") if name in each}
         panel = sample.panel
@@ -59,7 +74,7 @@ class PanelResult(Result):
     @classmethod
     def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
         """Further columns for the table of units, from the outputs for each unit."""
-        return {}
+        return by_regressor("slope", each["slopes"], trial) if "slopes" in each else {}
 
     @property
     def dropped(self) -> pd.Series:
@@ -80,9 +95,12 @@ class PanelResult(Result):
     def _keys(self) -> pd.DataFrame:
         return super()._keys()[["test"]]
 
+    def _sample_note(self) -> str:
+        lengths = self._units["length"].to_numpy()
+        return describe_panel(lengths, self._findings.period, self._dropped)
+
     def _notes(self) -> list[str]:
-        units, found = self._units, self._findings
-        sentences = [describe_panel(units["length"].to_numpy(), found.period, self._dropped)]
+        units, found, sentences = self._units, self._findings, [self._sample_note()]
         for name, x in units.filter(["lags", "bandwidth"]).items():
             used = " to ".join(dict.fromkeys([f"{x.min():g}", f"{x.max():g}"]))
             sentences.append(f"{str(name).capitalize()} used: {used}.")
@@ -175,10 +193,10 @@ class PanelSummary(Report):
         frame = pd.DataFrame(
             {
                 "test": [row.name for row in rows],
-                "statistic": found["statistic"].to_numpy(),
+                "statistic": list(map(Figure, found["statistic"], found["pvalue"])),
                 "p-value": found["pvalue"].to_numpy(),
                 "verdict at 5%": [r.result._verdicts()[0] if r.result else r.status for r in rows],
                 "trusted": [("yes" if r.trusted else "no") if r.result else "" for r in rows],
             }
         )
-        return Table(_TITLE, frame, self._notes)
+        return Table(_TITLE, frame, [STARS, *self._notes])

@@ -59,7 +59,7 @@ def _lags_in_order(lags: SurLags, names: pd.Index) -> Any:
 
 def _check_system(test: Test, panel: Panel) -> None:
     """Raise unless the covariance between the units of a balanced panel can be inverted."""
-    name, options, count = test.procedure.name, test.options, len(panel.names)
+    name, options, count = test.name, test.options, len(panel.names)
     most = sur.most_units(panel.size, options["trend"], options["lags"])
     if count > most:
         raise PanelError(

@@ -130,7 +130,7 @@ class _Brief(Test):
 def _check_window(window: int, test: Test, series: Batch) -> None:
     if window < test.min_length:
         raise ValueError(
-            f"window={window} is too short: with these options {test.procedure.name} needs "
+            f"window={window} is too short: with these options {test.name} needs "
             f"{test.min_length} observations. Use a longer window."
         )
     if window > (longest := int(series.length.max())):
@@ -174,7 +174,7 @@ class _Windowed(Sample):
             date = columns.date(int(windows.end[failed[0]]), row)
             parts.append(f"{len(failed):,} {_CAUSES[code]} (the first ends at {date}{where})")
         counted = f"{np.count_nonzero(status):,} of {len(status):,} windows"
-        sentences = [f"{test.procedure.name} has no answer for {counted}: {'; '.join(parts)}."]
+        sentences = [f"{test.name} has no answer for {counted}: {'; '.join(parts)}."]
         sentences *= bool(parts)
         if (status == Status.GAP).any() and series.missing == "trim":
             closing = "" if test.takes("period") else "missing='drop' or "

@@ -59,7 +59,7 @@ def large_bandwidth(trial: Trial, outputs: Outputs) -> str | None:
         "about the data, and at the largest bandwidth nothing; use a smaller bandwidth."
     )
     if single or test.options["bandwidth"] != "auto":
-        warn(f"{test.procedure.name}: {message}")
+        warn(f"{test.name}: {message}")
     return message
 
 

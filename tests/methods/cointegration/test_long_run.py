@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 import jaxroot
 from jaxroot.kernels.cointegration.spread import Spread
 from jaxroot.methods.cointegration.long_run import result as long_run
-from tests.support import assert_rate, figures, walks
+from tests.support import applied, assert_rate, assert_reference, figures, log_macro, walks
 
 MACRO = np.log(jaxroot.datasets.load("macro")[["realcons", "realdpi", "realinv"]])
 Y, X = MACRO["realcons"], MACRO["realdpi"]
@@ -189,3 +189,11 @@ def test_float32_keeps_the_units_of_the_data(prices, level):
     single, double = (jaxroot.dols(y, x, dtype=dtype) for dtype in ("float32", "float64"))
     gaps = (single.coefficients - double.coefficients) / double.std_errors
     assert np.abs(gaps).max() < 0.01
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("case", applied("dols", "fmols"))
+def test_the_correction_for_degrees_of_freedom_is_that_of_arch(case):
+    macro = log_macro()
+    fit = getattr(jaxroot, case["function"])(macro[case["y"]], macro[case["x"]], **case["options"])
+    assert_reference({"slopes": fit.coefficients[:2], "std_errors": fit.std_errors[:2]}, case)

@@ -1,7 +1,7 @@
 """Dynamic and fully modified least squares."""
 
 from functools import partial
-from typing import Any, Unpack
+from typing import Unpack
 
 from jaxroot import kernels
 from jaxroot.data.columns import Data
@@ -12,22 +12,13 @@ from jaxroot.kernels.blocks.trends import Trend
 from jaxroot.kernels.cointegration.long_run import dols_span, long_run_length
 from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
 from jaxroot.methods.cointegration.long_run.result import LongRunResult
+from jaxroot.methods.cointegration.long_run.slopes import without_draws
 from jaxroot.methods.cointegration.result import with_terms
 from jaxroot.pipeline.declaration import Declaration, estimated
 from jaxroot.pipeline.keywords import RelationShared
 from jaxroot.pipeline.path import answer
 from jaxroot.pipeline.samples import Relations
 from jaxroot.report import papers
-
-
-def _without_draws(inference: Any) -> Any:
-    if inference not in ("auto", "gaussian", "asymptotic"):
-        raise ValueError(
-            f"dols and fmols have no inference={inference!r}; leave it out, or pass 'asymptotic' "
-            "for the published normal limit."
-        )
-    return inference
-
 
 # No invariance is declared, since the estimates need the data in their own units.
 _declare = partial(
@@ -40,7 +31,7 @@ _declare = partial(
         auto=lambda test: PersistentSpread(),
     ),
     sample=Relations,
-    admits=_without_draws,
+    admits=without_draws,
     derive=[with_terms],
     result=LongRunResult,
 )
@@ -72,6 +63,7 @@ def dols(
     lags: int | None = None,
     leads: int | None = None,
     bandwidth: Bandwidth = "long",
+    df_adjust: bool = False,
     **shared: Unpack[RelationShared],
 ) -> LongRunResult:
     """Dynamic least squares (Stock and Watson 1993): the relation of cointegrated series.
@@ -88,6 +80,8 @@ def dols(
     lags, leads
         How many past and future changes of ``x``; default ``floor(2 (T/100)^(1/4))`` of each.
     {bandwidth}
+    df_adjust
+        Multiply the covariance by the rows over the degrees of freedom, as EViews does.
     unit, time, value, missing, axis, dtype, progress
         As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
 
@@ -109,6 +103,7 @@ def fmols(
     *,
     trend: Trend = "c",
     bandwidth: Bandwidth = "long",
+    df_adjust: bool = False,
     **shared: Unpack[RelationShared],
 ) -> LongRunResult:
     """Fully modified least squares (Phillips and Hansen 1990): the relation of cointegrated series.
@@ -121,6 +116,8 @@ def fmols(
     trend
         As in `dols`.
     {bandwidth}
+    df_adjust
+        Multiply the covariance by the rows over the degrees of freedom, as EViews does.
     unit, time, value, missing, axis, dtype, progress
         As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
     """

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import numbers
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import ndtri
 
 from jaxroot.data.alignment import Common
 from jaxroot.data.batch import Batch
@@ -18,17 +16,14 @@ from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing
 from jaxroot.data.systems import in_one_table
 from jaxroot.engine.buckets import Indices
-from jaxroot.inference.laws import Normal
-from jaxroot.inference.procedure import Hypothesis
 from jaxroot.kernels.blocks.trends import trend_terms
-from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
+from jaxroot.methods.cointegration.long_run.slopes import SlopeResult
 from jaxroot.methods.cointegration.result import RelationResult
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.samples import Relations, read_sides
-from jaxroot.report.fields import Cells, Field, SeriesReport, frame_of
+from jaxroot.report.fields import Field
 from jaxroot.report.findings import Findings
 from jaxroot.report.plots import Axes, along_dates, axes, literal
-from jaxroot.report.wording import heading_of
 
 _MOST_COPIED = 2**22
 """Data of more numbers than this are referred to, so that memory does not grow with them."""
@@ -36,7 +31,6 @@ _NEEDS_START = (
     "The relation has a trend, and {}. Pass start=, the number of the first new row counted on "
     "from the fitted data: start={} if it comes right after them."
 )
-_CAVEAT = "A slope is no test of cointegration."
 
 
 @dataclass(frozen=True)
@@ -140,12 +134,7 @@ def picked(
     )
 
 
-def _slope_of(value: float, regressor: Hashable | None) -> Hypothesis:
-    where = "" if regressor is None else f" on {regressor}"
-    return Hypothesis(f"a slope of {value:g}{where}", "any other", 1, _CAVEAT)
-
-
-class LongRunResult(RelationResult):
+class LongRunResult(SlopeResult, RelationResult):
     """The outcome of `dols` and `fmols`.
 
     ``statistic`` and ``pvalue`` test that the first slope is 0, until `test_slope` sets another
@@ -157,43 +146,31 @@ class LongRunResult(RelationResult):
     """Those of the series of y and of x, by which new data are matched."""
     _paired: bool
     _table_layout: Mapping[str, Any] | None
-    _robust: PersistentSpread | None
-    """None for the published normal limit."""
-    _tested: bool = False
-    """Whether a slope to test has been named."""
 
-    _last = ("statistic", "pvalue", "lags", "leads", "bandwidth", "nobs")
+    _last = (
+        "std_errors",
+        "robust_errors",
+        "statistic",
+        "pvalue",
+        "lags",
+        "leads",
+        "bandwidth",
+        "nobs",
+    )
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
         sample = trial.sample
         assert isinstance(sample, Relations)
         columns, paired = sample.batch.columns, sample.responses is not None
-        null = _slope_of(0, findings.labels.axes["term"][0] if columns.width[0] > 2 else None)
         sides = sample.responses or columns, sample.regressors
         from_one_table = paired and columns.members is not None  # so even numbers are names
         y, x = (side.index if from_one_table else labels_of(side) for side in sides)
-        robust = trial.method if isinstance(trial.method, PersistentSpread) else None
-        found = replace(findings, hypothesis=null)
-        found = found.along(regressor=found.labels.axes["term"][: columns.width[0] - 1])
-        return cls(found, Kept.of(sample.batch), (y, x), paired, sample.table, robust)
+        found, robust = cls._started(findings, trial)
+        return cls(found, Kept.of(sample.batch), (y, x), paired, sample.table, _robust=robust)
 
-    std_errors = Field(
-        "The published standard errors of ``coefficients``, which hold in the limit.",
-        axis="term",
-        column="se_{}",
-    )
-    robust_errors = Field(
-        "Standard errors that allow for a persistent spread. The default intervals use these.",
-        axis="term",
-        column="robust_se_{}",
-    )
     lags = Field("The past changes of each regressor; 0 for `fmols`.", kind="count")
     leads = Field("The future changes of each regressor; 0 for `fmols`.", kind="count")
-
-    @property
-    def _slopes(self) -> int:
-        return len(self._labels.axes["regressor"])
 
     @property
     def hedge_ratio(self) -> Any:
@@ -202,50 +179,6 @@ class LongRunResult(RelationResult):
         if self._slopes == 1:
             return self._labels.shaped(slopes[:, 0], "hedge_ratio")
         return self._labels.shaped(slopes, "hedge_ratio", "regressor")
-
-    def _estimates(self) -> dict[str, Values]:
-        """What inference on the coefficients needs, present even if no relation has an answer."""
-        names = ("coefficients", "std_errors", "robust_errors")
-        return {n: self._values(n) for n in names} | {"freedom": self._findings.output("freedom")}
-
-    def _ends(self, level: float) -> dict[str, Values]:
-        if not (isinstance(level, numbers.Real) and 0 < level < 1):
-            raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")
-        outputs = self._estimates()
-        reach = ndtri((1 + level) / 2) * outputs["std_errors"]
-        if self._robust:
-            reach = self._robust.half_widths(outputs, level)
-        return {"lower": outputs["coefficients"] - reach, "upper": outputs["coefficients"] + reach}
-
-    def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """The columns ``lower`` and ``upper``, by term; in a batch, under each term."""
-        ends, terms, index = self._ends(level), self._labels.axis("term"), self._labels.index
-        if self._labels.single:
-            return pd.DataFrame({name: end[0] for name, end in ends.items()}, terms)
-        values = np.stack(list(ends.values()), axis=2).reshape(len(index), -1)
-        return pd.DataFrame(values, index, pd.MultiIndex.from_product([terms, ends]))
-
-    def test_slope(self, value: float, regressor: Hashable | None = None) -> Self:
-        """This result with ``statistic`` and ``pvalue`` for the null that a slope is ``value``.
-
-        With several regressors, name the one to test.
-        """
-        names, outputs = list(self._labels.axes["regressor"]), self._estimates()
-        if not (isinstance(value, numbers.Real) and np.isfinite(value)):
-            raise ValueError(f"The slope to test must be one number, such as 1, not {value!r}.")
-        if regressor not in names and (regressor is not None or len(names) > 1):
-            raise ValueError(f"regressor= must be one of {listing(map(repr, names), 12)}.")
-        place = 0 if regressor is None else names.index(regressor)
-        statistic = (outputs["coefficients"][:, place] - value) / outputs["std_errors"][:, place]
-        found = replace(
-            self._findings.having(statistic=statistic),
-            evidence=self._robust.read(statistic, outputs, place)
-            if self._robust
-            else Normal().read(statistic, "both"),
-            hypothesis=_slope_of(value, regressor),
-            adjustment=None,
-        )
-        return replace(self, _findings=found, _tested=True)
 
     def _standardized(self, spreads: Values) -> Values:
         mean, scale = (self._findings.output(name) for name in ("spread_mean", "spread_std"))
@@ -357,39 +290,9 @@ class LongRunResult(RelationResult):
         ax.set(title=literal(f"Spread of {name}" if name != "" else "Spread"), ylabel="z-score")
         return ax
 
-    @property
-    def _title(self) -> str:
-        return self._labels.title(self.test) if self._labels.single else self.test
-
-    def _columns(self, printed: bool = False) -> Cells:
-        """A table shows the terms of one relation, or the slopes of many."""
-        if not printed:
-            return super()._columns()
-        names = ["coefficients", "std_errors", *["robust_errors"] * bool(self._robust)]
-        shown = {heading_of(name.removesuffix("s")): self._values(name) for name in names}
-        shown |= {f"95% {name}": end for name, end in self._ends(0.95).items()}
-        if self._labels.single:
-            return [("term", self._labels.axis("term")), *((k, x[0]) for k, x in shown.items())]
-        columns = [(k.replace("coefficient", "slope"), x[:, 0]) for k, x in shown.items()]
-        if self._slopes > 1:
-            pairs = zip(
-                *(self._fields[names[i]].columns(self, False) for i in (0, -1)), strict=True
-            )
-            columns = [each for pair in list(pairs)[: min(self._slopes, 4)] for each in pair]
-        test = [("t ratio", self._values("statistic")), ("p-value", self._findings.pvalue)]
-        return columns + test * self._tested  # that a slope is not 0 goes without saying
-
-    _outcome = SeriesReport._outcome
-
-    def _printed(self) -> pd.DataFrame:
-        return frame_of(self._columns(True)) if self._labels.single else super()._printed()
-
     def _summary(self) -> list[str]:
         if not self._labels.single:
             return []
-        pvalue = "below 0.001" if self.pvalue < 0.001 else f"of {self.pvalue:.3f}"
         orders = [name for name in ("lags", "leads", "bandwidth") if name in self.options]
-        return [
-            f"The t ratio for {self.null} is {self.statistic:.3f}, with a p-value {pvalue}."
-            + "".join(f" {name.capitalize()}: {getattr(self, name):g}." for name in orders)
-        ]
+        used = (f"{name.capitalize()}: {getattr(self, name):g}." for name in orders)
+        return [" ".join([*super()._summary(), *used])]
