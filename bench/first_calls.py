@@ -44,10 +44,13 @@ CALLS = [
     "engle_granger(noise(), walks(4))",
     "gregory_hansen(noise(), walks())",
     "dols(noise(), walks(4))",
+    "bounds_test(noise(), walks(4))",
     "johansen(walks(15))",
     "johansen(tied(15))",
     "panel.ips(noise(50))",
     "panel.pedroni(noise(50), walks(50))",
+    "panel.kao(noise(50), walks(50))",
+    "panel.long_run(noise(50), walks(50))",
     "panel.dfgls_sur(noise(50))",
 ]
 USUAL = 2500

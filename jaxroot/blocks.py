@@ -17,7 +17,7 @@ from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
 from jaxroot.kernels.blocks.ranks import centred_ranks
 from jaxroot.kernels.blocks.regression import Choice, LaggedRegression
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, padded, standardize
-from jaxroot.kernels.blocks.triangular import solve_lower
+from jaxroot.kernels.blocks.triangular import invert_lower
 from jaxroot.kernels.dickey_fuller import base_length, choose_on_detrended
 
 __all__ = [
@@ -97,7 +97,7 @@ class _Problem:
         )
         # The columns come last, so their corner of the factor holds their covariance.
         corner = fit.lower[-1 - count : -1, -1 - count : -1]
-        inverse = solve_lower(corner, jnp.eye(count, dtype=corner.dtype))
+        inverse = invert_lower(corner)
         return Regression(
             fit.coefficients[-count:] / units,
             jnp.sqrt(fit.variance * jnp.sum(inverse**2, axis=0)) / units,

@@ -187,7 +187,7 @@ def test_the_gaussian_null_is_calibrated(test):
 def test_corrected_pvalues_agree_with_their_critical_values_and_ignore_the_batch(test):
     if not test.procedure.pvalues.surface:
         pytest.skip("it has no surface")
-    items = null_data(test, 300) * np.linspace(3, 1, SIZE)
+    items = null_data(test, 300) * np.linspace(3, 1, SIZE).reshape(-1, *[1] * len(test.width))
     items[0, 41:] = np.nan
     found = on_host(test, items, inference="auto")
     for level in (0.01, 0.05, 0.10):

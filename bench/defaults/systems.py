@@ -1,5 +1,6 @@
 """Size, power and coverage of the defaults for bubbles, relations, systems and seasons."""
 
+import itertools
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
@@ -108,6 +109,56 @@ def _relations() -> Iterator[Case]:
         yield case("a stationary y", 100, "size", count, partial(run, plain, _stationary(0.4), 0))
         related = partial(run, plain, _stationary(0.7), 1)
         yield case("spread's root 0.7", 100, "power", count // 2, related)
+
+
+def _bounded(x: Make, rest: Make, slope: float, covers: bool, draw: Draw) -> Outcome:
+    """Two regressors for each y. The outcome is that of F, or of the first slope's interval."""
+    regressors = np.dstack([x(draw), x(draw)])
+    results = _both(
+        partial(jaxroot.bounds_test, slope * regressors.sum(axis=2) + rest(draw), regressors)
+    )
+    ends = (result.intervals()["x1"] for result in results)
+    before, after = (
+        ((end["lower"] <= slope) & (slope <= end["upper"]) for end in ends)
+        if covers
+        else (result.reject() for result in results)
+    )
+    return before, after
+
+
+def _bounds() -> Iterator[Case]:
+    case, plain = partial(Case, "bounds_test"), _walks("Gaussian")
+    for length in (40, 100):
+        for name in (
+            "Gaussian",
+            "GARCH",
+            "sd falls to a third",
+            "sd triples",
+            "MA -0.5",
+            "AR 0.5",
+            "drift 1",
+        ):
+            yield case(
+                name, length, "size", 1000, partial(_bounded, _walks(name), _walks(name), 0, False)
+            )
+        yield case(
+            "spread's root 0.5",
+            length,
+            "power",
+            400,
+            partial(_bounded, plain, _stationary(0.5), 1, False),
+        )
+        for name, root in itertools.product(("Gaussian", "sd falls to a third"), (0.5, 0.85)):
+            spread: Make = lambda d, name=name, root=root: d.autoregress(SHOCKS[name](d), root)  # noqa: E731
+            run = partial(_bounded, _walks(name), spread, 1, True)
+            yield Case(
+                "bounds_test, intervals",
+                f"{name}, spread's root {root}",
+                length,
+                "coverage",
+                400,
+                run,
+            )
 
 
 def _gini() -> Iterator[Case]:
@@ -290,7 +341,7 @@ def _row(test: str, data: str, length: int, kind: str, count: int, both: Outcome
 
 def cases() -> Iterator[Case]:
     """All but the screen of pairs, whose replications are whole searches."""
-    for family in (_bubbles, _relations, _gini, _systems, _seasons, _intervals):
+    for family in (_bubbles, _relations, _bounds, _gini, _systems, _seasons, _intervals):
         yield from family()
 
 

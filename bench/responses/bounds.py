@@ -16,21 +16,23 @@ from jaxroot.methods.cointegration.bounds.nulls import (
     places,
 )
 
-_RULES = ("aic", "bic")
+RULES = ("aic", "bic")
 
 
-def _columns(levels: np.ndarray, most: int) -> np.ndarray:
-    """1, t, y's last level, x, the short run and the response, with zeros before the start."""
+def _columns(levels: np.ndarray, most: int, terms: int) -> np.ndarray:
+    """The terms, y's last level, x, the short run and the response, with zeros before the start."""
     reps, _, length = levels.shape
     changes = lagged(np.pad(np.diff(levels), ((0, 0), (0, 0), (most, 0))), most - 1)
     past = changes.reshape(reps, -1, length)
-    terms = np.broadcast_to(np.linspace(-1, 1, length) ** np.arange(2)[:, None], (reps, 2, length))
+    powers = np.linspace(-1, 1, length) ** np.arange(terms)[:, None]
+    fixed = np.broadcast_to(powers, (reps, terms, length))
     last = np.pad(levels[:, :1, :-1], ((0, 0), (0, 0), (1, 0)))
-    return np.concatenate([terms, last, levels[:, 1:], past[:, 1:], past[:, :1]], axis=1)
+    return np.concatenate([fixed, last, levels[:, 1:], past[:, 1:], past[:, :1]], axis=1)
 
 
-def _refitted(columns: np.ndarray, orders: np.ndarray, most: int, terms: int) -> list[np.ndarray]:
-    """F without and with the last term, minus t, and F_x."""
+def refitted(levels: np.ndarray, orders: np.ndarray, most: int, terms: int) -> list[np.ndarray]:
+    """F without and with the last term, minus t, and F_x, from (draws, series, dates)."""
+    columns = _columns(levels, most, terms)
     (reps, series), size = orders.shape, columns.shape[1]
     inside = np.arange(columns.shape[2]) >= orders.max(axis=1)[:, None, None]
     used = np.ones((reps, size), bool)
@@ -46,28 +48,27 @@ def _refitted(columns: np.ndarray, orders: np.ndarray, most: int, terms: int) ->
     return [f, restricted, -ratio, f_x]
 
 
+def searched(levels: np.ndarray, most: int, terms: int) -> list[np.ndarray]:
+    """The orders that each of the ``RULES`` chooses."""
+    common, series = _columns(levels, most, terms)[..., most:], levels.shape[1]
+    sizes, rows = (most - 1, *[most] * (series - 1)), common.shape[2]
+    counts = np.indices(np.add(sizes, 1)).reshape(series, -1).T
+    rest = np.linalg.cholesky(common @ common.mT)[:, terms + series :, terms + series :]
+    ssr = every_ssr(np.ascontiguousarray((rest @ rest.mT).T), sizes).T
+    costs = (np.exp(price / rows * counts.sum(axis=1)) for price in (2, np.log(rows)))
+    return [counts[np.argmin(ssr * cost, axis=1)] + (np.arange(series) == 0) for cost in costs]
+
+
 def _statistics(
     rng: np.random.Generator, length: int, count: int, most: int, reps: int
 ) -> np.ndarray:
     """(bounds, terms, rules, statistics, draws)"""
-    shocks, rows = rng.standard_normal((reps, count + 1, length)), length - most
-    sizes = (most - 1, *[most] * count)
-    counts = np.array(list(itertools.product(*(range(size + 1) for size in sizes))))
-    found = []
-    for integrated in (False, True):
+    shocks, found = rng.standard_normal((reps, count + 1, length)), []
+    for integrated, terms in itertools.product((False, True), range(3)):
         summed = np.arange(count + 1)[:, None] <= count * integrated
-        every = _columns(np.where(summed, shocks.cumsum(axis=2), shocks), most)
-        for terms in range(3):
-            columns = np.delete(every, range(terms, 2), axis=1)
-            common, first = columns[..., most:], terms + count + 1
-            rest = np.linalg.cholesky(common @ common.mT)[:, first:, first:]
-            ssr = every_ssr(np.ascontiguousarray((rest @ rest.mT).T), sizes)
-            for price in (2, np.log(rows)):
-                best = np.argmin(ssr.T * np.exp(price / rows * counts.sum(axis=1)), axis=1)
-                found.append(
-                    _refitted(columns, counts[best] + (np.arange(count + 1) == 0), most, terms)
-                )
-    return np.reshape(found, (2, 3, len(_RULES), 4, reps))
+        levels = np.where(summed, shocks.cumsum(axis=2), shocks)
+        found += [refitted(levels, orders, most, terms) for orders in searched(levels, most, terms)]
+    return np.reshape(found, (2, 3, len(RULES), 4, reps))
 
 
 def bounds_test(rng: np.random.Generator) -> Sample:
@@ -83,11 +84,11 @@ def bounds_test(rng: np.random.Generator) -> Sample:
     work = 40 + orders / 6 + columns * (length + 2 * columns) / 12
     draw = partial(_statistics, rng, length, count, most)
     drawn = in_batches(draw, max(300, 1e6 / work), max(length * columns, 2 * orders))
-    for integrated, trend, rule in itertools.product((0, 1), CASES, _RULES):
+    for integrated, trend, rule in itertools.product((0, 1), CASES, RULES):
         test, (outside, inside) = (
             bound(jaxroot.bounds_test, count + 1, trend=trend, order=rule, max_lags=most),
             CASES[trend],
         )
         f, t, f_x = places(test, length, bool(integrated))
-        own = drawn[integrated, outside + inside, _RULES.index(rule)]
+        own = drawn[integrated, outside + inside, RULES.index(rule)]
         yield from [(f, own[1])] if inside else [(f, own[0]), (t, own[2]), (f_x, own[3])]

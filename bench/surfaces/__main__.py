@@ -7,7 +7,8 @@ import time
 from pathlib import Path
 
 from bench.catalogue import every_test
-from bench.surfaces.recipes import RECIPES
+from bench.surfaces import bounds
+from bench.surfaces.recipes import RECIPES, Recipe
 from bench.surfaces.simulation import Simulator
 from jaxroot.inference import surface
 from jaxroot.workbench.fitting import fit
@@ -35,10 +36,12 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         simulator = Simulator(args.seed, args.keep or Path(scratch))
-        for name in args.tests or RECIPES:
+        for name in args.tests or [*RECIPES, "bounds_test"]:
             began = time.process_time()
-            rows = simulator.rows(every_test()[name]._procedure)
-            write(name, fit(rows, args.seed, RECIPES[name].rewards, RECIPES[name].slack))
+            procedure = every_test()[name]._procedure
+            rows = bounds.rows(args.seed) if name == "bounds_test" else simulator.rows(procedure)
+            recipe = RECIPES.get(name, Recipe([], []))
+            write(name, fit(rows, args.seed, recipe.rewards, recipe.slack))
             count, seconds = sum(len(each.score) for each in rows), time.process_time() - began
             print(f"{name}: {count:,} series, {seconds:.0f} s of CPU", flush=True)
 

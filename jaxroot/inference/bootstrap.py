@@ -16,7 +16,15 @@ from jaxroot.engine.layout import inner_layout
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.evidence import LEVELS, SMALL, Evidence, Reading, extremes, read_draws
+from jaxroot.inference.evidence import (
+    LEVELS,
+    SMALL,
+    Evidence,
+    Reading,
+    beyond_all,
+    extremes,
+    read_draws,
+)
 from jaxroot.inference.normal import ndtri
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, rows
@@ -28,6 +36,8 @@ _RESAMPLES_PER_FIT = 512
 _DRAWS_AT_A_TIME = 2**20
 _FIRST_ROUND = 128
 """The resamples that every series gets before any may stop: enough for a 1% critical value."""
+_MOST_UNDRAWN = 512
+"""A bootstrap of more resamples is asked for its far tail, and so draws them all."""
 
 
 class Subjects(NamedTuple):
@@ -188,6 +198,17 @@ def _read_if_stopped(test: Test, outputs: Outputs, draws: Outputs, count: int) -
     return reading._replace(pvalue=pvalue, score=ndtri(np.minimum(pvalue, count / (count + 1))))
 
 
+def _read_if_out_of_reach(
+    test: Test, outputs: Outputs, draws: Outputs, reps: int
+) -> Reading | None:
+    """One row's reading, if it lies so far beyond its draws that the rest would not reach it."""
+    if reps > _MOST_UNDRAWN or not beyond_all(test, outputs, draws):
+        return None
+    reading, least = read_draws(test, outputs, draws), np.array([1 / (1 + reps)])
+    every = None if reading.pvalues is None else np.full_like(reading.pvalues, least[0])
+    return reading._replace(pvalue=least, score=ndtri([1 / (2 + reps)]), pvalues=every)
+
+
 @precise
 def _other_pvalue(
     test: Test, other_null: Callable[..., Array], make: Job, item: Tree, shared: Tree
@@ -258,7 +279,10 @@ def bootstrap(
                 draws = {k: np.concatenate([earlier[k][part], v], axis=1) for k, v in draws.items()}
             for i, row in enumerate(own.rows[:, None]):
                 found = test, rows(outputs, row), rows(draws, i)
-                if spec.stop_after and (reading := _read_if_stopped(*found, spec.stop_after)):
+                reading = _read_if_stopped(*found, spec.stop_after) if spec.stop_after else None
+                if spec.stop_after and not done and span.stop < spec.reps:
+                    reading = reading or _read_if_out_of_reach(*found, spec.reps)
+                if reading:
                     advance(1 - (done + 1) / rounds)
                     yield row, reading
                 elif span.stop == spec.reps:

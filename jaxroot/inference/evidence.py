@@ -261,6 +261,14 @@ def extremes(test: Compared, outputs: Outputs, draws: Outputs) -> Floats:
     return np.where(np.isnan(drawn), np.nan, drawn <= value)
 
 
+def beyond_all(test: Compared, outputs: Outputs, draws: Outputs) -> bool:
+    """Whether one row lies three times as far from the median draw as the most extreme does."""
+    constants = test.pivot.constants(draws)
+    own, drawn = (orient(test.pivot.candidates(x, constants), test.side) for x in (outputs, draws))
+    median = np.median(drawn, axis=1)  # NaN if a draw has no statistic, and then all are made
+    return bool((median - own[:, 0] > 3 * (median - drawn.min(axis=1))).all())
+
+
 def read_draws(test: Compared, outputs: Outputs, draws: Outputs) -> Reading:
     """Count the draws that are at least as extreme. Draws without a statistic are left out."""
     constants = test.pivot.constants(draws)

@@ -44,7 +44,8 @@ class Bootstrap:
     stop_after
         Stop drawing for a series once this many resamples are at least as extreme as it is. Its
         p-value is then ``stop_after`` over the number drawn so far (Besag and Clifford 1991). A
-        small p-value stays as it is, and a large one comes sooner and is rougher.
+        small p-value stays as it is, and a large one comes sooner and is rougher. With up to 512
+        resamples, a statistic far beyond its first 128 gets the least p-value without the rest.
     """
 
     reps: int = 999

@@ -318,7 +318,7 @@ class Test:
                 "NamedTuple with a scalar named 'statistic'."
             )
         if self.corrected and (surface := self.procedure.pvalues.surface):
-            outputs["knots"] = surface.knots(self.procedure.key, self.options, y, length, outputs)
+            outputs |= surface.added(self.procedure.key, self.options, y, length, outputs)
         return outputs | {"statistic": jnp.asarray(statistic, y.dtype)}
 
     @property

@@ -150,17 +150,27 @@ class Surface:
         chosen = (jnp.arcsinh(jnp.asarray(outputs[name], n.dtype)) for name in self.outputs)
         return jnp.stack([jnp.log(n), n**-0.5, jnp.log(reach), 1 / reach, reach / n, *chosen])
 
-    def knots(
+    def inputs(
+        self, options: Options, y: Array, length: Count | None, outputs: Mapping[str, Array]
+    ) -> Array:
+        """Those of the network for one series, whose kernel gave ``outputs``."""
+        n = jnp.asarray(len(y) if length is None else length, y.dtype)
+        features = self.features(y, length, **self.own(options))
+        return jnp.concatenate([features, self.setting(options, outputs, n)])
+
+    def held(self, knots: Array, y: Array, length: Count | None) -> Array:
+        """The knots, or those that change nothing if the series is too short."""
+        is_short = (len(y) if length is None else length) < self.shortest
+        return jnp.where(is_short, KNOT_SCORES.astype(y.dtype), knots)
+
+    def added(
         self,
         key: str,
         options: Options,
         y: Array,
         length: Count | None,
         outputs: Mapping[str, Array],
-    ) -> Array:
-        """Of one series, whose kernel gave ``outputs``."""
-        n = jnp.asarray(len(y) if length is None else length, y.dtype)
-        features = self.features(y, length, **self.own(options))
-        inputs = jnp.concatenate([features, self.setting(options, outputs, n)])
-        knots = self.fit(key, options).knots(inputs, options)
-        return jnp.where(n < self.shortest, KNOT_SCORES.astype(y.dtype), knots)
+    ) -> dict[str, Array]:
+        """What a corrected test adds to the outputs of its kernel."""
+        knots = self.fit(key, options).knots(self.inputs(options, y, length, outputs), options)
+        return {"knots": self.held(knots, y, length)}

@@ -79,7 +79,7 @@ def null_curves(
     read: Callable[..., Any], test: Test, length: int, runner: Runner
 ) -> tuple[Floats | None, Floats]:
     """The constants and each candidate's quantiles, from the evidence about any one row."""
-    shapes = jax.eval_shape(test.compared, jax.ShapeDtypeStruct((length,), np.float32))
+    shapes = jax.eval_shape(test.compared, jax.ShapeDtypeStruct((length, *test.width), np.float32))
     row: Outputs = {name: np.zeros((1, *x.shape), x.dtype) for name, x in shapes.items()}
     evidence = read(test, row, np.array([length]), runner)
     count = len(test.pivot.candidates(row, evidence.constants))

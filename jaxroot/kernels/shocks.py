@@ -4,6 +4,7 @@ Each function gives a vector that does not depend on the scale or the sign of th
 let the alternative excuse itself, as a random walk would by its own persistence.
 """
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -15,7 +16,9 @@ from jaxroot.kernels.blocks.series import Series, rounding_floor, standardize
 from jaxroot.kernels.blocks.sums import lag_products, sums_through, totals
 from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
+from jaxroot.kernels.blocks.triangular import coefficients
 from jaxroot.kernels.breaks.fourier import wave_residuals
+from jaxroot.kernels.cointegration.rows import Levels, factor
 from jaxroot.kernels.robust.stationarity import least_reversion
 from jaxroot.kernels.stationarity import detrended_scores
 
@@ -71,6 +74,23 @@ def changes(y: ArrayLike, length: Count | None, trend: str | None = "c") -> Arra
     """For a null of one unit root: the spread and the serial correlation of the changes."""
     series = standardize(y, length)
     return _of_shocks(detrend(series.diff(), "ct") if trend == "ctt" else _centred_changes(series))
+
+
+def changes_given(data: ArrayLike, length: Count | None, exog: int | None = None) -> Array:
+    """For a system: the same of y's changes, less their fit on those of its regressors.
+
+    Then the regressors' mean spread, and their positive serial correlation. The negative one of a
+    stationary regressor must not show, since the null is that of walks.
+    """
+    system = Levels.of(data, length)
+    rows = system.values[: len(system.values) - (exog or 0)]
+    steps = jax.vmap(lambda row: _centred_changes(Series(row, system.length)).values)(rows)
+    y, x, count = steps[:1], steps[1:], system.length - 1
+    slopes = coefficients(factor([x, y], Series(y[0], count).dates < count, "gram")[0])
+    every = jnp.vstack([y - slopes @ x, x])
+    own, others = jnp.split(jax.vmap(lambda row: _of_shocks(Series(row, count)))(every), [1])
+    memory = jnp.maximum(others[:, -_LAGS], 0)
+    return jnp.hstack([own[0], others[:, :_PARTS].mean(axis=0), memory.mean(), memory.max()])
 
 
 def second_changes(y: ArrayLike, length: Count | None) -> Array:

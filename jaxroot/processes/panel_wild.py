@@ -26,6 +26,9 @@ from jaxroot.processes.sieve import damp
 
 Sampler = Callable[[Array], Array]
 
+_NEAR_A_WALK = 0.1
+"""Residuals whose mean root comes this close to 1 are drawn as walks."""
+
 
 def _signs(key: Array, like: Array) -> Array:
     """One for each date of ``like``."""
@@ -233,7 +236,9 @@ class CommonSlopeWild:
         slopes = jax.vmap(lambda unit: coefficients(least_squares(unit)[0]))(own)
         errors = own[:, -1] - jnp.sum(slopes[..., None] * own[:, :-1], axis=1)
         # A term more than there are regressors, so that errors that wander still do.
-        # One term more than there are regressors, so that errors that wander still do.
-        sieve = fit_sieve(errors, jnp.ones(errors.shape, bool), "c", slow=own.shape[1])
-        redraw = sieve.resampler()
+        sieve = fit_sieve(errors, jnp.ones(errors.shape, bool), "c", slow=1.5 * slopes.shape[1])
+        lacking = 1 - sieve.weights.sum(axis=1, keepdims=True)
+        first = jnp.arange(sieve.weights.shape[1], dtype=jnp.int32) == 0
+        weights = sieve.weights + jnp.where(first & (lacking.mean() < _NEAR_A_WALK), lacking, 0)
+        redraw = sieve._replace(weights=weights).resampler()
         return lambda key: y.at[..., 0].set((scales[:, -1] * redraw(_signs(key, errors))).T)

@@ -57,7 +57,9 @@ def test_sums_and_filters():
 def test_shifts_without_gathers():
     def both(x, width):
         units, lags = x.reshape(2, -1), jnp.stack([width % 4, 3])
-        return long_run_variance(padded(x), width), System.of(units, lags, 3, None, "c").lagged
+        return long_run_variance(padded(x), width), System.of(
+            units, lags, 3, 3 * len(units), False, "c"
+        ).lagged
 
     assert_as_on_a_cpu("tpu", both, WALKS, np.array([0, 1, 30, SIZE - 1], np.int32))
 

@@ -62,8 +62,8 @@ def _cholesky_by_loop(gram: Array, floors: Array) -> Array:
 
 
 @partial(jax.jit, inline=True)
-def _cholesky_in_lanes(gram: Array, floors: Array) -> Array:
-    """A panel of columns at a time, each from what the earlier panels leave of ``gram``."""
+def cholesky_in_lanes(gram: Array, floors: Array) -> Array:
+    """`cholesky` of the matrices along the last axis, a panel of columns at a time."""
     size = len(gram)
     upper = varying_with(jnp.zeros_like(gram), floors)
     for columns in np.array_split(np.arange(size, dtype=np.int32), -(-size // _PANEL)):
@@ -85,7 +85,7 @@ def _add_to_panel(rest: Array, floors: Array, panel: slice, j: Array, upper: Arr
     return lax.dynamic_update_slice(upper, column[None], corner, allow_negative_indices=False)
 
 
-_cholesky_of_batch = series_last(_cholesky_by_loop, _cholesky_in_lanes)
+_cholesky_of_batch = series_last(_cholesky_by_loop, cholesky_in_lanes)
 
 
 def orthogonalize(columns: Array, floors: Array) -> Array:
@@ -105,6 +105,11 @@ def orthogonalize(columns: Array, floors: Array) -> Array:
 def solve_lower(lower: Array, right: Array) -> Array:
     """Solve ``lower @ x = right`` for a vector or matrix; ``x`` is zero at skipped columns."""
     return by_platform(_solve_by_loop, lower, right, gpu=_solve_by_library)
+
+
+def invert_lower(lower: Array) -> Array:
+    """Its inverse, with zero rows at skipped columns."""
+    return solve_lower(lower, jnp.eye(len(lower), dtype=lower.dtype))
 
 
 def _solve_by_library(lower: Array, right: Array) -> Array:

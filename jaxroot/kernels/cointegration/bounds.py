@@ -16,7 +16,7 @@ from jaxroot.kernels.blocks.lags import lag_order, price_of_a_lag
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, schwert_short
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_count, check_size, kernel
-from jaxroot.kernels.blocks.triangular import solve_lower
+from jaxroot.kernels.blocks.triangular import invert_lower
 from jaxroot.kernels.cointegration.rows import Levels, factor, shifted
 from jaxroot.kernels.cointegration.spread import less_biased, spread_freedom
 from jaxroot.kernels.cointegration.subsets import best_counts
@@ -203,7 +203,7 @@ def bounds_test(
     n, fitted = nobs.astype(lower.dtype), jnp.sum(jnp.diagonal(lower)[:-1] > 0, dtype=lower.dtype)
     sigma = jnp.where(conditioning > 0, lower[-1, -1] / jnp.sqrt(n - fitted), jnp.nan)
     loadings, (turn, units) = lower[-1, -1 - count : -1], model.in_levels(trend)
-    inverse = solve_lower(lower[:-1, :-1], jnp.eye(len(lower) - 1, dtype=lower.dtype))
+    inverse = invert_lower(lower[:-1, :-1])
     spreads = inverse[-count:, -count:] @ turn
     weights = loadings @ spreads
     speed, speed_error = weights[0], sigma * jnp.linalg.norm(spreads[:, 0])
@@ -216,7 +216,7 @@ def bounds_test(
     left_out = (columns[-1] - lower[-1, :-1] @ basis) / jnp.maximum(1 - jnp.sum(basis**2, 0), 0.1)
     variance = jnp.maximum((gradients.T @ basis[-count:]) ** 2 @ left_out**2, errors**2)
     variance *= spare / (spare - (len(model.short_run) + 1 - chosen.sum()) / 2)  # for the search
-    root = less_biased(1 + speed, len(model.outside) + count - 1, n)
+    root = less_biased(1 + speed, slopes, n)
     robust = jnp.sqrt(variance) * jnp.abs(speed) / jnp.maximum(1 - root, 1 / n)
     changes = Series(lax.stop_gradient(model.changes[:, 1:]), system.length - 1)
     return BoundsStatistic(

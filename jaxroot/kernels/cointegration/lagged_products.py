@@ -7,23 +7,19 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from jaxroot.kernels.blocks.design import lag_block_by_rows
 from jaxroot.kernels.blocks.lags import LagOrder, best_order
 from jaxroot.kernels.blocks.tracing import Count
+from jaxroot.kernels.blocks.triangular import cholesky_in_lanes
 from jaxroot.kernels.cointegration.residuals import ouliaris_statistic
 
 
 def _factor(gram: Array, used: Array) -> tuple[Array, Array]:
     """The Cholesky factor, with zero columns where not ``used``, and its least squared pivot."""
-    lower, least = jnp.zeros_like(gram), jnp.full_like(gram[0, 0], jnp.inf)
-    for j in range(len(gram)):  # written out, so that each step is smaller than the last
-        least = jnp.where(used[j], jnp.minimum(least, gram[0, 0]), least)
-        column = gram[0] * jnp.where(used[j], lax.rsqrt(gram[0, 0]), 0)
-        gram = gram[1:, 1:] - column[1:, None] * column[1:]
-        lower = lower.at[j:, j].set(column)
-    return lower, least
+    lower = cholesky_in_lanes(gram, jnp.where(used, 0, jnp.full_like(gram[0], jnp.inf)))
+    return lower, jnp.min(jnp.where(used, jnp.diagonal(lower).T ** 2, jnp.inf), axis=0)
 
 
 class Outcome(NamedTuple):

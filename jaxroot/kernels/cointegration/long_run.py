@@ -22,7 +22,7 @@ from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, following, rounding_floor
 from jaxroot.kernels.blocks.tracing import Count, check_count, check_size, kernel
 from jaxroot.kernels.blocks.trends import Trend, detrend, trend_terms
-from jaxroot.kernels.blocks.triangular import cholesky, coefficients, solve_lower
+from jaxroot.kernels.blocks.triangular import cholesky, coefficients, invert_lower
 from jaxroot.kernels.cointegration.rows import Levels, factor, shifted
 from jaxroot.kernels.cointegration.spread import Spread
 
@@ -133,10 +133,6 @@ class _Regression(NamedTuple):
         )
 
 
-def _inverse(lower: Array) -> Array:
-    return solve_lower(lower, jnp.eye(len(lower), dtype=lower.dtype))
-
-
 def _order(wanted: int | None, other: int | None, regression: _Regression) -> tuple[int, Count]:
     """The static number of lags or of leads, and the number in use."""
     if wanted is not None:
@@ -179,7 +175,7 @@ def dols(
     weights, nobs = coefficients(lower), inside.sum(dtype=jnp.int32)
     design, fitted = jnp.where(inside, jnp.vstack(groups), 0), used.sum(dtype=jnp.int32) - 1
     residuals = Series(jnp.where(inside, regression.y[0] - weights @ design, 0), nobs)
-    inverse = _inverse(lower[:-1, :-1])[-kept:]
+    inverse = invert_lower(lower[:-1, :-1])[-kept:]
     width = choose_bandwidth(bandwidth, regression.system.first, residuals)
     return regression.estimate(
         weights[-kept:],
@@ -221,7 +217,7 @@ def fmols(
     feedback = coefficients(root)
     bias = jnp.pad(one_sided[-1, :-1] - feedback @ one_sided[:-1, :-1], (0, len(terms)))
     lower, refitted = factor([x, terms, y - feedback @ steps], inside, solver)
-    inverse = _inverse(lower[:-1, :-1])
+    inverse = invert_lower(lower[:-1, :-1])
     shares = jnp.diagonal(root) ** 2 / jnp.diagonal(long_run)
     return regression.estimate(
         (lower[-1, :-1] - n * inverse @ bias) @ inverse,

@@ -17,7 +17,7 @@ from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import padded, window
 from jaxroot.kernels.blocks.tracing import Count, check_between, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import trend_basis, trend_terms
-from jaxroot.kernels.blocks.triangular import coefficients, solve_lower
+from jaxroot.kernels.blocks.triangular import coefficients, invert_lower
 from jaxroot.kernels.cointegration.long_run import dols, dols_span, fmols, long_run_length
 from jaxroot.kernels.cointegration.rows import Levels, factor
 from jaxroot.kernels.cointegration.spread import less_biased
@@ -80,7 +80,7 @@ def _in_levels(
     # Cross-section means may repeat each other, or a regressor that all units share.
     optional = jnp.arange(len(columns), dtype=jnp.int32) < len(columns) - 1 - slopes
     lower, conditioning = factor(groups, inside, solver, optional=optional)
-    inverse = solve_lower(lower[:-1, :-1], jnp.eye(len(lower) - 1, dtype=lower.dtype))
+    inverse = invert_lower(lower[:-1, :-1])
     weights, on_x = coefficients(lower), inverse[:, -slopes:].T @ inverse @ columns[:-1]
     sigma = lower[-1, -1] / jnp.sqrt(own.first.n - len(weights))
     units = jnp.where(conditioning > 0, own.units[0] / own.units[1 : 1 + slopes], jnp.nan)

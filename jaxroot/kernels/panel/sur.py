@@ -1,13 +1,14 @@
 """Lopez's (2004) DF-GLS-SUR statistic, and the ADF-SUR statistic that it improves on."""
 
+from functools import partial
 from typing import Literal, NamedTuple, get_args
 
 import jax
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
-from jaxroot.kernels.blocks.branching import largest_in_vmap
+from jaxroot.kernels.blocks.branching import largest_in_batch, largest_in_vmap
 from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression
@@ -16,11 +17,14 @@ from jaxroot.kernels.blocks.tracing import check_choice, check_count, kernel
 from jaxroot.kernels.blocks.trends import GLS_CBAR, LevelOrLine, detrend, gls_detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import coefficients
 from jaxroot.kernels.dickey_fuller import base_length, choose_on_detrended, dickey_fuller_design
-from jaxroot.kernels.panel.system import System, gls_step
+from jaxroot.kernels.panel.system import Estimate, System, gls_step
 from jaxroot.kernels.panel.units import by_unit, detrend_rows
 
 FirstStep = Literal["unit", "pooled", "null"]
 UnitLags = Lags | tuple[int, ...]
+
+_USUAL_LAGS, _WORTH_A_BRANCH = 3, 2**20
+"""A search keeps few lags. Room for just those is compiled too, if it spares so many points."""
 
 
 class SurStatistic(NamedTuple):
@@ -119,27 +123,32 @@ def _sur(
     check_choice("first_step", first_step, get_args(FirstStep))
     units, terms = by_unit(y), "n" if gls else trend
     x, fits, cap = unit_fits(units, trend, lags, max_lags, gls)
-    total = (
-        sum(lags) if isinstance(lags, tuple) else None if isinstance(lags, str) else cap * len(x)
-    )
-    system = System.of(x, fits.lags, cap, total, terms)
-
     slopes = _first_slopes(fits, units, first_step)
-    net = system.response
-    if cap > 0:
-        weights = jax.vmap(_lag_weights)(fits.lower, slopes)[:, :cap]
-        rows = jnp.arange(x.shape[1] - 1, dtype=jnp.int32) >= fits.lags.max()
-        net = detrend_rows(jax.vmap(moving_average)(-weights, jnp.diff(x)), rows, terms)
-    estimate = gls_step(system, net - slopes[:, None] * system.level)
-    if check_count("steps", steps, 1) > 1:
-        estimate = jax.lax.fori_loop(1, steps, lambda _, e: gls_step(system, e.residuals), estimate)
+    rows = jnp.arange(x.shape[1] - 1, dtype=jnp.int32) >= fits.lags.max()
+    weights = jax.vmap(_lag_weights)(fits.lower, slopes)[:, :cap]
+    net = jax.vmap(moving_average)(-weights, jnp.diff(x)) if cap else jnp.diff(x)
+    first = detrend_rows(net - slopes[:, None] * x[:, :-1], rows, terms)
+
+    def solved(room: int) -> Estimate:
+        system = System.of(x, fits.lags, cap, room, not isinstance(lags, str), terms)
+        estimate = gls_step(system, first)
+        if check_count("steps", steps, 1) == 1:
+            return estimate
+        return lax.fori_loop(1, steps, lambda _, e: gls_step(system, e.residuals), estimate)
+
+    most, usual = sum(lags) if isinstance(lags, tuple) else cap * len(x), _USUAL_LAGS * len(x)
+    if isinstance(lags, str) and (most - usual) * x.shape[1] > _WORTH_A_BRANCH:
+        is_usual = largest_in_batch(fits.lags.sum(dtype=jnp.int32)) <= usual
+        estimate = lax.cond(is_usual, partial(solved, usual), partial(solved, most))
+    else:
+        estimate = solved(most)
 
     ratios = jax.vmap(lambda fit: fit.t_ratio)(fits)
     slope = jnp.where(jnp.isnan(ratios).any(), jnp.nan, estimate.slope)
     conditioning = jnp.minimum(fits.conditioning.min(), estimate.conditioning)
     error = estimate.std_error
     return SurStatistic(
-        slope / error, fits.lags, system.nobs, conditioning, ratios, 1 + slope, error
+        slope / error, fits.lags, rows.sum(dtype=jnp.int32), conditioning, ratios, 1 + slope, error
     )
 
 

@@ -37,11 +37,10 @@ class System(NamedTuple):
     nobs: Array
 
     @classmethod
-    def of(cls, x: Array, lags: Array, cap: int, total: int | None, trend: str) -> "System":
-        """The equations of the series in the rows of ``x``. ``total`` is a known sum of lags."""
+    def of(cls, x: Array, lags: Array, cap: int, most: int, full: bool, trend: str) -> "System":
+        """Those of the rows of ``x``, with room for ``most`` lags, which may be ``full``."""
         steps, size = jnp.diff(x), x.shape[1] - 1
         rows = jnp.arange(size, dtype=jnp.int32) >= lags.max()
-        most = cap * len(x) if total is None else total
         places = jnp.arange(-(-most // _BLOCK) * _BLOCK, dtype=jnp.int32)[:, None]
         ends = jnp.sum(jnp.tri(len(x), dtype=jnp.int32) * lags, axis=1, dtype=jnp.int32)
         owner = (places >= ends - lags) & (places < ends)
@@ -61,7 +60,7 @@ class System(NamedTuple):
         lagged = by_platform(lambda: jax.vmap(column)(unit, lag), tpu=without_slices)
         columns = (steps, x[:, :-1], lagged)
         response, level, packed = (detrend_rows(part, rows, trend) for part in columns)
-        count = ends[-1] if total is None else total
+        count = most if full else ends[-1]
         return cls(response, level, packed, owner.astype(x.dtype), count, size - lags.max())
 
 

@@ -17,7 +17,7 @@ from jaxroot.kernels.blocks.series import standardize
 from jaxroot.kernels.blocks.sums import lag_matrix
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import detrend, trend_basis, trend_terms
-from jaxroot.kernels.blocks.triangular import coefficients, solve_lower
+from jaxroot.kernels.blocks.triangular import coefficients, invert_lower
 from jaxroot.kernels.dickey_fuller import LagStatistic
 from jaxroot.kernels.seasonal.regression import (
     Moments,
@@ -84,7 +84,7 @@ def _hegy_weights(period: int, cap: int, lines: int) -> tuple[NDArray[Any], ...]
 def _ratios(lower: Array, period: int, variance: Array) -> tuple[Array, Array, Array]:
     """From the factor of a regression whose last regressors are the filtered levels."""
     corner, fitted = lower[-period - 1 : -1, -period - 1 : -1], lower[-1, -period - 1 : -1]
-    inverse = solve_lower(corner, jnp.eye(period, dtype=lower.dtype))
+    inverse = invert_lower(corner)
     slopes, covariance = fitted @ inverse, inverse.T @ inverse * variance
     t = slopes / jnp.sqrt(jnp.diagonal(covariance))
     first, both, second = pair_blocks(covariance[1:, 1:])

@@ -31,7 +31,7 @@ from jaxroot.kernels.blocks.series import (
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import detrend
-from jaxroot.kernels.blocks.triangular import cholesky, solve_lower
+from jaxroot.kernels.blocks.triangular import cholesky, invert_lower
 from jaxroot.kernels.seasonal.regression import (
     by_year,
     check_period,
@@ -153,7 +153,7 @@ def canova_hansen(
 
     sizes, noise = jnp.diagonal(covariance), jnp.sum(table**2)
     lower = cholesky(covariance, float(jnp.finfo(dtype).eps) ** (2 / 3) * sizes.max() + 0 * sizes)
-    inverse = solve_lower(lower, jnp.eye(len(lower), dtype=dtype))
+    inverse = invert_lower(lower)
     conditioning = jnp.minimum(jnp.min(jnp.diagonal(lower) ** 2 / sizes), 10 * jnp.sqrt(noise / n))
     sound = (conditioning > 0) & (noise > rounding_floor(rows, dtype))
     joint = jnp.sum(inverse @ squares * inverse)

@@ -13,7 +13,7 @@ from jaxroot.kernels.blocks.lags import LagOrder
 from jaxroot.kernels.blocks.series import Series, padded, standardize, window
 from jaxroot.kernels.blocks.tracing import Count, precise
 from jaxroot.kernels.blocks.trends import detrend, trend_basis
-from jaxroot.kernels.blocks.triangular import coefficients, solve_lower
+from jaxroot.kernels.blocks.triangular import coefficients, invert_lower
 from jaxroot.kernels.dickey_fuller import adf_fit, base_length, dickey_fuller_design
 from jaxroot.kernels.persistence import periods_to_halve, root_error
 from jaxroot.processes.filters import autoregress, moving_average
@@ -53,7 +53,7 @@ class _Model(NamedTuple):
         centred = detrend(padded(residuals, fit.nobs), "c")
         doubts = jnp.zeros((2, 0), y.dtype)
         if cap:
-            inverse = solve_lower(fit.lower[:cap, :cap], jnp.eye(cap, dtype=y.dtype))
+            inverse = invert_lower(fit.lower[:cap, :cap])
             along = jnp.stack([inverse[:, 0], inverse.sum(axis=1)])
             doubts = along @ inverse * jnp.sqrt(fit.variance / jnp.sum(along**2, 1, keepdims=True))
         root, error = 1 + fit.slope, root_error(fit)

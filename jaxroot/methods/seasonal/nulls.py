@@ -64,6 +64,8 @@ def _settled(test: Test) -> int:
 
 
 def _thinning(test: Test, length: int) -> int:
+    if test.options["period"] > 100:  # where the work of a draw grows as its cube
+        return 25
     return 5 if test.options["period"] <= 12 and length <= 500 else 10
 
 

@@ -101,11 +101,17 @@ def test_the_bounds_are_simulated_with_the_fixed_columns():
 
 
 @slow
-@pytest.mark.parametrize("ordinary", [{"fall": 1 / 3}, {"ma": -0.5}, {"root": 0.5}], ids=str)
-def test_the_default_holds_its_size_on_ordinary_data(ordinary):
-    data = replace(Design(3, 100), **ordinary).walks(600).transpose(1, 0, 2)
-    found = bounds_test(data[..., 0], data[..., 1:])
-    assert_size(found.reject(), 0.09)
+@pytest.mark.parametrize("ordinary", [{}, {"fall": 1 / 3}, {"ma": -0.5}, {"root": 0.5}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"order": (1, 1, 1)}], ids=str)
+def test_the_default_holds_its_size_on_ordinary_data(ordinary, options):
+    data = replace(Design(3, 100), **ordinary).walks(2000).transpose(1, 0, 2)
+    found = bounds_test(data[..., 0], data[..., 1:], **options)
+    for kind, pvalues in found.pvalues_i1.items():
+        assert_size(pvalues <= 0.05, 0.09)
+        beyond = (found.statistics[kind] - found.bounds()["I(1)"][:, kind]) * (
+            -1 if kind == "t" else 1
+        )
+        np.testing.assert_array_equal((beyond > 0)[pvalues.notna()], pvalues.dropna() <= 0.05)
     assert_size(found.verdict == "a relation", 0.05)
 
 
@@ -158,6 +164,8 @@ def test_a_country_gets_the_same_answer_in_every_form():
     in_one = bounds_test(
         long, ["u", "v"], value="y", unit="country", time="year", exog="war", **own
     )
+    with pytest.raises(ValueError, match="a column for each y"):
+        bounds_test(wide["y"], wide["u"], exog=wide["v"])
     for batch in (in_frames, in_one):
         pd.testing.assert_series_equal(
             batch.to_frame().loc["b"], alone.to_frame().iloc[0], check_names=False

@@ -8,12 +8,12 @@ import numpy as np
 
 from jaxroot import kernels
 from jaxroot.data.batch import Missing
-from jaxroot.data.columns import Data
-from jaxroot.data.containers import as_columns, column_names, keywords_for
+from jaxroot.data.columns import Columns, Data
+from jaxroot.data.containers import as_columns, column_names, keywords_for, layout_of
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.systems import with_regressors
-from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.procedure import Definition, Hypothesis, Options, PValues, Shape, Test
+from jaxroot.kernels import shocks
 from jaxroot.kernels.cointegration.bounds import (
     Case,
     bounds_length,
@@ -22,6 +22,7 @@ from jaxroot.kernels.cointegration.bounds import (
 )
 from jaxroot.methods.cointegration.bounds.nulls import Bound, ThreeStatistics, places, upper_bound
 from jaxroot.methods.cointegration.bounds.result import BoundsResult, with_bounds, with_labels
+from jaxroot.methods.cointegration.bounds.surface import BoundsSurface
 from jaxroot.pipeline.declaration import Declaration, declared, from_options
 from jaxroot.pipeline.keywords import RelationShared
 from jaxroot.pipeline.path import answer
@@ -34,6 +35,12 @@ def _orders(test: Test) -> int:
     options = test.options
     series = test.width[0] - (options["exog"] or 0)
     return orders_searched(options["order"], options["max_lags"], series)
+
+
+def _names_units(fixed: Columns, y: Columns) -> bool:
+    """Whether the fixed columns are named after the series of a batch."""
+    labels = fixed.index.get_level_values(-1)
+    return y.count > 1 and y.names is not None and bool(y.names.isin(labels).all())
 
 
 @dataclass(frozen=True)
@@ -57,8 +64,13 @@ class WithFixed(Relations):
             raise ValueError(f"exog={exog!r} names no columns of x; pass the columns themselves.")
         x, exog = (x.drop(columns=names), x[names]) if names else (x, exog)
         own = super().read(y, x, missing=missing, **layout)
-        keywords: dict[str, Any] = keywords_for(exog, layout) | {"axis": 0}
-        fixed = as_columns(exog, together=True, **keywords)
+        keywords: dict[str, Any] = keywords_for(exog, layout_of(layout)) | {"axis": 0}
+        fixed, units = as_columns(exog, together=True, **keywords), own.batch.columns
+        if _names_units(fixed, own.responses or units):
+            raise ValueError(
+                "exog has a column for each y, but all would get every column. To give each its "
+                "own, pass one long table, with the names of x and of exog and with unit=."
+            )
         systems = with_regressors(own.batch.columns, fixed, constants=True)
         return replace(own, batch=scanned(systems, missing), fixed=fixed.count)
 
@@ -89,7 +101,7 @@ BOUNDS = Declaration(
     pvalues=PValues(
         limit=lambda test: Bound(in_the_limit=True),
         gaussian=lambda test: Bound(),
-        auto=Confirmation(),
+        surface=BoundsSurface(shocks.changes_given),
         pivot=lambda test: ThreeStatistics(),
         response=places,
         schemes=[Unrelated()],

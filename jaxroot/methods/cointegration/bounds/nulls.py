@@ -15,7 +15,7 @@ from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner, numbers
-from jaxroot.inference.confirmation import Confirmation
+from jaxroot.inference.correction import Corrected
 from jaxroot.inference.evidence import Evidence, Summary, read_curve, summarise
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Bootstrap, Simulation
@@ -32,9 +32,8 @@ from jaxroot.pipeline.path import resampled
 from jaxroot.processes.innovations import flat_normal
 from jaxroot.report.findings import Findings
 
-KINDS = ("F", "t", "F_x")
 SIGNS = np.array([1, -1, 1])
-"""These make large values reject."""
+"""For F, t and F_x. These make large values reject."""
 
 MOST_REGRESSORS, MOST_LAGS, MOST_ORDERS = 6, 8, 13_000
 """Where the response surfaces end."""
@@ -157,28 +156,25 @@ def _by_fixed(batch: Batch, index: Indices, count: int) -> list[tuple[Floats | N
 
 
 def read_bound(trial: Trial, found: Findings, integrated: bool) -> Evidence:
-    """The Gaussian evidence of all rows against one bound."""
+    """The evidence of all rows against one bound."""
     test, method, batch = trial.test, trial.method, trial.sample.batch
     bound = method if isinstance(method, Bound) else Bound()
     spec = method.spec if isinstance(method, Simulated) else None
     parts, source = [], found.evidence.source
     for fixed, index in _by_fixed(batch, found.answered, test.options["exog"] or 0):
-        own = replace(bound, integrated=integrated, spec=spec, fixed=fixed)
+        own: NullDistribution = replace(bound, integrated=integrated, spec=spec, fixed=fixed)
+        own = replace(method, gaussian=own) if isinstance(method, Corrected) else own
         read = own.evidence(test, rows(found.outputs, index), batch.length[index], trial.runner)
         parts.append((index, read.reading))
         source = read.source
     evidence = Evidence.gather(parts, len(found.status), test.side, source)
-    return replace(evidence, gaussian=evidence.pvalue)
+    return evidence if test.corrected else replace(evidence, gaussian=evidence.pvalue)
 
 
 def upper_bound(trial: Trial, found: Findings) -> Findings:
-    """The evidence against the I(1) bound, which a bootstrap confirms or replaces."""
-    method, index = trial.method, found.answered
-    if not index.size:
+    """The evidence against the I(1) bound, which a bootstrap replaces."""
+    if not found.answered.size:
         return found
-    if isinstance(method, Bootstrap) and not isinstance(method, Confirmation):
-        return replace(found, evidence=resampled(trial, found.outputs, index, None))
-    evidence = read_bound(trial, found, integrated=True)
-    if isinstance(method, Confirmation):
-        evidence = resampled(trial, found.outputs, index, evidence)
-    return replace(found, evidence=evidence)
+    if isinstance(trial.method, Bootstrap):
+        return replace(found, evidence=resampled(trial, found.outputs, found.answered, None))
+    return replace(found, evidence=read_bound(trial, found, integrated=True))

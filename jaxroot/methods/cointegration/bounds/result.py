@@ -10,17 +10,20 @@ from numpy.typing import NDArray
 
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing
-from jaxroot.inference.evidence import CRITICAL_LEVELS, LEVELS, Evidence
+from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence, probability
 from jaxroot.inference.multiple import adjust_pvalues
+from jaxroot.inference.normal import ndtri
 from jaxroot.inference.pivot import Floats
-from jaxroot.methods.cointegration.bounds.nulls import KINDS, SIGNS, read_bound
+from jaxroot.inference.warp import corrected_score
+from jaxroot.methods.cointegration.bounds.nulls import SIGNS, read_bound
+from jaxroot.methods.cointegration.bounds.surface import KINDS
 from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread, interval_frame
-from jaxroot.methods.cointegration.result import labelled_terms
+from jaxroot.methods.cointegration.result import coefficients_note, labelled_terms
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.report.fields import Cells, Field
 from jaxroot.report.findings import Findings
 from jaxroot.report.report import Listing
-from jaxroot.report.result import VERDICT, Result
+from jaxroot.report.result import Result
 from jaxroot.report.wording import heading_of
 
 NO_VERDICT = "no verdict: I(2)"
@@ -41,7 +44,7 @@ def with_labels(trial: Trial, found: Findings) -> Findings:
     found = labelled_terms(trial, found, inside)
     names = found.labels.axes["variable"][: len(found.labels.axes["variable"]) - len(inside)]
     twice = found.output("second_roots", len(names)) == 1
-    found = found.along(series=names)
+    found = found.along(series=["response", *names[1:]])
     if not twice.any():
         return found
     flagged = listing(name for name, flag in zip(names, twice.any(axis=0), strict=True) if flag)
@@ -51,20 +54,25 @@ def with_labels(trial: Trial, found: Findings) -> Findings:
     )
 
 
-def _pvalues_and_bounds(evidence: Evidence) -> tuple[Floats, Floats]:
+def _pvalues_and_bounds(evidence: Evidence, knots: Floats | None) -> tuple[Floats, Floats]:
     """(rows, statistics), and the critical values (rows, statistics, levels)."""
     shape, known = (len(evidence.pvalue), len(KINDS)), ~np.isnan(evidence.pvalue)
     pvalues = np.full(shape, np.nan) if evidence.pvalues is None else evidence.pvalues.copy()
+    if knots is not None:
+        pvalues = probability(corrected_score(ndtri(pvalues.clip(max=1 - 1e-16)), knots))
+        knots = knots.reshape(pvalues.size, -1)
     pvalues[:, 0] = evidence.pvalue  # which differs if a bootstrap stopped early
-    curves = evidence.curves[:, np.isin(LEVELS, CRITICAL_LEVELS)]
     places = (evidence.curve[:, None] + np.arange(len(KINDS))) * known[:, None]
-    return pvalues, -SIGNS[:, None] * curves[places]
+    each = replace(evidence, curve=places.ravel(), offset=np.zeros(places.size), knots=knots)
+    values = [SIGNS * each.critical_values(level).reshape(shape) for level in CRITICAL_LEVELS]
+    return pvalues, np.stack(values, axis=2)
 
 
 def with_bounds(trial: Trial, found: Findings) -> Findings:
     """Add the p-values and critical values at both bounds. By default an I(2) row has none."""
     lower = read_bound(trial, found, integrated=False) if found.answered.size else found.evidence
-    (low, near), (high, far) = map(_pvalues_and_bounds, (lower, found.evidence))
+    knots = found.outputs.get("every_knots")
+    (low, near), (high, far) = (_pvalues_and_bounds(x, knots) for x in (lower, found.evidence))
     if trial.inference == "auto":
         twice = (found.output("second_roots", 1) == 1).any(axis=1)
         low, high = (np.where(twice[:, None], np.nan, pvalues) for pvalues in (low, high))
@@ -72,7 +80,7 @@ def with_bounds(trial: Trial, found: Findings) -> Findings:
     return found.having(pvalues_i0=low, pvalues_i1=high, bounds=np.stack([near, far], axis=3))
 
 
-def _whole(orders: pd.Series) -> tuple[int, ...]:
+def _whole(orders: Any) -> tuple[int, ...]:
     return tuple(map(int, orders))
 
 
@@ -104,7 +112,7 @@ class BoundsResult(Result):
         "Theirs, if all have a unit root.", axis="kind", column="{}_i1_pvalue", heading=False
     )
     order = Field(
-        "The lagged levels of ``y`` and of each regressor; for one relation, a tuple.",
+        "The lagged levels of ``y``, as ``response``, and of each regressor; for one, a tuple.",
         axis="series",
         kind="count",
         heading=False,
@@ -213,28 +221,40 @@ class BoundsResult(Result):
         ]
         return [*tests, *orders, ("adjustment", self._values("adjustment"))]
 
+    @property
+    def _is_one(self) -> bool:
+        """Whether there is one relation, with an answer, which then has a table to itself."""
+        return self._findings.status.tolist() == [0]
+
+    @property
+    def _title(self) -> str:
+        return self._labels.title(super()._title) if self._is_one else super()._title
+
     def _printed(self) -> pd.DataFrame:
-        if not self._labels.single:
+        if not self._is_one:
             return super()._printed()
         (rejects,), (fails,) = self._standing(0.05)
-        frame = self.bounds().add_prefix("5% bound ").rename_axis("statistic")
-        frame.insert(0, "value", self.statistics)
-        frame["I(0) p-value"], frame["I(1) p-value"] = self.pvalues_i0, self.pvalues_i1
-        words = np.select([rejects, fails], ["rejects", "fails"], "in between")
-        frame["at 5%"] = words if self.verdict != NO_VERDICT else ""
-        return frame.reset_index()
+        columns = {"statistic": KINDS, "value": self._values("statistics")[0]}
+        columns |= {f"5% bound {name}": x.to_numpy() for name, x in self.bounds().items()}
+        columns |= {f"I({i}) p-value": self._values(f"pvalues_i{i}")[0] for i in (0, 1)}
+        if self._verdicts()[0] != NO_VERDICT:
+            columns["at 5%"] = np.select([rejects, fails], ["rejects", "fails"], "in between")
+        return pd.DataFrame(columns)
 
     def _verdict_note(self) -> str:
-        if self._labels.single:
-            return f"{VERDICT.capitalize()}: {self.verdict}. Order: {self.order}."
+        if self._is_one:
+            return (
+                f"Verdict at 5%: {self._verdicts()[0]}. Order: {_whole(self._values('order')[0])}."
+            )
         counts = pd.Series(self._verdicts()).value_counts()
-        return f"Verdicts at 5%: {'; '.join(f'{n:,} {word}' for word, n in counts.items())}."
+        return f"Verdicts at 5%: {', '.join(f'{word} ({n:,})' for word, n in counts.items())}."
 
     def _summary(self) -> list[str]:
-        if not self._labels.single:
+        if not self._is_one:
             return [f"{self._verdict_note()} The p-values shown are those of the I(1) bound."]
-        terms = listing((f"{term} {value:.4g}" for term, value in self.long_run.items()), 12)
-        return [self._verdict_note(), f"Long run: {terms}. Adjustment: {self.adjustment:.4g}."]
+        long_run = pd.Series(self._values("long_run")[0], self._labels.axis("term"))
+        speed = f"Adjustment: {self._values('adjustment')[0]:.4g}."
+        return [self._verdict_note(), f"{coefficients_note('Long run', long_run)} {speed}"]
 
     def _notes(self) -> list[str]:
         return [_RULE, *super()._notes()]

@@ -236,7 +236,7 @@ class LongRunResult(SlopeResult, RelationResult):
         ]
         return common, left, right[:, None] if self._paired else right[None]
 
-    def _over_time(self) -> tuple[str, Values, Values, Values]:
+    def _over_time(self) -> tuple[str, Any, Any, Any]:
         lower, upper = (end[:, 0] for end in self._ends(0.95).values())
         return "slope", self._values("coefficients")[:, 0], lower, upper
 
