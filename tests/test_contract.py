@@ -93,6 +93,7 @@ def test_kernel_traces_under_shard_map(test):
     )
 
 
+@pytest.mark.exhaustive
 def test_eager_alone_padded_and_batched_agree(test, x64):
     items, short = null_data(test, 5), 41 if test.takes("length") else SIZE
     alone = test.apply(items[2, :short])
@@ -104,6 +105,7 @@ def test_eager_alone_padded_and_batched_agree(test, x64):
         np.testing.assert_allclose(found[name][2], alone[name], rtol=1e-9)
 
 
+@pytest.mark.exhaustive
 def test_batch_order_is_irrelevant(test):
     items, order = null_data(test, 150), np.random.default_rng(1).permutation(150)
     np.testing.assert_allclose(

@@ -42,14 +42,20 @@ OPTIONS = {
     "seasonal_order": {"period": 4, "method": "hegy"},
     "variance_ratio": {"horizon": [2, 4], "inference": jaxroot.Simulation(39)},
     "differencing_orders": {"period": 4},
+    "long_run": {"inference": "auto"},
     "classify": {"inference": "auto"},
 }
-CALLS = {name: getattr(home, name) for home in (jaxroot, panel) for name in home.__all__}
+CALLS = {name: getattr(home, name) for home in (panel, jaxroot) for name in home.__all__}
 CALLS = {name: f for name, f in CALLS.items() if inspect.isfunction(f) and name not in NO_RESULT}
 CALLS["rolling"] = partial(jaxroot.rolling, jaxroot.adf, window=SIZE - 3)
 CALLS["paper_table"] = partial(jaxroot.compare, diff=[0, 1])
-ONE_TEST = {"compare": "KPSS", "paper_table": ("KPSS", 0)}
-WHOLE = {"nyblom_harvey", "cointegrated_pairs", "johansen", *panel.__all__}
+CALLS["panel_table"] = lambda data: panel.compare(
+    {"a": data, "c_$": data.diff()}, "ips", inference=FEW
+)
+ONE_TEST = {"compare": "KPSS", "paper_table": ("KPSS", 0), "panel_table": ("Im-Pesaran-Shin", 0)}
+WHOLE = {"nyblom_harvey", "cointegrated_pairs", "johansen", "panel_table", *panel.__all__} - {
+    "compare"
+}
 """These take all the series together."""
 BY_SERIES = [name for name in CALLS if name not in WHOLE]
 QUICK = {"adf", "union", "zivot_andrews", "engle_granger", "johansen", "ips", "integration_order"}
@@ -221,7 +227,7 @@ def test_every_plot_draws_on_the_axes_that_it_is_given(function):
         if (function, name) == ("lee_strazicich", "plot_search"):
             draw = getattr(jaxroot.lee_strazicich(FRAME, n_breaks=1, inference="gaussian"), name)
         pair = [("a", "c_$")] * (function == "cointegrated_pairs")
-        series = pair or ["c_$"] * (function not in WHOLE)
+        series = pair or ["c_$"] * (function not in WHOLE or function == "panel_table")
         assert draw(*series * ("series" in inspect.signature(draw).parameters), ax=ax) is ax
         assert ax.has_data(), name
         if name in ("plot_breaks", "plot_wave"):

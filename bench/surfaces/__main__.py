@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bench.catalogue import every_test
 from bench.surfaces import bounds
-from bench.surfaces.recipes import RECIPES, Recipe
+from bench.surfaces.recipes import RECIPES, VARIANTS, Recipe
 from bench.surfaces.simulation import Simulator
 from jaxroot.inference import surface
 from jaxroot.workbench.fitting import fit
@@ -36,11 +36,17 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         simulator = Simulator(args.seed, args.keep or Path(scratch))
-        for name in args.tests or [*RECIPES, "bounds_test"]:
+        for name in args.tests or [*RECIPES, *VARIANTS, "bounds_test"]:
             began = time.process_time()
-            procedure = every_test()[name]._procedure
-            rows = bounds.rows(args.seed) if name == "bounds_test" else simulator.rows(procedure)
-            recipe = RECIPES.get(name, Recipe([], []))
+            recipe = (RECIPES | VARIANTS).get(name, Recipe([], []))
+            procedure = every_test()[
+                name.rpartition("_")[0] if name in VARIANTS else name
+            ]._procedure
+            rows = (
+                simulator.rows(procedure, recipe)
+                if recipe.side or recipe.main
+                else bounds.rows(args.seed)
+            )
             write(name, fit(rows, args.seed, recipe.rewards, recipe.slack))
             count, seconds = sum(len(each.score) for each in rows), time.process_time() - began
             print(f"{name}: {count:,} series, {seconds:.0f} s of CPU", flush=True)

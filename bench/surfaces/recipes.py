@@ -160,20 +160,35 @@ RECIPES = {
     ),
 }
 
+_PAPER = {"lag_search": "each", "lags": "tstat", "max_lags": 8}
+VARIANTS = {
+    "zivot_andrews_each": Recipe(
+        [],
+        [
+            *_with("breaks", "level", "both", **_PAPER),
+            *_with("lags", "aic", "bic", lag_search="each"),
+            {"lag_search": "each", "max_lags": 3, "breaks": "trend"},
+        ],
+    )
+}
+"""Further surfaces, each named after its test and a word for the options that it serves."""
+
 
 def _thinning(test: Test, length: int) -> float:
     """What the usual number of series is divided by, where each costs too much."""
     key, options = test.procedure.key, test.options
     if key == "lee_strazicich":
         return max(1, (length / 100) ** 1.5) if options["n_breaks"] == 2 else max(1, length / 400)
+    if options.get("lag_search") == "each":
+        return max(1, length / 200)
     is_ranked = key.startswith("rank") or options.get("scores", "raw") != "raw"
     costly = key == "robust_unit_root" or (is_ranked and options.get("trend") == "ct")
     return max(1, length / 250) if costly else 1
 
 
-def cells(procedure: Definition) -> Iterator[tuple[Test, dict[int, int]]]:
+def cells(procedure: Definition, recipe: Recipe) -> Iterator[tuple[Test, dict[int, int]]]:
     """Each set of options, the defaults first, with its number of series at each length."""
-    recipe, seen = RECIPES[procedure.key], set()
+    seen = set()
     for counts, settings in ((MAIN, recipe.main), (SIDE, recipe.side)):
         for test in (procedure.bind(**options) for options in settings):
             shortest = max(procedure.pvalues.surface.shortest, test.min_length + 3)
@@ -193,7 +208,7 @@ def traits(test: Test) -> set[str]:
         "serial": key != "variance_ratio",
         "reverting": key not in ("variance_ratio", "rank_unit_root"),
         "ordinal": key in ("range_unit_root", "rank_partial_sum") and options.get("trend") != "ct",
-        "seasons": key in _SHORT_OF_A_SEASON,
+        "seasons": key in _SHORT_OF_A_SEASON and options.get("lag_search") != "each",
         "floor": key.startswith("robust"),
         "drift": key == "union" or (key == "robust_unit_root" and options["trend"] != "c"),
         "breaks": key in ("zivot_andrews", "lee_strazicich", "fourier_adf"),

@@ -10,7 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from bench.surfaces.recipes import MAIN, SHORT_AUTO, SIDE, cells, traits
+from bench.surfaces.recipes import MAIN, SHORT_AUTO, SIDE, Recipe, cells, traits
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.procedure import Definition, Test
 from jaxroot.workbench.families import (
@@ -67,10 +67,10 @@ class Simulator:
         )["features"]
         return bench.rows(length, families, drawn["family"][index], features[index], tested)
 
-    def rows(self, procedure: Definition) -> list[Rows]:
+    def rows(self, procedure: Definition, recipe: Recipe) -> list[Rows]:
         """All that the recipe of a test asks for."""
         every = []
-        for number, (test, counts) in enumerate(cells(procedure)):
+        for number, (test, counts) in enumerate(cells(procedure, recipe)):
             kind = (test.hypothesis.order > 0) + 4 * ("floor" in traits(test))
             every += [self._rows(test, kind, *cell) for cell in counts.items()]
             if "seasons" in traits(test) and number < 2:

@@ -175,7 +175,7 @@ def _like(native: Declaration[Any], function: Any, **fixed: Any) -> Declaration[
 
 
 ADF = _like(dickey_fuller.ADF, adf)
-DFGLS = _like(dickey_fuller.DFGLS, dfgls, trend="n")
-ZIVOT_ANDREWS = _like(zivot.ZIVOT_ANDREWS, zivot_andrews)
+DFGLS = _like(dickey_fuller.DFGLS, dfgls, trend="n", convention=None)
+ZIVOT_ANDREWS = _like(zivot.ZIVOT_ANDREWS, zivot_andrews, lag_search="once")
 ENGLE_GRANGER = replace(_like(residuals.ENGLE_GRANGER, engle_granger), derive=(), result=Result)
 KPSS = replace(stationarity.KPSS, notes=())

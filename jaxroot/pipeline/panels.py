@@ -116,8 +116,9 @@ def no_statistic(test: Test, panel: Panel, failed: Indices) -> PanelError:
         )
     return PanelError(
         f"{name} has no statistic on this panel: its regressions are singular or fit perfectly. "
-        "That happens on straight lines, on units that share no dates or repeat one another, and "
-        "after removing the cross-section mean. Check the data, or use fewer lags.",
+        "That happens on straight lines, on units that share no dates or repeat one another, on "
+        "collinear regressors, and where cross-section means take out a series that all units "
+        "share. Check the data, or use fewer lags.",
         Status.PERFECT_FIT.label,
     )
 

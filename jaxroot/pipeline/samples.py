@@ -169,7 +169,8 @@ class Relations(Sample):
 
     def checked(self, test: Test, method: NullDistribution | Bootstrap, runner: Runner) -> Runner:
         count, size = self.batch.columns.count, self.batch.columns.size
-        if count == test.width[0] - 1 > 1 and size < test.min_length:
+        in_pairs_needs = replace(test, width=(2,)).min_length
+        if count == test.width[0] - 1 > 1 and in_pairs_needs <= size < test.min_length:
             raise ValueError(
                 f"Each y would be regressed on all {count:,} columns of x, which takes more than "
                 f"{size:,} observations. To give each y its own column, pass paired=True."

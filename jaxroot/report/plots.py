@@ -109,7 +109,8 @@ def stems(
     ax.scatter(x, heights, color=colours, zorder=3)
     ax.axhline(limit, color="black", linestyle="--", linewidth=1)
     names = ["\n".join(map(literal, name.split("\n"))) for name in values]
-    ax.set_xticks(x, names, rotation=90 if len(x) > 10 else 45 if len(x) > 4 else 0)
+    slanted = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if len(x) > 4 else {}
+    ax.set_xticks(x, names, **({"rotation": 90} if len(x) > 10 else slanted))
     ax.set_xlim(-0.5, len(x) - 0.5)
     return ax
 

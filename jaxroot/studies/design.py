@@ -208,7 +208,10 @@ def entries_at(point: Point, calls: Mapping[str, Call]) -> dict[str, Entry]:
     for label, call in calls.items():
         test = bound(label, call, point)
         jax.eval_shape(test.compared, data)
-        entries[label] = Entry(test, resolve_method(test, call.keywords.get("inference", "auto")))
+        inference = call.keywords.get("inference", "auto")
+        if call.procedure.infer is None:  # one with its own way has the general one in a study
+            call.procedure.admits(inference)
+        entries[label] = Entry(test, resolve_method(test, inference))
     return entries
 
 

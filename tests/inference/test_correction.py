@@ -9,7 +9,7 @@ import pytest
 import jaxroot
 from bench.catalogue import every_test
 from bench.defaults.series import measure
-from bench.surfaces.recipes import RECIPES
+from bench.surfaces.recipes import RECIPES, VARIANTS
 from jaxroot.inference.surface import read_fit
 from jaxroot.inference.warp import KNOT_SCORES, corrected_score, gaussian_score
 from jaxroot.kernels import shocks
@@ -36,9 +36,8 @@ def errors(percent, count):
 def test_every_declared_surface_is_shipped_and_has_a_recipe():
     declared = {name for name, f in every_test().items() if f._procedure.pvalues.surface}
     files = list((resources.files("jaxroot.inference") / "surfaces").iterdir())
-    assert (
-        declared == {*RECIPES, "bounds_test"} == {path.name.removesuffix(".json") for path in files}
-    )
+    assert declared == {*RECIPES, "bounds_test"}
+    assert {*declared, *VARIANTS} == {path.name.removesuffix(".json") for path in files}
     assert sum(len(path.read_bytes()) for path in files) < 1e6
     for name in declared:
         assert all(np.isfinite(x).all() for x in jax.tree.leaves(read_fit(name)))

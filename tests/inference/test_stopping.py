@@ -80,3 +80,13 @@ def test_a_checkpoint_knows_whether_its_study_stopped_early(tmp_path):
 def test_the_count_must_be_positive():
     with pytest.raises(ValueError, match="stop_after must be a whole number of at least 1"):
         Bootstrap(stop_after=0)
+
+
+@pytest.mark.exhaustive
+def test_a_plain_rejection_stops_with_the_pvalue_of_all_resamples(monkeypatch):
+    noise, spans, draw = walks(300, 5, order=0), [], bootstrap.bootstrap_draws
+    full = jaxroot.adf(noise, lags=0, inference=jaxroot.Bootstrap(499, "wild"))
+    monkeypatch.setattr(bootstrap, "bootstrap_draws", lambda *a: spans.append(a[-1]) or draw(*a))
+    early = jaxroot.adf(noise, lags=0, inference=jaxroot.Bootstrap(499, "wild", stop_after=25))
+    assert spans == [range(128)]
+    np.testing.assert_array_equal(early.pvalue, full.pvalue)

@@ -177,3 +177,12 @@ def test_the_command_makes_the_same_table(macro, table, tmp_path):
     assert main(["compare", *files, *flags]) == 0
     expected = table.to_latex(caption="Roots", label="tab:a", digits=2)
     assert (tmp_path / "table.tex").read_text() == expected + "\n"
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("diff", [None, [0, 1]])
+def test_the_break_dates_are_shown(diff):
+    gdp = np.log(jaxroot.datasets.load("gdp")[["JPN", "KOR"]])
+    text = jaxroot.compare(gdp, ["adf", "zivot_andrews"], diff=diff, breaks="both").to_latex()
+    assert "break date" in text
+    assert "& 1965" in text.replace("$", "")

@@ -125,8 +125,9 @@ def _sur(
     x, fits, cap = unit_fits(units, trend, lags, max_lags, gls)
     slopes = _first_slopes(fits, units, first_step)
     rows = jnp.arange(x.shape[1] - 1, dtype=jnp.int32) >= fits.lags.max()
-    weights = jax.vmap(_lag_weights)(fits.lower, slopes)[:, :cap]
-    net = jax.vmap(moving_average)(-weights, jnp.diff(x)) if cap else jnp.diff(x)
+    net = jnp.diff(x)
+    if cap > 0:
+        net = jax.vmap(moving_average)(-jax.vmap(_lag_weights)(fits.lower, slopes)[:, :cap], net)
     first = detrend_rows(net - slopes[:, None] * x[:, :-1], rows, terms)
 
     def solved(room: int) -> Estimate:

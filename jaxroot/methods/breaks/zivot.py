@@ -5,8 +5,8 @@ from typing import Literal, Unpack
 from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
-from jaxroot.inference.procedure import Hypothesis, PValues, Shape, Test
-from jaxroot.inference.surface import Surface
+from jaxroot.inference.procedure import Hypothesis, Options, PValues, Shape
+from jaxroot.inference.surface import Surface, read_fit
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.breaks.zivot import Breaks, zivot_length
@@ -17,11 +17,9 @@ from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
 
 
-def _cost(test: Test) -> int:
-    """How many searches over the dates the statistic takes, roughly."""
-    return (
-        8 if test.options["lag_search"] == "each" and isinstance(test.options["lags"], str) else 1
-    )
+def _is_each(options: Options) -> bool:
+    """Whether the lags are chosen at each date, which costs more and has a surface of its own."""
+    return options["lag_search"] == "each" and isinstance(options["lags"], str)
 
 
 ZIVOT_ANDREWS = Declaration(
@@ -37,12 +35,12 @@ ZIVOT_ANDREWS = Declaration(
     invariant=("scale", "sign", "level", "slope"),
     min_length=from_options(zivot_length),
     pvalues=PValues(
-        surface=Surface(shocks.changes),
+        surface=Surface(shocks.changes, fit=lambda key, o: read_fit(key + "_each" * _is_each(o))),
         limit=lambda test: SimulatedLimit(lags=0, lag_search="once"),
         steps=lambda test, length: int(min(length, 100) * test.options["trim"]),
         tables=[{"breaks": breaks} for breaks in ("level", "trend", "both")],
     ),
-    shape=Shape(workload=lambda test, size: 2 * _cost(test)),
+    shape=Shape(workload=lambda test, size: 16 if _is_each(test.options) else 2),
     result=BreakResult,
 )
 

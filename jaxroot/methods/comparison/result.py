@@ -308,6 +308,8 @@ class PaperTable(Comparison):
             columns["", "", "order" if is_order else name] = (
                 self._conclusions() if is_order else values
             )
+        if not any(trend for *_, trend in list(columns)[1:]):  # so no row of heads is blank
+            columns = {(a, b or c): values for (a, b, c), values in columns.items()}
         return pd.DataFrame(columns)
 
     def _notes(self) -> list[str]:

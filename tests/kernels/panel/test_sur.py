@@ -1,4 +1,5 @@
 import functools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -53,3 +54,15 @@ def test_shapes_are_checked_while_tracing():
         kernels.dfgls_sur(walks(20, 19))
     with pytest.raises(ValueError, match="2 entries for 3 units"):
         kernels.adf_sur(walks(20, 3), lags=(1, 2))
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("average", [0, -0.8], ids=["few lags", "many lags"])
+def test_a_long_search_equals_its_chosen_lags(average, x64):
+    """A large panel has a branch with room for few lags."""
+    shocks = walks(1801, 30, order=0)
+    data = (shocks[1:] + average * shocks[:-1]).cumsum(axis=0)
+    searched = quick_jit(kernels.dfgls_sur)(data)
+    assert (searched.lags.mean() > 3) == bool(average)
+    fixed = quick_jit(partial(kernels.dfgls_sur, lags=tuple(searched.lags.tolist())))(data)
+    np.testing.assert_allclose(searched.statistic, fixed.statistic, rtol=1e-9)

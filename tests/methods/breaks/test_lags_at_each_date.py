@@ -1,11 +1,14 @@
 """Zivot-Andrews with the lags chosen at each date, against a regression for each date and order."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from scipy.signal import lfilter
 
 import jaxroot
-from tests.support import applied, assert_reference, log_macro, walks
+from tests.support import applied, assert_reference, assert_size, log_macro, walks
 
 pytestmark = pytest.mark.exhaustive
 FEW = jaxroot.Simulation(19)
@@ -48,3 +51,13 @@ def test_every_date_of_a_ragged_batch(rule):
 def test_a_modified_criterion_is_refused():
     with pytest.raises(ValueError, match="use 'tstat', 'aic' or 'bic'"):
         jaxroot.zivot_andrews(walks(60, 1), lags="maic", lag_search="each")
+
+
+def test_the_default_holds_its_size_and_has_power():
+    shocks = walks(101, 1000, order=0)
+    test = partial(jaxroot.zivot_andrews, lags="tstat", max_lags=8, lag_search="each")
+    falling = shocks[1:] * np.where(np.arange(100) < 40, 3, 1)[:, None]
+    for steps in (falling, shocks[1:] - 0.5 * shocks[:-1]):
+        assert_size(test(steps.cumsum(axis=0)).reject(), 0.09)
+    shifted = lfilter([1], [1, -0.6], shocks[1:], axis=0) + 3 * (np.arange(100) > 50)[:, None]
+    assert test(shifted).reject().mean() > 0.4
