@@ -2,7 +2,7 @@
 
 Each call has default inference and runs in a new process with no cache, once at a usual size and
 once with ten times the dates. The time is the CPU time of the whole process, with its imports and
-compiling. Most data reject the null, since a default then draws its most resamples.
+compiling. Most data reject the null, so that a default which confirms a rejection resamples.
 """
 
 import argparse
