@@ -107,8 +107,10 @@ class Panel:
 
     def differenced(self, times: int = 1) -> "Panel":
         """The changes of every unit, so many times over."""
-        if not times or self.size <= times:
-            return self if not times else replace(self, units=differenced(self.units))
+        if not times:
+            return self
+        if self.size <= times:  # too few dates for any test, which will say so
+            return replace(self, units=differenced(self.units))
         columns, later = self.units.columns, slice(self.span.start + times, self.span.stop)
         dates, when = (None if x is None else x[later] for x in (columns.dates, columns.times))
         with np.errstate(invalid="ignore"):

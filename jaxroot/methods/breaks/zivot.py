@@ -19,7 +19,7 @@ from jaxroot.report import papers
 
 def _is_each(options: Options) -> bool:
     """Whether the lags are chosen at each date, which costs more and has a surface of its own."""
-    return options["lag_search"] == "each" and isinstance(options["lags"], str)
+    return options.get("lag_search") == "each" and isinstance(options["lags"], str)
 
 
 ZIVOT_ANDREWS = Declaration(

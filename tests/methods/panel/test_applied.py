@@ -93,6 +93,14 @@ def test_the_conventions_of_other_programs(case):
 
 
 @slow
+@pytest.mark.parametrize(("trend", "printed"), [("c", 4.18428), ("ct", 4.53395)])
+def test_hadri_has_the_figures_of_eviews_that_plm_quotes(trend, printed):
+    options = {"trend": trend, "bandwidth": 0, "common_variance": True}
+    found = panel.hadri(np.exp(FIRMS["value"]), **options, **PUBLISHED)
+    assert found.statistic == pytest.approx(printed, abs=5e-6)
+
+
+@slow
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_fisher_pp_combines_mackinnons_pvalues_of_archs_statistics(trend):
     ratios = [PhillipsPerron(RATES[unit], 3, trend).stat for unit in RATES]
