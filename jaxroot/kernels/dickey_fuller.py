@@ -66,10 +66,15 @@ def choose_on_detrended(series: Series, trend: str, order: LagOrder, solver: Sol
     return LaggedRegression(design, order=order, solver=solver).choose()
 
 
-def adf_fit(series: Series, trend: str, order: LagOrder, solver: Solver) -> Fit:
-    """The augmented Dickey-Fuller regression at the order that its rule chooses."""
-    # Detrending first leaves the t ratio as it is and keeps the columns far from collinear.
-    design = dickey_fuller_design(detrend(series, trend), trend)
+def adf_fit(
+    series: Series, trend: str, order: LagOrder, solver: Solver, removed: str | None = None
+) -> Fit:
+    """The augmented Dickey-Fuller regression at the order that its rule chooses.
+
+    The trend, or only its part ``removed``, is taken out first. That leaves the t ratio as it is
+    and keeps the columns far from collinear.
+    """
+    design = dickey_fuller_design(detrend(series, removed or trend), trend)
     regression = LaggedRegression(design, order=order, solver=solver)
     if order.rule in ("maic", "maic-gls"):
         return regression.fit(choose_on_detrended(series, trend, order, solver))
@@ -124,11 +129,7 @@ def adf_phi(
     trend, tested = _PHI[kind]
     order = lag_order(series, lags, max_lags, base_length(trend))
     # Under the null of phi1 and phi2 there is no drift, so no line may be taken out first.
-    design = dickey_fuller_design(detrend(series, "ct" if kind == "phi3" else "c"), trend)
-    regression, choice = LaggedRegression(design, order=order, solver=solver), None
-    if order.rule in ("maic", "maic-gls"):
-        choice = choose_on_detrended(series, trend, order, solver)
-    fit = regression.fit(choice)
+    fit = adf_fit(series, trend, order, solver, removed="ct" if kind == "phi3" else "c")
     return LagStatistic.of(jnp.mean(fit.lower[-1, -1 - tested : -1] ** 2) / fit.variance, fit)
 
 

@@ -20,11 +20,10 @@ from jaxroot.kernels.blocks.triangular import invert_lower
 from jaxroot.kernels.cointegration.rows import Levels, factor, shifted
 from jaxroot.kernels.cointegration.spread import less_biased, spread_freedom
 from jaxroot.kernels.cointegration.subsets import best_counts
-from jaxroot.kernels.cointegration.systems import CASES
+from jaxroot.kernels.cointegration.systems import CASES, Case
 from jaxroot.kernels.dickey_fuller import adf_fit, base_length
 from jaxroot.limits import check_limit
 
-Case = Literal["n", "rc", "c", "crt", "ct"]
 Order = Literal["aic", "bic"] | tuple[int, ...]
 
 _SECOND_ROOT, _ONE_PERCENT = 0.7, -2.326
@@ -118,7 +117,7 @@ class _Model(NamedTuple):
         system = Levels(system.values[own], system.units[own], system.length)
         system, means = system.centred() if trend != "n" else (system, 0 * system.units)
         y, x = system.values[:1], system.values[1:]
-        changes = system.holding(jnp.pad(jnp.diff(system.values), ((0, 0), (1, 0)))).values
+        changes = system.changes(system.values)
         past = [
             shifted(changes[i : i + 1], lag)
             for i, count in enumerate(largest)
@@ -129,10 +128,6 @@ class _Model(NamedTuple):
         short_run = jnp.vstack([y[:0], *past])
         return cls(system, means, changes, largest, short_run, fixed, terms[:outside], tested)
 
-    def within(self, first: Count) -> Array:
-        dates = self.system.first.dates
-        return (dates >= first) & (dates < self.system.length)
-
     def _optional(self) -> Array:
         """A fixed column may be zero on the rows in use, as a pulse in the first dates is."""
         size = 1 + sum(map(len, (self.outside, self.fixed, self.short_run, self.tested)))
@@ -140,7 +135,7 @@ class _Model(NamedTuple):
 
     def search(self, rule: str, solver: Solver) -> tuple[Array, Array]:
         """The order that wins on the rows of the largest, and the conditioning of that."""
-        inside, count = self.within(self.largest[0]), len(self.short_run) + 1
+        inside, count = self.system.within(self.largest[0]), len(self.short_run) + 1
         groups = [self.outside, self.fixed, self.tested, self.short_run, self.changes[:1]]
         lower, conditioning = factor(
             lax.stop_gradient(groups), inside, solver, optional=self._optional()
@@ -157,7 +152,7 @@ class _Model(NamedTuple):
         always = len(self.outside) + len(self.fixed), len(self.tested) + 1
         used, inside = jnp.pad(lags < order[series], always, constant_values=True), order.max()
         groups = [self.outside, self.fixed, self.short_run, self.tested, self.changes[:1]]
-        rows = self.within(inside)
+        rows = self.system.within(inside)
         lower, conditioning = factor(groups, rows, solver, used, self._optional())
         columns = jnp.where(rows, jnp.vstack(groups), 0)
         return columns, lower, rows.sum(dtype=jnp.int32), conditioning

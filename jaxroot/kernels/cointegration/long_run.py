@@ -88,14 +88,6 @@ class _Regression(NamedTuple):
     def x(self) -> Array:
         return self.system.values[1:]
 
-    def changes(self, rows: Array) -> Array:
-        """From the date before; zero at the first."""
-        return self.system.holding(jnp.pad(jnp.diff(rows), ((0, 0), (1, 0)))).values
-
-    def within(self, first: Count, spare: Count = 0) -> Array:
-        dates = self.system.first.dates
-        return (dates >= first) & (dates < self.system.length - spare)
-
     def estimate(
         self,
         weights: Array,
@@ -119,7 +111,7 @@ class _Regression(NamedTuple):
         errors = jnp.sqrt(variance * jnp.sum(inverse**2, axis=0))
         robust = jnp.fmax(jnp.sqrt(model.variances(inverse.T @ basis)), errors)
         scales = units[0] / jnp.append(units[1:], n ** jnp.arange(len(self.terms), dtype=n.dtype))
-        varies = jnp.sum(self.changes(self.y) ** 2) > rounding_floor(length, n.dtype)
+        varies = jnp.sum(self.system.changes(self.y) ** 2) > rounding_floor(length, n.dtype)
         return LongRunEstimate(
             statistic=jnp.where(varies & (conditioning > 0), weights[0] / errors[0], jnp.nan),
             conditioning=conditioning,
@@ -166,10 +158,10 @@ def dols(
         _order(leads, lags, regression),
     )
     x, shifts = regression.x, range(-most_on, most_back + 1)
-    groups = [*(shifted(regression.changes(x), j) for j in shifts), x, regression.terms]
+    groups = [*(shifted(regression.system.changes(x), j) for j in shifts), x, regression.terms]
     kept = len(x) + len(regression.terms)
     shift = jnp.pad(jnp.array(shifts, jnp.int32).repeat(len(x)), (0, kept + 1))
-    inside = regression.within(back + 1, on)
+    inside = regression.system.within(back + 1, on)
     used = (shift >= -on) & (shift <= back)
     lower, conditioning = factor([*groups, regression.y], inside, solver, used)
     weights, nobs = coefficients(lower), inside.sum(dtype=jnp.int32)
@@ -204,10 +196,12 @@ def fmols(
     """Fully modified least squares on one system, ``y`` first. See `jaxroot.fmols`."""
     regression = _Regression.of(data, trend, bandwidth, 1, length)
     x, y, terms, series = regression.x, regression.y, regression.terms, regression.system.first
-    plain, fitted = factor([x, terms, y], regression.within(0), solver)
-    inside, nobs = regression.within(1), jnp.asarray(series.length - 1, jnp.int32)
+    plain, fitted = factor([x, terms, y], regression.system.within(0), solver)
+    inside, nobs = regression.system.within(1), jnp.asarray(series.length - 1, jnp.int32)
     errors = jnp.where(inside, y - coefficients(plain) @ jnp.vstack([x, terms]), 0)
-    steps = regression.changes(jax.vmap(lambda row: detrend(series.holding(row), trend).values)(x))
+    steps = regression.system.changes(
+        jax.vmap(lambda row: detrend(series.holding(row), trend).values)(x)
+    )
     shocks, n = jnp.vstack([steps, errors]), series.n - 1
     width = choose_bandwidth(bandwidth, series, Series(errors[0], nobs))
 

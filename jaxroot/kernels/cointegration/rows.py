@@ -38,6 +38,14 @@ class Levels(NamedTuple):
         """Other rows in the same units; their padding is zeroed."""
         return self._replace(values=jnp.where(self.first.dates < self.length, values, 0))
 
+    def changes(self, rows: Array) -> Array:
+        """Of other rows, from the date before; zero at the first."""
+        return self.holding(jnp.pad(jnp.diff(rows), ((0, 0), (1, 0)))).values
+
+    def within(self, first: Count, spare: Count = 0) -> Array:
+        """Which dates are observed, from ``first`` on and without the last ``spare``."""
+        return (self.first.dates >= first) & (self.first.dates < self.length - spare)
+
     def centred(self) -> tuple["Levels", Array]:
         """Each series less its mean, and the means."""
         # Taking out a distant level by subtraction is exact; taking it out by a mean is not.

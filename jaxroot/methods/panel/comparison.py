@@ -19,7 +19,7 @@ from jaxroot.methods.comparison.functions import check_options, keywords_of, pla
 from jaxroot.methods.comparison.result import Column, PaperTable
 from jaxroot.methods.panel.dependent import cips
 from jaxroot.methods.panel.independent import ips
-from jaxroot.methods.panel.result import PanelResult, describe_panel
+from jaxroot.methods.panel.result import SOME_NOT_ALL, PanelResult, describe_panel
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
 from jaxroot.pipeline.keywords import Handling, documented
 from jaxroot.pipeline.panels import PanelError
@@ -29,7 +29,6 @@ from jaxroot.report.result import Result
 
 _READING = tuple(name for name in Handling.__annotations__ if name not in ("dtype", "progress"))
 _NULLS = {each.null: each for each in (UNIT_ROOT, STATIONARITY)}
-_CAVEAT = "A rejected unit root shows that some units are stationary, not that all are."
 
 Cell = PanelResult | PanelError
 
@@ -69,8 +68,9 @@ def _column(test: Test, cells: Sequence[Cell], labels: Labels) -> Result:
     for i, cell in enumerate(cells):
         if isinstance(cell, PanelError):
             status[i] = known.index(cell.status) if cell.status in known else Status.NOT_APPLICABLE
-        for name, values in outputs.items() if i in done else ():
-            values[i] = done[i].outputs[name][0]
+        else:
+            for name, values in outputs.items():
+                values[i] = done[i].outputs[name][0]
     first = next(iter(done.values()), None)
     parts = [(np.array([i]), own.evidence.part(np.arange(1))[1]) for i, own in done.items()]
     source, smallest = (first.source, first.evidence.smallest) if first else ("none", 0)
@@ -152,13 +152,14 @@ def compare(
     check_options(calls, options)
     panels = read_variables(variables, **{k: options.pop(k) for k in _READING if k in options})
     diffs, trends, lacking = planned(calls, diff, options.pop("trend", None))
+    differenced = {count: [x.differenced(count) for x in panels.values()] for count in diffs}
     bound, tasks = {}, []
     for count, (label, call) in itertools.product(diffs, calls.items()):
         for trend in trends[label]:
             keywords = keywords_of(call, options) | ({} if trend is None else {"trend": trend})
             test = call.procedure.bind(**call.procedure.own(keywords))
             bound[Column(label, test.options.get("trend", ""), count)] = test
-            tasks += [partial(_cell, call, x.differenced(count), keywords) for x in panels.values()]
+            tasks += [partial(_cell, call, x, keywords) for x in differenced[count]]
     done, names = iter(from_both_ends(tasks)), pd.Index(list(panels), tupleize_cols=False)
     cells = {column: [next(done) for _ in panels] for column in bound}
     lengths = np.array([panel.size for panel in panels.values()])
@@ -168,7 +169,7 @@ def compare(
     for result in results.values():
         check_level(alpha, result._findings.evidence.smallest)
     tests_roots = any(test.hypothesis.null == UNIT_ROOT.null for test in bound.values())
-    remarks = [*[_CAVEAT] * tests_roots, *lacking, *_remarks(list(panels), cells)]
+    remarks = [*[SOME_NOT_ALL] * tests_roots, *lacking, *_remarks(list(panels), cells)]
     return PanelTable.of(
         results, alpha, None, np.zeros(len(names), bool), remarks, _samples(panels)
     )

@@ -20,7 +20,13 @@ from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.methods.dickey_fuller import ADF
 from jaxroot.methods.panel.dependent import CIPS, cd, cips
 from jaxroot.methods.panel.independent import FISHER, HADRI, IPS, breitung, fisher, hadri, ips, llc
-from jaxroot.methods.panel.result import PanelResult, PanelSummary, Row, describe_panel
+from jaxroot.methods.panel.result import (
+    SOME_NOT_ALL,
+    PanelResult,
+    PanelSummary,
+    Row,
+    describe_panel,
+)
 from jaxroot.methods.panel.sur import dfgls_sur
 from jaxroot.pipeline.declaration import take_apart
 from jaxroot.pipeline.keywords import PanelShared, documented
@@ -196,7 +202,7 @@ def summary(
     own_rules = "; each test's own lags" * (lags is None)
     notes = [
         found,
-        "A rejected unit root shows that some units are stationary, not that all are.",
+        SOME_NOT_ALL,
         *_reasons(rows),
         *["CD, CIPS and DF-GLS-SUR keep the cross-section means."] * demean,
         f"Options: {describe_options(given)}{own_rules}. P-values: {source}.",

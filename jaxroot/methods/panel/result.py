@@ -23,6 +23,8 @@ from jaxroot.report.wording import STARS, describe_sample
 
 _TITLE = "Panel unit root tests"
 
+SOME_NOT_ALL = "A rejected unit root shows that some units are stationary, not that all are."
+
 
 def describe_panel(lengths: NDArray[np.integer], period: str | None, dropped: pd.Series) -> str:
     """Such as ``Sample: 19 units of 68 observations, 1950 to 2017.``"""

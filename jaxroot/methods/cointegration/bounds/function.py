@@ -15,11 +15,11 @@ from jaxroot.data.systems import with_regressors
 from jaxroot.inference.procedure import Definition, Hypothesis, Options, PValues, Shape, Test
 from jaxroot.kernels import shocks
 from jaxroot.kernels.cointegration.bounds import (
-    Case,
     bounds_length,
     dates_per_series,
     orders_searched,
 )
+from jaxroot.kernels.cointegration.systems import Case
 from jaxroot.methods.cointegration.bounds.nulls import Bound, ThreeStatistics, places, upper_bound
 from jaxroot.methods.cointegration.bounds.result import BoundsResult, with_bounds, with_labels
 from jaxroot.methods.cointegration.bounds.surface import BoundsSurface

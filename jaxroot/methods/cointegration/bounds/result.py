@@ -68,13 +68,18 @@ def _pvalues_and_bounds(evidence: Evidence, knots: Floats | None) -> tuple[Float
     return pvalues, np.stack(values, axis=2)
 
 
+def _has_second_root(found: Findings) -> NDArray[np.bool_]:
+    """Which relations hold a series that may be I(2)."""
+    return np.asarray((found.output("second_roots", 1) == 1).any(axis=1))
+
+
 def with_bounds(trial: Trial, found: Findings) -> Findings:
     """Add the p-values and critical values at both bounds. By default an I(2) row has none."""
     lower = read_bound(trial, found, integrated=False) if found.answered.size else found.evidence
     knots = found.outputs.get("every_knots")
     (low, near), (high, far) = (_pvalues_and_bounds(x, knots) for x in (lower, found.evidence))
     if trial.inference == "auto":
-        twice = (found.output("second_roots", 1) == 1).any(axis=1)
+        twice = _has_second_root(found)
         low, high = (np.where(twice[:, None], np.nan, pvalues) for pvalues in (low, high))
         found = replace(found, evidence=replace(found.evidence, pvalue=high[:, 0]))
     return found.having(pvalues_i0=low, pvalues_i1=high, bounds=np.stack([near, far], axis=3))
@@ -142,7 +147,7 @@ class BoundsResult(Result):
 
     def _verdicts(self, alpha: float = 0.05) -> NDArray[Any]:
         found, (rejects, fails) = self._findings, self._standing(alpha)
-        twice = (found.output("second_roots", 1) == 1).any(axis=1)
+        twice = _has_second_root(found)
         words = np.array([NO_VERDICT, *_FAILURES, "a relation", "inconclusive"], object)
         first = np.column_stack([twice, fails, rejects.all(axis=1), np.ones_like(twice)])
         return np.where(found.status, self._values("status"), words[first.argmax(axis=1)])
