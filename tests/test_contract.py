@@ -70,7 +70,6 @@ def test_kernel_has_the_options_and_defaults_of_its_function(function, test):
     assert {name: parameters[name].default for name in defaults} == defaults
     assert test.procedure.key == function.__name__
     assert set(test.procedure.sample.keywords) <= set(parameters)
-    assert not re.search(r"^\{\w+\}$", function.__doc__, re.MULTILINE)
 
 
 def test_it_names_its_source(function):

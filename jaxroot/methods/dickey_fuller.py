@@ -91,15 +91,6 @@ def adf(
     winner is fitted again on its longest, so the statistic and the lags are those of statsmodels.
     The p-value differs from theirs by allowing for the length and for the lag search.
 
-    Parameters
-    ----------
-    {data}
-    trend
-        ``"c"`` (a constant), ``"n"`` (nothing), ``"ct"`` (and a linear trend) or ``"ctt"`` (and
-        its square).
-    {lags}
-    {shared}
-
     Examples
     --------
     >>> import jaxroot
@@ -126,12 +117,9 @@ def adf_phi(
 
     Parameters
     ----------
-    {data}
     kind
         The null beside the unit root. ``"phi1"``: no drift, in the regression with a constant.
         In that with a trend, ``"phi2"``: neither drift nor trend; ``"phi3"``: no trend.
-    {lags}
-    {shared}
     """
     return answer(PHI, locals())
 
@@ -155,12 +143,8 @@ def dfgls(
 
     Parameters
     ----------
-    {data}
-    {level_or_line}
-    {lags}
     convention
         ``"stata"`` fits on the rows that ``max_lags`` leaves, at any order. A rule then works on
         the GLS-detrended data, and starts at 1 lag.
-    {shared}
     """
     return answer(DFGLS, locals())

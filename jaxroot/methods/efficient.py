@@ -79,14 +79,10 @@ def ers(
 
     Parameters
     ----------
-    {data}
-    {level_or_line}
-    {lags}
     variance
         The long-run variance comes from an autoregression on ``"gls"``- or ``"ols"``-detrended
         data. ``"null"``, with ``lags=0``, is the mean square of the steps; it gives the paper's
         critical values for finite samples.
-    {shared}
     """
     return answer(ERS, locals())
 
@@ -110,13 +106,9 @@ def ng_perron(
 
     Parameters
     ----------
-    {data}
-    {level_or_line}
     kind
         The modified t ratio (``"mzt"``), coefficient (``"mza"``), Sargan-Bhargava statistic
         (``"msb"``) or point-optimal statistic (``"mpt"``).
-    {lags}
-    {shared}
     """
     return answer(NG_PERRON, locals())
 
@@ -134,13 +126,6 @@ def df_max(
 
     The statistic is the larger of the `adf` t ratios of the series and of its reverse. The lags
     are chosen forwards and serve both.
-
-    Parameters
-    ----------
-    {data}
-    {level_or_line}
-    {lags}
-    {shared}
     """
     return answer(DF_MAX, locals())
 
@@ -163,12 +148,8 @@ def elliott_muller(
 
     Parameters
     ----------
-    {data}
-    {level_or_line}
     k
         The variance of that law, in stationary variances: 1 is a stationary start. Default 3.8,
         or 3.968 with a trend.
-    {lags}
-    {shared}
     """
     return answer(ELLIOTT_MULLER, locals())

@@ -74,12 +74,6 @@ def gini(
     ``Bootstrap(scheme="Gini residual")``. ``Bootstrap(scheme="zero_start")`` brings out the paper's
     power figures, but it is not a valid test, and warns.
 
-    Parameters
-    ----------
-    {data}
-    {lags}
-    {shared}
-
     Examples
     --------
     >>> import jaxroot

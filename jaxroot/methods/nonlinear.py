@@ -246,15 +246,10 @@ def kss(
 
     Parameters
     ----------
-    {data}
-    {level_or_line}
-    lags
-        A number of lagged differences, or the rule that chooses it, as in `adf`.
     max_lags
         The limit of that search; default 6, or fewer below 16 observations.
     kss_lags
         The search runs on the test's ``"own"`` regression, or on the ``"linear"`` one.
-    {shared}
     """
     return answer(KSS, locals())
 
@@ -281,7 +276,6 @@ def union(
 
     Parameters
     ----------
-    {data}
     kind
         ``"mu"`` joins DF and KSS on demeaned data, ``"tau"`` on detrended data, and ``"four"`` all
         four. ``"star"`` is ``"tau"`` where BIC finds a trend, and ``"four"`` elsewhere.
@@ -291,7 +285,6 @@ def union(
         The limit of that search; default 6, or fewer below 16 observations.
     kss_lags
         Each KSS member chooses its ``"own"`` lags, or takes those of its ``"linear"`` partner.
-    {shared}
 
     Examples
     --------

@@ -54,12 +54,7 @@ def phillips_perron(
 
     Parameters
     ----------
-    {data}
-    trend
-        ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``, as in `adf`.
     kind
         ``"tau"`` corrects the t ratio, and ``"rho"`` the scaled coefficient.
-    {bandwidth}
-    {shared}
     """
     return answer(PHILLIPS_PERRON, locals())

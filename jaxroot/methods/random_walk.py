@@ -136,7 +136,6 @@ def variance_ratio(
 
     Parameters
     ----------
-    {data}
     horizon
         The number of periods q, at least 2. Several are tested jointly, by the statistic that is
         furthest from zero (Chow and Denning 1993).
@@ -149,7 +148,6 @@ def variance_ratio(
         ``robust`` and ``debiased`` have no effect.
     debiased
         Correct both variances for their bias in small samples.
-    {shared}
 
     Examples
     --------

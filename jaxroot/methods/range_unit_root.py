@@ -39,11 +39,6 @@ def range_unit_root(data: Data, **shared: Unpack[Shared]) -> Result:
     over the root of the length (Aparicio, Escribano and Sipols 2006), as in statsmodels. A
     random walk keeps setting records, and a stationary series soon stops.
 
-    Parameters
-    ----------
-    {data}
-    {shared}
-
     Examples
     --------
     >>> import jaxroot

@@ -218,10 +218,8 @@ def rank_partial_sum(data: Data, *, trend: LevelOrLine = "c", **shared: Unpack[S
 
     Parameters
     ----------
-    {data}
     trend
         ``"c"``, or ``"ct"`` to remove the Theil-Sen line first.
-    {shared}
     """
     return answer(RANK_PARTIAL_SUM, locals())
 
@@ -244,10 +242,8 @@ def rank_unit_root(
 
     Parameters
     ----------
-    {data}
     scores
         ``"normal"`` (van der Waerden), ``"sign"`` (Laplace) or ``"wilcoxon"``.
-    {shared}
 
     Examples
     --------

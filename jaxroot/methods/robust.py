@@ -142,14 +142,12 @@ def robust_unit_root(
 
     Parameters
     ----------
-    {data}
     trend
         None (unknown), or stationary around a level (``"c"``) or a line (``"ct"``) if rejected.
     floor
         The null covers moving average coefficients down to ``floor - 1``; default ``2 / sqrt(T)``.
         A higher floor finds more stationary series, and rejects more of the unit roots below it.
         With a floor of your own, the default p-value comes from the bootstrap.
-    {shared}
 
     Examples
     --------
@@ -173,12 +171,9 @@ def robust_kpss(
 
     Parameters
     ----------
-    {data}
-    {around}
     scores
         ``"raw"`` tests the values. ``"wilcoxon"``, ``"sign"`` and ``"normal"`` test scores of their
         ranks, as in `rank_kpss`.
-    {shared}
 
     Examples
     --------

@@ -172,10 +172,8 @@ class Procedure:
 
         Parameters
         ----------
-        {data}
         x
             For a relation: the regressors. ``data`` is then ``y``.
-        {shared}
         **options
             The keywords of the kernel.
         """
@@ -256,8 +254,6 @@ def run(
     ----------
     procedure
         Your own test.
-    {data}
-    {shared}
     **options
         The keywords of its kernel.
     """

@@ -129,14 +129,10 @@ def fourier_adf(
 
     Parameters
     ----------
-    {data}
-    {level_or_line}
     frequency
         The number of cycles in the sample. By default it is the whole number that fits best.
     max_frequency
         The limit of that search, which also stays below half the length.
-    {lags}
-    {shared}
     """
     return answer(FOURIER_ADF, locals())
 
@@ -159,13 +155,9 @@ def fourier_kpss(
 
     Parameters
     ----------
-    {data}
-    {around}
     frequency
         The number of cycles in the sample. By default it is the whole number that fits best.
     max_frequency
         The limit of that search, which also stays below half the length.
-    {bandwidth}
-    {shared}
     """
     return answer(FOURIER_KPSS, locals())

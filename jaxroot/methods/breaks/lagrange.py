@@ -163,7 +163,6 @@ def lee_strazicich(
 
     Parameters
     ----------
-    {data}
     n_breaks
         2, 1 or 0. With 0 this is the Schmidt-Phillips (1992) test.
     breaks
@@ -172,11 +171,9 @@ def lee_strazicich(
     trim
         The share of the dates at each end that is not searched, from 0 to 1/3. The default limit
         of the lag search is held down until the lags use up none of the other dates.
-    {lags}
     lag_search
         Apply the lag rule ``"once"``, to the ADF regression with a trend, or at ``"each"``
         candidate. The authors use ``lag_search="each", lags="tstat", max_lags=8``.
-    {shared}
 
     Examples
     --------

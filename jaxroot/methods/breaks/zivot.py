@@ -65,17 +65,14 @@ def zivot_andrews(
 
     Parameters
     ----------
-    {data}
     breaks
         What changes at the break: the ``"level"``, the slope of the ``"trend"``, or ``"both"``.
     trim
         The share of the dates at each end that is not searched, from 0 to 1/3. The default limit
         of the lag search is held down until the lags use up none of the other dates.
-    {lags}
     lag_search
         ``"each"`` chooses the lags at every date, with its break in the regression. With
         ``lags="tstat"`` and ``max_lags=8`` that is the rule of the paper.
-    {shared}
 
     Examples
     --------

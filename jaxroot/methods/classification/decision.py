@@ -186,7 +186,6 @@ def classify(
 
     Parameters
     ----------
-    {data}
     trend
         None (unknown), ``"c"`` (there is none) or ``"ct"`` (there may be a linear one). If you know
         that there is none, ``"c"`` leaves far fewer series inconclusive.
@@ -203,8 +202,6 @@ def classify(
     inference
         ``"auto"`` gives each test its default. ``"bootstrap"`` resamples each series until its
         answer is clear, and a `Bootstrap` as often as it says.
-    unit, time, value, missing, axis, dtype, progress
-        As for `adf`.
 
     Examples
     --------

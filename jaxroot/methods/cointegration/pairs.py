@@ -264,12 +264,8 @@ def cointegrated_pairs(
     data
         A frame or an array with a series in each column. Each should have a unit root. The pairs of
         one that has none, or that holds a wild value, are ``flagged`` with a warning.
-    trend
-        As in `engle_granger`.
-    {lags}
     adjust
         How to allow for the search: ``"bh"``, ``"by"`` or ``"holm"``, as in `Result.adjust`.
-    {shared}
 
     Examples
     --------

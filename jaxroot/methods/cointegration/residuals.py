@@ -122,14 +122,6 @@ def engle_granger(
     ratio of the residuals, as in statsmodels' ``coint``. Every series should have a unit root. The
     result adds ``coefficients``, ``cointegrating_vector`` and ``half_life``.
 
-    Parameters
-    ----------
-    {relation}
-    trend
-        The terms of the cointegrating regression: ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``.
-    {lags}
-    {shared}
-
     Examples
     --------
     >>> import numpy as np
@@ -159,13 +151,8 @@ def phillips_ouliaris(
 
     Parameters
     ----------
-    {relation}
-    trend
-        As in `engle_granger`.
     kind
         ``"tau"`` corrects the t ratio, and ``"rho"`` the scaled coefficient.
-    {bandwidth}
-    {shared}
     """
     return answer(PHILLIPS_OULIARIS, locals())
 
@@ -183,9 +170,7 @@ def gini_cointegration(
 
     Parameters
     ----------
-    {relation}
     lags
         A fixed number of lagged differences.
-    {shared}
     """
     return answer(GINI_COINTEGRATION, locals())

@@ -162,18 +162,13 @@ def gregory_hansen(
 
     Parameters
     ----------
-    {relation}
     breaks
         What changes: the constant (``"level"``), or every coefficient (``"regime"``).
-    {level_or_line}
     kind
         The Dickey-Fuller t ratio (``"adf"``), with lags chosen anew at each date; or the
         Phillips-Ouliaris ``"tau"`` or ``"rho"``, with a bandwidth.
     trim
         The share of the dates at each end that is not searched, from 0 to 1/3.
-    {lags}
-    {bandwidth}
-    {shared}
 
     Examples
     --------

@@ -48,7 +48,6 @@ def compare(
 
     Parameters
     ----------
-    {data}
     tests
         Test functions, their names, ``functools.partial`` objects of them or `Procedure` objects:
         a list, or a dict from labels to them.

@@ -57,12 +57,10 @@ def sadf(
 
     Parameters
     ----------
-    {data}
     lags
         The number of lagged differences in every window.
     min_window
         The observations in the smallest window; default ``floor(0.01 T + 1.8 sqrt(T))``.
-    {shared}
     """
     return answer(SADF, locals())
 
@@ -80,12 +78,10 @@ def gsadf(
 
     Parameters
     ----------
-    {data}
     lags
         The number of lagged differences in every window.
     min_window
         The observations in the smallest window; default ``floor(0.01 T + 1.8 sqrt(T))``.
-    {shared}
 
     Examples
     --------

@@ -144,14 +144,13 @@ def differencing_orders(
 
     Parameters
     ----------
-    {data}
     period
         The observations in one cycle, or a mapping from each series' name to that; 1 for no
         seasons. By default each series' own dates give it, so frequencies may be mixed.
     alpha
         The level of each KPSS test.
-    unit, time, value, missing, axis, dtype, progress
-        As for `adf`. ``missing="zero"`` fills days without sales, and ``"interpolate"`` holidays.
+    missing
+        As for `adf`. ``"zero"`` fills days without sales, and ``"interpolate"`` holidays.
         The result's ``difference`` fills them in the same way.
 
     Examples

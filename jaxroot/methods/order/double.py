@@ -62,7 +62,6 @@ def double_root(
 
     Parameters
     ----------
-    {data}
     kind
         ``"f"`` allows for serial correlation by lags, and ``"z"`` by a long-run variance.
     estimator
@@ -81,7 +80,6 @@ def double_root(
     divisor
         Of the residual sum of squares: the degrees of freedom (``"ols"``), or what matches Shin
         and Lee's percentiles (``"table1"``) or their sizes and powers (``"table23"``).
-    {shared}
 
     Examples
     --------

@@ -152,7 +152,6 @@ def integration_order(
 
     Parameters
     ----------
-    {data}
     method
         ``"both"``, our own rule, gives order 1 unless `adf` and `kpss` agree that the levels are
         stationary, or that the differences are not. It leaves out wild values and fixed seasons, as
@@ -170,7 +169,6 @@ def integration_order(
         ``"auto"`` inference is asymptotic, as in ``ndiffs``.
     alpha
         The level of each step.
-    {shared}
 
     Examples
     --------

@@ -286,17 +286,12 @@ def pedroni(
 
     Parameters
     ----------
-    {panel_relation}
     kind
         ``"group-adf"``, ``"group-pp"`` or ``"group-rho"``, which let the units' roots differ; or
         ``"panel-adf"``, ``"panel-pp"``, ``"panel-rho"`` or ``"panel-v"``, which pool them. Small
         values reject, except for ``"panel-v"``.
-    {unit_trend}
-    {lags}
     bandwidth
         As in `jaxroot.kpss`; default ``round(4 (T/100)^(2/9))``.
-    {demean}
-    {panel_shared}
     """
     return answer(PEDRONI, locals())
 
@@ -323,16 +318,12 @@ def westerlund(
 
     Parameters
     ----------
-    {panel_relation}
     kind
         ``"gt"`` or ``"ga"``, the means of the units' t ratios or coefficients; or ``"pt"`` or
         ``"pa"``, the same of a pooled coefficient.
-    {unit_trend}
     lags, leads
         The numbers of lagged differences of all variables, and of leads of the regressors'.
     bandwidth
         As in `jaxroot.kpss`; default ``round(4 (T/100)^(2/9))``. That of xtwest is 2.
-    {demean}
-    {panel_shared}
     """
     return answer(WESTERLUND, locals())

@@ -107,13 +107,10 @@ def kao(
 
     Parameters
     ----------
-    {panel_relation}
     lags
         The number of lagged differences of the residuals.
     bandwidth
         As in `jaxroot.kpss`; default ``round(4 (T/100)^(2/9))``.
-    {demean}
-    {panel_shared}
     """
     return answer(KAO, locals())
 
@@ -135,10 +132,7 @@ def slope_homogeneity(
 
     Parameters
     ----------
-    {panel_relation}
     kind
         ``"delta"``, or ``"adjusted"`` for the length. The result has both.
-    {demean}
-    {panel_shared}
     """
     return answer(HOMOGENEITY, locals())

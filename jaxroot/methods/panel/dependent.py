@@ -161,8 +161,6 @@ def cips(
 
     Parameters
     ----------
-    {data}
-    {unit_trend}
     lags
         One order for all units, or ``"aic"``, ``"bic"`` or ``"hqic"`` for the order at which the
         sum of the units' criteria is least.
@@ -170,7 +168,6 @@ def cips(
         The limit of that search; default ``floor(4 (T/100)^(1/4))``, and less in short panels.
     truncated
         Clip each t ratio to Pesaran's bounds, which matters only in very short panels.
-    {panel_shared}
     """
     return answer(CIPS, locals())
 
@@ -186,11 +183,9 @@ def cd(data: Data, *, kind: DependenceKind = "cd", **shared: Unpack[PanelShared]
 
     Parameters
     ----------
-    {data}
     kind
         ``"cd"``, of which large absolute values reject. The others square the correlations, and so
         also see those of mixed sign; large values reject. ``"lm"`` is Breusch and Pagan's,
         ``"scaled"`` is that standardized, and ``"corrected"`` is Baltagi, Feng and Kao's.
-    {panel_shared}
     """
     return answer(CD, locals())

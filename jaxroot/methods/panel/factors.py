@@ -232,9 +232,6 @@ def panic(
 
     Parameters
     ----------
-    {data}
-    trend
-        Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
     factors
         Their number, or the criterion of Bai and Ng (2002) that chooses it: ``"ic1"``, ``"ic2"``
         or ``"ic3"``. The criteria need about 20 units.
@@ -242,7 +239,5 @@ def panic(
         The limit of that search. Reaching it draws a warning.
     standardize
         Give the differences of all units one scale. Other programs do not.
-    {lags}
-    {panel_shared}
     """
     return answer(PANIC, locals())

@@ -183,17 +183,12 @@ def llc(
 
     Parameters
     ----------
-    {data}
-    {unit_trend}
-    {lags}
     convention
         ``"plm"`` takes the terms of ``trend`` out of the differences before it estimates their
         long-run variance, and gives the statistic of plm, whose normal p-value is far too small.
         ``"sized"`` takes out one order less. ``"gretl"`` is ``"plm"`` with gretl's bandwidth and
         reading of the table, and needs a fixed number of lags. ``"stata"`` is ``"plm"`` with
         the bandwidth and the reading of Stata's ``xtunitroot llc``.
-    {demean}
-    {panel_shared}
     """
     return answer(LLC, locals())
 
@@ -213,15 +208,6 @@ def ips(
     The statistic is W-tbar, the standardized mean of the units' ADF t ratios, as in gretl and in
     plm with ``dfcor=TRUE``. The panel may be unbalanced. The default p-value is from a
     bootstrap that allows for dependent units.
-
-    Parameters
-    ----------
-    {data}
-    trend
-        Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
-    {lags}
-    {demean}
-    {panel_shared}
 
     Examples
     --------
@@ -254,18 +240,12 @@ def fisher(
 
     Parameters
     ----------
-    {data}
-    {unit_trend}
-    {lags}
     kind
         ``"p"`` (Maddala and Wu 1999) or Choi's (2001) ``"pm"``, of which large values reject, or
         Choi's inverse normal ``"z"`` or ``"logit"``, of which small values do.
     test
         The units' test: ``"adf"``, which reads the lags, or ``"pp"``, Phillips and Perron's tau,
         which reads the bandwidth.
-    {bandwidth}
-    {demean}
-    {panel_shared}
     """
     return answer(FISHER, locals())
 
@@ -289,17 +269,12 @@ def hadri(
 
     Parameters
     ----------
-    {data}
-    {around}
-    {bandwidth}
     robust
         Use the statistic and the bootstrap of `jaxroot.robust_kpss` for each unit, with no
         bandwidth. Each unit then has an autoregression of its own.
     common_variance
         Divide the units' mean numerator by their mean variance, so that the largest units decide.
         With ``bandwidth=0`` this is plm's ``Hcons=FALSE``.
-    {demean}
-    {panel_shared}
     """
     return answer(HADRI, locals())
 
@@ -319,13 +294,5 @@ def breitung(
     The statistic is a pooled t ratio on a balanced panel, whose units are transformed so that it
     needs no correction for bias. A rule chooses the lags in each unit's ADF regression. The default
     p-value is from a bootstrap that allows for dependent units.
-
-    Parameters
-    ----------
-    {data}
-    {unit_trend}
-    {lags}
-    {demean}
-    {panel_shared}
     """
     return answer(BREITUNG, locals())

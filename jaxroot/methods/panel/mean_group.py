@@ -146,18 +146,15 @@ def long_run(
 
     Parameters
     ----------
-    {panel_relation}
     method
         How each unit is fitted. ``"cce"`` (Pesaran 2006) is least squares with the cross-section
         means of all variables, which stand in for common factors. ``"mean-group"`` has no such
         means. ``"dols"`` and ``"fmols"`` are `jaxroot.dols` and `jaxroot.fmols`.
-    {unit_trend}
     slope
         The value of the first slope that ``statistic`` and ``pvalue`` test.
     lags, leads, bandwidth, df_adjust
         As in `jaxroot.dols`, for the methods that have them.
-    {demean}
-    unit, time, value, missing, axis, dtype, progress, drop_units
-        As for `pedroni`. ``inference="asymptotic"`` gives the published intervals.
+    inference
+        ``"asymptotic"`` gives the published intervals.
     """
     return answer(LONG_RUN, locals())

@@ -149,13 +149,10 @@ def summary(
 
     Parameters
     ----------
-    {data}
-    {unit_trend}
     lags, max_lags
         As for `jaxroot.adf`. By default each test keeps its own rule.
     demean
         As for `ips`, in the five tests that take the units for independent.
-    {panel_shared}
     """
     trend_terms(trend, ("n", "c", "ct"))
     inference = shared.pop("inference", "auto")

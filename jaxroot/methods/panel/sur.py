@@ -165,9 +165,6 @@ def dfgls_sur(
 
     Parameters
     ----------
-    {data}
-    trend
-        Each unit's own terms: ``"c"`` (a constant) or ``"ct"`` (and a linear trend).
     lags, max_lags
         As for `jaxroot.adf`. ``lags`` may also hold an order for each unit, as a sequence or by
         name. A search stops where the common sample would have fewer dates than units.
@@ -177,7 +174,6 @@ def dfgls_sur(
         the unit root imposed (``"null"``).
     steps
         The number of GLS fits, each with the covariance from the one before.
-    {panel_shared}
     """
     return answer(DFGLS_SUR, locals())
 
@@ -197,5 +193,10 @@ def adf_sur(
 
     This is `dfgls_sur` with each unit's trend terms in its regression, instead of removed by GLS
     beforehand. It has the same options and the same bootstrap, and usually less power.
+
+    Parameters
+    ----------
+    lags, max_lags, first_step, steps
+        As in `dfgls_sur`.
     """
     return answer(ADF_SUR, locals())

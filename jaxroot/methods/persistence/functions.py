@@ -241,20 +241,15 @@ def half_life(
 
     Parameters
     ----------
-    {data}
     trend
         What the series returns to: a constant (``"c"``), a line (``"ct"``), a parabola (``"ctt"``)
         or zero (``"n"``).
-    lags
-        The number of lagged differences, or the rule that chooses it, as in `adf`.
     max_lags
         The limit of that search; default that of `adf`, but at most ``T // 12``.
     level
         The coverage of the interval.
     inference
         ``"auto"`` is ``Bootstrap(reps=1999, scheme="wild")``. The other scheme is ``"iid"``.
-    unit, time, value, missing, axis, dtype, progress
-        As for `adf`.
 
     Examples
     --------

@@ -218,7 +218,6 @@ def rolling(
     test
         A function such as `adf`, a ``functools.partial`` of one, or a `Procedure` of your own. It
         may test a relation or a system, or be `dols`, `fmols` or `half_life`.
-    {data}
     x
         For a relation: the regressors, as the test takes them. ``data`` is then ``y``.
     window
@@ -227,7 +226,6 @@ def rolling(
         The number of observations from the end of one window to the end of the next.
     expanding
         Whether every window starts where its series does.
-    {shared}
     **options
         The test's own options, and ``inference``.
 

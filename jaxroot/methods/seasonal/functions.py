@@ -128,10 +128,6 @@ def hegy(
 
     Parameters
     ----------
-    {data}
-    {period}
-    trend
-        ``"c"`` (a constant), ``"ct"`` (and a linear trend) or ``"n"`` (nothing).
     seasonal
         Whether the regression has seasonal dummies. Without them a fixed pattern changes the
         statistics. ``trend="n"`` needs False.
@@ -140,7 +136,6 @@ def hegy(
         ``"bic"`` or ``"hqic"``.
     max_lags
         The limit of that search; default ``min(period, (T - 3 period) // 4)``.
-    {shared}
 
     Examples
     --------
@@ -169,8 +164,6 @@ def canova_hansen(
 
     Parameters
     ----------
-    {data}
-    {period}
     kind
         Test each frequency (``"trigonometric"``) or each season (``"dummy"``). Seasons count from
         a series' first value.
@@ -180,7 +173,6 @@ def canova_hansen(
     bandwidth
         Of the Bartlett long-run covariance, as in `kpss`, but ``"auto"`` is at most twice
         ``"long"``. The default is ``round(period (T/100)^(1/4))``.
-    {shared}
     """
     return answer(CANOVA_HANSEN, locals())
 
@@ -202,8 +194,6 @@ def ocsb(
 
     Parameters
     ----------
-    {data}
-    {period}
     seasonal
         Whether both steps have seasonal dummies, which is an option of our own. Without them a
         fixed pattern changes the statistic.
@@ -212,6 +202,5 @@ def ocsb(
         ``"forecast"``, which as in that package is the best AIC from one lag up, less one.
     max_lags
         The limit of that search; default 3.
-    {shared}
     """
     return answer(OCSB, locals())

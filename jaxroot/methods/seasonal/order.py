@@ -167,8 +167,6 @@ def seasonal_order(
 
     Parameters
     ----------
-    {data}
-    {period}
     method
         The rules of ``nsdiffs`` in R's forecast. ``"strength"`` differences if over 64% of the
         detrended variance is seasonal, even where the pattern is fixed. ``"ocsb"`` and ``"hegy"``
@@ -178,7 +176,6 @@ def seasonal_order(
         The most differences to take.
     alpha
         The level of ``"hegy"`` and ``"canova-hansen"``. The other rules have fixed thresholds.
-    {shared}
 
     Examples
     --------

@@ -149,12 +149,8 @@ def bandwidth_path(
 
     Parameters
     ----------
-    {data}
-    {around}
     scores
         One or several of ``"raw"``, which is `kpss`, and the scores of `rank_kpss`.
-    missing, axis, dtype, progress
-        As for `kpss`.
 
     Examples
     --------

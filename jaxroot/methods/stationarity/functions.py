@@ -126,13 +126,6 @@ def kpss(
     its long-run variance (Kwiatkowski, Phillips, Schmidt and Shin 1992). It and the automatic
     bandwidth are those of statsmodels, but the p-value is not clipped to [0.01, 0.10].
     A bandwidth above a third of the length draws a warning; `bandwidth_path` shows them all.
-
-    Parameters
-    ----------
-    {data}
-    {around}
-    {bandwidth}
-    {shared}
     """
     return answer(KPSS, locals())
 
@@ -154,15 +147,12 @@ def rank_kpss(
 
     Parameters
     ----------
-    {data}
     trend
         Stationary around a level (``"c"``) or around a line (``"ct"``), whose slope is estimated
         by Theil-Sen.
     scores
         ``"wilcoxon"`` (the ranks), ``"sign"`` (above or below the median: the indicator KPSS
         test) or ``"normal"`` (van der Waerden).
-    {bandwidth}
-    {shared}
 
     Examples
     --------
@@ -194,11 +184,7 @@ def nyblom_harvey(
     data
         A frame or an array with a series in each column. A date counts as missing if any series
         lacks it.
-    trend
-        Stationary around levels (``"c"``) or around lines (``"ct"``).
     scores
         As in `rank_kpss`, or ``"raw"`` for the original test on least-squares residuals.
-    {bandwidth}
-    {shared}
     """
     return answer(NYBLOM_HARVEY, locals())

@@ -134,7 +134,6 @@ def bounds_test(
 
     Parameters
     ----------
-    {relation}
     trend
         Cases 1 to 5: ``"n"`` (nothing), ``"rc"`` (a constant, tested with the levels), ``"c"``
         (a free constant), ``"crt"`` (and a tested trend) or ``"ct"`` (and a free trend).
@@ -146,7 +145,6 @@ def bounds_test(
     exog
         Columns such as dummies, which enter as they are and are never tested. Or their names in
         the table that holds ``x``.
-    {shared}
 
     Examples
     --------

@@ -74,16 +74,12 @@ def dols(
 
     Parameters
     ----------
-    {relation}
-    trend
-        The terms of the relation: ``"c"``, ``"n"``, ``"ct"`` or ``"ctt"``.
     lags, leads
         How many past and future changes of ``x``; default ``floor(2 (T/100)^(1/4))`` of each.
-    {bandwidth}
     df_adjust
         Multiply the covariance by the rows over the degrees of freedom, as EViews does.
-    unit, time, value, missing, axis, dtype, progress
-        As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
+    inference
+        ``"asymptotic"`` gives the published intervals, which are shorter.
 
     Examples
     --------
@@ -112,13 +108,9 @@ def fmols(
 
     Parameters
     ----------
-    {relation}
-    trend
-        As in `dols`.
-    {bandwidth}
     df_adjust
         Multiply the covariance by the rows over the degrees of freedom, as EViews does.
-    unit, time, value, missing, axis, dtype, progress
-        As for `adf`. ``inference="asymptotic"`` gives the published intervals, which are shorter.
+    inference
+        ``"asymptotic"`` gives the published intervals, which are shorter.
     """
     return answer(FMOLS, locals())

@@ -213,7 +213,6 @@ def johansen(
     subsets
         Test groups of the columns, each as a system: 3 for every triple, or a list of tuples of
         their labels.
-    {shared}
 
     Examples
     --------
