@@ -30,7 +30,7 @@ from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import check_choice, precise
-from jaxroot.processes.resampling import SCHEMES, Scheme
+from jaxroot.processes.resampling import SCHEMES, Original, Scheme
 
 _RESAMPLES_PER_FIT = 512
 _DRAWS_AT_A_TIME = 2**20
@@ -84,7 +84,7 @@ def resample(
     (subject, first), (shared, traced) = item, shared
     test = test.having(**traced)
     y, length, key = make(subject, shared)
-    draw = scheme.sampler(y, length, test.hypothesis.order, test.options)
+    draw = scheme.sampler(Original(y, length, test.hypothesis.order, test.options))
     numbers = first + jnp.arange(shape[0] * shape[1], dtype=jnp.uint32)
     keys = jax.vmap(jax.random.fold_in, (None, 0))(key, numbers).reshape(shape)
 
@@ -101,7 +101,7 @@ def _redraw(
 ) -> tuple[Array, Array]:
     """A round of one series' resamples themselves, from a given number on, and their lengths."""
     y, length, key = make(item[0], shared)
-    draw = scheme.sampler(y, length, order, dict(settings))
+    draw = scheme.sampler(Original(y, length, order, dict(settings)))
     numbers = item[1] + jnp.arange(_FIRST_ROUND, dtype=jnp.uint32)
     return lax.map(lambda number: (draw(jax.random.fold_in(key, number)), length), numbers)
 

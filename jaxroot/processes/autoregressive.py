@@ -9,22 +9,13 @@ import numpy as np
 from jax import Array
 
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.processes.base import known, set_floats
+from jaxroot.processes.base import known
 from jaxroot.processes.filters import autoregress, moving_average
-from jaxroot.processes.innovations import ShockDriven
-
-
-def check_stable(ar: Sequence[float] | float) -> None:
-    """Raise unless the autoregression with these coefficients is stationary."""
-    if known(ar) and np.any(np.abs(np.roots([1, *-np.atleast_1d(ar)])) > 1 - 1e-7):
-        raise ValueError(
-            f"ar={ar} makes the errors unstable; use smaller coefficients, and put a unit or "
-            "explosive root in the process's own root."
-        )
+from jaxroot.processes.innovations import Paddable
 
 
 @dataclass(frozen=True)
-class AR1(ShockDriven):
+class AR1(Paddable):
     """``y[t] = trend t + x[t]`` with ``x[t] = drift + phi x[t-1] + u[t]``, for t = 1..T.
 
     Attributes
@@ -48,9 +39,10 @@ class AR1(ShockDriven):
     break_fraction, break_scale
         After this fraction of the sample, the shocks are multiplied by ``break_scale``.
     innovations, df, skew, scale
-        The shocks ``e``: ``"normal"``, ``"t"``, ``"cauchy"``, ``"laplace"``, ``"skew-normal"``,
-        ``"local-cauchy"`` or a function ``(key, shape) -> array``; the degrees of freedom of
-        ``"t"``; the shape of ``"skew-normal"``; a multiplier.
+        The shocks ``e``; the degrees of freedom of ``"t"``; the shape of ``"skew-normal"``; and a
+        multiplier. ``"normal"``, ``"laplace"`` and ``"skew-normal"`` have mean 0 and variance 1;
+        ``"t"`` and ``"cauchy"`` are standard; ``"local-cauchy"`` is a normal plus a Cauchy over the
+        root of the length. A pure function ``(key, shape) -> array`` will also do.
 
     Examples
     --------
@@ -75,18 +67,12 @@ class AR1(ShockDriven):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        set_floats(self, "phi", "ar", "ma", "drift", "trend", "initial", "distance")
-        set_floats(self, "c", "garch", "break_fraction", "break_scale")
-        check_stable(self.ar)
         if known(self.break_fraction) and not 0 <= self.break_fraction <= 1:
             raise ValueError(f"break_fraction must lie in [0, 1], not {self.break_fraction}.")
         if known(self.phi, self.c) and self.c and self.phi != 1:
             raise ValueError(f"phi={self.phi} and c={self.c} both set the root; give one of them.")
         if self.garch is not None and known(self.garch):
             self._check_garch(self.garch)
-
-    def _draw(self, key: Array, length: int) -> Array:
-        return self._padded(key, length, length)
 
     def _padded(self, key: Array, size: int, length: Count) -> Array:
         shocks = self._shocks(key, (size,))

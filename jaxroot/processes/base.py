@@ -4,7 +4,7 @@ import abc
 import dataclasses
 import numbers
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
 import jax
 import numpy as np
@@ -80,16 +80,19 @@ def known(*values: Any) -> bool:
     return not any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(values))
 
 
-def set_floats(process: Process, *names: str) -> None:
-    """Store fields as finite floats or tuples of them, so that 1 and 1.0 share compiled code."""
+def _holds_floats(kind: Any) -> bool:
+    return kind is float or any(map(_holds_floats, get_args(kind)))
+
+
+def set_floats(process: Any) -> None:
+    """Store the fields of floats as finite ones, so that 1 and 1.0 share compiled code."""
 
     def frozen(value: Any) -> Any:
         return tuple(map(frozen, value)) if isinstance(value, list) else value
 
-    kinds = {field.name: field.type for field in dataclasses.fields(process)}  # type: ignore[arg-type]
-    for name in names:
-        value = getattr(process, name)
-        if value is None or not known(value):
+    for field in dataclasses.fields(process):
+        name, value = field.name, getattr(process, field.name)
+        if not _holds_floats(field.type) or value is None or not known(value):
             continue
         try:
             array = np.asarray(value, dtype=float)
@@ -97,7 +100,7 @@ def set_floats(process: Process, *names: str) -> None:
             array = np.asarray(np.nan)
         if not np.isfinite(array).all():
             raise ValueError(f"{name} must hold finite numbers, not {value!r}.")
-        if array.ndim and kinds[name] is float:
+        if array.ndim and field.type is float:
             raise ValueError(
                 f"{name} must be one number, not {value!r}; a study varies it with grid=."
             )

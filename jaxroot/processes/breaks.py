@@ -1,16 +1,11 @@
 """Bootstrap schemes for series whose trend has breaks."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
-
-from jax import Array
 
 from jaxroot.kernels.blocks.series import standardize
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.breaks.fourier import wave_residuals
 from jaxroot.kernels.breaks.lagrange import fitted_path, lee_strazicich
-from jaxroot.processes.resampling import SCHEMES
+from jaxroot.processes.resampling import SCHEMES, Original, Sampler
 
 
 @dataclass(frozen=True)
@@ -22,13 +17,11 @@ class AroundBreaks:
 
     name: str
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, order, options = original
         series, found = standardize(y, length), lee_strazicich(y, **options, length=length)
         path = fitted_path(series, found.break_index, options["breaks"])
-        draw = SCHEMES[self.name].sampler(series.values - path, length, order, options)
+        draw = SCHEMES[self.name].sampler(Original(series.values - path, length, order, options))
         return lambda key: path + draw(key)
 
 
@@ -38,10 +31,8 @@ class AroundWave:
 
     name: str
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, order, options = original
         wave = (options[name] for name in ("trend", "frequency", "max_frequency"))
         residuals = wave_residuals(standardize(y, length), *wave)
-        return SCHEMES[self.name].sampler(residuals, length, order, options)
+        return SCHEMES[self.name].sampler(Original(residuals, length, order, options))

@@ -1,17 +1,14 @@
 """A wild bootstrap that a bubble in the data does not lead astray. The scheme is our own."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
 
 from jaxroot.kernels.blocks.indexing import take
 from jaxroot.kernels.blocks.series import Series, standardize
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.processes.filters import autoregress, integrate, moving_average
-from jaxroot.processes.resampling import random_signs
+from jaxroot.processes.resampling import Original, Sampler, random_signs
 
 _BLOCKS, _REACH, _RUN = 5, 4, 10
 _LARGEST_CRASH = 3.7
@@ -61,11 +58,8 @@ class CalmWild:
 
     name: str = "calm-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
-        changes = standardize(y, length).diff()
+    def sampler(self, original: Original) -> Sampler:
+        changes = standardize(original.y, original.length).diff()
         drift = _typical(_in_blocks(changes)[1])
         changes = _without_crashes(changes.holding(changes.values - drift))
         inertia = _inertia(changes)[None]

@@ -15,7 +15,7 @@ from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.cointegration.rows import has_trend
 from jaxroot.kernels.cointegration.systems import ErrorCorrection
 from jaxroot.processes.bounded import unrelated_changes
-from jaxroot.processes.resampling import random_signs
+from jaxroot.processes.resampling import Original, Sampler, random_signs
 
 
 class Restricted(NamedTuple):
@@ -81,10 +81,8 @@ class RankWild:
 
     name: str = "wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
         fitted = Restricted.of(model_of(y, length, options), options.get("rank", 0))
         ones = Series(jnp.ones(len(y) - 1, y.dtype), len(y) - 1)
         return lambda key: _with_regressors(fitted.path(random_signs(key, ones)), y)
@@ -101,10 +99,8 @@ class Unrelated:
     other_null: Callable[[Array, str, Count | None], Array] | None = None
     """From the data, the trend and the length to the p-value of a null that it cannot draw."""
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
         model = model_of(y, length, {**options, "trend": "c", "lags": 0, "max_lags": None})
         count, fit = model.system.length - 1, model.explained()
         rest = jnp.where(model.within(0), model.changes - fit, 0)

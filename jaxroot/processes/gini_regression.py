@@ -1,6 +1,6 @@
 """The bootstrap of the Gini test: random walks whose steps come from a pool of residuals."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.dickey_fuller import adf_fit
 from jaxroot.kernels.gini_regression import GINI_LENGTH, gini_slope
 from jaxroot.processes.filters import autoregress, integrate
-from jaxroot.processes.resampling import random_signs, uniform_indices
+from jaxroot.processes.resampling import Original, Sampler, random_signs, uniform_indices
 from jaxroot.processes.sieve import BURN_IN, yule_walker
 
 
@@ -78,10 +78,8 @@ class GiniResampling:
         lags = adf_fit(series, "c", order, "gram").lags if order.rule else order.limit
         return sieve_model(series, order.cap, lags, self.wild)
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
         model = self.model(y, length, options)
         if self.wild:
             return lambda key: model.signed_path(key, len(y))

@@ -1,5 +1,6 @@
 """Independent shocks."""
 
+import abc
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from jax import Array, lax, random
 from jax.typing import DTypeLike
 
-from jaxroot.kernels.blocks.tracing import check_choice
+from jaxroot.kernels.blocks.tracing import Count, check_choice
 from jaxroot.processes.base import SeededProcess, known, set_floats
 
 Shape = tuple[int, ...]
@@ -55,21 +56,7 @@ _LAWS: dict[str, Callable[["ShockDriven", Array, Shape], Array]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class ShockDriven(SeededProcess):
-    """A process that is driven by independent shocks.
-
-    Attributes
-    ----------
-    innovations
-        ``"normal"``, ``"laplace"`` or ``"skew-normal"``, each with mean 0 and variance 1; the
-        standard ``"t"`` or ``"cauchy"``; ``"local-cauchy"``, a normal plus a Cauchy over the root
-        of the length; or a pure function ``(key, shape) -> array``.
-    df
-        The degrees of freedom of ``"t"``.
-    skew
-        The shape parameter of ``"skew-normal"``.
-    scale
-        Multiplies the shocks.
-    """
+    """A process that is driven by independent shocks. `AR1` explains their fields."""
 
     innovations: str | Callable[[Array, Shape], Array] = "normal"
     df: float = 5.0
@@ -79,9 +66,15 @@ class ShockDriven(SeededProcess):
     def __post_init__(self) -> None:
         if not callable(self.innovations):
             check_choice("innovations", self.innovations, _LAWS)
-        set_floats(self, "df", "skew", "scale")
+        set_floats(self)
         if known(self.df, self.scale) and min(self.df, self.scale) <= 0:
             raise ValueError(f"df and scale must be positive, not {self.df} and {self.scale}.")
+        ar = getattr(self, "ar", ())
+        if known(ar) and np.any(np.abs(np.roots([1, *-np.atleast_1d(ar)])) > 1 - 1e-7):
+            raise ValueError(
+                f"ar={ar} makes the errors unstable; use smaller coefficients, and put a unit or "
+                "explosive root in the process's own root."
+            )
 
     def _clustered(self, shocks: Array, news: Any, memory: Any) -> Array:
         """GARCH(1,1) shocks with the variance of these independent ones, at which they start."""
@@ -111,11 +104,18 @@ class ShockDriven(SeededProcess):
         return self.scale * _LAWS[self.innovations](self, key, shape)
 
 
-def can_pad(process: Any) -> bool:
-    """Whether one program can draw this process at every length up to a size.
+class Paddable(ShockDriven):
+    """A process that one program can draw at every length up to a size."""
 
-    Its ``_padded(key, size, length)`` then gives ``size`` dates that begin with the sample of that
-    length. A user's function may make any use of the length, and so it is not padded.
-    """
-    ours = hasattr(process, "_padded") and type(process).__module__.startswith("jaxroot.")
+    @abc.abstractmethod
+    def _padded(self, key: Array, size: int, length: Count) -> Array:
+        """``size`` dates that begin with the sample of that ``length``."""
+
+    def _draw(self, key: Array, length: int) -> Array:
+        return self._padded(key, length, length)
+
+
+def can_pad(process: Any) -> bool:
+    """A user's function may make any use of the length, and so it is not padded."""
+    ours = isinstance(process, Paddable) and type(process).__module__.startswith("jaxroot.")
     return ours and process.innovations in [law for law in _LAWS if law != "local-cauchy"]

@@ -8,14 +8,13 @@ import jax.numpy as jnp
 from jax import Array, random
 
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.processes.autoregressive import check_stable
-from jaxroot.processes.base import known, set_floats
+from jaxroot.processes.base import known
 from jaxroot.processes.filters import autoregress, integrate
-from jaxroot.processes.innovations import ShockDriven
+from jaxroot.processes.innovations import Paddable
 
 
 @dataclass(frozen=True)
-class RandomWalkPlusNoise(ShockDriven):
+class RandomWalkPlusNoise(Paddable):
     """``y[t] = m[t] + u[t]`` with ``m[t] = m[t-1] + sqrt(ratio) h[t]``, both from zeros.
 
     Attributes
@@ -42,15 +41,10 @@ class RandomWalkPlusNoise(ShockDriven):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        set_floats(self, "ratio", "ar")
-        check_stable(self.ar)
         if known(self.ratio) and self.ratio < 0:
             raise ValueError(f"ratio is a ratio of variances, so at least 0, not {self.ratio}.")
 
-    def _draw(self, key: Array, length: int) -> Array:
-        noise, steps = (self._shocks(own, (length,)) for own in random.split(key))
+    def _padded(self, key: Array, size: int, length: Count) -> Array:
+        noise, steps = (self._shocks(own, (size,)) for own in random.split(key))
         weights = jnp.asarray(self.ar, noise.dtype).ravel()
         return jnp.sqrt(self.ratio) * integrate(steps, 1) + autoregress(weights, noise)
-
-    def _padded(self, key: Array, size: int, length: Count) -> Array:
-        return self._draw(key, size)

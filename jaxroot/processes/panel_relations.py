@@ -1,6 +1,6 @@
 """Panels in which each unit has a ``y`` and regressors: a process, and a bootstrap scheme."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -9,14 +9,13 @@ import jax.numpy as jnp
 from jax import Array, random
 
 from jaxroot.kernels.blocks.series import binary_magnitude
-from jaxroot.kernels.blocks.tracing import Count, check_count
+from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.kernels.blocks.triangular import coefficients
 from jaxroot.kernels.panel.correction import least_squares, short_run_columns
-from jaxroot.processes.base import set_floats
 from jaxroot.processes.filters import autoregress, integrate
 from jaxroot.processes.innovations import ShockDriven
 from jaxroot.processes.panels import PanelAR1
-from jaxroot.processes.resampling import Scheme, uniform_indices
+from jaxroot.processes.resampling import Original, Sampler, Scheme, uniform_indices
 from jaxroot.processes.sieve import stabilize
 
 _BURN_IN = 20
@@ -59,7 +58,6 @@ class PanelRegression(ShockDriven):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        set_floats(self, "phi", "correlation", "ar", "ma")
         check_count("regressors", self.regressors, 1)
         self._variable(phi=self.phi, ar=self.ar, ma=self.ma)  # which checks the other fields
 
@@ -85,10 +83,8 @@ class WithoutCorrection:
 
     name: str = "shared-date residual"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, _, options = original
         size, _, count = y.shape
         leads, wanted = options.get("leads", 0), options["lags"]
         room = (size - 4 - leads - (count - 1) * (leads + 1)) // (count + 1)
@@ -135,9 +131,7 @@ class EveryVariable:
         """See `Scheme.name`."""
         return self.scheme.name
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
-        draw = self.scheme.sampler(y.reshape(len(y), -1), length, order, options)
+    def sampler(self, original: Original) -> Sampler:
+        y, length, order, options = original
+        draw = self.scheme.sampler(Original(y.reshape(len(y), -1), length, order, options))
         return lambda key: draw(key).reshape(y.shape)

@@ -1,8 +1,6 @@
 """Bootstrap schemes for panels."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -17,7 +15,6 @@ from jaxroot.kernels.blocks.series import (
     window,
 )
 from jaxroot.kernels.blocks.sums import lag_matrix
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients, orthogonalize
 from jaxroot.kernels.panel.factors import WithFactors, decompose
 from jaxroot.kernels.panel.sur import unit_fits
@@ -25,13 +22,11 @@ from jaxroot.kernels.panel.units import detrend_rows, spans
 from jaxroot.platforms import by_platform
 from jaxroot.processes.filters import autoregress, integrate
 from jaxroot.processes.innovations import flat_normal
-from jaxroot.processes.resampling import SCHEMES, Resampling
+from jaxroot.processes.resampling import SCHEMES, Original, Resampling, Sampler
 from jaxroot.processes.sieve import BURN_IN, stabilize
 
 MULTIPLIER_SCHEMES = ("wild", "sieve-wild", "autoregressive-wild")
 """The schemes that leave each residual at its date, so that units may start and end apart."""
-
-Sampler = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -45,10 +40,8 @@ class UnitByUnit:
     name: str
     together: bool
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Sampler:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, order, options = original
         scheme, size = SCHEMES[self.name], len(y)
         assert isinstance(scheme, Resampling)
 
@@ -58,7 +51,7 @@ class UnitByUnit:
                 return errors.values * window(multipliers, start, errors.size)
 
             own = Resampling(self.name, by_date, scheme.sieve) if self.together else scheme
-            drawn = own.sampler(window(values, start, size), count, order, options)(key)
+            drawn = own.sampler(Original(window(values, start, size), count, order, options))(key)
             return jnp.where(jnp.isnan(values), jnp.nan, window(drawn, -start, size))
 
         def draw(key: Array) -> Array:
@@ -95,10 +88,8 @@ class FittedGaussian:
     name: str = "gaussian"
     draws_in_float32 = True
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Sampler:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, order, options = original
         units, trend = y.T, options["trend"]
         _, fits, cap = unit_fits(units, trend, options["lags"], options["max_lags"], self.gls)
         weights, residuals = fit_differences(units, fits.lags, cap, trend)
@@ -129,10 +120,8 @@ class GaussianFactors:
     name: str = "gaussian"
     draws_in_float32 = True
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Any]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, order, options = original
         model = (options[name] for name in ("trend", "factors", "max_factors", "standardize"))
         parts = decompose(y, *model)
         spread, count = jnp.sqrt(jnp.mean(parts.own**2, axis=0)), y.shape[1]

@@ -1,8 +1,6 @@
 """The panel tests' default bootstrap: a pooled sieve, with one sign for all units on a date."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +8,6 @@ from jax import Array
 
 from jaxroot.kernels.blocks.series import binary_magnitude, padded
 from jaxroot.kernels.blocks.sums import running_sum
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.triangular import coefficients
 from jaxroot.kernels.panel.common_slope import centred, within_slopes
 from jaxroot.kernels.panel.correction import least_squares
@@ -21,10 +18,8 @@ from jaxroot.kernels.stationarity import detrended_scores
 from jaxroot.processes.factor_sieve import Sieve, fit_sieve, shrunk_drifts
 from jaxroot.processes.filters import Recursion, moving_average
 from jaxroot.processes.pooling import overlap_of, ratio, shrunk
-from jaxroot.processes.resampling import random_signs
+from jaxroot.processes.resampling import Original, Sampler, random_signs
 from jaxroot.processes.sieve import damp
-
-Sampler = Callable[[Array], Array]
 
 _NEAR_A_WALK = 0.1
 """Residuals whose mean root comes this close to 1 are drawn as walks."""
@@ -62,10 +57,9 @@ class PanelWild:
     options = ("trend", "scores")
     """All that it reads of a test's, so that tests which agree in these can share a program."""
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Sampler:
-        """See `Scheme.sampler`. The order of integration is 0 or 1."""
+    def sampler(self, original: Original) -> Sampler:
+        """The order of integration is 0 or 1."""
+        y, length, order, options = original
         present, trend = ~jnp.isnan(y.T), options.get("trend", "c")
         if length is not None:
             present &= jnp.arange(len(y), dtype=jnp.int32) < length
@@ -113,10 +107,8 @@ class IndependentWild:
     name: str = "independent-wild"
     options = ()
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Sampler:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y = original.y
         present = ~jnp.isnan(y.T)
         units = jax.vmap(detrend_rows, (0, 0, None))(_standardized(y.T, present)[0], present, "c")
         weights = fit_sieve(units, present, "c").weights
@@ -136,10 +128,8 @@ class OwnPartsWild:
 
     name: str = "panel-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Any]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, _, options = original
         model = (options[name] for name in ("trend", "factors", "max_factors", "standardize"))
         parts = decompose(y, *model)
         errors = fit_sieve(parts.own.T, jnp.ones(parts.own.T.shape, bool)).resampler()
@@ -182,10 +172,8 @@ class RelationsWild:
     one_slope: bool = False
     name: str = "panel-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Sampler:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, _, options = original
         if self.one_slope:
             y = y.at[..., 0].add(-y[..., 1:] @ within_slopes(as_relations(y, options["demean"])))
         levels = y.transpose(1, 2, 0)
@@ -226,10 +214,8 @@ class CommonSlopeWild:
 
     name: str = "panel-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Sampler:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, _, _, options = original
         levels = jnp.roll(as_relations(y, options["demean"]), -1, axis=2).transpose(1, 2, 0)
         scales = jax.vmap(jax.vmap(binary_magnitude))(levels)[..., None]
         own = centred(levels / scales)

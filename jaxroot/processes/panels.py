@@ -11,8 +11,7 @@ from jax import Array, random
 
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.kernels.blocks.triangular import cholesky
-from jaxroot.processes.autoregressive import check_stable
-from jaxroot.processes.base import known, set_floats
+from jaxroot.processes.base import known
 from jaxroot.processes.filters import autoregress, moving_average
 from jaxroot.processes.innovations import ShockDriven
 
@@ -62,8 +61,6 @@ class PanelAR1(ShockDriven):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        set_floats(self, "phi", "correlation", "covariance", "loadings", "ar", "ma")
-        check_stable(self.ar)
         check_count("burn_in", self.burn_in)
         count = self._count_units()
         object.__setattr__(self, "units", count)

@@ -1,8 +1,6 @@
 """A wild bootstrap from the units' pooled Yule-Walker fits, with no model of a common factor."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -10,14 +8,13 @@ from jax import Array
 
 from jaxroot.kernels.blocks.lags import lag_order
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, padded, standardize, window
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import TRENDS, detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import nested_ssr
 from jaxroot.kernels.blocks.volatility import steadied
 from jaxroot.kernels.panel.units import spans
 from jaxroot.processes.filters import autoregress, integrate, moving_average
 from jaxroot.processes.pooling import from_partials, overlap_of, shrunk
-from jaxroot.processes.resampling import random_signs
+from jaxroot.processes.resampling import Original, Sampler, random_signs
 from jaxroot.processes.sieve import autocovariance_factor, damp
 
 
@@ -40,10 +37,9 @@ class PooledWild:
 
     name: str = "pooled-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`. The order of integration is 0 or 1."""
+    def sampler(self, original: Original) -> Sampler:
+        """The order of integration is 0 or 1."""
+        y, _, order, options = original
         size, terms = len(y), max(1, trend_terms(options["trend"]) - order)
         starts, lengths = spans(y.T)
         units = jax.vmap(lambda x, start: window(x, start, size))(y.T, starts)

@@ -17,6 +17,19 @@ from jaxroot.processes.bits import random_words
 from jaxroot.processes.filters import autoregress, integrate, moving_average
 from jaxroot.processes.sieve import damp, yule_walker
 
+Sampler = Callable[[Array], Any]
+"""From a key to one resample, shaped like the original."""
+
+
+class Original(NamedTuple):
+    """The data to resample, and what a scheme may know of the test."""
+
+    y: Array
+    length: Count | None
+    order: int
+    """That of integration, under the null."""
+    options: Mapping[str, Any]
+
 
 class Scheme(Protocol):
     """A hashable recipe for resamples."""
@@ -25,13 +38,8 @@ class Scheme(Protocol):
     def name(self) -> str:
         """How a result names it."""
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """Fit to ``y``, and return the function from a key to one resample of the same shape.
-
-        ``order`` is the order of integration under the null; ``options`` are the test's.
-        """
+    def sampler(self, original: Original) -> Sampler:
+        """Fit the scheme to the data."""
 
 
 def uniform_indices(key: Array, size: int, count: Array) -> Array:
@@ -94,10 +102,8 @@ class Resampling:
     sieve: bool = False
     centred: bool = True
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, order, options = original
         count = (len(y) if length is None else length) - order
 
         def fit(column: Array) -> _Model:

@@ -1,15 +1,12 @@
 """The bootstrap schemes of the robust tests. Both give fitted residuals random signs."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array, random
 
 from jaxroot.kernels.blocks.series import Series, padded, rounding_floor, standardize
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import cholesky, coefficients
 from jaxroot.kernels.dickey_fuller import dickey_fuller_design
@@ -17,7 +14,7 @@ from jaxroot.kernels.robust.nested import search_limits
 from jaxroot.kernels.robust.null_model import fit_null_model
 from jaxroot.kernels.robust.stationarity import least_reversion, prewhitened
 from jaxroot.processes.filters import autoregress, integrate, moving_average
-from jaxroot.processes.resampling import random_signs
+from jaxroot.processes.resampling import Original, Sampler, random_signs
 from jaxroot.processes.sieve import stabilize
 
 
@@ -27,10 +24,8 @@ class ArmaWild:
 
     name: str = "arma-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
         model = fit_null_model(detrend(standardize(y, length), "ct"), options["floor"])
 
         def draw(key: Array) -> Array:
@@ -64,10 +59,8 @@ class BoundedWild:
 
     name: str = "bounded-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
 
         def fit(column: Array) -> tuple[Array, Array]:
             weights, residuals = fit_bounded_sieve(standardize(column, length), options["trend"])

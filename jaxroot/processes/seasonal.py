@@ -1,6 +1,6 @@
 """Seasonal series: a process for studies, and the bootstrap schemes of the seasonal tests."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -8,14 +8,12 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxroot.kernels.blocks.series import padded, standardize
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.seasonal.regression import check_period, within_seasons
-from jaxroot.processes.base import set_floats
 from jaxroot.processes.bounded import LOWEST, Bounded, seasonal_average
 from jaxroot.processes.filters import autoregress, integrate, integrate_seasons
 from jaxroot.processes.innovations import ShockDriven
-from jaxroot.processes.resampling import Scheme, random_signs
+from jaxroot.processes.resampling import Original, Sampler, Scheme, random_signs
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,6 @@ class SeasonalAR(ShockDriven):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "period", check_period(self.period))
-        set_floats(self, "phi", "root", "ma", "amplitude")
 
     def _draw(self, key: Array, length: int) -> Array:
         shocks = self._shocks(key, (length,))
@@ -86,15 +83,14 @@ class Seasonally:
         """That of the ordinary scheme."""
         return self.scheme.name
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, order, options = original
         period, series = options["period"], padded(y, length)
         if not self.unit_root:
             rest = within_seasons(series.values, series.dates < series.length, period)
-            return self.scheme.sampler(rest, length, order, {})
-        draw = self.scheme.sampler(y[period:] - y[:-period], series.length - period, order, {})
+            return self.scheme.sampler(Original(rest, length, order, {}))
+        yearly = Original(y[period:] - y[:-period], series.length - period, order, {})
+        draw = self.scheme.sampler(yearly)
         return lambda key: integrate_seasons(jnp.concatenate([y[:period], draw(key)]), period)
 
 
@@ -104,10 +100,8 @@ class SeasonalWalks:
 
     name: str = "bounded-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, order, options = original
         period, series = options["period"], standardize(y, length)
         first = series.values[:period]
         errors = padded(series.values[period:] - series.values[:-period], series.length - period)
@@ -127,10 +121,8 @@ class StableSeasons:
 
     name: str = "bounded-wild"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
         series = detrend(standardize(y, length), "c")
         now, past = within_seasons(
             jnp.stack([series.values, jnp.pad(series.values[:-1], (1, 0))]),

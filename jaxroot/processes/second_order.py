@@ -8,14 +8,12 @@ import jax.numpy as jnp
 from jax import Array
 
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.processes.autoregressive import check_stable
-from jaxroot.processes.base import set_floats
 from jaxroot.processes.filters import autoregress, moving_average
-from jaxroot.processes.innovations import ShockDriven
+from jaxroot.processes.innovations import Paddable
 
 
 @dataclass(frozen=True)
-class I2(ShockDriven):
+class I2(Paddable):
     """``y[t] = trend t + x[t]`` with ``(1 - root1 B)(1 - root2 B) x[t] = u[t]``, from zeros.
 
     Attributes
@@ -44,18 +42,10 @@ class I2(ShockDriven):
 
     nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {2: {"root1": 1.0, "root2": 1.0}}
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        set_floats(self, "root1", "root2", "ar", "ma", "trend")
-        check_stable(self.ar)
-
-    def _draw(self, key: Array, length: int) -> Array:
-        shocks = self._shocks(key, (length,))
+    def _padded(self, key: Array, size: int, length: Count) -> Array:
+        shocks = self._shocks(key, (size,))
         path = moving_average(jnp.asarray(self.ma, shocks.dtype).ravel(), shocks)
         # One root at a time: the coefficients of their product would round the roots themselves.
         for weights in (self.ar, self.root2, self.root1):
             path = autoregress(jnp.asarray(weights, shocks.dtype).ravel(), path)
-        return self.trend * jnp.arange(1, length + 1, dtype=shocks.dtype) + path
-
-    def _padded(self, key: Array, size: int, length: Count) -> Array:
-        return self._draw(key, size)
+        return self.trend * jnp.arange(1, size + 1, dtype=shocks.dtype) + path

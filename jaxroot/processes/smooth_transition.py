@@ -8,12 +8,12 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from jaxroot.kernels.blocks.tracing import Count
-from jaxroot.processes.base import known, set_floats
-from jaxroot.processes.innovations import ShockDriven
+from jaxroot.processes.base import known
+from jaxroot.processes.innovations import Paddable
 
 
 @dataclass(frozen=True)
-class ESTAR(ShockDriven):
+class ESTAR(Paddable):
     """A walk that is pulled back the harder the further it strays, local to a unit root.
 
     With s the ``scale``, as in Harvey, Leybourne and Whitehouse (2017), for t = 1..T::
@@ -51,12 +51,8 @@ class ESTAR(ShockDriven):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        set_floats(self, "c", "g2", "trend", "local_trend", "initial")
         if known(self.g2) and self.g2 < 0:
             raise ValueError(f"g2 is a square, so it must be at least 0, not {self.g2}.")
-
-    def _draw(self, key: Array, length: int) -> Array:
-        return self._padded(key, length, length)
 
     def _padded(self, key: Array, size: int, length: Count) -> Array:
         shocks = self._shocks(key, (size,))

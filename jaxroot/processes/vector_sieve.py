@@ -1,8 +1,6 @@
 """A bootstrap for systems of series: a vector autoregression in their differences."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -11,11 +9,10 @@ from jax import Array, lax
 from jaxroot.kernels.blocks.meshes import varying_with
 from jaxroot.kernels.blocks.series import rounding_floor, standardize
 from jaxroot.kernels.blocks.sums import lag_matrix
-from jaxroot.kernels.blocks.tracing import Count
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.blocks.triangular import coefficients, orthogonalize
 from jaxroot.processes.filters import integrate
-from jaxroot.processes.resampling import uniform_indices
+from jaxroot.processes.resampling import Original, Sampler, uniform_indices
 from jaxroot.processes.sieve import BURN_IN
 
 
@@ -56,10 +53,8 @@ class VectorSieve:
 
     name: str = "vector sieve"
 
-    def sampler(
-        self, y: Array, length: Count | None, order: int, options: Mapping[str, Any]
-    ) -> Callable[[Array], Array]:
-        """See `Scheme.sampler`."""
+    def sampler(self, original: Original) -> Sampler:
+        y, length, _, options = original
         lags, size = options["lags"], len(y)
         steps = jax.vmap(lambda x: detrend(standardize(x, length).diff(), "c").values)(y.T)
         weights, residuals = vector_yule_walker(steps, lags) if lags else (None, steps)

@@ -9,7 +9,7 @@ import pytest
 import jaxroot
 from jaxroot import Bootstrap, Simulation
 from jaxroot.processes import AR1
-from jaxroot.processes.resampling import SCHEMES
+from jaxroot.processes.resampling import SCHEMES, Original
 from tests.support import assert_rate, quick_jit, walks
 
 DF = partial(jaxroot.adf, lags=0)
@@ -50,7 +50,7 @@ def test_a_pvalue_depends_on_the_seed_and_not_on_the_batch(method):
 def test_schemes_impose_the_null_and_keep_the_dependence_between_series(name, x64):
     y = walks(64, 1) * [1, -3] + [0, 10]
     keys = jax.random.split(jax.random.key(0), 400)
-    draws = quick_jit(lambda y: jax.vmap(SCHEMES[name].sampler(y, None, 1, {}))(keys))(y)
+    draws = quick_jit(lambda y: jax.vmap(SCHEMES[name].sampler(Original(y, None, 1, {})))(keys))(y)
     np.testing.assert_allclose(draws[:, 0], np.tile(y[0], (400, 1)))
     np.testing.assert_allclose(draws[..., 1], 10 - 3 * draws[..., 0], atol=1e-10)
     assert draws[:, -1, 0].var() > 2 * draws[:, 15, 0].var()

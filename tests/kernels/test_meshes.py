@@ -12,7 +12,7 @@ from bench.catalogue import every_test
 from jaxroot import kernels
 from jaxroot.inference.bootstrap import resolve_scheme
 from jaxroot.inference.options import Bootstrap
-from jaxroot.processes.resampling import SCHEMES
+from jaxroot.processes.resampling import SCHEMES, Original
 from tests.support import assert_traces_on_a_mesh, explicit_mesh, walks
 
 COUNT = 2 * jax.device_count()
@@ -78,7 +78,9 @@ def test_schemes_trace_whether_the_data_or_the_keys_are_split(name, scheme, x64)
     sampler = resolve_scheme(test, Bootstrap(scheme=scheme)).sampler
 
     def draw(y, key):
-        return sampler(jax.numpy.asarray(y), None, test.hypothesis.order, test.options)(key)
+        return sampler(Original(jax.numpy.asarray(y), None, test.hypothesis.order, test.options))(
+            key
+        )
 
     assert_traces_on_a_mesh(lambda y: draw(y, jax.random.key(0)), items)
     assert_traces_on_a_mesh(lambda key: draw(items[0], key), keys)

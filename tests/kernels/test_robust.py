@@ -10,6 +10,7 @@ from jaxroot.kernels.blocks.series import standardize
 from jaxroot.kernels.blocks.trends import detrend
 from jaxroot.kernels.robust.null_model import fit_null_model
 from jaxroot.kernels.robust.whitening import MovingAverage
+from jaxroot.processes.resampling import Original
 from jaxroot.processes.robust import ArmaWild, BoundedWild, fit_bounded_sieve
 from tests.kernels import robust_by_hand as by_hand
 from tests.support import quick_jit
@@ -90,7 +91,7 @@ def test_unit_root_statistic(trend, floor):
 def test_null_model_and_its_draws():
     def fit_and_draw(y, length):
         series = standardize(y, length)
-        draw = ArmaWild().sampler(y, length, 1, {"floor": None})(jax.random.key(0))
+        draw = ArmaWild().sampler(Original(y, length, 1, {"floor": None}))(jax.random.key(0))
         return fit_null_model(detrend(series, "ct"), None), draw, series.values[0] / y[0]
 
     found = on_padded(fit_and_draw)
@@ -117,7 +118,7 @@ def test_null_model_and_its_draws():
 def test_prewhitened_kpss_its_sieve_and_its_draws(trend, terms):
     def everything(y, length):
         series = standardize(y, length)
-        draw = BoundedWild().sampler(y, length, 0, {"trend": trend})(jax.random.key(0))
+        draw = BoundedWild().sampler(Original(y, length, 0, {"trend": trend}))(jax.random.key(0))
         statistic = kernels.robust_kpss(y, trend=trend, length=length)
         return statistic, *fit_bounded_sieve(series, trend), draw, series.values[0] / y[0]
 

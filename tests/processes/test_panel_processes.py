@@ -5,6 +5,7 @@ import pytest
 from jaxroot.kernels.blocks.series import binary_magnitude
 from jaxroot.processes import PanelAR1
 from jaxroot.processes.panel_resampling import UnitByUnit, fit_differences
+from jaxroot.processes.resampling import Original
 from jaxroot.processes.sieve import stabilize
 from tests.support import figures, quick_jit, walks
 
@@ -75,7 +76,7 @@ def test_units_share_their_multipliers_by_date_or_not_at_all(together, x64):
     y = walks(60, 2)
     y[:7, 1] = y[-3:, 0] = np.nan
     draw = quick_jit(
-        lambda y: UnitByUnit("wild", together).sampler(y, None, 1, {})(jax.random.key(0))
+        lambda y: UnitByUnit("wild", together).sampler(Original(y, None, 1, {}))(jax.random.key(0))
     )
     drawn, steps = np.asarray(draw(y)), np.diff(y, axis=0)
     np.testing.assert_array_equal(np.isnan(drawn), np.isnan(y))

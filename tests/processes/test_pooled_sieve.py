@@ -12,6 +12,7 @@ from jaxroot.processes import PanelAR1
 from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.processes.pooled_sieve import PooledWild
 from jaxroot.processes.pooling import from_partials, shrunk
+from jaxroot.processes.resampling import Original
 from tests.support import assert_rate, quick_jit, walks
 
 
@@ -42,7 +43,7 @@ def test_resamples_keep_the_spans_the_memory_and_the_dependence(scheme, x64):
     shocks = walks(200, 9, order=0)
     y = signal.lfilter([1], [1, -0.5], shocks[:, 1:] + shocks[:, :1], axis=0).cumsum(axis=0)
     y[:60, 0], y[150:, 1] = np.nan, np.nan
-    draw = quick_jit(lambda y, key: scheme.sampler(y, None, 1, {"trend": "c"})(key))
+    draw = quick_jit(lambda y, key: scheme.sampler(Original(y, None, 1, {"trend": "c"}))(key))
     drawn = np.array([draw(y, jax.random.key(seed)) for seed in range(20)])
     np.testing.assert_array_equal(np.isnan(drawn[0]), np.isnan(y))
     steps, real = np.diff(drawn[:, 60:150], axis=1), np.diff(y[60:150], axis=0)
