@@ -18,11 +18,11 @@ from jaxroot.engine import identity, program
 from jaxroot.engine.precision import precision_scope
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.bootstrap import resample, resolve_scheme
+from jaxroot.inference.bootstrap import observed_series, resample, resolve_scheme
 from jaxroot.inference.calibration import reps_at
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Bootstrap
-from jaxroot.pipeline.path import infer, observed_series, prepare
+from jaxroot.pipeline.path import infer, prepare
 from jaxroot.pipeline.samples import Sample
 from tests.support import assert_portable, assert_rate, assert_traces_on_a_mesh, quick_jit, walks
 

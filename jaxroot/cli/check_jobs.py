@@ -118,12 +118,9 @@ def _outputs(test: Test, item: tuple[Array, Array], shared: Tree) -> dict[str, A
 
 def _as_returned(test: Test, batch: Batch, runner: Runner) -> Found:
     """What the devices give, before a second look at any row could hide their faults."""
+    load = partial(load_series, test, batch, size=LENGTH, runner=runner)
     index = np.arange(len(batch.length))
-
-    def load(start: int, stop: int) -> Tree:
-        return load_series(test, batch, index[start:stop], LENGTH, runner)
-
-    return runner.map(Job(_outputs, (test,)), len(index), load, points=test.points(LENGTH))
+    return runner.over(Job(_outputs, (test,)), index, load, points=test.points(LENGTH))
 
 
 def _kernel_row(bench: Bench, test: Test, batch: Batch) -> Row:

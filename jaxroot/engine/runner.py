@@ -124,6 +124,16 @@ class Runner:
             shared = jax.tree.map(lambda x: self._cast(np.asarray(x)), shared)
             return self._gather(job, layout, count, load, shared, advance)
 
+    def over(
+        self, job: Job, items: Tree, load: Callable[[Tree], Tree] = lambda some: some, **plan: Any
+    ) -> Tree:
+        """`map`, for items that are at hand as arrays, or that ``load`` makes from some of them."""
+
+        def part(start: int, stop: int) -> Tree:
+            return load(jax.tree.map(lambda x: x[start:stop], items))
+
+        return self.map(job, len(jax.tree.leaves(items)[0]), part, **plan)
+
     def _gather(
         self,
         job: Job,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -15,6 +14,7 @@ from jaxroot.engine.compile_effort import not_yet_worth
 from jaxroot.engine.layout import inner_layout
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
+from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import (
     LEVELS,
@@ -27,7 +27,7 @@ from jaxroot.inference.evidence import (
 )
 from jaxroot.inference.normal import ndtri
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.pivot import Outputs, rows
+from jaxroot.inference.pivot import Floats, Outputs, rows
 from jaxroot.inference.procedure import Test
 from jaxroot.kernels.blocks.tracing import check_choice, precise
 from jaxroot.processes.resampling import SCHEMES, Original, Scheme
@@ -117,23 +117,13 @@ def _in_two_steps(
     assert subjects.kernel is not None
     settings = tuple((name, value) for name, value in test.settings if name in scheme.options)
     subject, points = subjects.load(subjects.rows), test.points(subjects.size)
+    job = Job(_redraw, (scheme, test.hypothesis.order, settings, subjects.make))
     firsts = np.array(span[::_FIRST_ROUND], np.uint32)
-    rounds = runner.map(
-        Job(_redraw, (scheme, test.hypothesis.order, settings, subjects.make)),
-        len(firsts),
-        lambda start, stop: (subject, firsts[start:stop]),
-        points=points,
-        shared=subjects.shared,
-        quick=True,
+    rounds = runner.over(
+        job, firsts, lambda some: (subject, some), points=points, shared=subjects.shared, quick=True
     )
-    items = [x.reshape(-1, *x.shape[2:]) for x in rounds]
-    outputs = runner.map(
-        subjects.kernel,
-        len(span),
-        lambda start, stop: tuple(x[start:stop] for x in items),
-        points=points,
-        like=1,
-    )
+    items = tuple(x.reshape(-1, *x.shape[2:])[: len(span)] for x in rounds)
+    outputs = runner.over(subjects.kernel, items, points=points, like=1)
     return {name: outputs[name][None] for name in test.pivot.drawn}
 
 
@@ -185,6 +175,19 @@ def bootstrap_draws(
     return {k: v.reshape(count, -1, *v.shape[3:])[:, : len(span)] for k, v in draws.items()}
 
 
+def observed_series(item: tuple[Array, Array], root: Array) -> tuple[Array, Array, Array]:
+    """A subject of the bootstrap. Every series gets the same key."""
+    return *item, derive_key(root)
+
+
+def draws_of_one(test: Test, y: Floats, size: int, spec: Bootstrap, runner: Runner) -> Outputs:
+    """The outputs of the resamples of one series or system, padded to ``size``."""
+    item = np.concatenate([y, np.zeros((size - len(y), *test.width))])[None], np.array([len(y)])
+    root = root_key(spec.seed, Stream.BOOTSTRAP)
+    subjects = Subjects(Job(observed_series), lambda rows: item, root, size, np.arange(1))
+    return rows(bootstrap_draws(test, spec, subjects, runner, lambda done: None), 0)
+
+
 def _read_if_stopped(test: Test, outputs: Outputs, draws: Outputs, count: int) -> Reading | None:
     """One row's reading, if ``count`` of its draws are at least as extreme as it is."""
     extreme = extremes(test, outputs, draws)
@@ -230,13 +233,10 @@ def with_other_null(
     for group in subjects:
         if not (index := group.rows[found.pvalue[group.rows] < LEVELS[SMALL]]).size:
             continue
-        least = runner.map(
-            Job(_other_pvalue, (test, other_null, group.make)),
-            len(index),
-            partial(_loaded, group, index),
-            points=test.points(group.size),
-            shared=group.shared,
-        ).astype(float)
+        job, points = Job(_other_pvalue, (test, other_null, group.make)), test.points(group.size)
+        least = runner.over(job, index, group.load, points=points, shared=group.shared).astype(
+            float
+        )
         own = found.part(index)[1]
         overruled = (own.pvalue[:, None] <= LEVELS) & (
             least.clip(0, LEVELS[SMALL])[:, None] > LEVELS
@@ -298,7 +298,3 @@ def bootstrap(
     count, source = len(outputs["statistic"]), describe_bootstrap(test, spec)
     found = Evidence.gather(parts, count, test.side, source, 1 / (1 + spec.reps))
     return with_other_null(test, spec, found, subjects, runner)
-
-
-def _loaded(group: Subjects, index: Indices, start: int, stop: int) -> Tree:
-    return group.load(index[start:stop])

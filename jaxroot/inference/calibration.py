@@ -10,10 +10,9 @@ import numpy as np
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.runner import Runner
 from jaxroot.inference import shipped
-from jaxroot.inference.anchors import LONGEST, Anchor, bracket, near_limit, settled_length
-from jaxroot.inference.evidence import Evidence, Reading, Summary, read_curve, summarise
+from jaxroot.inference.anchors import LONGEST, bracket, near_limit, settled_length
+from jaxroot.inference.evidence import Evidence, Reading, Summary, read_curve
 from jaxroot.inference.laws import Law, oriented_quantiles
-from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
@@ -23,7 +22,6 @@ from jaxroot.inference.simulation import Draws, null_name
 _ON_DEMAND = Simulation()
 _POINTS_ON_DEMAND, _FEWEST_DRAWS = 2**24, 5_000
 """A user waits for about so many points at an anchor, but gets at least so many draws."""
-_summaries = Memory(4 * 2**20)
 
 
 def reps_at(test: Test, design: Simulation, length: int) -> int:
@@ -101,24 +99,12 @@ def _fitted(test: Test, length: int) -> Summary | None:
     return fitted_summary(test.procedure.key, test.side, places)
 
 
-def _at_anchors(test: Test, anchors: list[Anchor], runner: Runner) -> dict[Anchor, Summary]:
-    def simulate(absent: list[Anchor]) -> Iterator[tuple[Anchor, Outputs]]:
-        draws = Draws(test, _ON_DEMAND.seed)
-        spans = {anchor: range(reps_at(test, _ON_DEMAND, anchor.length)) for anchor in absent}
-        with runner.bar(sum(map(len, spans.values())), f"{test.name} null") as advance:
-            for anchor, numbers in spans.items():
-                drawn = draws.at(anchor.length, anchor.size, numbers, runner, advance)
-                yield anchor, summarise(test, drawn)._asdict()
-
-    found = _summaries.recall(("summary", test, _ON_DEMAND), anchors, simulate, runner)
-    return {anchor: Summary(**arrays) for anchor, arrays in found}
-
-
 def _simulated(test: Test, lengths: list[int], runner: Runner) -> dict[int, Summary]:
     """The null at each length, from the simulations at its anchors."""
     reached = {length: _last_simulated(test, length) for length in lengths}
     anchors = {anchor for end in reached.values() for anchor in bracket(test, end)}
-    nulls = _at_anchors(test, sorted(anchors), runner)
+    reps = {anchor: reps_at(test, _ON_DEMAND, anchor.length) for anchor in sorted(anchors)}
+    nulls = Draws(test, _ON_DEMAND.seed).summaries(reps, runner)
 
     def at(end: int) -> Summary:
         shorter, longer = bracket(test, end)

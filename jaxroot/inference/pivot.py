@@ -54,6 +54,13 @@ class Pivot:
         return np.zeros(len(outputs["statistic"]), np.intp)
 
 
+class Keeping(Pivot):
+    """Compares the statistic itself, and keeps further outputs for a null that reads them."""
+
+    def __init__(self, *further: str, optional: tuple[str, ...] = ()) -> None:
+        self.fields, self.optional = ("statistic", *further, *optional), optional
+
+
 class Discrete(Pivot):
     """For a statistic that takes a few separate values, such as a count.
 

@@ -1,8 +1,9 @@
 """Draws of a statistic under its null process."""
 
-import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +15,8 @@ from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.random_keys import Stream, derive_key, root_key
 from jaxroot.engine.runner import Runner, numbers
-from jaxroot.inference.evidence import Evidence, read_draws
+from jaxroot.inference.anchors import Anchor
+from jaxroot.inference.evidence import Evidence, Summary, read_draws, summarise
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.pivot import Outputs, rows
@@ -23,7 +25,7 @@ from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.processes.filters import integrate, integrate_seasons
 from jaxroot.processes.innovations import flat_normal
 
-_recent_draws = Memory(128 * 2**20)
+_recent_draws, _summaries = Memory(128 * 2**20), Memory(4 * 2**20)
 
 
 def sizes_for(test: Test, lengths: Lengths, repeats: int = 1) -> list[tuple[int, Indices]]:
@@ -31,25 +33,33 @@ def sizes_for(test: Test, lengths: Lengths, repeats: int = 1) -> list[tuple[int,
     return buckets(lengths, repeats, test.points) if test.takes("length") else list(groups(lengths))
 
 
+Maker = Callable[[Test, Array, int, Array, Tree], tuple[Array, Array | None]]
+"""From a test, a key, a size, a length and what is given: null data, and their length if padded."""
+
+
+def _gaussian(test: Test, key: Array, size: int, length: Array, given: Tree) -> tuple[Array, Any]:
+    """Gaussian data, unless the test declares a process. A panel may lack some values."""
+    cumulate = partial(integrate, order=test.hypothesis.order)
+    if test.procedure.process is not None:
+        return given.sample(key, size), None
+    if given is not None:
+        units = jax.vmap(cumulate)(flat_normal(key, given.shape))
+        return jnp.where(given, units, jnp.nan).T, None
+    each = jax.vmap(cumulate, 1, 1) if test.width else cumulate
+    y = (jax.vmap(each, 1, 1) if len(test.width) > 1 else each)(
+        flat_normal(key, (size, *test.width))
+    )
+    return integrate_seasons(y, test.options["period"]) if test.hypothesis.seasonal else y, length
+
+
 @precise
 def null_draw(
-    test: Test, size: int, fields: tuple[str, ...], number: Array, shared: Tree
+    test: Test, make: Maker, size: int, fields: tuple[str, ...], number: Array, shared: Tree
 ) -> dict[str, Array]:
     """One replication. Its first ``length`` points do not depend on the padded ``size``."""
-    root, length, process, present = shared
-    key = derive_key(root, number)
-    cumulate = functools.partial(integrate, order=test.hypothesis.order)
-    if process is not None:
-        y, length = process.sample(key, size), None
-    elif present is not None:
-        units = jax.vmap(cumulate)(flat_normal(key, present.shape))
-        y, length = jnp.where(present, units, jnp.nan).T, None
-    else:
-        shocks = flat_normal(key, (size, *test.width))
-        each = jax.vmap(cumulate, 1, 1) if test.width else cumulate
-        y = (jax.vmap(each, 1, 1) if len(test.width) > 1 else each)(shocks)
-        y = integrate_seasons(y, test.options["period"]) if test.hypothesis.seasonal else y
-    outputs = test.procedure.pvalues.under_null(test).apply(y, length)
+    root, length, given = shared
+    data = make(test, derive_key(root, number), size, length, given)
+    outputs = test.procedure.pvalues.under_null(test).apply(*data)
     return {name: outputs[name] for name in fields}
 
 
@@ -61,25 +71,32 @@ class Draws:
     seed: int
     fields: tuple[str, ...] = ()
     """The outputs to keep; by default, those that the test's pivot reads."""
-    present: Present | None = None
-    """For a panel: draw independent units, each observed on these dates."""
+    given: Tree = None
+    """Arrays for ``make``. By default, the dates on which each unit of a panel is observed."""
+    make: Maker = _gaussian
+
+    @property
+    def _subject(self) -> Hashable:
+        given = tuple((x.shape, x.tobytes()) for x in jax.tree.leaves(self.given))
+        return self.test, self.seed, self.fields, self.make, given
 
     def at(self, length: int, size: int, span: range, runner: Runner, advance: Advance) -> Outputs:
         """The replications with the numbers ``span``, of one length padded to ``size``."""
         test, root = self.test, root_key(self.seed, Stream.SIMULATION)
+        process = test.procedure.process
         return runner.map(
-            Job(null_draw, (test, size, self.fields or test.pivot.fields)),
+            Job(null_draw, (test, self.make, size, self.fields or test.pivot.fields)),
             len(span),
-            functools.partial(_numbers_of, span),
+            lambda start, stop: numbers(span.start + start, span.start + stop),
             points=test.points(size),
-            shared=(root, length, test.procedure.process, self.present),
+            shared=(root, length, self.given if process is None else process),
             advance=advance,
         )
 
     def __call__(self, spans: Mapping[int, range], runner: Runner) -> Iterator[tuple[int, Outputs]]:
         """Each length, in no set order, with the replications whose numbers ``spans`` gives it."""
         test, lengths, total = self.test, np.array(list(spans)), sum(map(len, spans.values()))
-        padded = test.procedure.process is None and self.present is None
+        padded = test.procedure.process is None and self.given is None
         plan = sizes_for(test, lengths, total // len(spans)) if padded else groups(lengths)
         with runner.bar(total, f"{test.name} null") as advance:
             for size, positions in plan:
@@ -92,18 +109,24 @@ class Draws:
         self, spans: Mapping[int, range], runner: Runner
     ) -> Iterator[tuple[int, Outputs]]:
         """The same, without drawing again what this process or an earlier one has drawn."""
-        pattern = None if self.present is None else np.packbits(self.present).tobytes()
-        subject = ("draws", self.test, self.seed, self.fields, pattern)
 
         def draw(absent: list[tuple[int, range]]) -> Iterator[tuple[tuple[int, range], Outputs]]:
             return (((n, spans[n]), drawn) for n, drawn in self(dict(absent), runner))
 
-        found = _recent_draws.recall(subject, spans.items(), draw, runner)
+        found = _recent_draws.recall(("draws", self._subject), spans.items(), draw, runner)
         return ((n, drawn) for (n, _), drawn in found)
 
+    def summaries(self, reps: Mapping[Anchor, int], runner: Runner) -> dict[Anchor, Summary]:
+        """Of so many replications at each anchor. They too are remembered."""
 
-def _numbers_of(span: range, start: int, stop: int) -> Tree:
-    return numbers(span.start + start, span.start + stop)
+        def simulate(absent: list[Any]) -> Iterator[tuple[Any, Outputs]]:
+            with runner.bar(sum(n for _, n in absent), f"{self.test.name} null") as advance:
+                for anchor, count in absent:
+                    drawn = self.at(anchor.length, anchor.size, range(count), runner, advance)
+                    yield (anchor, count), summarise(self.test, drawn)._asdict()
+
+        found = _summaries.recall(("summary", self._subject), reps.items(), simulate, runner)
+        return {anchor: Summary(**arrays) for (anchor, _), arrays in found}
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +142,7 @@ class Simulated(NullDistribution):
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         spec, positions = self.spec, dict(groups(lengths))
         spans = dict.fromkeys(positions, range(spec.reps))
-        every = Draws(test, spec.seed, present=self.present).remembered(spans, runner)
+        every = Draws(test, spec.seed, given=self.present).remembered(spans, runner)
         parts = (
             (positions[length], read_draws(test, rows(outputs, positions[length]), draws))
             for length, draws in every

@@ -22,7 +22,7 @@ from jaxroot.inference.evidence import Evidence, Reading, orient, read_draws, sc
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Simulation
 from jaxroot.inference.piecewise import CalibratedUpTo, Piecewise
-from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
+from jaxroot.inference.pivot import Floats, Keeping, Outputs, rows
 from jaxroot.inference.procedure import (
     Hypothesis,
     Lengths,
@@ -55,12 +55,6 @@ _SETTLED = 101
 """With a trend, the longest series for which the partial sum test is simulated."""
 
 
-class WithTies(Pivot):
-    """Keeps the pattern of ties, on which the permutation law depends."""
-
-    fields = ("statistic", "ties")
-
-
 @functools.lru_cache(maxsize=MOST_PERMUTED)
 def _orders(count: int) -> NDArray[np.int8]:
     """All orders of a few dates but the natural one, or random orders of more."""
@@ -87,12 +81,8 @@ def _short_readings(
     keys = counts.astype(np.int64) << MOST_PERMUTED | outputs["ties"].astype(np.int64)
     positions = dict(groups(keys))
     sizes, ties = np.divmod(list(positions), 1 << MOST_PERMUTED)
-    scores, weights = runner.careful().map(
-        Job(_terms, (test.options["scores"],)),
-        len(ties),
-        lambda start, stop: (ties[start:stop], sizes[start:stop]),
-        points=MOST_PERMUTED,
-    )
+    job = Job(_terms, (test.options["scores"],))
+    scores, weights = runner.careful().over(job, (ties, sizes), points=MOST_PERMUTED)
     # Many orders give the observed statistic exactly, and rounding must not lose them.
     slack, indices = 64 * np.finfo(runner.dtype).eps, list(positions.values())
     for count, patterns in groups(sizes):
@@ -202,7 +192,7 @@ RANK_UNIT_ROOT = Declaration(
         surface=Surface(shocks.ranked_changes, shortest=MOST_PERMUTED + 2),
         limit=lambda test: Normal(),
         gaussian=lambda test: Permutations(),
-        pivot=lambda test: WithTies(),
+        pivot=lambda test: Keeping("ties"),  # on which the permutation law depends
     ),
     result=RankUnitRootResult,
 )

@@ -242,7 +242,7 @@ class WholePanel(Sample):
         found, status = evaluate(test, self.batch, runner)
         if status.any():  # which blanks the outputs, so the units' own are computed again
             job, items = Job(_unit_statistics, (test,)), self.batch.columns.read(slice(None))
-            ratios = runner.careful().map(job, 1, lambda start, stop: items, points=items.size)
+            ratios = runner.careful().over(job, items, points=items.size)
             raise no_statistic(test, self.panel, np.flatnonzero(np.isnan(ratios[0])))
         return {f"unit_{k}" if k in ("lags", "bandwidth") else k: x for k, x in found.items()}
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
-from jax import Array
 from numpy.typing import DTypeLike
 
 from jaxroot.data.batch import Status
@@ -14,9 +13,9 @@ from jaxroot.data.columns import Data
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.program import Job
 from jaxroot.engine.progress import in_one_bar, part
-from jaxroot.engine.random_keys import Stream, derive_key, root_key
+from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.bootstrap import Subjects, bootstrap
+from jaxroot.inference.bootstrap import Subjects, bootstrap, observed_series
 from jaxroot.inference.confirmation import Confirmation, confirm
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.method import equipped, gaussian_null, resolve_method
@@ -127,11 +126,6 @@ def conclude(trial: Trial, found: Findings) -> Result:
         )
         found = replace(found, options=options, outputs=outputs)
     return declaration.result._of(found, trial)
-
-
-def observed_series(item: tuple[Array, Array], root: Array) -> tuple[Array, Array, Array]:
-    """A subject of the bootstrap. Every series gets the same key."""
-    return *item, derive_key(root)
 
 
 def infer(trial: Trial, outputs: Outputs, index: Indices) -> Evidence:

@@ -50,12 +50,8 @@ def witness(test: Test) -> list[float]:
     dates = np.arange(1, _WITNESSES * length + 1).reshape(_WITNESSES, length)
     # The fractions of k^2 times the golden ratio look like noise, and need no generator.
     series = test.null_data(dates**2 * ((5**0.5 - 1) / 2) % 1 - 0.5, axis=1)
-    job = kernel_job(test)
-    found = (
-        Runner.create("float64")
-        .careful()
-        .map(job, len(series), lambda a, b: (series[a:b], np.full(b - a, length)), points=length)
-    )
+    items = series, np.full(_WITNESSES, length)
+    found = Runner.create("float64").careful().over(kernel_job(test), items, points=length)
     return (found["statistic"] * {"left": 1, "right": -1, "both": 2}[test.side]).tolist()
 
 

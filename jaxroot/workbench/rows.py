@@ -74,12 +74,12 @@ class Bench:
         length, order = series.shape[1], self.test.hypothesis.order
         size = min(n for n in self.sizes if n >= length) if self.test.takes("length") else length
 
-        def load(start: int, stop: int) -> Tree:
-            part = series[start:stop].cumsum(axis=1) if order == 2 else series[start:stop]
+        def load(part: NDArray[Any]) -> Tree:
+            part = part.cumsum(axis=1) if order == 2 else part
             return np.pad(part, ((0, 0), (0, size - length))), np.full(len(part), length)
 
         like = max(200, 4_000_000 // points(size))
-        return self.runner.map(job, len(series), load, points=points(size), like=like)
+        return self.runner.over(job, series, load, points=points(size), like=like)
 
     def _outputs(self, series: NDArray[Any]) -> Arrays:
         return self._run(Job(_outputs, (self.test, self.surface)), series, self.test.points)

@@ -8,7 +8,7 @@ import jaxroot
 from bench.anchors import gaps, hardest_lengths
 from jaxroot.engine import disk
 from jaxroot.engine.runner import Runner
-from jaxroot.inference import calibration
+from jaxroot.inference import simulation
 from jaxroot.inference.anchors import bracket
 from jaxroot.inference.memory import Memory
 from jaxroot.inference.simulation import Draws
@@ -28,7 +28,7 @@ def ends(test, length):
 def simulated(monkeypatch):
     """The lengths that get simulated, by a process that remembers nothing yet."""
     lengths, at = [], Draws.at
-    monkeypatch.setattr(calibration, "_summaries", Memory(2**20))
+    monkeypatch.setattr(simulation, "_summaries", Memory(2**20))
     monkeypatch.setattr(Draws, "at", lambda self, n, *rest: lengths.append(n) or at(self, n, *rest))
     return lengths
 
@@ -95,7 +95,7 @@ def test_a_pvalue_depends_on_neither_the_batch_nor_earlier_calls_nor_the_cache(
     assert len(simulated) == 2
     for from_disk in (True, False):
         simulated.clear()
-        monkeypatch.setattr(calibration, "_summaries", Memory(2**20))
+        monkeypatch.setattr(simulation, "_summaries", Memory(2**20))
         assert (pvalues(y[:54]) if from_disk else pvalues(ragged)[24]) == first
         assert (simulated == []) == from_disk
         disk.prune(0)

@@ -1,24 +1,20 @@
 """Critical values at each date, from Gaussian walks or from a series' own resamples."""
 
 import functools
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from jaxroot.engine.buckets import padded_size
-from jaxroot.engine.program import Job
-from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
+from jaxroot.inference.bootstrap import draws_of_one
 from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.options import Bootstrap, Simulation
-from jaxroot.inference.pivot import Floats, Pivot
-from jaxroot.inference.procedure import PValues, Test
+from jaxroot.inference.pivot import Floats, Keeping
+from jaxroot.inference.procedure import Definition, PValues, Test
 from jaxroot.inference.simulation import Draws
 from jaxroot.kernels.explosive.statistics import gsadf, sadf
 from jaxroot.methods.explosive.nulls import SCHEMES, scheme
-from jaxroot.pipeline.declaration import Declaration
-from jaxroot.pipeline.path import observed_series
 
 Critical = Literal["sadf", "pointwise", "global"]
 
@@ -26,21 +22,9 @@ _CHEAP, _COSTLY = Simulation(9_999), Simulation(1_999)
 _CHEAP_TO = 1000
 
 
-class _Sequence(Pivot):
-    fields = ("sequence",)
-
-
-_SEQUENCES = {
-    kernel.__name__: Declaration[Any](
-        kernel, scheme=scheme, pvalues=PValues(pivot=lambda test: _Sequence(), schemes=SCHEMES)
-    )
-    for kernel in (sadf, gsadf)
-}
-
-
-def sequence_of(key: str, **options: Any) -> Test:
-    """The test whose null draws are whole sequences."""
-    return _SEQUENCES[key].bind(**options)
+_KEPT = PValues(pivot=lambda test: Keeping("sequence"), schemes=SCHEMES)
+SEQUENCES = {k.__name__: Definition(k, scheme=scheme, pvalues=_KEPT) for k in (sadf, gsadf)}
+"""The tests whose null draws are whole sequences."""
 
 
 def usual_draws(test: Test, length: int) -> Simulation:
@@ -78,8 +62,5 @@ def simulated(test: Test, length: int, spec: Simulation, running: bool, alpha: f
 
 def resampled(test: Test, y: Floats, spec: Bootstrap, running: bool, alpha: float) -> Floats:
     """The same from the resamples of one series."""
-    size, root = padded_size(len(y)), root_key(spec.seed, Stream.BOOTSTRAP)
-    item = np.pad(y, (0, size - len(y)))[None], np.array([len(y)])
-    subjects = Subjects(Job(observed_series), lambda rows: item, root, size, np.zeros(1, np.intp))
-    draws = bootstrap_draws(test, spec, subjects, Runner.create().careful(), lambda done: None)
-    return _quantiles(draws["sequence"][0, :, : len(y)], running, alpha)
+    draws = draws_of_one(test, y, padded_size(len(y)), spec, Runner.create().careful())
+    return _quantiles(draws["sequence"][:, : len(y)], running, alpha)

@@ -98,7 +98,7 @@ class BubbleResult(Result):
         critical = critical or ("sadf" if found.key == "gsadf" else "pointwise")
         check_choice("critical", critical, get_args(Critical))
         running, windows = critical == "sadf", self._values("min_window")
-        test = by_date.sequence_of("sadf" if running else found.key, **found.options)
+        test = by_date.SEQUENCES["sadf" if running else found.key].bind(**found.options)
         shared: dict[tuple[float, Simulation], list[int]] = {}
         draws = self._draws
         draws = by_date.own_draws(draws, alpha) if isinstance(draws, Confirmation) else draws

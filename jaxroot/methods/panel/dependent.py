@@ -10,7 +10,7 @@ from jaxroot.engine.runner import Runner
 from jaxroot.inference.evidence import Evidence, Reading
 from jaxroot.inference.laws import ChiSquare, Normal
 from jaxroot.inference.options import RESAMPLED, Bootstrap
-from jaxroot.inference.pivot import Outputs, Pivot
+from jaxroot.inference.pivot import Keeping, Outputs
 from jaxroot.inference.procedure import Hypothesis, Lengths, NullDistribution, PValues, Test
 from jaxroot.kernels.panel import averaged, dependence
 from jaxroot.kernels.panel.augmented import CipsLags, cadf_length
@@ -55,10 +55,6 @@ def _persistence(sample: Sample) -> str:
         first = np.nansum(x[:, 1:] * x[:, :-1], axis=1) / np.nansum(x * x, axis=1)
     root = np.quantile(first + (1 + 4 * first) / np.sum(~np.isnan(x), axis=1), 0.75)
     return _ONLY_DIFFERENCES.format(min(root, 1)) if root > _PERSISTENT else ""
-
-
-class _WithInflation(Pivot):
-    fields, optional = ("statistic", "inflation", "pairs"), ("inflation", "pairs")
 
 
 class Widened(NullDistribution):
@@ -132,7 +128,7 @@ CD = PanelDeclaration(
         limit=_limit,
         gaussian=_limit,
         auto=lambda test: Widened() if test.options["kind"] == "cd" else _APART,
-        pivot=lambda test: _WithInflation(),
+        pivot=lambda test: Keeping(optional=("inflation", "pairs")),
         schemes=[*(UnitByUnit(name, together=False) for name in SCHEMES), IndependentWild()],
     ),
     units=Units(balanced=False, gaps=True, name="correlation", fewest=2),

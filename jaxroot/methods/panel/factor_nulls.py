@@ -8,14 +8,13 @@ import pandas as pd
 from scipy.special import log_ndtr
 
 from jaxroot.engine.program import Job
-from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.bootstrap import Subjects, bootstrap_draws
+from jaxroot.inference.bootstrap import draws_of_one
 from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Normal
 from jaxroot.inference.options import Bootstrap
-from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
+from jaxroot.inference.pivot import Floats, Keeping, Outputs, Pivot
 from jaxroot.inference.procedure import Lengths, PValues, Test
 from jaxroot.inference.simulation import Draws
 from jaxroot.kernels.blocks.lags import length_for_lags
@@ -23,7 +22,6 @@ from jaxroot.kernels.dickey_fuller import base_length
 from jaxroot.kernels.panel.factors import bridge_adf, common_trends, pooled_statistic
 from jaxroot.methods.dickey_fuller import ADF, adf
 from jaxroot.pipeline.declaration import Declaration, Trial
-from jaxroot.pipeline.path import observed_series
 from jaxroot.processes.panel_wild import PanelWild
 
 BRIDGE_ADF = Declaration[Any](
@@ -35,15 +33,11 @@ BRIDGE_ADF = Declaration[Any](
 _TREND_DRAWS, _TREND_RESAMPLES, _SEED = 10_000, 399, 0
 
 
-class _ByCount(Pivot):
-    fields = ("by_count",)
-
-
 _COMMON_TRENDS = Declaration[Any](
     common_trends,
     name="Common trends",
     scheme=PanelWild(compares=True),
-    pvalues=PValues(pivot=lambda test: _ByCount()),
+    pvalues=PValues(pivot=lambda test: Keeping("by_count")),
 )
 
 
@@ -82,14 +76,6 @@ def _by_count(test: Test, components: Any, shared: Any) -> Any:
     return test.apply(components)["by_count"]
 
 
-def _resampled(test: Test, item: Floats, seed: int, runner: Runner) -> Outputs:
-    size, root = item.shape[1], root_key(seed, Stream.BOOTSTRAP)
-    loaded = item, np.array([size])
-    subjects = Subjects(Job(observed_series), lambda rows: loaded, root, size, np.arange(1))
-    spec = Bootstrap(_TREND_RESAMPLES)
-    return rows(bootstrap_draws(test, spec, subjects, runner, lambda count: None), 0)
-
-
 def _count_trends(
     factors: Floats, trend: str, count: int, seed: int | None, runner: Runner
 ) -> tuple[Floats, Floats]:
@@ -102,12 +88,12 @@ def _count_trends(
     left, sizes, _ = np.linalg.svd(factors - terms @ np.linalg.lstsq(terms, factors)[0], False)
     bandwidth = min(4 * math.ceil((min(count, n + 1) / 100) ** 0.25), n - 2)
     test = Test(_COMMON_TRENDS, (("trend", trend), ("bandwidth", bandwidth)), (width,))
-    item = (left * sizes)[None]
-    (found,) = runner.map(Job(_by_count, (test,)), 1, lambda start, stop: item, points=item.size)
+    components = left * sizes
+    (found,) = runner.over(Job(_by_count, (test,)), components[None], points=components.size)
     if seed is None:
         ((_, draws),) = Draws(test, _SEED).remembered({n: range(_TREND_DRAWS)}, runner)
     else:
-        draws = _resampled(test, item, seed, runner)
+        draws = draws_of_one(test, components, n, Bootstrap(_TREND_RESAMPLES, seed=seed), runner)
     return found, (1 + np.sum(draws["by_count"] <= found, axis=0)) / (1 + len(draws["by_count"]))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.pivot import Outputs, Pivot
+from jaxroot.inference.pivot import Keeping, Outputs
 from jaxroot.inference.procedure import PValues, Shape
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.panel import mean_group
@@ -35,11 +35,6 @@ _CORRECTED = PersistentSpread(
     "Student's t with the robust errors, around the coefficient less its bias. Both are jaxroot's "
     "own, and allow for persistent errors and dependent units"
 )
-
-
-class _WithErrors(Pivot):
-    optional = ("std_errors", "robust_errors", "bias", "freedom")
-    fields = ("statistic", *optional)
 
 
 class PanelLongRunResult(SlopeResult, PanelResult):
@@ -112,7 +107,7 @@ LONG_RUN = PanelDeclaration(
         limit=lambda test: Normal(),
         gaussian=lambda test: Normal(),
         auto=lambda test: _CORRECTED,
-        pivot=lambda test: _WithErrors(),
+        pivot=lambda test: Keeping(optional=("std_errors", "robust_errors", "bias", "freedom")),
     ),
     sample=PanelRelations,
     units=Units(instead="", fewest=3),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Unpack, cast
 
 import numpy as np
@@ -149,22 +150,18 @@ def _bootstrapped(
     caps = lags[index].astype(int)
     if spare := int(isinstance(test.options["lags"], str)):  # chosen orders share a few programs
         caps = caps + -caps % 4
+
+    def load(size: int, some: Indices) -> Tree:
+        return *load_series(test, batch, some, size, runner), lags[some].astype(int)
+
     with runner.bar(len(index), "Grid bootstrap") as advance:
+        run = partial(runner.over, shared=shared, advance=advance)
         for cap, own in groups(caps):
             plan = Plan(test.options["trend"], cap, spec.reps, block, spare, spec.scheme != "iid")
-            job = Job(grid_bootstrap, (plan,))
+            job, step = Job(grid_bootstrap, (plan,)), max(1, _DRAWS_AT_A_TIME // spec.reps)
             for size, places in buckets(batch.length[index[own]], work):
-                step = max(1, _DRAWS_AT_A_TIME // spec.reps)
                 for part in np.split(index[own[places]], range(step, len(places), step)):
-
-                    def load(start: int, stop: int, part: Indices = part, size: int = size) -> Tree:
-                        some = part[start:stop]
-                        return *load_series(test, batch, some, size, runner), lags[some].astype(int)
-
-                    found = runner.map(
-                        job, len(part), load, points=work * size, shared=shared, advance=advance
-                    )
-                    yield part, found
+                    yield part, run(job, part, partial(load, size), points=work * size)
 
 
 def _largest_roots(weights: Floats) -> Floats:

@@ -1,9 +1,7 @@
 """The two nulls of the bounds test: its regressors are all white noise, or all random walks."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -12,19 +10,17 @@ from jax import Array
 
 from jaxroot.data.batch import Batch
 from jaxroot.engine.buckets import Indices, groups
-from jaxroot.engine.program import Job, Tree
-from jaxroot.engine.random_keys import Stream, derive_key, root_key
-from jaxroot.engine.runner import Runner, numbers
+from jaxroot.engine.program import Tree
+from jaxroot.engine.runner import Runner
+from jaxroot.inference.anchors import Anchor
 from jaxroot.inference.correction import Corrected
-from jaxroot.inference.evidence import Evidence, Summary, read_curve, summarise
-from jaxroot.inference.memory import Memory
+from jaxroot.inference.evidence import Evidence, Summary, read_curve
 from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.pivot import Floats, Outputs, Pivot, rows
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
 from jaxroot.inference.response import Place, fitted_summary
-from jaxroot.inference.simulation import Simulated, sizes_for
+from jaxroot.inference.simulation import Draws, Simulated, sizes_for
 from jaxroot.kernels.blocks.sums import running_sum
-from jaxroot.kernels.blocks.tracing import precise
 from jaxroot.kernels.cointegration.bounds import orders_searched
 from jaxroot.kernels.cointegration.systems import CASES
 from jaxroot.pipeline.declaration import Trial
@@ -41,7 +37,6 @@ _MOST_SHARE, _FEWEST_SPARE = 0.8, 8
 _LONGEST = 1024
 """A longer sample has the bounds of this length, unless it has fixed columns or needs more."""
 _WORK, _FEWEST_DRAWS, _MOST_DRAWS = 2**24, 2_000, 20_000
-_summaries = Memory(4 * 2**20)
 
 
 class ThreeStatistics(Pivot):
@@ -71,13 +66,12 @@ def places(test: Test, length: int, integrated: bool = True) -> list[Place]:
     return [Place(sheet, point, power) for sheet, power in zip(sheets, (0.3, 1, 0.3), strict=True)]
 
 
-@precise
-def _draw(test: Test, size: int, number: Array, shared: Tree) -> dict[str, Array]:
-    root, length, integrated, fixed = shared
-    shocks = flat_normal(derive_key(root, number), (size, test.width[0] - fixed.shape[1]))
+def _mixed(test: Test, key: Array, size: int, length: Array, given: Tree) -> tuple[Array, Array]:
+    integrated, fixed = given
+    shocks = flat_normal(key, (size, test.width[0] - fixed.shape[1]))
     summed = integrated | (jnp.arange(shocks.shape[1], dtype=jnp.int32) == 0)
     series = jnp.where(summed, jax.vmap(running_sum, 1, 1)(shocks), shocks)
-    return test.compared(jnp.hstack([series, fixed]), length)
+    return jnp.hstack([series, fixed]), length
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,26 +116,10 @@ class Bound(NullDistribution):
     ) -> tuple[Summary, str]:
         ((size, _),) = sizes_for(test, np.array([length]), spec.reps)
         fixed = np.zeros((length, 0)) if self.fixed is None else self.fixed
-        padded, root = (
-            np.pad(fixed, ((0, size - length), (0, 0))),
-            root_key(spec.seed, Stream.SIMULATION),
-        )
-
-        def simulate(absent: list[Any]) -> Iterator[tuple[Any, Outputs]]:
-            with runner.bar(spec.reps, f"{test.name} null") as advance:
-                drawn = runner.map(
-                    Job(_draw, (test, size)),
-                    spec.reps,
-                    numbers,
-                    points=test.points(size),
-                    shared=(root, length, np.bool_(self.integrated), padded),
-                    advance=advance,
-                )
-            yield absent[0], summarise(test, drawn)._asdict()
-
-        part = length, self.integrated, fixed.tobytes()
-        ((_, null),) = _summaries.recall(("bound", test, spec), [part], simulate, runner)
-        return Summary(**null), f"{spec.reps:,} simulated draws"
+        given = np.bool_(self.integrated), np.pad(fixed, ((0, size - length), (0, 0)))
+        draws = Draws(test, spec.seed, given=given, make=_mixed)
+        (null,) = draws.summaries({Anchor(length, size): spec.reps}, runner).values()
+        return null, f"{spec.reps:,} simulated draws"
 
 
 def _by_fixed(batch: Batch, index: Indices, count: int) -> list[tuple[Floats | None, Indices]]:

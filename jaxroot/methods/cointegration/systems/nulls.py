@@ -280,13 +280,10 @@ def unstable(trial: Trial, outputs: Outputs, index: Indices) -> NDArray[np.bool_
     for lags, places in groups(outputs["lags"][index].astype(int)):
         test = _resampled(trial.test, 0, lags=lags, max_lags=None)
         for size, positions in sizes_for(test, batch.length[index[places]]):
+            load = functools.partial(load_series, test, batch, size=size, runner=runner)
             for rows in batch.pieces(index[places[positions]]):
-                load = functools.partial(load_series, test, batch, size=size, runner=runner)
-                matrices = runner.map(
-                    Job(_companions, (test,)),
-                    len(rows),
-                    lambda start, stop, load=load, rows=rows: load(rows[start:stop]),  # type: ignore[misc]
-                    points=test.points(size),
+                matrices = runner.over(
+                    Job(_companions, (test,)), rows, load, points=test.points(size)
                 )
                 radius = np.abs(np.linalg.eigvals(np.nan_to_num(matrices))).max(axis=-1)
                 flags[rows] = radius > 1 + np.finfo(matrices.dtype).eps ** 0.5
