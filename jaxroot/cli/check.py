@@ -11,8 +11,8 @@ from dataclasses import asdict, dataclass, field, replace
 from jaxroot.cli import check_jobs as jobs
 from jaxroot.cli.info import describe_environment
 from jaxroot.cli.keywords import every_test
-from jaxroot.cli.messages import unknown
 from jaxroot.cli.output import check_destination
+from jaxroot.data.messages import unknown
 from jaxroot.engine.layout import is_accelerator
 from jaxroot.engine.runner import Runner
 from jaxroot.kernels.blocks.tracing import check_count

@@ -10,8 +10,9 @@ from types import ModuleType
 from typing import Any
 
 import jaxroot
-from jaxroot.cli.messages import flag, unknown
+from jaxroot.cli.messages import flag
 from jaxroot.cli.parser import NOT_TESTS, TEST_FLAGS
+from jaxroot.data.messages import unknown
 from jaxroot.inference.procedure import Definition
 from jaxroot.pipeline.declaration import is_test
 from jaxroot.pipeline.keywords import Handling

@@ -7,9 +7,9 @@ import pandas as pd
 
 import jaxroot
 from jaxroot.cli.file_options import file_keywords
-from jaxroot.cli.messages import say, unknown
+from jaxroot.cli.messages import say
 from jaxroot.data.dates.calendars import calendar_of
-from jaxroot.data.messages import listing
+from jaxroot.data.messages import listing, unknown
 from jaxroot.limits import check_limit
 
 

@@ -1,9 +1,7 @@
 """What the command says on standard error."""
 
-import difflib
 import re
 import sys
-from collections.abc import Sequence
 
 from jaxroot.data.messages import printable
 
@@ -25,11 +23,3 @@ def say(kind: str, message: str) -> None:
     """One line, with the library's keywords spelled as flags unless it names flags already."""
     line = printable(" ".join(message.split()))
     print(f"{kind}: {line if ' --' in line else _KEYWORD.sub(_as_flag, line)}", file=sys.stderr)
-
-
-def unknown(kind: str, name: str, known: Sequence[str]) -> ValueError:
-    """The error for a name that is not among the known ones."""
-    close = difflib.get_close_matches(name, known, 3)
-    more = f" and {len(known) - 30:,} more" if len(known) > 30 else ""
-    hint = f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known[:30])}{more}."
-    return ValueError(f"There is no {kind} {name!r}; {hint}")

@@ -14,8 +14,8 @@ from jaxroot.cli.keywords import (
     procedure_of,
     split_setting,
 )
-from jaxroot.cli.messages import unknown
 from jaxroot.cli.output import check_destination, check_output, emit
+from jaxroot.data.messages import unknown
 from jaxroot.report import plots
 from jaxroot.report.files import replacing
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +18,6 @@ from jaxroot.inference.mackinnon import critical_values_2010
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.pivot import Outputs
 from jaxroot.inference.procedure import Lengths, NullDistribution, Test
-from jaxroot.methods.breaks.result import BreakResult
 from jaxroot.methods.breaks.zivot import ZIVOT_ANDREWS
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.path import examine, prepare
@@ -73,10 +72,9 @@ def run_like(test: Test, native: Test, columns: Columns) -> Result:
     return examine(trial_against(test, LimitOf(native), columns))
 
 
-def run_break_search(test: Test, columns: Columns) -> BreakResult:
-    """The same for the Zivot-Andrews test."""
-    native = ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
-    return cast(BreakResult, run_like(test, native, columns))
+def native_search(test: Test) -> Test:
+    """Our own Zivot-Andrews test with the same dates and breaks."""
+    return ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
 
 
 def by_percent(result: Result, values: Any) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """What the classes of `jaxroot.compat.arch` have in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,6 +11,7 @@ from jaxroot.compat import _options as options
 from jaxroot.compat._peers import InfeasibleTestException
 from jaxroot.compat._regressions import Tested
 from jaxroot.data.columns import Columns, Data
+from jaxroot.inference.procedure import Test
 from jaxroot.report.result import Result
 
 
@@ -56,24 +57,10 @@ class Summary:
         return self._result.to_csv()
 
 
-class UnitRootTest:
+class ArchTest:
     """A test, computed on construction. For many series each value is an array or a Series."""
 
-    _trends: ClassVar[tuple[str, ...]]
-    _null: ClassVar[str] = "The process contains a unit root."
-    _alternative: ClassVar[str] = "The process is weakly stationary."
-
-    def __init__(self, y: Data, trend: str) -> None:
-        self._trend = options.choice("trend", trend, self._trends)
-        self._columns = read_series(y)
-
-    def _compute(self, run: Callable[[Columns], Result]) -> None:
-        try:
-            self._result = run(self._columns)
-        except ValueError as error:
-            raise InfeasibleTestException.joined()(str(error)) from None
-        self._tested = Tested.of(self._result, self._columns)
-        del self._columns  # it holds a closure, which would stop the test from being pickled
+    _result: Result
 
     def __repr__(self) -> str:
         return repr(self.summary())
@@ -92,8 +79,28 @@ class UnitRootTest:
 
     @property
     def pvalue(self) -> Any:
-        """The asymptotic p-value."""
+        """Its p-value, which makes no allowance for the lags or the bandwidth."""
         return self._result.pvalue
+
+
+class UnitRootTest(ArchTest):
+    """One with an asymptotic p-value."""
+
+    _trends: ClassVar[tuple[str, ...]]
+    _null: ClassVar[str] = "The process contains a unit root."
+    _alternative: ClassVar[str] = "The process is weakly stationary."
+
+    def __init__(self, y: Data, trend: str) -> None:
+        self._trend = options.choice("trend", trend, self._trends)
+        self._columns = read_series(y)
+
+    def _compute(self, test: Test, native: Test) -> None:
+        try:
+            self._result = adapt.run_like(test, native, self._columns)
+        except ValueError as error:
+            raise InfeasibleTestException.joined()(str(error)) from None
+        self._tested = Tested.of(self._result, self._columns)
+        del self._columns  # it holds a closure, which would stop the test from being pickled
 
     @property
     def critical_values(self) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from jaxroot.compat import _adapting as adapt
 from jaxroot.compat import _options as options
 from jaxroot.compat import _residual_kernels as kernels
-from jaxroot.compat._arch_base import Summary, read_series
+from jaxroot.compat._arch_base import ArchTest, read_series
 from jaxroot.compat._covariances import WINDOWS
 from jaxroot.compat._peers import CriticalValueWarning, InfeasibleTestException
 from jaxroot.data.batch import Status
@@ -63,9 +63,10 @@ def _labels(y: Columns, x: Columns, x_is_pandas: bool) -> list[Any]:
     return [first, *(i if x_is_pandas else f"x{i + 1}" for i in range(x.count))]
 
 
-class _ResidualTest:
-    """A test on the residuals of ``y`` on ``x``. For many ``y``, values are arrays or Series."""
+class _ResidualTest(ArchTest):
+    """A test on the residuals of ``y`` on ``x``."""
 
+    _result: CointegrationResult
     null_hypothesis, alternative_hypothesis = "No Cointegration", "Cointegration"
 
     def __init__(self, name: str, test: Test, kind: str, y: Data, x: Data) -> None:
@@ -83,26 +84,6 @@ class _ResidualTest:
         except ValueError as error:
             raise InfeasibleTestException.joined()(str(error)) from None
         self._data = Kept.of(sample.batch)
-
-    def __repr__(self) -> str:
-        return repr(self.summary())
-
-    def _repr_html_(self) -> str:
-        return self.summary()._repr_html_()
-
-    def summary(self) -> Summary:
-        """The test as a table, with the critical values of the distribution behind ``pvalue``."""
-        return Summary(self._result)
-
-    @property
-    def stat(self) -> Any:
-        """The test statistic."""
-        return self._result.statistic
-
-    @property
-    def pvalue(self) -> Any:
-        """Its p-value, which makes no allowance for the lags or the bandwidth."""
-        return self._result.pvalue
 
     @property
     def trend(self) -> str:

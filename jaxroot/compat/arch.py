@@ -99,9 +99,7 @@ class ADF(_LagSearch):
         super().__init__(y, trend)
         search = options.arch_lags(lags, max_lags, method)
         test = procedures.ADF.bind(trend=self.trend, peer="arch", **search)
-        self._compute(
-            functools.partial(adapt.run_like, test, dickey_fuller.ADF.bind(trend=self.trend))
-        )
+        self._compute(test, dickey_fuller.ADF.bind(trend=self.trend))
 
     @property
     def critical_values(self) -> dict[str, Any]:
@@ -131,9 +129,7 @@ class DFGLS(_LagSearch):
         super().__init__(y, trend)
         test = procedures.DFGLS.bind(trend=self.trend, **options.arch_lags(lags, max_lags, method))
         self._plain = {"trend": self.trend, "lags": 0}
-        self._compute(
-            functools.partial(adapt.run_like, test, dickey_fuller.DFGLS.bind(**self._plain))
-        )
+        self._compute(test, dickey_fuller.DFGLS.bind(**self._plain))
 
     @property
     def critical_values(self) -> dict[str, Any]:
@@ -160,7 +156,7 @@ class PhillipsPerron(UnitRootTest):
             kind=options.choice("test_type", test_type, ("tau", "rho")),
             bandwidth="long" if lags is None else options.count("lags", lags),
         )
-        self._compute(functools.partial(adapt.run_like, test, test))
+        self._compute(test, test)
 
     @property
     def test_type(self) -> str:
@@ -192,7 +188,7 @@ class KPSS(UnitRootTest):
         lags = options.optional_count("lags", lags, -1)
         bandwidth = "auto" if lags is None else "long" if lags == -1 else lags
         test = procedures.KPSS.bind(trend=self.trend, bandwidth=bandwidth)
-        self._compute(functools.partial(adapt.run_like, test, test))
+        self._compute(test, test)
 
 
 class ZivotAndrews(UnitRootTest):
@@ -218,7 +214,7 @@ class ZivotAndrews(UnitRootTest):
             peer="arch",
             **options.arch_lags(lags, max_lags, method),
         )
-        self._compute(functools.partial(adapt.run_break_search, test))
+        self._compute(test, adapt.native_search(test))
 
 
 class VarianceRatio(UnitRootTest):
@@ -244,7 +240,7 @@ class VarianceRatio(UnitRootTest):
             robust=options.flag("robust", robust),
             overlap=options.flag("overlap", overlap),
         )
-        self._compute(functools.partial(adapt.run_like, test, test))
+        self._compute(test, test)
         if np.any(self.nobs < self._result.length):
             InvalidLengthWarning.issue(
                 f"The last points do not fill a block of {lags}, and were left out."

@@ -262,7 +262,7 @@ def zivot_andrews(
     trim = options.real("trim", trim)
     test = procedures.ZIVOT_ANDREWS.bind(breaks=breaks, trim=trim, peer="statsmodels", **search)
     with _refusing(columns := adapt.series_of(x)):
-        result = adapt.run_break_search(test, columns)
+        result: Any = adapt.run_like(test, adapt.native_search(test), columns)
     position = result.break_index + int(breaks == "trend")
     return result.statistic, result.pvalue, adapt.critical_values(result), result.lags, position
 

@@ -1,10 +1,11 @@
 """How messages show labels and keywords, and how a warning reaches the user."""
 
+import difflib
 import os
 import re
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import FrameType
 from typing import Any, TypeAlias
@@ -78,3 +79,11 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
         level, frame = level + 1, frame.f_back
     clear_bar()
     warnings.warn(message, category, stacklevel=level)
+
+
+def unknown(kind: str, name: str, known: Sequence[str]) -> ValueError:
+    """The error for a name that is not among the known ones."""
+    close = difflib.get_close_matches(name, known, 3)
+    more = f" and {len(known) - 30:,} more" if len(known) > 30 else ""
+    hint = f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known[:30])}{more}."
+    return ValueError(f"There is no {kind} {name!r}; {hint}")

@@ -1,6 +1,5 @@
 """The declaration of a test in the package, and the way back to it from its function."""
 
-import difflib
 import functools
 import importlib
 import inspect
@@ -8,6 +7,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
+from jaxroot.data.messages import unknown
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Outputs
@@ -82,26 +82,18 @@ class Declaration(Definition, Generic[R]):
     """Whether a user made it, as a `jaxroot.Procedure`."""
 
 
-def declared(declaration: Declaration[Any]) -> Callable[[F], F]:
+def declared(declaration: Declaration[Any], mark: str = "_procedure") -> Callable[[F], F]:
     """Mark a function as the door to a test, for studies, `compare` and the command line."""
 
-    def mark(function: F) -> F:
-        public = documented(function)
-        public._procedure = declaration  # type: ignore[attr-defined]
+    def marked(function: F) -> F:
+        setattr(public := documented(function), mark, declaration)
         return public
 
-    return mark
+    return marked
 
 
-def estimated(declaration: Declaration[Any]) -> Callable[[F], F]:
-    """Mark a function as the door to an estimate, which `rolling` takes and a study does not."""
-
-    def mark(function: F) -> F:
-        public = documented(function)
-        public._estimate = declaration  # type: ignore[attr-defined]
-        return public
-
-    return mark
+estimated = functools.partial(declared, mark="_estimate")
+"""The same for an estimate, which `rolling` takes and a study does not."""
 
 
 class Call(NamedTuple):
@@ -124,9 +116,7 @@ def _named(name: str, home: str) -> Callable[..., Any]:
     if function is not None and is_test(function):
         return function
     known = [each for each in package.__all__ if is_test(getattr(package, each))]
-    close = difflib.get_close_matches(name.lower(), known, 3)
-    hint = f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known)}."
-    raise ValueError(f"There is no test called {name!r}; {hint}")
+    raise unknown("test called", name, known)
 
 
 def take_apart(test: TestLike, home: str = "jaxroot") -> Call:

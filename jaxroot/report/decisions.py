@@ -80,6 +80,8 @@ class Decision(Judgement):
 
     _types: ClassVar[Mapping[str, type[Result]]] = {}
     """Of the steps that are more than a plain `Result`."""
+    _as_is: ClassVar[tuple[str, ...]] = ()
+    """The steps that `adjust` leaves alone."""
 
     def __post_init__(self) -> None:
         order, status = self._rule(self._steps)
@@ -112,7 +114,7 @@ class Decision(Judgement):
 
     def adjust(self, method: str = "bh") -> Self:
         """Decide again, with each test's p-values adjusted over the batch as in `Result.adjust`."""
-        steps = {name: found.adjusted(method) for name, found in self._steps.items()}
+        steps = {k: x if k in self._as_is else x.adjusted(method) for k, x in self._steps.items()}
         return replace(self, _findings=self._findings.adjusted(method), _steps=steps)
 
     def _differences(self) -> list[tuple[Any, Any]]:

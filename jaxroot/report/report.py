@@ -8,7 +8,7 @@ import re
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, ClassVar, dataclass_transform
+from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 
@@ -154,14 +154,24 @@ class Report(abc.ABC):
 
 
 class Listing(Report):
-    """The details of a result, for the command line. The frame's index is not shown."""
+    """A table that was made from a result. It is written like any result."""
 
-    title: str
-    frame: pd.DataFrame
-    notes: Sequence[str]
+    _shown: Table
+    _frame: pd.DataFrame
+    _long: pd.DataFrame
+    """The same numbers, with a row for each record."""
+
+    @classmethod
+    def of(cls, title: str, frame: pd.DataFrame, notes: Sequence[str]) -> Self:
+        """One that prints its frame as it is, without the index."""
+        return cls(Table(title, frame.rename(columns={"pvalue": "p-value"}), notes), frame, frame)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Its numbers, unrounded."""
+        return self._frame.copy()
 
     def _table(self) -> Table:
-        return Table(self.title, self.frame.rename(columns={"pvalue": "p-value"}), self.notes)
+        return self._shown
 
     def _records(self) -> pd.DataFrame:
-        return as_records(self.frame, (), self.notes)
+        return as_records(self._long, (), self._shown.notes)

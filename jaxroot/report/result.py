@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.evidence import CRITICAL_LEVELS
+from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.report import plots
 from jaxroot.report.cells import number_text
 from jaxroot.report.fields import Cells, Field, SeriesReport
@@ -22,8 +23,12 @@ class Result(SeriesReport):
     """The outcome of a test. It is immutable.
 
     Values are scalars for one series, Series for a frame, and for an array have the shape of its
-    other axes. A series that has no answer holds NaN, and its ``status`` says why.
+    other axes. A series that has no answer holds NaN, and its ``status`` says why. A method
+    that shows one series of a batch takes its label as ``series``; for an array, its position.
     """
+
+    _further_pvalues: ClassVar[tuple[str, ...]] = ()
+    """The fields that `adjust` adjusts too, each column on its own."""
 
     @classmethod
     def _of(cls, findings: Findings, trial: Any) -> Self:
@@ -105,7 +110,10 @@ class Result(SeriesReport):
         dependent series, and ``"by"`` (Benjamini-Yekutieli) under any dependence. ``"holm"`` bounds
         the chance of any false rejection. No one critical value then applies, so they are NaN.
         """
-        return replace(self, _findings=self._findings.adjusted(method))
+        found, further = self._findings.adjusted(method), {}
+        for name in self._further_pvalues:
+            further[name] = np.apply_along_axis(adjust_pvalues, 0, self._values(name), method)
+        return replace(self, _findings=found.having(**further))
 
     def _plot_null(self, place: int, title: str, ax: plots.Axes | None) -> plots.Axes:
         """For one row of the evidence."""
@@ -115,10 +123,7 @@ class Result(SeriesReport):
         return plots.null_distribution(self._findings.evidence, place, statistic, title, ax)
 
     def plot(self, series: Any = None, *, ax: plots.Axes | None = None) -> plots.Axes:
-        """Draw the statistic against its null or bootstrap distribution.
-
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw the statistic against its null or bootstrap distribution."""
         row = self._row(series)
         return self._plot_null(row, self._labels.title(self.test, row), ax)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.report.cells import Figure, as_given
-from jaxroot.report.report import Report
+from jaxroot.report.report import Listing
 from jaxroot.report.table import Table
 from jaxroot.studies import quantiles
 from jaxroot.studies.cells import Cell
@@ -20,22 +20,8 @@ _FEWEST_BEYOND = 10
 """Draws beyond a critical value, without which its standard error means nothing."""
 
 
-class StudyTable(Report):
-    """A table made from a `Study`. It is written like any result."""
-
-    _shown: Table
-    _frame: pd.DataFrame
-    _long: pd.DataFrame
-
-    def to_frame(self) -> pd.DataFrame:
-        """Its numbers, unrounded."""
-        return self._frame.copy()
-
-    def _table(self) -> Table:
-        return self._shown
-
-    def _records(self) -> pd.DataFrame:
-        return self._long.assign(note=self._shown.note)
+class StudyTable(Listing):
+    """A table made from a `Study`. It is written like any result, and has ``to_frame()``."""
 
 
 def design_of(cells: Sequence[Cell]) -> pd.DataFrame:

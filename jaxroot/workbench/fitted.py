@@ -17,7 +17,7 @@ from jaxroot.kernels.blocks.trends import TRENDS
 from jaxroot.pipeline.evaluation import kernel_job
 from jaxroot.report.cells import Figure
 from jaxroot.report.files import FilePath, write_text
-from jaxroot.report.report import Report
+from jaxroot.report.report import Listing
 from jaxroot.report.table import Table
 from jaxroot.report.wording import describe_options
 
@@ -65,35 +65,18 @@ class Entry(NamedTuple):
     """The rows of the report."""
 
 
-class Sizes(Report):
-    """The rejection rates of a test at 5%, before and after `jaxroot.calibrate`."""
-
-    _title: str
-    _rates: list[dict[str, Any]]
-
-    def to_frame(self) -> pd.DataFrame:
-        """Columns kind (size or power), shocks, length, before, after and reps."""
-        return pd.DataFrame(self._rates)
-
-    def _note(self) -> str:
-        reps = self.to_frame()["reps"].min()
-        return (
-            "Before is the Gaussian p-value, and after the one that jaxroot's own surface "
-            f"corrects. Each rate is from at least {reps:,} series that the fit has not seen; the "
-            f"standard error of a size is {np.sqrt(0.05 * 0.95 / reps):.3f}."
-        )
-
-    def _table(self) -> Table:
-        frame = self.to_frame()
-        first = frame.drop_duplicates("shocks").set_index("shocks")
-        columns = {("", "rate"): first["kind"], ("", "series"): first.index.to_series()}
-        for length, part in frame.set_index("shocks").groupby("length"):
-            columns |= {(f"T = {length}", x): part[x].map(Figure) for x in ("before", "after")}
-        wide = pd.DataFrame(columns, first.index)
-        return Table(self._title, wide, [self._note()], digits=3)
-
-    def _records(self) -> pd.DataFrame:
-        return self.to_frame().assign(note=self._note())
+def _sizes(title: str, frame: pd.DataFrame) -> Listing:
+    """From the columns kind (size or power), shocks, length, before, after and reps."""
+    reps, first = frame["reps"].min(), frame.drop_duplicates("shocks").set_index("shocks")
+    note = (
+        "Before is the Gaussian p-value, and after the one that jaxroot's own surface "
+        f"corrects. Each rate is from at least {reps:,} series that the fit has not seen; the "
+        f"standard error of a size is {np.sqrt(0.05 * 0.95 / reps):.3f}."
+    )
+    columns = {("", "rate"): first["kind"], ("", "series"): first.index.to_series()}
+    for length, part in frame.set_index("shocks").groupby("length"):
+        columns |= {(f"T = {length}", x): part[x].map(Figure) for x in ("before", "after")}
+    return Listing(Table(title, pd.DataFrame(columns, first.index), [note], digits=3), frame, frame)
 
 
 @dataclass(eq=False)
@@ -123,11 +106,11 @@ class Fitted:
             f"{changed}), or pass inference='gaussian' or inference='bootstrap'."
         )
 
-    def report(self, name: str) -> Sizes:
+    def report(self, name: str) -> Listing:
         """That of the latest fit."""
         options = describe_options(self.latest)
         title = f"Rejection rates of {name}{options and f' ({options})'} at the 5% level"
-        return Sizes(title, self.entries[-1].rates)
+        return _sizes(title, pd.DataFrame(self.entries[-1].rates))
 
     def save(self, path: FilePath) -> None:
         """The file is JSON: ``format``, ``version``, ``order`` and the ``entries``."""

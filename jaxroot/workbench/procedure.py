@@ -26,7 +26,7 @@ from jaxroot.processes.panel_wild import PanelWild
 from jaxroot.processes.resampling import Scheme
 from jaxroot.report.fields import Cells
 from jaxroot.report.files import FilePath
-from jaxroot.report.report import Report
+from jaxroot.report.report import Listing
 from jaxroot.report.result import Result
 from jaxroot.workbench.fingerprint import fingerprint
 from jaxroot.workbench.fitted import Fitted
@@ -196,7 +196,7 @@ class Procedure:
         return self._fitted
 
     @property
-    def report(self) -> Report:
+    def report(self) -> Listing:
         """Of a calibrated test: its size and power before and after, on fresh series."""
         return self._calibration().report(self.name)
 

@@ -22,7 +22,7 @@ ENDINGS = {
 
 def report(name="a"):
     names = pd.Series([name, "b"], dtype=object)
-    return Listing("Lives", pd.DataFrame({"series": names, "life": [np.inf, 2.5]}), ["A note."])
+    return Listing.of("Lives", pd.DataFrame({"series": names, "life": [np.inf, 2.5]}), ["A note."])
 
 
 @pytest.mark.parametrize("form", ENDINGS)

@@ -40,10 +40,7 @@ class FourierResult(FittedResult):
         return [np.sin(angle), np.cos(angle), *[time] * (self.options["trend"] == "ct")]
 
     def plot_wave(self, series: Any = None, *, ax: Axes | None = None) -> Axes:
-        """Draw a series with its `fitted` trend and wave.
-
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw a series with its `fitted` trend and wave."""
         row = self._row(series)
         return self._plot_fit(row, f"fitted wave, frequency {self._values('frequency')[row]:g}", ax)
 

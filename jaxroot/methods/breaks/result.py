@@ -80,10 +80,7 @@ class BrokenResult(FittedResult):
         return broken_trend(time, self._cuts(row), self._findings.options["breaks"])
 
     def plot_breaks(self, series: Any = None, *, ax: plots.Axes | None = None) -> plots.Axes:
-        """Draw a series with its `fitted` values and the dates of its breaks.
-
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw a series with its `fitted` values and the dates of its breaks."""
         row = self._row(series)
         return self._plot_fit(row, "fitted", ax, self._cuts(row))
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,9 +48,11 @@ class Classification(Decision):
     `robust_kpss` (``"differences"``) and `adf` (``"differences_adf"``).
     """
 
+    _title = "Is it stationary?"
     _cleaning: Cleaning
 
     _types: ClassVar = {"unit_root": RobustResult}
+    _as_is = ("differences_adf",)
     _last = ("order", "advice")
 
     @property
@@ -67,13 +68,6 @@ class Classification(Decision):
         line gave it the larger p-value.
         """
         return self.steps["stationarity"]
-
-    def adjust(self, method: str = "bh") -> Self:
-        """Decide again as ``classify(adjust=method)`` does."""
-        steps = {
-            k: x if k == "differences_adf" else x.adjusted(method) for k, x in self._steps.items()
-        }
-        return replace(self, _findings=self._findings.adjusted(method), _steps=steps)
 
     @Field()
     def verdict(self) -> Any:
@@ -127,10 +121,6 @@ class Classification(Decision):
         }
         shown = [(heading, columns[f"{step}_pvalue"]) for step, heading in _OF_LEVELS.items()]
         return shown if printed else list(columns.items())
-
-    @property
-    def _title(self) -> str:
-        return "Is it stationary?"
 
     def _printed(self) -> pd.DataFrame:
         frame = super()._printed().drop(columns="status", errors="ignore")

@@ -193,10 +193,7 @@ class BubbleResult(Result):
         critical: Critical | None = None,
         ax: Axes | None = None,
     ) -> Axes:
-        """Draw a series with its `episodes` shaded.
-
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw a series with its `episodes` shaded."""
         row, ax = self._row(series), axes(ax)
         self._shaded(row, self._along(row)[0], ax, "series", alpha, min_duration, critical)
         return titled(ax, self._labels.title(self.test, row))
@@ -219,4 +216,4 @@ class BubbleResult(Result):
 
     def _details(self, alpha: float) -> Listing:
         note = f"Episodes of at least round(ln T) dates, in series that reject at {alpha * 100:g}%."
-        return Listing(f"{self.test} episodes", self.episodes(alpha), [note, *self._notes()])
+        return Listing.of(f"{self.test} episodes", self.episodes(alpha), [note, *self._notes()])

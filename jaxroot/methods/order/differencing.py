@@ -42,6 +42,8 @@ class DifferencingOrders(Decision):
     ``"differences"`` of what any seasonal difference leaves. ``order`` is ``d``.
     """
 
+    _title = "Orders of differencing"
+
     order = Field("The same as ``d``.", column=False)
     d = Field("The number of ordinary differences: 0, 1 or 2.", kind="order", output="order")
 
@@ -71,10 +73,6 @@ class DifferencingOrders(Decision):
     def _plot_steps(self, row: int, ax: plots.Axes | None) -> plots.Axes:
         pvalues = {f"KPSS of the {step}": self._steps[step].pvalue[row] for step in _TESTED}
         return plots.pvalue_stems(pvalues, self.alpha, ax)
-
-    @property
-    def _title(self) -> str:
-        return "Orders of differencing"
 
     def _notes(self) -> list[str]:
         return [

@@ -56,6 +56,8 @@ class IntegrationOrder(Decision):
     not reach holds NaN.
     """
 
+    _title = "Order of integration"
+
     def _evidence(self, printed: bool) -> Cells:
         stop, columns = {"kpss": 0, "dickey-pantula": 2}.get(self.method), []
         reached, both = self._findings.status == Status.OK, self.method == "both"
@@ -67,10 +69,6 @@ class IntegrationOrder(Decision):
                     columns.append((heading, np.where(reached, values, np.nan)))
             reached &= self._values("order") != stop
         return columns
-
-    @property
-    def _title(self) -> str:
-        return "Order of integration"
 
     def _summary(self) -> list[str]:
         counts = (np.count_nonzero(self._values("order") == order) for order in range(3))

@@ -44,6 +44,7 @@ class HalfLife(Result):
     ``statistic`` is the Dickey-Fuller t ratio, and ``pvalue`` tests a unit root by the same draws.
     """
 
+    _title = "Half-life of a shock"
     _last = ("statistic", "pvalue", "lags", "nobs")
     _spells_infinity = True
 
@@ -104,10 +105,6 @@ class HalfLife(Result):
         if open_ends := np.count_nonzero(np.isinf(outputs["root_upper"] - outputs["root_lower"])):
             summary += f" The interval of the root runs past the grid for {open_ends:,} series."
         return [summary, *super()._notes()]
-
-    @property
-    def _title(self) -> str:
-        return "Half-life of a shock"
 
     def _keys(self) -> pd.DataFrame:
         return super()._keys().assign(level=self.level)

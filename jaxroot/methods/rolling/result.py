@@ -125,7 +125,6 @@ class RollingResult(Result):
         """Draw the statistic over time against its critical value at 1%, 5% or 10%.
 
         For `dols`, `fmols` and `half_life`, draw the estimate in its interval.
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
         """
         if alpha not in CRITICAL_LEVELS:
             raise ValueError(f"alpha must be one of {CRITICAL_LEVELS} here, not {alpha!r}.")

@@ -99,6 +99,7 @@ class SeasonalOrder(Decision):
     differences, and so on.
     """
 
+    _title = "Seasonal order"
     period: int
     _threshold: float | None
     _most: int
@@ -131,10 +132,6 @@ class SeasonalOrder(Decision):
         ax = plots.stems(values, 0, limit, np.greater(list(values.values()), limit), ax)
         ax.set_ylabel(f"{self._findings.name}; a difference above the line")
         return ax
-
-    @property
-    def _title(self) -> str:
-        return "Seasonal order"
 
     def _summary(self) -> list[str]:
         orders = self._values("order")

@@ -85,10 +85,7 @@ class SeasonalResult(Result):
     def plot_frequencies(
         self, series: Any = None, *, alpha: float = 0.05, ax: Axes | None = None
     ) -> Axes:
-        """Draw the p-value of each row of `frequencies` against the level ``alpha``.
-
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw the p-value of each row of `frequencies` against the level ``alpha``."""
         check_level(alpha)
         row, names = self._row(series), self._labels.axis("frequency")
         ax = pvalue_stems(dict(zip(names, self._each("pvalue")[row], strict=True)), alpha, ax)
@@ -100,7 +97,7 @@ class SeasonalResult(Result):
         frame = self.frequencies.reset_index()
         if self._labels.single:
             frame.insert(0, "series", [self._labels.index[0]] * len(frame))
-        return Listing(f"{self.test} test by frequency", frame, self._notes())
+        return Listing.of(f"{self.test} test by frequency", frame, self._notes())
 
     def _table(self) -> Table:
         found = self._findings

@@ -66,6 +66,8 @@ def large_bandwidth(trial: Trial, outputs: Outputs) -> str | None:
 class BandwidthPaths(SeriesReport):
     """The outcome of `bandwidth_path`. It is immutable."""
 
+    _title = "KPSS statistics by bandwidth and scores"
+
     critical_value: float
     """The 5% point of the limit law, which all scores share."""
 
@@ -106,10 +108,6 @@ class BandwidthPaths(SeriesReport):
         ax.yaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_minor_formatter("")
         return ax
-
-    @property
-    def _title(self) -> str:
-        return "KPSS statistics by bandwidth and scores"
 
     def _notes(self) -> list[str]:
         trend = describe_options({"trend": self._findings.options["trend"]})

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing
 from jaxroot.inference.evidence import CRITICAL_LEVELS, Evidence, probability
-from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.inference.normal import ndtri
 from jaxroot.inference.pivot import Floats
 from jaxroot.inference.warp import corrected_score
@@ -96,6 +95,7 @@ class BoundsResult(Result):
 
     _axes = {"kind": KINDS}  # noqa: RUF012
     _last = ("nobs", "verdict")
+    _further_pvalues = ("pvalues_i0", "pvalues_i1")
 
     @classmethod
     def _of(cls, findings: Findings, trial: Trial) -> Self:
@@ -171,17 +171,8 @@ class BoundsResult(Result):
         if alpha not in CRITICAL_LEVELS:
             raise ValueError(f"Bounds are kept for alpha=0.01, 0.05 and 0.1, not {alpha!r}.")
         values = self._findings.outputs["bounds"][:, :, CRITICAL_LEVELS.index(alpha)]
+        values = values * np.nan if self._findings.adjustment else values
         return self._labels.stacked("kind", {"I(0)": values[..., 0], "I(1)": values[..., 1]})
-
-    def adjust(self, method: str = "bh") -> Self:
-        """As `Result.adjust`, for each statistic and bound. The verdicts follow."""
-        found = self._findings.adjusted(method)
-        adjusted = {
-            name: np.column_stack([adjust_pvalues(own, method) for own in self._values(name).T])
-            for name in ("pvalues_i0", "pvalues_i1")
-        }
-        blank = found.outputs["bounds"] * np.nan
-        return replace(self, _findings=found.having(**adjusted, bounds=blank))
 
     def _ends(self, level: float) -> dict[str, Floats]:
         found, long_run = self._findings, self._values("long_run")
@@ -211,7 +202,7 @@ class BoundsResult(Result):
         notes = [self._verdict_note(), *[_INTERVALS] * (not self._published)]
         notes.append(self._findings.sample_note())
         frame = labels.stacked("term", columns).reset_index()
-        return Listing("ARDL long-run coefficients", frame, notes)
+        return Listing.of("ARDL long-run coefficients", frame, notes)
 
     def _details(self, alpha: float) -> Listing:
         return self.estimates()

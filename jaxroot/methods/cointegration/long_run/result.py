@@ -275,10 +275,7 @@ class LongRunResult(SlopeResult, RelationResult):
         return self._on_dates(values, common.dates, zscore)
 
     def plot_spread(self, series: Any = None, *, ax: Axes | None = None) -> Axes:
-        """Draw the z-score of the spread, with lines at 0 and 2 standard deviations.
-
-        In a batch, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw the z-score of the spread, with lines at 0 and 2 standard deviations."""
         row, ax, names = self._row(series), axes(ax), self._labels.columns.names
         values = self._standardized(self._spreads(np.array([row])))[row]
         dates = pd.RangeIndex(len(values)) if self._data.dates is None else self._data.dates

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +11,6 @@ from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.messages import listing, warn
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.inference.evidence import CRITICAL_LEVELS
-from jaxroot.inference.multiple import adjust_pvalues
 from jaxroot.inference.pivot import Floats
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.methods.cointegration.systems.sample import Systems
@@ -36,13 +34,14 @@ class JohansenResult(Result):
 
     What runs over the null ranks is a Series for one system, and for many a frame with a row for
     each system. ``rank``, ``lags``, ``seasons``, ``drift``, ``nobs`` and ``status`` have one value
-    for each system.
+    for each system. ``adjust`` takes each null rank over the systems, and ``rank`` follows it.
     """
 
     _stack: tuple[pd.Index, Indices | None]
     """The series, and which of them make up each system unless all have the same."""
 
     _item = "system"
+    _further_pvalues = ("trace_pvalue", "max_eigen_pvalue")
     _last = ("lags", "seasons", "drift", "nobs")
 
     @classmethod
@@ -116,17 +115,6 @@ class JohansenResult(Result):
     def select_rank(self, alpha: float = 0.05) -> Any:
         """The first null rank that is not rejected at ``alpha``; m if all are."""
         return self._labels.shaped(self._selected(alpha), "rank")
-
-    def adjust(self, method: str = "bh") -> Self:
-        """This result with the p-values of each null rank adjusted over the systems.
-
-        ``rank`` then allows for the search. The methods are those of `Result.adjust`.
-        """
-        found = self._findings.adjusted(method)
-        for name in ("trace_pvalue", "max_eigen_pvalue"):
-            adjusted = np.apply_along_axis(adjust_pvalues, 0, self._values(name), method)
-            found = found.having(**{name: adjusted})
-        return replace(self, _findings=found)
 
     def _weights(self) -> tuple[Floats, Floats]:
         """The vectors and the loadings."""
@@ -205,10 +193,7 @@ class JohansenResult(Result):
         return as_records(records, ("rank", "nobs"), self._notes())
 
     def plot(self, series: Any = None, *, rank: int = 0, ax: Axes | None = None) -> Axes:
-        """Draw the statistic of one null rank against its distribution.
-
-        Among many systems, ``series`` is the label (for an array, the position) of the one to draw.
-        """
+        """Draw the statistic of one null rank against its distribution."""
         first = self._row(series) * len(self._ranks)
         if rank not in self._ranks:
             raise ValueError(f"rank must be a null rank from 0 to {self._ranks[-1]}, not {rank!r}.")
