@@ -28,6 +28,11 @@ def read_series(y: Data) -> Columns:
         raise kind(str(error)) from None
 
 
+def option(name: str, doc: str) -> property:
+    """An option of the test, as its attribute."""
+    return property(lambda test: test._result.options[name], doc=doc)
+
+
 @dataclass(frozen=True, repr=False)
 class Summary:
     """A test's table, under the method names of arch's summary."""

@@ -10,7 +10,6 @@ from jax import Array
 from jaxroot.compat import _procedures as procedures
 from jaxroot.compat._covariances import Estimator
 from jaxroot.inference.procedure import PValues
-from jaxroot.kernels.blocks.lags import length_for_lags
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, padded, rounding_floor
 from jaxroot.kernels.blocks.tracing import Count, kernel
@@ -22,7 +21,7 @@ from jaxroot.kernels.cointegration.residuals import (
     ouliaris_statistic,
 )
 from jaxroot.kernels.cointegration.rows import Levels, factor
-from jaxroot.kernels.dickey_fuller import adf_fit, base_length
+from jaxroot.kernels.dickey_fuller import adf_fit, adf_length
 from jaxroot.methods.cointegration import residuals
 
 
@@ -149,7 +148,7 @@ def _shortest(options: Any) -> int:
     """Each of the two regressions needs rows of its own, so their needs do not add up."""
     lags = 0 if isinstance(options["lags"], str) else options["lags"]
     coefficients = options["regressors"] + trend_terms(options["trend"])
-    return max(length_for_lags(lags, base_length("n")), coefficients + 2)
+    return max(adf_length("n", lags), coefficients + 2)
 
 
 ENGLE_GRANGER = replace(

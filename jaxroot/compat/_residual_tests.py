@@ -12,7 +12,7 @@ import numpy as np
 from jaxroot.compat import _adapting as adapt
 from jaxroot.compat import _options as options
 from jaxroot.compat import _residual_kernels as kernels
-from jaxroot.compat._arch_base import ArchTest, read_series
+from jaxroot.compat._arch_base import ArchTest, option, read_series
 from jaxroot.compat._covariances import WINDOWS
 from jaxroot.compat._peers import CriticalValueWarning, InfeasibleTestException
 from jaxroot.data.batch import Status
@@ -85,10 +85,7 @@ class _ResidualTest(ArchTest):
             raise InfeasibleTestException.joined()(str(error)) from None
         self._data = Kept.of(sample.batch)
 
-    @property
-    def trend(self) -> str:
-        """The deterministic terms of the cointegrating regression."""
-        return self._result.options["trend"]
+    trend = option("trend", "The deterministic terms of the cointegrating regression.")
 
     @property
     def _series(self) -> int:
@@ -138,10 +135,7 @@ class EngleGrangerTestResults(_ResidualTest):
         """The number of lagged differences."""
         return self._result.lags
 
-    @property
-    def max_lags(self) -> int | None:
-        """The limit of the lag search, if one was given."""
-        return self._result.options["max_lags"]
+    max_lags = option("max_lags", "The limit of the lag search, if one was given.")
 
     @property
     def rho(self) -> Any:
@@ -157,10 +151,7 @@ class EngleGrangerTestResults(_ResidualTest):
 class PhillipsOuliarisTestResults(_ResidualTest):
     """What `phillips_ouliaris` returns."""
 
-    @property
-    def kernel(self) -> str:
-        """The name of the kernel."""
-        return self._result.options["window"]
+    kernel = option("window", "The name of the kernel.")
 
     @property
     def bandwidth(self) -> Any:

@@ -14,7 +14,7 @@ from jaxroot.compat import _adapting as adapt
 from jaxroot.compat import _options as options
 from jaxroot.compat import _procedures as procedures
 from jaxroot.compat import _regressions as regressions
-from jaxroot.compat._arch_base import UnitRootTest
+from jaxroot.compat._arch_base import UnitRootTest, option
 from jaxroot.compat._peers import (
     CriticalValueWarning,
     InfeasibleTestException,
@@ -68,10 +68,7 @@ def _simulated_critical_values(result: Result, plain: Test) -> dict[str, Any]:
 
 
 class _LagSearch(UnitRootTest):
-    @property
-    def max_lags(self) -> int | None:
-        """The limit of the lag search, if one was given."""
-        return self._result.options["max_lags"]
+    max_lags = option("max_lags", "The limit of the lag search, if one was given.")
 
 
 class ADF(_LagSearch):
@@ -158,10 +155,7 @@ class PhillipsPerron(UnitRootTest):
         )
         self._compute(test, test)
 
-    @property
-    def test_type(self) -> str:
-        """``"tau"`` or ``"rho"``."""
-        return self._result.options["kind"]
+    test_type = option("kind", '``"tau"`` or ``"rho"``.')
 
     @property
     def critical_values(self) -> dict[str, Any]:
@@ -251,10 +245,7 @@ class VarianceRatio(UnitRootTest):
         """The variance ratio."""
         return self._result._labels.shaped(self._result._findings.output("ratio"), "ratio")
 
-    @property
-    def lags(self) -> int:
-        """The horizon."""
-        return self._result.options["horizon"]
+    lags = option("horizon", "The horizon.")
 
     @property
     def nobs(self) -> Any:
@@ -266,17 +257,6 @@ class VarianceRatio(UnitRootTest):
         """Quantiles of the standard normal, from ``"1%"`` to ``"99%"``."""
         return {f"{percent}%": float(ndtri(percent / 100)) for percent in (1, 5, 10, 90, 95, 99)}
 
-    @property
-    def debiased(self) -> bool:
-        """Whether the variances are corrected for bias."""
-        return self._result.options["debiased"]
-
-    @property
-    def robust(self) -> bool:
-        """Whether the statistic allows for a changing variance."""
-        return self._result.options["robust"]
-
-    @property
-    def overlap(self) -> bool:
-        """Whether the long changes overlap."""
-        return self._result.options["overlap"]
+    debiased = option("debiased", "Whether the variances are corrected for bias.")
+    robust = option("robust", "Whether the statistic allows for a changing variance.")
+    overlap = option("overlap", "Whether the long changes overlap.")

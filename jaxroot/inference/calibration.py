@@ -3,6 +3,7 @@
 import bisect
 import functools
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -143,10 +144,15 @@ def calibrated_source(test: Test, origin: str, of_panel: bool = False) -> str:
     return f"{null_name(test)} at each series' length and options ({origin})"
 
 
+@dataclass(frozen=True)
 class Calibrated(NullDistribution):
     """A shipped table or response surface that covers the call; or else simulations near it."""
 
+    stand_in: Test | None = None
+    """A test with simpler options and the same null, which is read in its place."""
+
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
+        test = self.stand_in or test
         parts, origin = _read(test, outputs, lengths, runner)
         return Evidence.gather(parts, len(lengths), test.side, calibrated_source(test, origin))
 

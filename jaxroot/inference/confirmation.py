@@ -15,11 +15,10 @@ from jaxroot.engine.buckets import Indices
 from jaxroot.engine.progress import Advance
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.bootstrap import Subjects, bootstrap_draws, resolve_scheme, with_other_null
-from jaxroot.inference.calibration import Calibrated
 from jaxroot.inference.evidence import LEVELS, SMALL, Evidence, Reading, Summary, orient, read_curve
 from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Outputs, rows
-from jaxroot.inference.procedure import Lengths, NullDistribution, Test
+from jaxroot.inference.procedure import Test
 
 FIRST_ROUND = 64
 _MATCHED = slice(*np.searchsorted(LEVELS, [0.02, 0.51]))
@@ -31,16 +30,6 @@ class Confirmation(Bootstrap):
     """As a test's default: resample only the series whose Gaussian p-value is small."""
 
     reps: int = 512
-
-
-@dataclass(frozen=True)
-class CalibratedAs(NullDistribution):
-    """The Gaussian null of a test with simpler options, whose table is shipped."""
-
-    stand_in: Test
-
-    def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        return Calibrated().evidence(self.stand_in, outputs, lengths, runner)
 
 
 def describe_confirmation(test: Test, spec: Bootstrap) -> str:

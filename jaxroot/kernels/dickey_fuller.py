@@ -44,6 +44,11 @@ def base_length(trend: str) -> int:
     return 3 + trend_terms(trend)
 
 
+def adf_length(trend: str, lags: Lags) -> int:
+    """The shortest series for the regression with these lags."""
+    return length_for_lags(lags, base_length(trend))
+
+
 def dickey_fuller_design(series: Series, trend: str = "n") -> Design:
     """Differences on the deterministic terms and the lagged level."""
     level = series.lagged()
@@ -110,7 +115,7 @@ def adf(
 def phi_length(kind: str, lags: Lags) -> int:
     """The shortest usable series. Asking also checks the options."""
     check_choice("kind", kind, _PHI)
-    return length_for_lags(lags, base_length(_PHI[kind][0]))
+    return adf_length(_PHI[kind][0], lags)
 
 
 @kernel
@@ -137,7 +142,7 @@ def dfgls_length(trend: str, lags: Lags, max_lags: int | None, convention: str |
     """The shortest usable series. Asking also checks the options."""
     check_choice("convention", convention, (None, "stata"))
     lost = max(0, (max_lags or 0) - lags) if convention and isinstance(lags, int) else 0
-    return length_for_lags(lags, base_length(trend)) + lost
+    return adf_length(trend, lags) + lost
 
 
 def _on_common_rows(detrended: Series, order: LagOrder, most: int | None, solver: Solver) -> Fit:

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, standardize, window
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
@@ -16,6 +16,7 @@ from jaxroot.kernels.blocks.trends import GLS_CBAR, LevelOrLine, detrend, gls_de
 from jaxroot.kernels.dickey_fuller import (
     LagStatistic,
     adf_fit,
+    adf_length,
     base_length,
     detrended_fit,
     dickey_fuller_design,
@@ -44,7 +45,7 @@ class _Path(NamedTuple):
 def efficient_length(trend: str, lags: Lags) -> int:
     """The shortest series for DF-max and Q."""
     trend_terms(trend, GLS_CBAR)
-    return length_for_lags(lags, base_length(trend))
+    return adf_length(trend, lags)
 
 
 def point_optimal_length(trend: str, lags: Lags) -> int:

@@ -6,22 +6,18 @@ from jaxroot import kernels
 from jaxroot.data.columns import Data
 from jaxroot.inference.calibration import SimulatedLimit
 from jaxroot.inference.mackinnon import MacKinnon
-from jaxroot.inference.procedure import Hypothesis, NullDistribution, Options, PValues, Test
+from jaxroot.inference.procedure import Hypothesis, NullDistribution, PValues, Test
 from jaxroot.inference.shipped import with_both_trends
 from jaxroot.inference.surface import Surface
 from jaxroot.kernels import shocks
-from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.trends import TRENDS, LevelOrLine, Trend
-from jaxroot.kernels.dickey_fuller import PhiKind, base_length, dfgls_length, phi_length
+from jaxroot.kernels.dickey_fuller import PhiKind, adf_length, dfgls_length, phi_length
 from jaxroot.pipeline.declaration import AFFINE, BOTH_TRENDS, Declaration, declared, from_options
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
 from jaxroot.report import papers
 from jaxroot.report.result import Result
-
-
-def _shortest(options: Options) -> int:
-    return length_for_lags(options["lags"], base_length(options["trend"]))
 
 
 def _dfgls_limit(test: Test) -> NullDistribution:
@@ -35,7 +31,7 @@ ADF = Declaration[Result](
     name="ADF",
     reference=f"{papers.DICKEY_FULLER} {papers.SAID_DICKEY}",
     invariant=AFFINE,
-    min_length=_shortest,
+    min_length=from_options(adf_length),
     pvalues=PValues(
         surface=Surface(shocks.changes),
         limit=lambda test: MacKinnon(test.options["trend"]),

@@ -26,14 +26,8 @@ from jaxroot.report.labels import Labels
 
 
 def scanned(columns: Columns, missing: Missing, glance: bool = False) -> Batch:
-    """The stretches to test."""
+    """The stretches to test. A drop-in closes absent periods as its original does, and says so."""
     batch = Batch.scan(columns, missing, glance)
-    check_calendar(batch, missing)
-    return batch
-
-
-def check_calendar(batch: Batch, missing: Missing) -> None:
-    """A drop-in closes absent periods as its original does, and says so."""
     if batch.columns.times is not None and not batch.columns.keywords:
         from jaxroot.data.dates.calendars import calendar_of
 
@@ -42,6 +36,7 @@ def check_calendar(batch: Batch, missing: Missing) -> None:
                 f"The rows were taken as consecutive, but {calendar.lacks()}. Fill those periods "
                 "in, or use to_numpy() to close the gaps on purpose."
             )
+    return batch
 
 
 @dataclass(frozen=True)

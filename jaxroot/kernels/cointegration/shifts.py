@@ -19,7 +19,7 @@ from jaxroot.kernels.blocks.bandwidth import (
     rule_of_length,
 )
 from jaxroot.kernels.blocks.branching import only_if
-from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import Series, following, window
 from jaxroot.kernels.blocks.sums import running_sum
@@ -33,7 +33,7 @@ from jaxroot.kernels.cointegration.residuals import (
     residual_phillips,
 )
 from jaxroot.kernels.cointegration.rows import Levels, factor, shifted
-from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.dickey_fuller import adf_length, base_length
 from jaxroot.kernels.phillips import phillips_perron_length
 
 Shift = Literal["level", "regime"]
@@ -65,7 +65,7 @@ def shift_length(
     check_choice("kind", kind, ("adf", "tau", "rho"))
     if not (isinstance(trim, numbers.Real) and 0 <= trim <= 1 / 3):
         raise ValueError(f"trim must be a share of the sample from 0 to 1/3, not {trim!r}.")
-    residuals = length_for_lags(lags, base_length("n")), phillips_perron_length("n", bandwidth)
+    residuals = adf_length("n", lags), phillips_perron_length("n", bandwidth)
     return max(residuals[kind != "adf"], 2 + 2 * trend_terms(trend, ("c", "ct")))
 
 

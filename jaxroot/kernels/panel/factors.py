@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from jaxroot.kernels.blocks.bandwidth import long_run_covariance
 from jaxroot.kernels.blocks.figures import mackinnon_score
-from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import binary_magnitude, padded, rounding_floor
 from jaxroot.kernels.blocks.slopes import spectrum_change
@@ -30,7 +30,7 @@ from jaxroot.kernels.blocks.tracing import (
 )
 from jaxroot.kernels.blocks.trends import LevelOrLine, detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import orthogonalize, solve_lower
-from jaxroot.kernels.dickey_fuller import LagStatistic, adf, base_length
+from jaxroot.kernels.dickey_fuller import LagStatistic, adf, adf_length
 from jaxroot.platforms import by_platform
 
 Factors = int | Literal["ic1", "ic2", "ic3"]
@@ -118,7 +118,7 @@ def panic_length(
     if isinstance(factors, str):
         check_choice("factors", factors, ("ic1", "ic2", "ic3"))
     fixed = 0 if isinstance(factors, str) else check_count("factors", factors)
-    return 1 + max(length_for_lags(lags, base_length(trend)), fixed + 2)
+    return 1 + max(adf_length(trend, lags), fixed + 2)
 
 
 def most_factors(factors: Factors, max_factors: int, size: int, count: int) -> int:

@@ -12,14 +12,14 @@ from jax.typing import ArrayLike
 from jaxroot.kernels.blocks.bandwidth import long_run_variance
 from jaxroot.kernels.blocks.design import Design
 from jaxroot.kernels.blocks.figures import figures
-from jaxroot.kernels.blocks.lags import Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.lags import Lags, lag_order
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression, Solver
 from jaxroot.kernels.blocks.series import Series, following, standardize
 from jaxroot.kernels.blocks.sums import running_sum
 from jaxroot.kernels.blocks.tracing import Count, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import TRENDS, detrend, trend_basis, trend_terms
-from jaxroot.kernels.dickey_fuller import adf_fit, base_length
+from jaxroot.kernels.dickey_fuller import adf_fit, adf_length, base_length
 from jaxroot.kernels.panel.moments import llc_adjustments
 from jaxroot.kernels.panel.units import (
     PanelStatistic,
@@ -38,7 +38,7 @@ _LLC_SHORTEST = 8
 def pooled_length(trend: str, lags: Lags) -> int:
     """The shortest usable unit."""
     trend_terms(trend, ("n", "c", "ct"))
-    return max(_LLC_SHORTEST, length_for_lags(lags, base_length(trend)))
+    return max(_LLC_SHORTEST, adf_length(trend, lags))
 
 
 def _llc_tuning(series: Series, trend: str, lags: Lags, convention: str) -> tuple[Count, Array]:

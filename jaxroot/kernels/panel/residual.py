@@ -7,13 +7,13 @@ import jax.numpy as jnp
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.bandwidth import Bandwidth, choose_bandwidth, long_run_variance
-from jaxroot.kernels.blocks.lags import Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.lags import Lags, lag_order
 from jaxroot.kernels.blocks.regression import Solver
 from jaxroot.kernels.blocks.series import binary_magnitude
 from jaxroot.kernels.blocks.tracing import as_float, check_choice, check_size, kernel
 from jaxroot.kernels.blocks.trends import trend_terms
 from jaxroot.kernels.cointegration.residuals import least_squares_relation
-from jaxroot.kernels.dickey_fuller import adf_fit, base_length
+from jaxroot.kernels.dickey_fuller import adf_fit, adf_length, base_length
 from jaxroot.kernels.panel.relations import (
     RelationStatistic,
     RelationTerms,
@@ -32,7 +32,7 @@ PEDRONI_KINDS: tuple[str, ...] = get_args(PedroniKind)
 
 def pedroni_length(trend: str, lags: Lags, bandwidth: Bandwidth | None) -> int:
     """The shortest usable units, less one date for each variable. Asking checks the options."""
-    rows = max(length_for_lags(lags, base_length("n")), rows_for_bandwidth(bandwidth) - 1)
+    rows = max(adf_length("n", lags), rows_for_bandwidth(bandwidth) - 1)
     return rows + trend_terms(trend, ("n", "c", "ct"))
 
 

@@ -9,14 +9,19 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from jaxroot.kernels.blocks.branching import largest_in_batch, largest_in_vmap
-from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order, length_for_lags
+from jaxroot.kernels.blocks.lags import LagOrder, Lags, lag_order
 from jaxroot.kernels.blocks.moving import moving_average
 from jaxroot.kernels.blocks.regression import Choice, Fit, LaggedRegression
 from jaxroot.kernels.blocks.series import Series, binary_magnitude, padded, standardize
 from jaxroot.kernels.blocks.tracing import check_choice, check_count, kernel
 from jaxroot.kernels.blocks.trends import GLS_CBAR, LevelOrLine, detrend, gls_detrend, trend_terms
 from jaxroot.kernels.blocks.triangular import coefficients
-from jaxroot.kernels.dickey_fuller import base_length, choose_on_detrended, dickey_fuller_design
+from jaxroot.kernels.dickey_fuller import (
+    adf_length,
+    base_length,
+    choose_on_detrended,
+    dickey_fuller_design,
+)
 from jaxroot.kernels.panel.system import Estimate, System, gls_step
 from jaxroot.kernels.panel.units import by_unit, detrend_rows
 
@@ -46,7 +51,7 @@ def _longest(lags: UnitLags) -> Lags:
 def sur_length(trend: str, lags: UnitLags) -> int:
     """The shortest usable panel of one unit."""
     trend_terms(trend, GLS_CBAR)
-    return length_for_lags(_longest(lags), base_length(trend))
+    return adf_length(trend, _longest(lags))
 
 
 def most_units(length: int, trend: str, lags: UnitLags) -> int:

@@ -4,7 +4,6 @@ import numpy as np
 
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.calibration import Calibrated
-from jaxroot.inference.confirmation import CalibratedAs
 from jaxroot.inference.piecewise import Piecewise, Quantiles
 from jaxroot.inference.pivot import Floats
 from jaxroot.inference.procedure import NullDistribution, Test
@@ -70,10 +69,10 @@ def search_null(test: Test) -> NullDistribution:
     """The whole search on Gaussian random walks, extended to the lengths that cost too much."""
     plain = _plainest(test)
     if not test.options["n_breaks"]:
-        return CalibratedAs(plain)
+        return Calibrated(plain)
     end = _longest_simulated(plain)
     source = f"Gaussian null simulated at T = {end:,}, extended to each series' length"
-    return Piecewise(CalibratedAs(plain), end, Quantiles(_extended, source))
+    return Piecewise(Calibrated(plain), end, Quantiles(_extended, source))
 
 
 SEARCH_LIMIT = Quantiles(

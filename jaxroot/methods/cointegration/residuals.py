@@ -23,7 +23,7 @@ from jaxroot.kernels.blocks.lags import Lags, length_for_lags
 from jaxroot.kernels.blocks.tracing import check_count
 from jaxroot.kernels.blocks.trends import Trend, trend_terms
 from jaxroot.kernels.cointegration.stationary import stationary_pvalue
-from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.dickey_fuller import adf_length
 from jaxroot.kernels.gini_regression import GINI_LENGTH
 from jaxroot.kernels.phillips import phillips_perron_length
 from jaxroot.methods.cointegration.nulls import bandwidth_response, lag_response
@@ -72,7 +72,7 @@ ENGLE_GRANGER = _declare(
     kernels.engle_granger,
     name="Engle-Granger",
     reference=papers.ENGLE_GRANGER,
-    min_length=lambda o: _shortest(length_for_lags(o["lags"], base_length("n")), o),
+    min_length=lambda o: _shortest(adf_length("n", o["lags"]), o),
     pvalues=PValues(
         limit=lambda test: _limit(test, lags=0),
         tables=[{"trend": trend, "width": (2,)} for trend in ("c", "ct")],

@@ -21,7 +21,7 @@ from jaxroot.methods.comparison.second_look import Run, look_again, with_a_say
 from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
-from jaxroot.pipeline.keywords import Shared, documented
+from jaxroot.pipeline.keywords import documented
 from jaxroot.report.findings import check_level
 
 _LISTS = (list, tuple, range, np.ndarray)
@@ -88,10 +88,7 @@ def compare(
 
 
 def _takes(call: Call, option: str) -> bool:
-    return option in call.procedure.option_names or option in {
-        *call.procedure.sample.keywords,
-        *Shared.__annotations__,
-    }
+    return option in (*call.procedure.option_names, *call.procedure.sample.keywords, "inference")
 
 
 def check_options(calls: Mapping[str, Call], options: Mapping[str, Any]) -> None:

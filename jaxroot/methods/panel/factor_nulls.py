@@ -17,8 +17,7 @@ from jaxroot.inference.options import Bootstrap
 from jaxroot.inference.pivot import Floats, Keeping, Outputs, Pivot
 from jaxroot.inference.procedure import Lengths, PValues, Test
 from jaxroot.inference.simulation import Draws
-from jaxroot.kernels.blocks.lags import length_for_lags
-from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.dickey_fuller import adf_length
 from jaxroot.kernels.panel.factors import bridge_adf, common_trends, pooled_statistic
 from jaxroot.methods.dickey_fuller import ADF, adf
 from jaxroot.pipeline.declaration import Declaration, Trial
@@ -27,7 +26,7 @@ from jaxroot.processes.panel_wild import PanelWild
 BRIDGE_ADF = Declaration[Any](
     bridge_adf,
     name="PANIC unit",
-    min_length=lambda options: length_for_lags(options["lags"], base_length("n")),
+    min_length=lambda options: adf_length("n", options["lags"]),
     pvalues=PValues(tables=[{}]),
 )
 _TREND_DRAWS, _TREND_RESAMPLES, _SEED = 10_000, 399, 0

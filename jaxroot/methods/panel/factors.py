@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from jaxroot.data import messages
 from jaxroot.data.columns import Data
-from jaxroot.data.messages import warn
 from jaxroot.engine.runner import Runner
 from jaxroot.inference.options import RESAMPLED, Bootstrap
 from jaxroot.inference.pivot import Outputs
@@ -40,10 +40,6 @@ from jaxroot.report.table import Table
 
 _NARROWEST = 20
 """With fewer units or dates than this, the criteria often miss the true number of factors."""
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" + "s" * (count != 1)
 
 
 def with_factor_tests(trial: Trial, found: Findings) -> Findings:
@@ -116,7 +112,7 @@ class PanicResult(PanelResult):
         pooled = ("idiosyncratic", "P_e", self.null, self.statistic, self.pvalue)
         rows: list[tuple[Any, ...]] = [pooled]
         for trends, name, statistic, pvalue in self.factor_tests.itertuples():
-            null = self.null if self.n_factors == 1 else _counted(trends, "trend")
+            null = self.null if self.n_factors == 1 else messages.count(trends, "trend")
             rows += [("factors", name, null, statistic, pvalue)] * (trends >= self.n_trends)
         return pd.DataFrame(rows, columns=["part", "kind", "null", "statistic", "pvalue"])
 
@@ -125,7 +121,7 @@ class PanicResult(PanelResult):
         if self.n_factors:
             found = (
                 f"Common factors: {self.n_factors}, with {self.explained:.0%} of the variance of "
-                f"the differences and {_counted(self.n_trends, 'stochastic trend')}."
+                f"the differences and {messages.count(self.n_trends, 'stochastic trend')}."
             )
         verdict = f"Verdict: {self.verdict}. The data are stationary only if both parts are."
         return [f"{verdict} {found}", *super()._notes()]
@@ -175,7 +171,7 @@ def _doubtful_count(trial: Trial, outputs: Outputs) -> str:
             f"factors, which takes about {_NARROWEST} of each; compare factors=1 and factors=2."
         )
     if doubts:
-        warn(f"{trial.test.name}: {' '.join(doubts)}")
+        messages.warn(f"{trial.test.name}: {' '.join(doubts)}")
     return " ".join(doubts)
 
 

@@ -17,10 +17,10 @@ from jaxroot.inference.procedure import (
     Test,
 )
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
-from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.lags import Lags
 from jaxroot.kernels.blocks.tracing import check_choice
 from jaxroot.kernels.blocks.trends import LevelOrLine, trend_terms
-from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.dickey_fuller import adf_length
 from jaxroot.kernels.panel import averaged, pooled
 from jaxroot.kernels.panel.averaged import FisherKind
 from jaxroot.kernels.panel.pooled import Convention
@@ -65,10 +65,10 @@ def _fisher_side(options: Options) -> Literal["left", "right"]:
     return "right" if options["kind"] in ("p", "pm") else "left"
 
 
-def _adf_length(options: Options, trends: tuple[str, ...] = ("c", "ct")) -> int:
+def _unit_length(options: Options, trends: tuple[str, ...] = ("c", "ct")) -> int:
     trend_terms(options["trend"], trends)
     check_choice("kind", options.get("kind", "p"), get_args(FisherKind))
-    return length_for_lags(options["lags"], base_length(options["trend"]))
+    return adf_length(options["trend"], options["lags"])
 
 
 def _fisher_limit(test: Test) -> Law:
@@ -88,7 +88,7 @@ def _is_pp(options: Options) -> bool:
 
 def _fisher_length(options: Options) -> int:
     check_choice("test", options["test"], ("adf", "pp"))
-    own = _adf_length(options, ("n", "c", "ct"))
+    own = _unit_length(options, ("n", "c", "ct"))
     return (
         phillips_perron_length(options["trend"], options["bandwidth"]) if _is_pp(options) else own
     )
@@ -136,7 +136,7 @@ IPS = _declare(
     name="Im-Pesaran-Shin",
     reference=papers.IM_PESARAN_SHIN,
     null=SOME_STATIONARY,
-    min_length=_adf_length,
+    min_length=_unit_length,
     pvalues=replace(_PVALUES, schemes=BY_DATE),
     units=_unit_tests(_UNIT_ADF, studentized_sum),
 )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jaxroot.data.messages import listing
+from jaxroot.data.messages import count, listing
 from jaxroot.inference.pivot import Outputs
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import PanelRelations, WholePanel, units_of
@@ -28,8 +28,9 @@ SOME_NOT_ALL = "A rejected unit root shows that some units are stationary, not t
 
 def describe_panel(lengths: NDArray[np.integer], period: str | None, dropped: pd.Series) -> str:
     """Such as ``Sample: 19 units of 68 observations, 1950 to 2017.``"""
-    count = f"{len(lengths):,} unit" + "s" * (len(lengths) != 1)
-    sample = describe_sample(lengths, period).replace(": ", f": {count} of ", 1)
+    sample = describe_sample(lengths, period).replace(
+        ": ", f": {count(len(lengths), 'unit')} of ", 1
+    )
     left_out = listing((f"{unit} ({reason})" for unit, reason in dropped.items()), 20)
     return sample + (left_out and f" Left out: {left_out}.")
 

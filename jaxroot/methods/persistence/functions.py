@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -20,11 +19,12 @@ from jaxroot.engine.random_keys import Stream, root_key
 from jaxroot.inference.evidence import Evidence, read_draws
 from jaxroot.inference.options import Bootstrap, Inference
 from jaxroot.inference.pivot import Floats, Outputs, rows
-from jaxroot.kernels.blocks.lags import Lags, length_for_lags
+from jaxroot.kernels.blocks.lags import Lags
+from jaxroot.kernels.blocks.tracing import check_between
 from jaxroot.kernels.blocks.trends import Trend
-from jaxroot.kernels.dickey_fuller import base_length
+from jaxroot.kernels.dickey_fuller import adf_length
 from jaxroot.methods.persistence.grid import POINTS, Plan, grid_bootstrap
-from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, estimated
+from jaxroot.pipeline.declaration import AFFINE, Declaration, Trial, estimated, from_options
 from jaxroot.pipeline.evaluation import load_series
 from jaxroot.pipeline.keywords import Shared
 from jaxroot.pipeline.path import answer
@@ -116,8 +116,7 @@ class HalfLife(Result):
 
 
 def _resampling(inference: Inference, level: float) -> Bootstrap:
-    if not (isinstance(level, numbers.Real) and 0 < level < 1):
-        raise ValueError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    check_between("level", level, 0, 1, 0.9)
     spec = Bootstrap(1999) if inference in ("auto", "bootstrap") else inference
     if (
         not isinstance(spec, Bootstrap)
@@ -207,7 +206,7 @@ HALF_LIFE = Declaration(
     kernels.half_life,
     name="Half-life",
     invariant=AFFINE,
-    min_length=lambda o: length_for_lags(o["lags"], base_length(o["trend"])),
+    min_length=from_options(adf_length),
     settings={"level": 0.9},
     admits=_resampling,
     infer=_estimated,

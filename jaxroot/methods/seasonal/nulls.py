@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxroot.inference.confirmation import CalibratedAs, Confirmation
+from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.piecewise import CalibratedUpTo
 from jaxroot.inference.pivot import Floats, Outputs, Pivot
 from jaxroot.inference.procedure import NullDistribution, PValues, Test
@@ -194,7 +195,7 @@ def _schemes(unit_root: bool) -> list[Scheme]:
 
 def _stability_null(test: Test) -> NullDistribution | None:
     """White noise hardly ever calls for the previous value, so the null without it serves."""
-    return CalibratedAs(test.having(lag1=False)) if test.options["lag1"] == "auto" else None
+    return Calibrated(test.having(lag1=False)) if test.options["lag1"] == "auto" else None
 
 
 _CONFIRMED = Confirmation(scheme=SeasonalWalks.name)

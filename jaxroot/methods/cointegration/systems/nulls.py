@@ -14,7 +14,8 @@ from scipy.special import digamma
 from jaxroot.engine.buckets import Indices, groups
 from jaxroot.engine.program import Job, Tree
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.confirmation import CalibratedAs, Confirmation
+from jaxroot.inference.calibration import Calibrated
+from jaxroot.inference.confirmation import Confirmation
 from jaxroot.inference.evidence import Evidence
 from jaxroot.inference.laws import Gamma
 from jaxroot.inference.options import Bootstrap
@@ -120,7 +121,7 @@ def without_regressors(test: Test, rank: int = 0) -> Test:
 def gaussian(test: Test) -> NullDistribution:
     """Both kinds share one table. On Gaussian walks ``lags="auto"`` seldom leaves its one lag."""
     plain = without_regressors(test).having(kind="trace")
-    return CalibratedAs(
+    return Calibrated(
         plain.having(lags=1, max_lags=None) if plain.options["lags"] == "auto" else plain
     )
 
