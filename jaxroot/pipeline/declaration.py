@@ -72,6 +72,8 @@ class Declaration(Definition, Generic[R]):
     """What follows from the outputs and the evidence, such as coefficients or further tests."""
     unused: Callable[[Options], Collection[str]] = lambda options: ()
     """The options, and outputs of the same names, that the chosen statistic has no use for."""
+    unsaid: Collection[str] = ()
+    """The options that a result leaves out, as its name or its null says them."""
     result: type[R] = cast(Any, Result)  # noqa: RUF009
     notes: Sequence[Note] = ()
     reference: str = ""

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike
 
 from jaxroot.data.batch import Status
 from jaxroot.data.columns import Data
+from jaxroot.data.messages import warn
 from jaxroot.engine.buckets import Indices
 from jaxroot.engine.program import Job
 from jaxroot.engine.progress import in_one_bar, part
@@ -78,7 +79,11 @@ def prepare(
     check_test_limits(test.procedure.key, test.options, sample.batch.length, test.width)
     report_method(test, method)
     runner = sample.checked(test, method, runner)
-    return Trial(equipped(test, method), sample, method, runner, inference)
+    trial = Trial(equipped(test, method), sample, method, runner, inference)
+    for name in trial.declaration.unused(test.options):
+        if test.options[name] != test.procedure.bind().options[name]:
+            warn(f"{test.name} has no use for {name} with these options, and ignores it.")
+    return trial
 
 
 @in_one_bar
@@ -119,7 +124,7 @@ def conclude(trial: Trial, found: Findings) -> Result:
     declaration = trial.declaration
     for step in declaration.derive:
         found = step(trial, found)
-    if unused := declaration.unused(found.options):
+    if unused := [*declaration.unused(found.options), *declaration.unsaid]:
         options, outputs = (
             {name: value for name, value in each.items() if name not in unused}
             for each in (found.options, found.outputs)

@@ -73,6 +73,11 @@ def compare(
     check_level(alpha)
     check_flag("clean", clean)
     calls = labelled_calls(tests)
+    if joint := [label for label, call in calls.items() if call.procedure.shape.ndim > 1]:
+        raise ValueError(
+            f"{joint[0]} does not test series one by one. Call it on its own; for a table of panel "
+            "tests, use jaxroot.panel.compare."
+        )
     if diff is not None and any("diff" in c.procedure.option_names for c in calls.values()):
         options, diff = options | {"diff": diff}, None  # a user's kernel has the first claim
     check_options(calls, options)

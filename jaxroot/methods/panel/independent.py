@@ -150,7 +150,8 @@ FISHER = _declare(
     min_length=_fisher_length,
     pvalues=replace(_PVALUES, limit=_fisher_limit, schemes=BY_DATE),
     units=lambda o: _unit_tests(_UNIT_PP if _is_pp(o) else _UNIT_ADF, averaged.fisher_statistic),
-    unused=lambda o: ("test", "lags", "max_lags") if _is_pp(o) else ("test", "bandwidth"),
+    unused=lambda o: ("lags", "max_lags") if _is_pp(o) else ("bandwidth",),
+    unsaid=["test"],
 )
 HADRI = _declare(
     averaged.hadri,

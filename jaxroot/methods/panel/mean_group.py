@@ -113,7 +113,8 @@ LONG_RUN = PanelDeclaration(
     units=Units(instead="", fewest=3),
     admits=without_draws,
     derive=[with_regressors],
-    unused=lambda options: ("method", "slope", *_METHODS[options["method"]][2]),
+    unused=lambda options: _METHODS[options["method"]][2],
+    unsaid=["method", "slope"],
     result=PanelLongRunResult,
 )
 
