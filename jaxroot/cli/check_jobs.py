@@ -14,7 +14,7 @@ from jax import Array
 from numpy.typing import NDArray
 
 import jaxroot
-from jaxroot.data.batch import Batch
+from jaxroot.data.batch import Batch, Mask
 from jaxroot.data.columns import Columns
 from jaxroot.engine.precision import FLOAT32, FLOAT64, precision_scope
 from jaxroot.engine.program import Job, Tree
@@ -28,7 +28,6 @@ from jaxroot.pipeline.path import infer, prepare
 from jaxroot.pipeline.samples import Sample
 
 Row = dict[str, Any]
-Mask = NDArray[np.bool_]
 
 LENGTH, USUAL_SERIES = 250, 16_384
 _WIDTH, _BOOTSTRAP = 5, Bootstrap(499)

@@ -3,23 +3,6 @@
 import argparse
 from typing import Any
 
-_KEYWORDS = (
-    "header",
-    "transpose",
-    "time",
-    "date_format",
-    "freq",
-    "unit",
-    "value",
-    "dayfirst",
-    "decimal",
-    "na_values",
-    "zeros",
-    "delimiter",
-    "encoding",
-    "sheet",
-    "quiet",
-)
 _DELIMITER_NAMES = {"tab": "\t", r"\t": "\t", "space": " "}
 
 
@@ -119,7 +102,8 @@ def _add_or_none(group: Any, keyword: str, meaning: str, **settings: Any) -> Non
 
 def file_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords of `jaxroot.read` that the parsed flags stand for."""
-    keywords = {keyword: getattr(args, keyword) for keyword in _KEYWORDS}
+    add_file_options(alone := argparse.ArgumentParser())
+    keywords = {keyword: getattr(args, keyword) for keyword in vars(alone.parse_args([]))}
     if args.time and len(args.time) == 1:
         keywords["time"] = args.time[0]
     return keywords

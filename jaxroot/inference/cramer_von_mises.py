@@ -73,10 +73,7 @@ class CramerVonMises(Law):
 
     trend: str
     series: int = 1
-
-    @property
-    def source(self) -> str:
-        return "asymptotic, exact limit law"
+    source = "asymptotic, exact limit law"
 
     def score(self, x: Floats) -> Floats:
         score, known = np.full(len(x), np.nan), np.flatnonzero(~np.isnan(x))

@@ -21,10 +21,7 @@ class MacKinnon(Law):
 
     trend: str
     series: int = 1
-
-    @property
-    def source(self) -> str:
-        return "asymptotic, MacKinnon (1994)"
+    source = "asymptotic, MacKinnon (1994)"
 
     def score(self, x: Floats) -> Floats:
         return mackinnon_score(x, self.trend, self.series)

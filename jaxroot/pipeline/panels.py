@@ -193,9 +193,8 @@ class WholePanel(Sample):
     is_whole = True
 
     @classmethod
-    def read(cls, *data: Data, missing: Missing = "trim", **layout: Any) -> Self:
-        drop_units = layout.pop("drop_units", False)
-        panel = read_panel(*data, missing=missing, **layout)
+    def read(cls, *data: Data, drop_units: bool = False, **layout: Any) -> Self:
+        panel = read_panel(*data, **layout)
         return cls(panel.whole(), panel, drop_units)
 
     def bound(self, procedure: Definition, options: Options) -> tuple[Self, Test]:

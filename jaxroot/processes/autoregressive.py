@@ -1,6 +1,6 @@
 """The first-order autoregression with ARMA errors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
@@ -63,7 +63,7 @@ class AR1(Paddable):
     break_fraction: float = 0.5
     break_scale: float = 1.0
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {1: {"phi": 1.0, "c": 0.0}}
+    nulls: ClassVar = {1: {"phi": 1.0, "c": 0.0}}
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -29,7 +29,7 @@ class Process(abc.ABC):
     (50,)
     """
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {}
+    nulls: ClassVar[Mapping[Any, Mapping[str, Any]]] = {}
     """For each order of integration, the field values that impose it. Size adjustment uses this."""
 
     def __init_subclass__(cls) -> None:
@@ -80,16 +80,17 @@ def known(*values: Any) -> bool:
     return not any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(values))
 
 
+def as_tuples(value: Any) -> Any:
+    """A value with tuples for its lists, so that it can be hashed."""
+    return tuple(map(as_tuples, value)) if isinstance(value, list) else value
+
+
 def _holds_floats(kind: Any) -> bool:
     return kind is float or any(map(_holds_floats, get_args(kind)))
 
 
 def set_floats(process: Any) -> None:
     """Store the fields of floats as finite ones, so that 1 and 1.0 share compiled code."""
-
-    def frozen(value: Any) -> Any:
-        return tuple(map(frozen, value)) if isinstance(value, list) else value
-
     for field in dataclasses.fields(process):
         name, value = field.name, getattr(process, field.name)
         if not _holds_floats(field.type) or value is None or not known(value):
@@ -104,4 +105,4 @@ def set_floats(process: Any) -> None:
             raise ValueError(
                 f"{name} must be one number, not {value!r}; a study varies it with grid=."
             )
-        object.__setattr__(process, name, frozen(array.tolist()))
+        object.__setattr__(process, name, as_tuples(array.tolist()))

@@ -1,8 +1,8 @@
 """A random walk hidden in noise: the alternative of the KPSS family."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import jax.numpy as jnp
 from jax import Array, random
@@ -37,7 +37,7 @@ class RandomWalkPlusNoise(Paddable):
     _: KW_ONLY
     ar: Sequence[float] | float = ()
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {0: {"ratio": 0.0}}
+    nulls: ClassVar = {0: {"ratio": 0.0}}
 
     def __post_init__(self) -> None:
         super().__post_init__()

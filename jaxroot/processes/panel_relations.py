@@ -1,6 +1,6 @@
 """Panels in which each unit has a ``y`` and regressors: a process, and a bootstrap scheme."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -54,7 +54,7 @@ class PanelRegression(ShockDriven):
     ar: Sequence[float] | float = ()
     ma: Sequence[float] | float = ()
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {1: {"phi": 1.0}}
+    nulls: ClassVar = {1: {"phi": 1.0}}
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,8 +1,8 @@
 """Panels of first-order autoregressions whose shocks may be correlated across units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -57,7 +57,7 @@ class PanelAR1(ShockDriven):
     ma: Sequence[float] | float = ()
     burn_in: int = field(default=0, metadata={"static": True})
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {1: {"phi": 1.0}}
+    nulls: ClassVar = {1: {"phi": 1.0}}
 
     def __post_init__(self) -> None:
         super().__post_init__()

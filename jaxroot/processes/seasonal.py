@@ -1,8 +1,7 @@
 """Seasonal series: a process for studies, and the bootstrap schemes of the seasonal tests."""
 
-from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -48,7 +47,7 @@ class SeasonalAR(ShockDriven):
     ma: float = 0.0
     amplitude: float = 0.0
 
-    nulls: ClassVar[Mapping[Any, Mapping[str, Any]]] = {
+    nulls: ClassVar = {
         0: {"phi": 0.0},
         (0, "seasonal"): {"phi": 1.0},
         (1, "seasonal"): {"phi": 1.0, "root": 1.0},

@@ -1,8 +1,8 @@
 """The autoregression with two roots at or near one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -40,7 +40,7 @@ class I2(Paddable):
     ma: Sequence[float] | float = ()
     trend: float = 0.0
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {2: {"root1": 1.0, "root2": 1.0}}
+    nulls: ClassVar = {2: {"root1": 1.0, "root2": 1.0}}
 
     def _padded(self, key: Array, size: int, length: Count) -> Array:
         shocks = self._shocks(key, (size,))

@@ -1,8 +1,7 @@
 """The exponential smooth transition autoregression."""
 
-from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -47,7 +46,7 @@ class ESTAR(Paddable):
     local_trend: float = 0.0
     initial: float = 0.0
 
-    nulls: ClassVar[Mapping[int, Mapping[str, Any]]] = {1: {"c": 0.0}}
+    nulls: ClassVar = {1: {"c": 0.0}}
 
     def __post_init__(self) -> None:
         super().__post_init__()

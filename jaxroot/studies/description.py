@@ -12,6 +12,7 @@ from jaxroot.inference.options import Bootstrap, Simulation
 from jaxroot.inference.procedure import Definition, Test
 from jaxroot.inference.simulation import Simulated
 from jaxroot.pipeline.declaration import Call
+from jaxroot.processes.base import as_tuples
 from jaxroot.studies.design import field_names
 from jaxroot.studies.replication import Replicator
 
@@ -103,15 +104,11 @@ def describe_study(
     }
 
 
-def _shown(value: Any) -> Any:
-    return tuple(map(_shown, value)) if isinstance(value, list) else value
-
-
 def process_text(process: Any, varying: Container[str]) -> str:
     """Such as ``AR1(ma=(-0.5,))``: the fields that are neither at their defaults nor varied."""
     usual = default_fields(process)
     fields = ", ".join(
-        f"{name}={_shown(value)}"
+        f"{name}={as_tuples(value)}"
         for name, value in fields_of(process).items()
         if name not in varying and (name, value) not in usual.items()
     )

@@ -15,6 +15,7 @@ from jaxroot.inference.surface import Fit, Surface
 from jaxroot.kernels import shocks
 from jaxroot.kernels.blocks.trends import TRENDS
 from jaxroot.pipeline.evaluation import kernel_job
+from jaxroot.processes.base import as_tuples
 from jaxroot.report.cells import Figure
 from jaxroot.report.files import FilePath, write_text
 from jaxroot.report.report import Listing
@@ -147,12 +148,8 @@ class Fitted:
         return fitted
 
 
-def _hashable(value: Any) -> Any:
-    return tuple(map(_hashable, value)) if isinstance(value, list) else value
-
-
 def _entry(stored: Mapping[str, Any]) -> Entry:
-    options = {name: _hashable(value) for name, value in stored["options"].items()}
+    options = {name: as_tuples(value) for name, value in stored["options"].items()}
     return Entry(options, Fit.from_plain(stored["fit"]), stored["witness"], stored["rates"])
 
 
