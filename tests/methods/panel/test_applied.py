@@ -244,3 +244,11 @@ def test_a_study_and_the_command_line(capsys):
     assert "0.688" in capsys.readouterr().out
     assert main(["panel", *flags, "--value", "invest,value", "--test", "ips,llc"]) == 0
     assert "First differences" in capsys.readouterr().out
+
+
+def test_kao_keeps_its_digits_in_float32_at_a_distant_level():
+    y, x = np.random.default_rng(0).normal(size=(2, 60, 5)).cumsum(axis=1) + 1e6
+    exact, rough = (
+        panel.kao(y, x, inference="asymptotic", dtype=dtype) for dtype in ("float64", "float32")
+    )
+    assert rough.statistic == pytest.approx(exact.statistic, abs=1e-4)
