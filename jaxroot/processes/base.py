@@ -89,11 +89,17 @@ def _holds_floats(kind: Any) -> bool:
     return kind is float or any(map(_holds_floats, get_args(kind)))
 
 
-def set_floats(process: Any) -> None:
-    """Store the fields of floats as finite ones, so that 1 and 1.0 share compiled code."""
+def float_fields(process: Any) -> list[str]:
+    """The fields of floats that our own class declares. Those that a user adds are left alone."""
+    ours = next(kind for kind in type(process).__mro__ if kind.__module__.startswith("jaxroot."))
+    return [field.name for field in dataclasses.fields(ours) if _holds_floats(field.type)]
+
+
+def set_floats(process: Any, names: list[str]) -> None:
+    """Store fields as finite floats or tuples of them, so that 1 and 1.0 share compiled code."""
     for field in dataclasses.fields(process):
         name, value = field.name, getattr(process, field.name)
-        if not _holds_floats(field.type) or value is None or not known(value):
+        if name not in names or value is None or not known(value):
             continue
         try:
             array = np.asarray(value, dtype=float)

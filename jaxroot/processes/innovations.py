@@ -12,7 +12,7 @@ from jax import Array, lax, random
 from jax.typing import DTypeLike
 
 from jaxroot.kernels.blocks.tracing import Count, check_choice
-from jaxroot.processes.base import SeededProcess, known, set_floats
+from jaxroot.processes.base import SeededProcess, float_fields, known, set_floats
 
 Shape = tuple[int, ...]
 
@@ -66,10 +66,10 @@ class ShockDriven(SeededProcess):
     def __post_init__(self) -> None:
         if not callable(self.innovations):
             check_choice("innovations", self.innovations, _LAWS)
-        set_floats(self)
+        set_floats(self, names := float_fields(self))
         if known(self.df, self.scale) and min(self.df, self.scale) <= 0:
             raise ValueError(f"df and scale must be positive, not {self.df} and {self.scale}.")
-        ar = getattr(self, "ar", ())
+        ar = getattr(self, "ar", ()) if "ar" in names else ()
         if known(ar) and np.any(np.abs(np.roots([1, *-np.atleast_1d(ar)])) > 1 - 1e-7):
             raise ValueError(
                 f"ar={ar} makes the errors unstable; use smaller coefficients, and put a unit or "

@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import jax
 import numpy as np
 import pytest
@@ -12,6 +15,24 @@ from jaxroot.processes.sieve import damp, yule_walker
 from tests.support import assert_portable, quick_jit
 
 pytestmark = pytest.mark.usefixtures("x64")
+
+
+def test_a_subclass_may_add_fields_of_any_kind():
+    @dataclass(frozen=True)
+    class Capped(AR1):
+        phi: "float" = 1
+        cap: float = np.inf
+        link: Callable[[float], float] = abs
+
+    @dataclass(frozen=True)
+    class Smooth(processes.ESTAR):
+        ar: float = 1.0
+
+    assert type(Capped().phi) is float
+    np.testing.assert_array_equal(Capped().sample(0, 20), AR1().sample(0, 20))
+    assert Smooth().ar == 1
+    with pytest.raises(ValueError, match="drift must hold finite"):
+        Capped(drift=np.inf)
 
 
 def test_the_sample_follows_the_equations():
