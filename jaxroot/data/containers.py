@@ -151,7 +151,7 @@ def _from_pandas(
     if listed(unit) or (isinstance(data.index, pd.MultiIndex) and not lenient):
         if unsaid and isinstance(data, pd.DataFrame):
             frames.check_dates_run_down(data)
-        return long.from_long(data, unit if listed(unit) else None, time, value)
+        return long.from_long(data, listed(unit), time, value)
     if isinstance(data, pd.Series):
         return frames.from_series(data, time, lenient)
     if lenient and not key_columns.text_columns(data := frames.with_numbers(data)):

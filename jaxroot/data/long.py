@@ -43,17 +43,16 @@ def _dates(frame: pd.DataFrame, unit: list[Any], time: Any, value: Any) -> key_c
     return dates, when
 
 
-def from_long(data: pd.DataFrame | pd.Series, unit: Any, time: Any, value: Any) -> Columns:
-    """A series for each unit, on the dates that it has. The keywords are as the user gave them."""
+def from_long(data: pd.DataFrame | pd.Series, unit: list[Any], time: Any, value: Any) -> Columns:
+    """A series for each unit, on the dates that it has. ``unit`` lists the columns that name it."""
     frame = data.to_frame(value or "value") if isinstance(data, pd.Series) else data
-    names = unit if isinstance(unit, list) else [] if unit is None else [unit]
-    parts = [key_columns.labels_of(frame, "unit", name) for name in names]
-    dates, when = _dates(frame, names, time, value)
+    parts = [key_columns.labels_of(frame, "unit", name) for name in unit]
+    dates, when = _dates(frame, unit, time, value)
     if not parts:  # the units are the other levels of the index
         skipped = when or _time_levels(cast(pd.MultiIndex, frame.index), [])
         free = [i for i, name in enumerate(frame.index.names) if not {i, name} & {*skipped}]
         parts = [frame.index.get_level_values(i) for i in free]
-    taken = names + when * (time is not None or frame.index.nlevels < 2 or str in map(type, when))
+    taken = unit + when * (time is not None or frame.index.nlevels < 2 or str in map(type, when))
     rest = frame.drop(columns=taken, errors="ignore")
     if not parts:  # the levels together are only a date
         column = rest.columns[0] if value is None and rest.shape[1] == 1 else value

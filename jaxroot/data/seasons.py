@@ -33,15 +33,11 @@ def on_full_calendar(columns: Columns, strict: bool = True) -> tuple[Columns, Pe
 
     at, shares = common.slots[ragged.places], _keep_to(common, ragged, strict)
     calendars, size = [common], common.slots[-1] + 1
-    alike = defaultdict(list)
-    for row in np.flatnonzero(~shares & (ragged.lengths > 0)):
-        own = slice(*ragged.starts[row : row + 2])
-        alike[ragged.places[own].tobytes()].append(own)
-    for spans in alike.values():
-        calendars.append(calendar_of(times[ragged.places[spans[0]]], strict))
+    for rows, places in _by_dates(ragged, np.flatnonzero(~shares & (ragged.lengths > 0))):
+        calendars.append(calendar_of(times[places], strict))
         slots = size + calendars[-1].slots
-        for own in spans:
-            at[own] = slots
+        for row in rows:
+            at[slice(*ragged.starts[row : row + 2])] = slots
         size = slots[-1] + 1
     if not shares.any():
         at, calendars = at - common.slots[-1] - 1, calendars[1:]
@@ -54,22 +50,23 @@ def on_full_calendar(columns: Columns, strict: bool = True) -> tuple[Columns, Pe
 
 def calendar_periods(columns: Columns) -> tuple[Indices, NDArray[np.bool_]]:
     """The period that each series' dates imply, or 0; and whether its rows skip some seasons."""
-    ragged = columns.ragged
+    ragged, every = columns.ragged, np.arange(columns.count)
     periods, skipping = np.zeros(columns.count, np.intp), np.zeros(columns.count, bool)
     assert columns.times is not None
-    alike: dict[bytes, list[int]] = defaultdict(list)
-    for row in range(columns.count if ragged else 0):
-        assert ragged is not None
-        alike[ragged.places[slice(*ragged.starts[row : row + 2])].tobytes()].append(row)
-    own: list[tuple[list[int] | slice, NDArray[np.integer]]] = [
-        (rows, np.frombuffer(key, ragged.places.dtype)) for key, rows in alike.items() if ragged
-    ]
-    for rows, places in own or [(slice(None), np.arange(columns.size))]:
+    for rows, places in _by_dates(ragged, every) if ragged else [(every, np.arange(columns.size))]:
         if len(places) > 1:
             calendar = calendar_of(columns.times[places], True)
             periods[rows] = calendar.period or 0
             skipping[rows] = calendar.absent.any()
     return periods, skipping
+
+
+def _by_dates(ragged: Ragged, rows: Indices) -> list[tuple[Any, Indices]]:
+    """The ``rows`` in groups that have the same dates, each with the places of those."""
+    alike = defaultdict(list)
+    for row in rows.tolist():
+        alike[ragged.places[slice(*ragged.starts[row : row + 2])].tobytes()].append(row)
+    return [(own, np.frombuffer(key, ragged.places.dtype)) for key, own in alike.items()]
 
 
 def _keep_to(common: Calendar, ragged: Ragged, strict: bool) -> Any:
