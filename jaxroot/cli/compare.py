@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 import jaxroot
-from jaxroot.cli.keywords import choose_tests, flag_keywords, parse_value, procedure_of
+from jaxroot.cli.keywords import choose_tests, flag_keywords, parse_values, procedure_of
 from jaxroot.cli.loading import load_series
 from jaxroot.cli.output import check_output, emit
 
@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     if trends is None and any(p and "trend" in p.option_names for p in procedures):
         trends = "c,ct"
     lists: dict[str, Any] = {
-        name: [parse_value(value.strip()) for value in str(text).split(",")]
+        name: parse_values(str(text))
         for name, text in {"trend": trends, "diff": args.differences}.items()
         if text is not None
     }

@@ -11,7 +11,7 @@ from typing import Any
 
 import jaxroot
 from jaxroot.cli.messages import flag
-from jaxroot.cli.parser import NOT_TESTS, TEST_FLAGS
+from jaxroot.cli.parser import NOT_TESTS, TEST_FLAGS, given
 from jaxroot.data.messages import unknown
 from jaxroot.inference.procedure import Definition
 from jaxroot.pipeline.declaration import is_test
@@ -36,6 +36,11 @@ def parse_value(text: str) -> Any:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
+def parse_values(text: str) -> list[Any]:
+    """Those of a list such as ``50,100``."""
+    return [parse_value(part.strip()) for part in text.split(",")]
+
+
 def split_setting(text: str) -> tuple[str, str]:
     """The two sides of ``NAME=VALUE``."""
     name, equals, value = text.partition("=")
@@ -45,30 +50,27 @@ def split_setting(text: str) -> tuple[str, str]:
 
 
 def _inference(args: argparse.Namespace, seed_is_ours: bool) -> Any:
-    given = {"reps": args.draws, "scheme": args.scheme, "seed": args.seed if seed_is_ours else None}
-    given = {name: value for name, value in given.items() if value is not None}
-    if not given:
+    draws = {"reps": args.draws, "scheme": args.scheme, "seed": args.seed if seed_is_ours else None}
+    draws = {name: value for name, value in draws.items() if value is not None}
+    if not draws:
         return args.inference
     if args.inference == "bootstrap" or (args.inference is None and args.scheme):
-        return jaxroot.Bootstrap(**given)
+        return jaxroot.Bootstrap(**draws)
     if args.inference == "simulation" and not args.scheme:
-        return jaxroot.Simulation(**given)
+        return jaxroot.Simulation(**draws)
     choices = "bootstrap" if args.scheme else "bootstrap or --inference simulation"
-    raise ValueError(f"Setting the {' and '.join(given)} of the draws needs --inference {choices}.")
+    raise ValueError(f"Setting the {' and '.join(draws)} of the draws needs --inference {choices}.")
 
 
 def handling(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that hold for every test of a file. ``--no-time`` keeps its rows in order."""
-    keywords = {name: getattr(args, name) for name in ("missing", "dtype", "progress")}
-    keywords["time"] = False if args.time is False else None
-    return {name: value for name, value in keywords.items() if value is not None}
+    keywords = given(args, "missing", "dtype", "progress")
+    return keywords | {"time": False} if args.time is False else keywords
 
 
 def flag_keywords(args: argparse.Namespace, in_study: bool = False) -> dict[str, Any]:
     """The keywords that the flags set. A study keeps the seed and the precision for itself."""
-    keywords = {
-        name: parse_value(text) for name in TEST_FLAGS if (text := getattr(args, name)) is not None
-    }
+    keywords = {name: parse_value(text) for name, text in given(args, *TEST_FLAGS).items()}
     shared = {} if in_study else handling(args)
     shared["inference"] = _inference(args, seed_is_ours=not in_study)
     return keywords | {name: value for name, value in shared.items() if value is not None}
@@ -97,6 +99,11 @@ def _find(name: str, homes: Sequence[ModuleType]) -> Callable[..., Any]:
 def procedure_of(test: Chosen) -> Definition | None:
     """The declaration of a test; None for a function that sums up several."""
     return getattr(test.func, "_procedure", None)
+
+
+def takes_regressors(test: Chosen) -> bool:
+    """Whether it is a test of y on x."""
+    return "x" in inspect.signature(test.func).parameters
 
 
 def choose_tests(text: str, keywords: dict[str, Any], *homes: ModuleType) -> list[Chosen]:

@@ -7,9 +7,9 @@ import os
 import stat
 import sys
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-from jaxroot.cli.parser import FORMATS
+from jaxroot.cli.parser import FORMATS, given
 from jaxroot.reading.source import chunks
 from jaxroot.report.files import check_writable
 from jaxroot.report.report import Report
@@ -75,7 +75,7 @@ def check_output(args: argparse.Namespace, source: str | None = None) -> None:
         raise ValueError(f"Cannot write {_ending(args)} files; end --output in one of {endings}.")
     if _format(args) == "excel" and _ending(args) != ".xlsx":
         raise ValueError("A workbook needs a file; pass --output with a name that ends in .xlsx.")
-    for name in _layout(args):
+    for name in given(args, *_LAYOUTS):
         if _format(args) not in (formats := _LAYOUTS[name]):
             raise ValueError(f"--{name} needs --format {' or '.join(formats)}; or leave it out.")
 
@@ -87,10 +87,6 @@ def _ending(args: argparse.Namespace) -> str:
 def _format(args: argparse.Namespace) -> str:
     by_ending = {ending: name for name, ending in FORMATS.items()}
     return args.format or by_ending.get(_ending(args), "table")
-
-
-def _layout(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name in _LAYOUTS if (value := getattr(args, name)) is not None}
 
 
 def _show(text: str) -> None:
@@ -109,9 +105,9 @@ def emit(report: Report, args: argparse.Namespace, details_of: Report | None = N
     answered = (report if details_of is None else details_of)._has_answer()
     write = getattr(report, "to_text" if _format(args) == "table" else f"to_{_format(args)}")
     if args.output is None:
-        _show(write(None, **_layout(args)))
+        _show(write(None, **given(args, *_LAYOUTS)))
     elif answered or not Path(args.output).expanduser().is_file():
-        write(args.output, **_layout(args))
+        write(args.output, **given(args, *_LAYOUTS))
     if not answered:
         raise ValueError(
             "No series has an answer; the warning above gives the cause and the remedy."

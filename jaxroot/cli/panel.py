@@ -1,14 +1,13 @@
 """``jaxroot panel``: the series of a file together."""
 
 import argparse
-import inspect
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import jaxroot
-from jaxroot.cli.keywords import choose_tests, flag_keywords
+from jaxroot.cli.keywords import choose_tests, flag_keywords, takes_regressors
 from jaxroot.cli.loading import load_series
 from jaxroot.cli.output import check_output, emit
 from jaxroot.report.report import Report
@@ -66,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
         emit(_table(args), args)
         return 0
     (test,) = choose_tests(args.test or "summary", flag_keywords(args), jaxroot.panel)
-    if ("x" in inspect.signature(test.func).parameters) != bool(args.regressors):
+    if takes_regressors(test) != bool(args.regressors):
         raise ValueError(
             "--regressors and a test of y on x, such as --test pedroni, go together; give both or "
             "neither."

@@ -104,6 +104,11 @@ Each command has its own --help.
 """
 
 
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The values of those of some flags that were given."""
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
+
+
 def _families() -> str:
     """The tests, read off the list of exports, which spares importing them."""
     exports = (resources.files("jaxroot") / "__init__.pyi").read_text(encoding="utf-8")

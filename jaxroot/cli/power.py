@@ -11,6 +11,7 @@ from jaxroot.cli.keywords import (
     choose_tests,
     flag_keywords,
     parse_value,
+    parse_values,
     procedure_of,
     split_setting,
 )
@@ -18,10 +19,6 @@ from jaxroot.cli.output import check_destination, check_output, emit
 from jaxroot.data.messages import unknown
 from jaxroot.report import plots
 from jaxroot.report.files import replacing
-
-
-def _values(text: str) -> list[Any]:
-    return [parse_value(part.strip()) for part in text.split(",")]
 
 
 def _process(name: str, settings: list[str]) -> processes.Process:
@@ -33,7 +30,7 @@ def _process(name: str, settings: list[str]) -> processes.Process:
     for field, text in map(split_setting, settings):
         if field not in known:
             raise unknown(f"field of {kind.__name__} called", field, known)
-        fields[field] = tuple(_values(text)) if "," in text else parse_value(text)
+        fields[field] = tuple(parse_values(text)) if "," in text else parse_value(text)
     return kind(**fields)
 
 
@@ -66,8 +63,8 @@ def run(args: argparse.Namespace) -> int:
     study = jaxroot.monte_carlo(
         tests,
         _process(args.process, args.set),
-        length=_values(args.length),
-        grid={field: _values(text) for field, text in map(split_setting, args.grid)},
+        length=parse_values(args.length),
+        grid={field: parse_values(text) for field, text in map(split_setting, args.grid)},
         reps=args.reps,
         seed=args.seed or 0,
         alpha=args.alpha,

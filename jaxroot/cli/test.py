@@ -1,14 +1,13 @@
 """``jaxroot test``: each series of a file on its own."""
 
 import argparse
-import inspect
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
 import jaxroot
-from jaxroot.cli.keywords import Chosen, choose_tests, flag_keywords, procedure_of
+from jaxroot.cli.keywords import Chosen, choose_tests, flag_keywords, procedure_of, takes_regressors
 from jaxroot.cli.loading import load_frame, pick_columns, transformed
 from jaxroot.cli.output import check_output, emit
 from jaxroot.engine.progress import expect, part
@@ -17,14 +16,10 @@ from jaxroot.pipeline.declaration import labelled_calls
 from jaxroot.report.findings import check_level
 
 
-def _takes_regressors(test: Chosen) -> bool:
-    return "x" in inspect.signature(test.func).parameters
-
-
 def _fits_a_comparison(test: Chosen) -> bool:
     """Whether it gives one p-value for each series."""
     procedure = procedure_of(test)
-    return procedure is not None and (procedure.shape.ndim == 1 or _takes_regressors(test))
+    return procedure is not None and (procedure.shape.ndim == 1 or takes_regressors(test))
 
 
 def _has_details(test: Chosen) -> bool:
@@ -64,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
     tests = choose_tests(args.test, flag_keywords(args), jaxroot)
     if args.details and (len(tests) > 1 or args.window or not _has_details(tests[0])):
         raise ValueError("--details takes one test with a longer table, such as --test gsadf.")
-    if any(_takes_regressors(test) != bool(args.regressors) for test in tests):
+    if any(takes_regressors(test) != bool(args.regressors) for test in tests):
         raise ValueError("A cointegration test and --regressors go together; give both or neither.")
     if args.window is not None or args.step is not None or args.expanding:
         tests = [_on_windows(test, args) for test in tests]
