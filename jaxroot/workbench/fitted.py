@@ -28,10 +28,6 @@ VERSION = 1
 _WITNESSES, _WITNESS_LENGTH = 3, 100
 
 
-def _changes(y: Any, length: Any, trend: Any = "c") -> Any:
-    return shocks.changes(y, length, trend)
-
-
 def _levels(y: Any, length: Any, trend: Any = "c") -> Any:
     return shocks.levels(y, length, "ct" if trend in TRENDS[2:] else "c")
 
@@ -42,7 +38,7 @@ def _no_reach(options: Options, outputs: Mapping[str, Any], n: Any) -> int:
 
 def surface_of(order: int, **fit: Any) -> Surface:
     """What the surface of a test looks at, by the order of integration under its null."""
-    return Surface(_changes if order else _levels, reach=_no_reach, **fit)
+    return Surface(shocks.changes if order else _levels, reach=_no_reach, **fit)
 
 
 def witness(test: Test) -> list[float]:
