@@ -149,10 +149,6 @@ class PanelCointegrationResult(PanelResult):
 
     z = Field("The statistic less its mean under the null, over its standard deviation there.")
 
-    @classmethod
-    def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
-        return {**super()._more_of_units(each, trial), "alpha": each["adjustment"]}
-
     @property
     def statistics(self) -> pd.DataFrame:
         """One row for each ``kind``: its raw statistic, z and p-value, all from the same draws."""

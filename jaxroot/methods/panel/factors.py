@@ -57,10 +57,6 @@ class PanicResult(PanelResult):
 
     _last = ("nobs",)
 
-    @classmethod
-    def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
-        return {"pvalue": each["pvalues"]}
-
     n_factors = Field("The number of common factors.", kind="count")
     explained = Field("The factors' share of the variance of the differences.")
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from jaxroot.data.columns import Data
 from jaxroot.inference.laws import Normal
-from jaxroot.inference.pivot import Keeping, Outputs
+from jaxroot.inference.pivot import Keeping
 from jaxroot.inference.procedure import PValues, Shape
 from jaxroot.kernels.blocks.bandwidth import Bandwidth
 from jaxroot.kernels.panel import mean_group
 from jaxroot.kernels.panel.mean_group import Method
 from jaxroot.methods.cointegration.long_run.nulls import PersistentSpread
 from jaxroot.methods.cointegration.long_run.slopes import SlopeResult, slope_of, without_draws
-from jaxroot.methods.panel.result import PanelResult, by_regressor, with_regressors
+from jaxroot.methods.panel.result import PanelResult, with_regressors
 from jaxroot.pipeline.declaration import Trial, declared, from_options
 from jaxroot.pipeline.keywords import PanelShared
 from jaxroot.pipeline.panels import PanelDeclaration, PanelRelations, Units
@@ -50,10 +50,6 @@ class PanelLongRunResult(SlopeResult, PanelResult):
         found, robust = cls._started(findings, trial)
         reference = _METHODS[trial.test.options["method"]][1]
         return replace(super()._of(replace(found, reference=reference), trial), _robust=robust)
-
-    @classmethod
-    def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
-        return {**super()._more_of_units(each, trial), **by_regressor("se", each["errors"], trial)}
 
     coefficients = Field("The means of the units' slopes.", axis="term", column="coef_{}")
     std_errors = Field(

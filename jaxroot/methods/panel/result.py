@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from jaxroot.data.messages import count, listing
-from jaxroot.inference.pivot import Outputs
 from jaxroot.pipeline.declaration import Trial
 from jaxroot.pipeline.panels import PanelRelations, WholePanel, units_of
 from jaxroot.report import plots
@@ -22,6 +21,16 @@ from jaxroot.report.table import Table
 from jaxroot.report.wording import STARS, describe_sample
 
 _TITLE = "Panel unit root tests"
+_OF_UNITS = {
+    "unit_pvalues": "pvalue",
+    "unit_slopes": "slope",
+    "unit_errors": "se",
+    "unit_adjustment": "alpha",
+    "unit_lags": "lags",
+    "unit_bandwidth": "bandwidth",
+    "unit_nobs": "nobs",
+}
+"""The outputs that the table of units shows, if a test has them, and their names there."""
 
 SOME_NOT_ALL = "A rejected unit root shows that some units are stationary, not that all are."
 
@@ -41,14 +50,6 @@ def with_regressors(trial: Trial, found: Findings) -> Findings:
     return found.along(term=trial.sample.regressors)
 
 
-def by_regressor(name: str, values: NDArray[Any], trial: Trial) -> dict[str, NDArray[Any]]:
-    """The columns of (units, regressors), each with its regressor's name if there are several."""
-    assert isinstance(trial.sample, PanelRelations)
-    names = trial.sample.regressors
-    labels = [name] if len(names) == 1 else [f"{name}_{regressor}" for regressor in names]
-    return dict(zip(labels, values.T, strict=True))
-
-
 class PanelResult(Result):
     """The outcome of a test on one panel: one statistic and p-value, and a table of units."""
 
@@ -59,25 +60,18 @@ class PanelResult(Result):
     def _of(cls, findings: Findings, trial: Trial) -> Self:
         sample, units = trial.sample, units_of(trial.test)
         assert isinstance(sample, WholePanel)
-        each = {
-            name.removeprefix("unit_"): x[0]
-            for name, x in findings.outputs.items()
-            if name.startswith("unit_")
-        }
-        table = {units.name: each["statistics"]}
+        panel, outputs = sample.panel, findings.outputs
+        table = {units.name: outputs["unit_statistics"][0]}
         if units.law is not None:
-            table["pvalue"] = units.law(trial.test).read(each["statistics"], "left").pvalue
-        table |= cls._more_of_units(each, trial)
-        table |= {name: each[name] for name in ("lags", "bandwidth", "nobs") if name in each}
-        panel = sample.panel
-        table["length"] = panel.units.length
-        frame = pd.DataFrame(table, panel.names.rename("unit"))
+            table["pvalue"] = units.law(trial.test).read(table[units.name], "left").pvalue
+        for output, name in _OF_UNITS.items():
+            if output in outputs:  # with a column for each regressor, if it has several
+                columns = outputs[output].reshape(len(panel.names), -1).T
+                terms = cast(PanelRelations, sample).regressors if len(columns) > 1 else ()
+                names = [f"{name}_{term}" for term in terms] or [name]
+                table.update(zip(names, columns, strict=True))
+        frame = pd.DataFrame(table | {"length": panel.units.length}, panel.names.rename("unit"))
         return cls(findings.along(unit=frame.index), frame, panel.dropped)
-
-    @classmethod
-    def _more_of_units(cls, each: Outputs, trial: Trial) -> Outputs:
-        """Further columns for the table of units, from the outputs for each unit."""
-        return by_regressor("slope", each["slopes"], trial) if "slopes" in each else {}
 
     @property
     def dropped(self) -> pd.Series:
