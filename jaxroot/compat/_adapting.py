@@ -77,6 +77,11 @@ def native_search(test: Test) -> Test:
     return ZIVOT_ANDREWS.bind(breaks=test.options["breaks"], trim=test.options["trim"])
 
 
+def output(result: Result, name: str) -> Any:
+    """One of the kernel's outputs, shaped like the statistic; NaN if no series could be run."""
+    return result._labels.shaped(result._findings.output(name), name)
+
+
 def by_percent(result: Result, values: Any) -> dict[str, Any]:
     """Critical values (3, series) under the peers' keys, each shaped like the statistic."""
     return {

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from jaxroot.compat._peers import ols
-from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.inference.pivot import Floats
@@ -42,7 +41,7 @@ class Tested:
         """``fit`` at the output ``order``, shaped like the statistic; None without an answer."""
         found = self.result._findings
         fits = np.full(len(self.values), None)
-        for row in np.flatnonzero(found.status == Status.OK):
+        for row in found.answered:
             y = self.values[row]
             fits[row] = fit(y[~np.isnan(y)], found.options["trend"], int(found.outputs[order][row]))
         return self.result._labels.shaped(fits, "regression")

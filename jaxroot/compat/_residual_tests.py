@@ -15,7 +15,6 @@ from jaxroot.compat import _residual_kernels as kernels
 from jaxroot.compat._arch_base import ArchTest, option, read_series
 from jaxroot.compat._covariances import WINDOWS
 from jaxroot.compat._peers import CriticalValueWarning, InfeasibleTestException
-from jaxroot.data.batch import Status
 from jaxroot.data.columns import Columns, Data
 from jaxroot.data.lazy_pandas import pd
 from jaxroot.data.systems import with_regressors
@@ -113,10 +112,9 @@ class _ResidualTest(ArchTest):
     @property
     def resid(self) -> Any:
         """The residuals of the cointegrating regression."""
-        found, dates = self._result._findings, self._data.batch.columns.dates
-        usable = np.flatnonzero(found.status == Status.OK)
-        values = self._data.spreads(found.outputs["coefficients"], usable)
-        frame = pd.DataFrame(values.T, dates, self._result._labels.index)
+        found = self._result._findings
+        values = self._data.spreads(found.outputs["coefficients"], found.answered)
+        frame = pd.DataFrame(values.T, self._data.dates, self._result._labels.index)
         return frame.iloc[:, 0].rename("Cointegrating Residual") if found.labels.single else frame
 
     def plot(self, axes: Axes | None = None, title: str | None = None) -> Any:
@@ -156,7 +154,7 @@ class PhillipsOuliarisTestResults(_ResidualTest):
     @property
     def bandwidth(self) -> Any:
         """The bandwidth that was used."""
-        return self._result._labels.shaped(self._result._findings.output("bandwidth"), "bandwidth")
+        return adapt.output(self._result, "bandwidth")
 
     @property
     def distribution_order(self) -> int:
@@ -167,7 +165,7 @@ class PhillipsOuliarisTestResults(_ResidualTest):
         """Warn below the length at which arch's tables begin, which is a multiple of five."""
         found, terms = self._result._findings, max(1, TRENDS.index(self.trend))
         fewest = 5 * math.ceil((20 + 2 * self._series + terms) / 5)
-        if (found.labels.length[found.status == Status.OK] < fewest).any():
+        if (found.labels.length[found.answered] < fewest).any():
             CriticalValueWarning.issue(
                 f"With fewer than {fewest} observations the p-value and the critical values are "
                 "rough; use a longer sample or fewer regressors."

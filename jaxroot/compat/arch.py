@@ -57,8 +57,7 @@ def __dir__() -> list[str]:
 
 def _simulated_critical_values(result: Result, plain: Test) -> dict[str, Any]:
     """Those of a test without corrections on as many rows, which is what arch tabulates."""
-    outputs = result._findings.outputs
-    index = np.flatnonzero(~np.isnan(outputs["statistic"]))
+    outputs, index = result._findings.outputs, result._findings.answered
     if index.size == 0:
         return adapt.critical_values(result)
     lengths = np.maximum(outputs["nobs"][index].astype(int) + 1, plain.min_length)
@@ -243,7 +242,7 @@ class VarianceRatio(UnitRootTest):
     @property
     def vr(self) -> Any:
         """The variance ratio."""
-        return self._result._labels.shaped(self._result._findings.output("ratio"), "ratio")
+        return adapt.output(self._result, "ratio")
 
     lags = option("horizon", "The horizon.")
 

@@ -154,11 +154,6 @@ def _lag_options(maxlag: Any, autolag: str | None, otherwise: str) -> dict[str, 
     return {"lags": _LAG_RULES[options.choice("autolag", autolag, _LAG_RULES)], "max_lags": maxlag}
 
 
-def _optional(result: Result, name: str) -> Any:
-    """An output that is absent when no series of a batch could be run."""
-    return result._labels.shaped(result._findings.output(name), name)
-
-
 def adfuller(
     x: Data,
     maxlag: int | None = None,
@@ -189,14 +184,14 @@ def adfuller(
         result = adapt.run_like(test, dickey_fuller.ADF.bind(trend=trend), columns)
     statistic, pvalue, lags, nobs = result.statistic, result.pvalue, result.lags, result.nobs
     critical = adapt.dickey_fuller_critical_values(result)
-    icbest = None if autolag is None else _optional(result, "icbest")
+    icbest = None if autolag is None else adapt.output(result, "icbest")
     resstore = None
     if store or regresults:
         resstore = _SearchStore(
             _tested=regressions.Tested.of(result, columns),
             adfstat=statistic,
             usedlag=lags,
-            maxlag=_optional(result, "max_lags"),
+            maxlag=adapt.output(result, "max_lags"),
             nobs=nobs,
             critvalues=critical,
             icbest=icbest,
