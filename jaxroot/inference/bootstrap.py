@@ -198,7 +198,7 @@ def _read_if_stopped(test: Test, outputs: Outputs, draws: Outputs, count: int) -
     last = places[count - 1]
     pvalue = np.array([count / np.count_nonzero(~np.isnan(extreme[: last + 1]))])
     reading = read_draws(test, outputs, rows(draws, slice(max(last, _FIRST_ROUND))))
-    return reading._replace(pvalue=pvalue, score=ndtri(np.minimum(pvalue, count / (count + 1))))
+    return replace(reading, pvalue=pvalue, score=ndtri(np.minimum(pvalue, count / (count + 1))))
 
 
 def _read_if_out_of_reach(
@@ -209,7 +209,7 @@ def _read_if_out_of_reach(
         return None
     reading, least = read_draws(test, outputs, draws), np.array([1 / (1 + reps)])
     every = None if reading.pvalues is None else np.full_like(reading.pvalues, least[0])
-    return reading._replace(pvalue=least, score=ndtri([1 / (2 + reps)]), pvalues=every)
+    return replace(reading, pvalue=least, score=ndtri([1 / (2 + reps)]), pvalues=every)
 
 
 @precise
@@ -229,26 +229,22 @@ def with_other_null(
     """
     if (other_null := getattr(resolve_scheme(test, spec), "other_null", None)) is None:
         return found
-    parts: list[tuple[Indices | slice, Reading]] = [(slice(None), found.reading)]
+    parts = []
     for group in subjects:
         if not (index := group.rows[found.pvalue[group.rows] < LEVELS[SMALL]]).size:
             continue
         job, points = Job(_other_pvalue, (test, other_null, group.make)), test.points(group.size)
-        least = runner.over(job, index, group.load, points=points, shared=group.shared).astype(
-            float
-        )
-        own = found.part(index)[1]
-        overruled = (own.pvalue[:, None] <= LEVELS) & (
-            least.clip(0, LEVELS[SMALL])[:, None] > LEVELS
-        )
-        weaker = own._replace(
+        least = runner.over(job, index, group.load, points=points, shared=group.shared)
+        least, own = least.astype(float), found.part(index)
+        holds = least.clip(0, LEVELS[SMALL])[:, None] > LEVELS
+        weaker = replace(
+            own,
             pvalue=np.maximum(own.pvalue, least),
             score=np.maximum(own.score, ndtri(least).clip(max=8)),
-            quantiles=np.where(overruled, np.nan, own.quantiles),
-            constants=found.constants,
+            curves=np.where(holds & (own.pvalue[:, None] <= LEVELS), np.nan, own.curves),
         )
         parts.append((index, weaker))
-    return Evidence.gather(parts, len(found.pvalue), test.side, found.source, found.smallest)
+    return found.revised(parts, found.source)
 
 
 def bootstrap(

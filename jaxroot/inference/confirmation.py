@@ -75,10 +75,11 @@ def _weakest(
     every = found.pvalues
     if every is not None and first.pvalues is not None:
         every = np.maximum(every, first.pvalues[row])
-    return index, found._replace(
+    return index, replace(
+        found,
         pvalue=np.maximum(found.pvalue, first.pvalue[row]),
         score=np.maximum(found.score, first.score[row]),
-        quantiles=np.minimum(fitted, gaussian),
+        curves=np.minimum(fitted, gaussian),
         pvalues=every,
     )
 
@@ -128,7 +129,7 @@ def confirm(
         for row, *rest in zip(group.rows.tolist(), gaussian, own, strict=True):
             yield _weakest(test, compared, first, row, *rest)
 
-    parts: list[tuple[Indices | slice, Reading]] = [(slice(None), first.reading)]
+    parts: list[tuple[Indices, Reading]] = []
     for group in subjects:
         limits = first.curves[places[group.rows], SMALL]
         doubtful = group.rows[(values[group.rows] < limits).any(axis=1)]
@@ -136,6 +137,5 @@ def confirm(
         for start in range(0, len(doubtful), _ROWS_AT_A_TIME):
             some = doubtful[start : start + _ROWS_AT_A_TIME]
             parts += readings(group._replace(rows=some, first_count=4 * len(doubtful)))
-    source = f"{first.source}; {describe_confirmation(test, spec)}"
-    found = Evidence.gather(parts, len(first.pvalue), test.side, source)
+    found = first.revised(parts, f"{first.source}; {describe_confirmation(test, spec)}")
     return with_other_null(test, spec, found, subjects, runner)

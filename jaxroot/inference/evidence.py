@@ -3,8 +3,8 @@
 Values are *oriented* here: their sign is turned so that the small ones reject.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,15 +38,17 @@ def probability(score: Floats) -> Floats:
     return ndtr(np.maximum(score, -30) - 7 * beyond / (7 + beyond))
 
 
-class Reading(NamedTuple):
+@dataclass(frozen=True)
+class Reading:
     """Some rows, read against one null distribution."""
 
     pvalue: Floats
     score: Floats
     """The normal quantile of the p-value. It stays finite, so both tails have a logarithm."""
-    quantiles: Floats
-    """Oriented, at ``LEVELS``: (candidates, levels)."""
-    choice: NDArray[np.intp] | int = 0
+    curves: Floats
+    """Oriented quantiles at ``LEVELS``: (candidates, levels)."""
+    curve: NDArray[np.intp] | int = 0
+    """The one that each row was read against."""
     offset: Floats | float = 0.0
     """The oriented statistic less the value that was compared."""
     constants: Floats | None = None
@@ -57,6 +59,10 @@ class Reading(NamedTuple):
     """(rows, 4), where a surface has moved each row's null away from the quantiles."""
     gaussian: Floats | None = None
     """The p-values before that."""
+
+    def as_evidence(self, side: Side, source: str) -> "Evidence":
+        """Where these are all the rows."""
+        return Evidence.gather([(slice(None), self)], len(self.pvalue), side, source)
 
 
 def _placed(
@@ -70,22 +76,16 @@ def _placed(
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Evidence(Reading):
     """The outcome of inference on a batch; rows without a statistic hold NaN."""
 
-    pvalue: Floats
-    score: Floats
+    curve: NDArray[np.intp]
+    offset: Floats
+    _: KW_ONLY
     source: str
     smallest: float
     """The smallest p-value that the draws can give."""
     side: Side
-    curves: Floats
-    curve: NDArray[np.intp]
-    offset: Floats
-    constants: Floats | None = None
-    pvalues: Floats | None = None
-    knots: Floats | None = None
-    gaussian: Floats | None = None
 
     @classmethod
     def gather(
@@ -102,43 +102,42 @@ class Evidence:
         constants = pvalues = knots = gaussian = None
         for index, reading in parts:
             pvalue[index], score[index] = reading.pvalue, reading.score
-            offset[index], curve[index] = reading.offset, len(curves) + reading.choice
-            curves.extend(reading.quantiles)
+            offset[index], curve[index] = reading.offset, len(curves) + reading.curve
+            curves.extend(reading.curves)
             constants = reading.constants
             pvalues = _placed(pvalues, count, index, reading.pvalues, np.nan)
             knots = _placed(knots, count, index, reading.knots, KNOT_SCORES)
             gaussian = _placed(gaussian, count, index, reading.gaussian, np.nan)
         curve[np.isnan(pvalue)] = 0
-        table, further = np.array(curves), (constants, pvalues, knots, gaussian)
-        return cls(pvalue, score, source, smallest, side, table, curve, offset, *further)
+        own = pvalue, score, np.array(curves), curve, offset, constants, pvalues, knots, gaussian
+        return cls(*own, source=source, smallest=smallest, side=side)
 
-    @property
-    def reading(self) -> Reading:
-        """All rows, as one part for ``gather``."""
-        return Reading(
-            self.pvalue,
-            self.score,
-            self.curves,
-            self.curve,
-            self.offset,
-            self.constants,
-            self.pvalues,
-            self.knots,
-            self.gaussian,
-        )
+    @classmethod
+    def joined(
+        cls, parts: Sequence[tuple[Indices, "Evidence"]], count: int, between: str
+    ) -> "Evidence":
+        """The same for rows with different sources, which are named with some words ``between``."""
+        source = between.join(dict.fromkeys(found.source for _, found in parts))
+        smallest = max(found.smallest for _, found in parts)
+        return cls.gather(parts, count, parts[0][1].side, source, smallest)
 
-    def part(self, index: Indices) -> tuple[Indices, Reading]:
-        """Some rows, as a part for ``gather``."""
-        own = self.pvalue[index], self.score[index], self.curves[self.curve[index]]
-        knots, gaussian = (None if x is None else x[index] for x in (self.knots, self.gaussian))
-        choice, offset = np.arange(len(index)), self.offset[index]
-        return index, Reading(*own, choice, offset, knots=knots, gaussian=gaussian)
+    def revised(self, parts: Iterable[tuple[Indices, Reading]], source: str) -> "Evidence":
+        """This evidence with new readings of some rows."""
+        every: list[tuple[Indices | slice, Reading]] = [(slice(None), self), *parts]
+        return self.gather(every, len(self.pvalue), self.side, source, self.smallest)
+
+    def part(self, index: Indices) -> "Evidence":
+        """Some rows, each with a curve of its own."""
+        by_row = ("pvalue", "score", "offset", "pvalues", "knots", "gaussian")
+        own = {name: x[index] for name in by_row if (x := getattr(self, name)) is not None}
+        curves = self.curves[self.curve[index]]
+        return replace(self, **own, curves=curves, curve=np.arange(len(index)))
 
     def spread(self, index: Indices, count: int) -> "Evidence":
         """This evidence as the rows ``index`` of a batch of ``count``."""
         if len(index) == count and (index[1:] > index[:-1]).all():
             return self
-        return self.gather([(index, self.reading)], count, self.side, self.source, self.smallest)
+        return self.gather([(index, self)], count, self.side, self.source, self.smallest)
 
     def critical_values(self, level: float) -> Floats:
         """For one of ``LEVELS``. A two-sided value applies to the absolute statistic."""

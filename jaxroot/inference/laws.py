@@ -37,7 +37,7 @@ class Law(NullDistribution):
         else:
             score = self.score(x) if side == "left" else -self.score(x)
         reading = Reading(probability(score), score, oriented_quantiles(self, side)[None])
-        return Evidence.gather([(slice(None), reading)], len(x), side, self.source)
+        return reading.as_evidence(side, self.source)
 
 
 @functools.lru_cache(maxsize=128)

@@ -22,15 +22,11 @@ class Piecewise(NullDistribution):
     long: NullDistribution
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
-        readings, sources, smallest = [], [], 0.0
+        parts = []
         for is_long, index in groups((lengths > self.longest).astype(int)):
             null = self.long if is_long else self.short
-            found = null.evidence(test, rows(outputs, index), lengths[index], runner)
-            readings.append((index, found.reading))
-            sources.append(found.source)
-            smallest = max(smallest, found.smallest)
-        source = "; for longer series, ".join(sources)
-        return Evidence.gather(readings, len(lengths), test.side, source, smallest)
+            parts.append((index, null.evidence(test, rows(outputs, index), lengths[index], runner)))
+        return Evidence.joined(parts, len(lengths), "; for longer series, ")
 
 
 @dataclass(frozen=True)

@@ -145,7 +145,7 @@ class PublishedUnion(PublishedKss):
         # The statistic is below its critical value just when some member is below its threshold.
         quantiles = np.full((len(pvalue), len(LEVELS)), -np.inf)
         for reading, lead in zip(readings, values - values.min(axis=0), strict=True):
-            np.maximum(quantiles, reading.quantiles - lead[:, None], out=quantiles)
+            np.maximum(quantiles, reading.curves - lead[:, None], out=quantiles)
         return Reading(pvalue, score, quantiles, np.arange(len(pvalue)))
 
     def traced(self, test: Test, length: int, runner: Runner) -> Reader:

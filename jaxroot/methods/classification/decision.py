@@ -43,10 +43,8 @@ def _around_either(first: Findings, second: Findings, alpha: float) -> Findings:
     """Stationarity around a level or a line: for each series, the test with the larger p-value."""
     by_line = second.pvalue > first.pvalue
     status = np.where(first.status, first.status, second.status)
-    parts = [
-        found.evidence.part(np.flatnonzero(rows & (status == Status.OK)))
-        for found, rows in ((first, ~by_line), (second, by_line))
-    ]
+    rows = (np.flatnonzero(own & (status == Status.OK)) for own in (~by_line, by_line))
+    parts = [(i, found.evidence.part(i)) for i, found in zip(rows, (first, second), strict=True)]
     source = f"the larger of those around a level and a line, each by {first.evidence.source}"
     evidence = Evidence.gather(parts, len(status), "right", source, first.evidence.smallest)
     outputs = {n: np.where(by_line, second.output(n).T, x.T).T for n, x in first.outputs.items()}

@@ -12,9 +12,8 @@ from jaxroot.data.batch import Batch, Mask, Status
 from jaxroot.data.columns import Data
 from jaxroot.data.messages import listing, warn
 from jaxroot.data.systems import gathered
-from jaxroot.engine.buckets import Indices
 from jaxroot.engine.runner import Runner
-from jaxroot.inference.evidence import LEVELS, SCORES, SMALL, Evidence, Reading
+from jaxroot.inference.evidence import LEVELS, SCORES, SMALL, Reading
 from jaxroot.inference.method import resolve_method
 from jaxroot.inference.multiple import ADJUSTMENTS, adjust_pvalues, lack_of_draws
 from jaxroot.inference.options import Inference
@@ -77,9 +76,9 @@ def _weaker(first: Reading, second: Reading, gap: Floats) -> Reading:
     The second is doubled, since its statistic follows the Gaussian null only roughly.
     """
     pvalue = np.maximum(first.pvalue, np.minimum(2 * second.pvalue, 1))
-    halved = np.array([np.interp(ndtri(LEVELS / 2), SCORES, own) for own in second.quantiles])
-    quantiles = np.minimum(first.quantiles, halved + gap[:, None])
-    return Reading(pvalue, ndtri(pvalue).clip(-40, 8), quantiles, first.choice)
+    halved = np.array([np.interp(ndtri(LEVELS / 2), SCORES, own) for own in second.curves])
+    quantiles = np.minimum(first.curves, halved + gap[:, None])
+    return Reading(pvalue, ndtri(pvalue).clip(-40, 8), quantiles, first.curve)
 
 
 def _confirmed(findings: Findings, trial: Trial) -> Findings:
@@ -91,16 +90,16 @@ def _confirmed(findings: Findings, trial: Trial) -> Findings:
     candidates = _adjusted(findings, "bh") < LEVELS[SMALL]
     some = Sample(replace(batch, length=batch.length * candidates))
     outputs, status = some.evaluate(weighted, trial.runner)
-    parts: list[tuple[Indices | slice, Reading]] = [(slice(None), first.reading)]
+    parts = []
     if (index := np.flatnonzero(status == Status.OK)).size:
-        second = infer(trial, outputs, index).part(index)[1]
+        second = infer(trial, outputs, index).part(index)
         gap = findings.outputs["statistic"][index] - outputs["statistic"][index]
-        parts.append((index, _weaker(first.part(index)[1], second, gap)))
+        parts.append((index, _weaker(first.part(index), second, gap)))
     source = (
         f"{first.source}; a p-value that is adjusted to below {LEVELS[SMALL]:.2f} is checked by a "
         "t ratio that weights the dates by their calm, and the larger one stands"
     )
-    return replace(findings, evidence=Evidence.gather(parts, len(status), test.side, source))
+    return replace(findings, evidence=first.revised(parts, source))
 
 
 def _strongest_first(found: Findings) -> Findings:

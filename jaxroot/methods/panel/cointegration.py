@@ -128,8 +128,7 @@ class PublishedMoments(NullDistribution):
             constants=np.concatenate([mean, deviation]),
             pvalues=probability(scores),
         )
-        source = "asymptotic, normal with the published moments"
-        return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
+        return reading.as_evidence(test.side, "asymptotic, normal with the published moments")
 
 
 def by_kind(trial: Trial, found: Findings) -> Findings:

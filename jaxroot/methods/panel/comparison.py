@@ -72,7 +72,7 @@ def _column(test: Test, cells: Sequence[Cell], labels: Labels) -> Result:
             for name, values in outputs.items():
                 values[i] = done[i].outputs[name][0]
     first = next(iter(done.values()), None)
-    parts = [(np.array([i]), own.evidence.part(np.arange(1))[1]) for i, own in done.items()]
+    parts = [(np.array([i]), own.evidence) for i, own in done.items()]
     source, smallest = (first.source, first.evidence.smallest) if first else ("none", 0)
     found = Findings(
         key=test.procedure.key,

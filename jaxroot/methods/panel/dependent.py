@@ -63,12 +63,9 @@ class Widened(NullDistribution):
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         spread = np.sqrt(outputs["inflation"])
         plain = Normal().read(outputs["statistic"] / spread, test.side)
-        curves, source = (
-            spread[:, None] * plain.curves[-1],
-            "normal, at the variance of these units",
-        )
+        curves = spread[:, None] * plain.curves[-1]
         reading = Reading(plain.pvalue, plain.score, curves, np.arange(len(spread)))
-        return Evidence.gather([(slice(None), reading)], len(spread), test.side, source)
+        return reading.as_evidence(test.side, "normal, at the variance of these units")
 
 
 class _OfPairs(NullDistribution):

@@ -43,8 +43,7 @@ class PanelNull(NullDistribution):
         whole = np.ones((test.width[0], lengths[0]), bool)
         drawn, origin = self.draw(test, whole if self.present is None else self.present, runner)
         reading = read_curve(test, outputs, summarise(test, drawn))
-        source = calibrated_source(test, origin, of_panel=True)
-        return Evidence.gather([(slice(None), reading)], len(lengths), test.side, source)
+        return reading.as_evidence(test.side, calibrated_source(test, origin, of_panel=True))
 
 
 def random_sums(pool: Floats, count: int, draws: int, rng: np.random.Generator) -> Floats:

@@ -143,7 +143,7 @@ def read_bound(trial: Trial, found: Findings, integrated: bool) -> Evidence:
         own: NullDistribution = replace(bound, integrated=integrated, spec=spec, fixed=fixed)
         own = replace(method, gaussian=own) if isinstance(method, Corrected) else own
         read = own.evidence(test, rows(found.outputs, index), batch.length[index], trial.runner)
-        parts.append((index, read.reading))
+        parts.append((index, read))
         source = read.source
     evidence = Evidence.gather(parts, len(found.status), test.side, source)
     return evidence if test.corrected else replace(evidence, gaussian=evidence.pvalue)

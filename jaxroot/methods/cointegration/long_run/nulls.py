@@ -54,7 +54,7 @@ class PersistentSpread(NullDistribution):
             ndtri(pvalue.clip(max=1 - 1e-16)),
         )
         reading = Reading(pvalue, score, curves, np.arange(len(curves)), size - np.abs(statistic))
-        return Evidence.gather([(slice(None), reading)], len(curves), "both", self.source)
+        return reading.as_evidence("both", self.source)
 
     def evidence(self, test: Test, outputs: Outputs, lengths: Lengths, runner: Runner) -> Evidence:
         return self.read(outputs["statistic"], outputs, 0)

@@ -83,9 +83,8 @@ def _by_rank(trial: Trial, found: Findings) -> Findings:
         nulls.merged([(i, nulls.rank_evidence(own, found.outputs, i, rank)) for own, i in alike])
         for rank in range(m)
     ]
-    parts = [(np.arange(count) * m + rank, each.reading) for rank, each in enumerate(ranks)]
-    source = "; for higher ranks, ".join(dict.fromkeys(each.source for each in ranks))
-    evidence = Evidence.gather(parts, count * m, "right", source, ranks[0].smallest)
+    parts = [(np.arange(count) * m + rank, each) for rank, each in enumerate(ranks)]
+    evidence = Evidence.joined(parts, count * m, "; for higher ranks, ")
     if evidence.pvalues is not None:
         both = zip(nulls.KINDS, evidence.pvalues.T.reshape(2, count, m), strict=True)
         found = found.having(**{f"{kind}_pvalue": pvalues for kind, pvalues in both})

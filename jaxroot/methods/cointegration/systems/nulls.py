@@ -259,12 +259,8 @@ def merged(parts: list[tuple[Indices, Evidence]]) -> Evidence:
     """Evidence about disjoint systems of one batch, as one."""
     if len(parts) == 1:
         return parts[0][1]
-    readings, last = [], parts[-1][1]
-    for index, found in parts:
-        assert found.pvalues is not None
-        readings.append((index, found.part(index)[1]._replace(pvalues=found.pvalues[index])))
-    source = "; for other systems, ".join(dict.fromkeys(found.source for _, found in parts))
-    return Evidence.gather(readings, len(last.pvalue), last.side, source, last.smallest)
+    own = [(index, found.part(index)) for index, found in parts]
+    return Evidence.joined(own, len(parts[0][1].pvalue), "; for other systems, ")
 
 
 @precise
