@@ -198,6 +198,9 @@ def _read_if_stopped(test: Test, outputs: Outputs, draws: Outputs, count: int) -
     last = places[count - 1]
     pvalue = np.array([count / np.count_nonzero(~np.isnan(extreme[: last + 1]))])
     reading = read_draws(test, outputs, rows(draws, slice(max(last, _FIRST_ROUND))))
+    if reading.pvalues is not None and reading.constants is not None:
+        every = test.pivot.candidates(outputs, reading.constants)[:, 0]
+        reading.pvalues[0, every == every[reading.curve]] = pvalue  # two names may be one statistic
     return replace(reading, pvalue=pvalue, score=ndtri(np.minimum(pvalue, count / (count + 1))))
 
 

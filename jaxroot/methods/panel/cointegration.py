@@ -137,8 +137,7 @@ def by_kind(trial: Trial, found: Findings) -> Findings:
     assert isinstance(pivot, Battery)
     assert evidence.constants is not None
     assert evidence.pvalues is not None
-    (mean, deviation), pvalues = evidence.constants.reshape(2, -1), evidence.pvalues.copy()
-    pvalues[:, pivot.chosen] = evidence.pvalue  # which differs if a bootstrap stopped early
+    (mean, deviation), pvalues = evidence.constants.reshape(2, -1), evidence.pvalues
     zs = (found.outputs["statistics"] - mean) / deviation
     return found.having(zs=zs, pvalues=pvalues, z=zs[:, pivot.chosen]).along(kind=pivot.kinds)
 

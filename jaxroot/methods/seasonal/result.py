@@ -54,10 +54,9 @@ def by_frequency(trial: Trial, found: Findings) -> Findings:
         return found.having(lag1=found.output("lag1")) if "lag1" in found.options else found
     signs = np.array([-1 if term.kind == "t" else 1 for term in terms])
     statistics = trial.test.pivot.candidates(found.outputs, np.empty(0)).T * signs
-    pvalues = np.column_stack([evidence.pvalue, evidence.pvalues[:, 1:]])
     curves = evidence.curve[:, None] + np.arange(len(terms)) * (evidence.curve[:, None] > 0)
     critical = evidence.curves[:, np.searchsorted(LEVELS, CRITICAL_LEVELS)].T[:, curves] * -signs
-    each = zip(_FIGURES, [statistics, pvalues, *critical], strict=True)
+    each = zip(_FIGURES, [statistics, evidence.pvalues, *critical], strict=True)
     return found.having(**{f"each_{name}": values[:, order] for name, values in each})
 
 

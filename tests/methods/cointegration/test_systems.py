@@ -217,6 +217,14 @@ def test_the_bootstrap_finds_the_rank_and_flags_an_explosive_model():
     assert_rate(result.reject()[1].mean(), 0.05, 300)
 
 
+@pytest.mark.parametrize("kind", ["trace", "max_eigen"])
+def test_a_bootstrap_that_stops_early_gives_a_statistic_one_pvalue(kind):
+    system = np.random.default_rng(0).normal(size=(80, 3)).cumsum(axis=0)
+    found = johansen(system, kind=kind, inference=jaxroot.Bootstrap(499, stop_after=10))
+    assert found.pvalue.iloc[0] > 10 / 128  # it stopped within the first round
+    np.testing.assert_array_equal(getattr(found, f"{kind}_pvalue"), found.pvalue)
+
+
 def test_a_system_gets_one_answer_in_any_container(frame):
     triples = list(itertools.combinations(frame, 3))
     tables = {"".join(names): frame[list(names)].set_axis(list("xyz"), axis=1) for names in triples}

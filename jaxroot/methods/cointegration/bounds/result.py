@@ -60,7 +60,7 @@ def _pvalues_and_bounds(evidence: Evidence, knots: Floats | None) -> tuple[Float
     if knots is not None:
         pvalues = probability(corrected_score(ndtri(pvalues.clip(max=1 - 1e-16)), knots))
         knots = knots.reshape(pvalues.size, -1)
-    pvalues[:, 0] = evidence.pvalue  # which differs if a bootstrap stopped early
+    pvalues[:, 0] = evidence.pvalue
     places = (evidence.curve[:, None] + np.arange(len(KINDS))) * known[:, None]
     each = replace(evidence, curve=places.ravel(), offset=np.zeros(places.size), knots=knots)
     values = [SIGNS * each.critical_values(level).reshape(shape) for level in CRITICAL_LEVELS]
