@@ -15,7 +15,11 @@ Y, X = walks(60, 10)[:, :5], walks(60, 10)[:, 5:]
 @pytest.mark.parametrize(
     ("call", "option"),
     [
-        (partial(jaxroot.bounds_test, Y[:, 0], X[:, 0], order=(1, 1)), "max_lags"),
+        pytest.param(
+            partial(jaxroot.bounds_test, Y[:, 0], X[:, 0], order=(1, 1)),
+            "max_lags",
+            marks=pytest.mark.exhaustive,
+        ),
         (partial(panel.fisher, Y), "bandwidth"),
         (partial(panel.fisher, Y, test="pp"), "lags"),
         (partial(panel.long_run, Y, X, method="mean-group", slope=1), "leads"),
