@@ -81,9 +81,10 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def unknown(kind: str, name: str, known: Sequence[str]) -> ValueError:
-    """The error for a name that is not among the known ones."""
-    close = difflib.get_close_matches(name, known, 3)
-    more = f" and {len(known) - 30:,} more" if len(known) > 30 else ""
-    hint = f"did you mean {' or '.join(close)}?" if close else f"use {', '.join(known[:30])}{more}."
+def unknown(kind: str, name: str, known: Sequence[str], most: int = 30) -> ValueError:
+    """The error for a name that is not among the known ones. It lists the first ``most``."""
+    close = difflib.get_close_matches(name, known) or difflib.get_close_matches(name.lower(), known)
+    more = f" and {len(known) - most:,} more" if len(known) > most else ""
+    listed = ", ".join(known[:most]) + more
+    hint = f"did you mean {' or '.join(close)}?" if close else f"use {listed}."
     return ValueError(f"There is no {kind} {name!r}; {hint}")

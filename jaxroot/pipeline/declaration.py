@@ -118,7 +118,7 @@ def _named(name: str, home: str) -> Callable[..., Any]:
     if function is not None and is_test(function):
         return function
     known = [each for each in package.__all__ if is_test(getattr(package, each))]
-    raise unknown("test called", name, known)
+    raise unknown("test called", name, known, most=len(known))
 
 
 def take_apart(test: TestLike, home: str = "jaxroot") -> Call:

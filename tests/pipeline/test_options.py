@@ -40,3 +40,19 @@ def test_an_ignored_option_is_named_and_changes_nothing(call, option):
 def test_compare_refuses_a_test_of_several_series(test, diff):
     with pytest.raises(ValueError, match=r"one by one.*jaxroot\.panel\.compare"):
         jaxroot.compare(Y, [jaxroot.adf, test], diff=diff)
+
+
+def test_compare_takes_a_test_of_each_series_on_given_regressors():
+    test = partial(jaxroot.engle_granger, x=X[:, 0], inference="asymptotic")
+    assert jaxroot.compare(Y, [test])["Engle-Granger"].to_csv() == test(Y).to_csv()
+    with pytest.raises(ValueError, match="one by one"):
+        jaxroot.compare(Y, [partial(panel.kao, x=X)])
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [("ADFF", "'ADFF'; did you mean adf"), ("zzz", r"use adf, .* zivot_andrews\.")],
+)
+def test_an_unknown_test_gets_a_hint_in_any_case_or_else_the_whole_list(name, hint):
+    with pytest.raises(ValueError, match=hint):
+        jaxroot.compare(Y, name)

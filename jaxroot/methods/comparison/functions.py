@@ -22,6 +22,7 @@ from jaxroot.methods.dickey_fuller import adf
 from jaxroot.methods.stationarity.functions import kpss
 from jaxroot.pipeline.declaration import Call, Tests, labelled_calls
 from jaxroot.pipeline.keywords import documented
+from jaxroot.pipeline.samples import Relations
 from jaxroot.report.findings import check_level
 
 _LISTS = (list, tuple, range, np.ndarray)
@@ -73,7 +74,7 @@ def compare(
     check_level(alpha)
     check_flag("clean", clean)
     calls = labelled_calls(tests)
-    if joint := [label for label, call in calls.items() if call.procedure.shape.ndim > 1]:
+    if joint := [label for label, call in calls.items() if not _is_one_by_one(call)]:
         raise ValueError(
             f"{joint[0]} does not test series one by one. Call it on its own; for a table of panel "
             "tests, use jaxroot.panel.compare."
@@ -90,6 +91,12 @@ def compare(
         batch = _scanned(data, next(iter(judges.values())).keywords)
         second = look_again(judges, batch, alpha, clean)
     return Comparison.of({column: done.result for column, done in runs.items()}, alpha, second)
+
+
+def _is_one_by_one(call: Call) -> bool:
+    """Whether each series gets a result of its own: alone, or on given regressors."""
+    on_regressors = issubclass(call.procedure.sample, Relations) and "x" in call.keywords
+    return call.procedure.shape.ndim == 1 or on_regressors
 
 
 def _takes(call: Call, option: str) -> bool:
