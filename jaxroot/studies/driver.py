@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -51,6 +51,12 @@ from jaxroot.studies.result import Study
 _POINTS_AT_A_TIME = 2**24
 """The work between two chances to write the checkpoint, on each device: about a second of a CPU."""
 _ROWS_AT_A_TIME = 2**18
+
+
+class _PValues(NamedTuple):
+    values: Floats
+    source: str
+    smallest: float
 
 
 @in_one_bar
@@ -163,14 +169,16 @@ def monte_carlo(
         for p, point in enumerate(points):
             entry, record = parts[p].entries[label], ledger.records[p][t]
             null = ledger.records[null_parts[p, label]][t] if size_adjusted else None
-            pvalues, source, smallest = _pvalues(entry, record, null, point.length, runner)
+            pvalues = _pvalues(entry, record, null, point.length, runner)
             named = {"test": None, "length": point.length, **point.values} | labels[label]
             setting = Setting.of(entry.test, point)
-            cells.append(Cell(named, record["statistic"], pvalues, smallest, setting))
+            cells.append(
+                Cell(named, record["statistic"], pvalues.values, pvalues.smallest, setting)
+            )
             used = {k: v for k, v in entry.test.options.items() if k not in options}
             name = label if "inference" in options else labels[label]["test"]
             own = describe_options(used)
-            notes[name] = f"{name}{own and ': '}{own}. P-values: {source}."
+            notes[name] = f"{name}{own and ': '}{own}. P-values: {pvalues.source}."
     texts = [f"{f'{k}: ' if k else ''}{process_text(p, fields)}" for k, p in processes.items()]
     design = f"{'Process: ' * (None in processes)}{'; '.join(texts)}."
     design += f" {reps:,} replications, seed {seed}."
@@ -233,31 +241,30 @@ def _fill(ledger: Ledger, parts: list[Replicator], runner: Runner) -> None:
 
 def _pvalues(
     entry: Entry, record: Record, null: Record | None, length: int, runner: Runner
-) -> tuple[Floats, str, float]:
-    """The p-values, their source, and the smallest that it can give."""
+) -> _PValues:
     test, method = entry
     reps = len(record["statistic"])
     if null is not None:
         source = "size-adjusted by as many draws with the null imposed"
-        return read_draws(test, record, null).pvalue, source, 1 / (1 + reps)
+        return _PValues(read_draws(test, record, null).pvalue, source, 1 / (1 + reps))
     if isinstance(method, Bootstrap):
         if "pvalue" in record and isinstance(method, Confirmation):
             source = f"Gaussian null; {describe_confirmation(test, method)}"
-            return record["pvalue"], source, 0.0
+            return _PValues(record["pvalue"], source, 0.0)
         if "pvalue" in record:
-            return record["pvalue"], describe_bootstrap(test, method), 1 / (1 + method.reps)
+            return _PValues(
+                record["pvalue"], describe_bootstrap(test, method), 1 / (1 + method.reps)
+            )
         pooled = {name: record[DRAW + name] for name in test.pivot.drawn}
         source = f"{resolve_scheme(test, method).name} bootstrap at warp speed"
         values = read_draws(test, record, pooled).pvalue
         if isinstance(method, Confirmation):
-            first, words, _ = _pvalues(
-                Entry(test, gaussian_null(test)), record, None, length, runner
-            )
-            values, source = np.maximum(values, first), f"{words}, and the {source}"
-        return values, source, 1 / (1 + reps)
+            first = _pvalues(Entry(test, gaussian_null(test)), record, None, length, runner)
+            values, source = np.maximum(values, first[0]), f"{first.source}, and the {source}"
+        return _PValues(values, source, 1 / (1 + reps))
     if isinstance(method, Corrected):
         one = method.gaussian.evidence(test, rows(record, np.s_[:1]), np.full(1, length), runner)
-        return record["pvalue"], method.source(one.source, length), one.smallest
+        return _PValues(record["pvalue"], method.source(one.source, length), one.smallest)
     values = np.empty(reps)
     for start in range(0, reps, _ROWS_AT_A_TIME):
         span = slice(start, start + _ROWS_AT_A_TIME)
@@ -265,4 +272,4 @@ def _pvalues(
             test, rows(record, span), np.full(len(values[span]), length), runner
         )
         values[span] = evidence.pvalue
-    return values, evidence.source, evidence.smallest
+    return _PValues(values, evidence.source, evidence.smallest)
