@@ -188,7 +188,7 @@ def rejection_rates(
     test = replace(call.procedure.bind(**call.keywords), width=panels.shape[2:])
     method, size = resolve_method(test, inference), panels.shape[1]
     job, points = Job(_compared, (test,)), test.points(size)
-    outputs = runner.map(job, count, lambda start, stop: panels[start:stop], points=points)
+    outputs = runner.over(job, panels, points=points)
     if isinstance(method, Bootstrap):
         root, numbers = root_key(0, Stream.BOOTSTRAP), np.arange(count)
         subjects = Subjects(

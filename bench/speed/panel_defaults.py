@@ -1,4 +1,4 @@
-"""The panel tests' defaults against a full bootstrap with the scheme that each test had before.
+"""The panel tests' defaults against a full bootstrap with a simpler scheme.
 
 A default should take no longer, and a quarter as long where the null is clearly kept.
 """
